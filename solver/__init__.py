@@ -1,0 +1,1 @@
+"""Problems, algorithms, certificates and draws. No I/O and no framework."""

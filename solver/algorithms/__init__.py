@@ -1,0 +1,1 @@
+"""The algorithms that make allocations. Certificates and verification import none of them."""

@@ -1,0 +1,121 @@
+"""The allocations that meet a guarantee or, at best effort, come nearest to it."""
+
+from __future__ import annotations
+
+import math
+import time
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+
+from solver.algorithms.chains import Chains, fair_chains
+from solver.algorithms.flow_search import FlowSearch
+from solver.algorithms.instance import Instance, Integers
+from solver.algorithms.network import Network, plain_network, priced_network
+from solver.algorithms.search import Infeasible, Search
+from solver.errors import NoFairAllocation
+from solver.ledger import Ledger
+from solver.plan import Plan
+from solver.problem import Quota
+
+
+class FairSet:
+    """Chooses the network and the search that a problem needs.
+
+    SciPy takes longer to import than a small problem takes to solve, so the modules that use it
+    are imported only for quotas and for failures.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan, ledger: Ledger | None = None) -> None:
+        self._instance, self._plan = instance, plan
+        self._deadline = time.monotonic() + plan.time_limit
+        self._chains = fair_chains(instance, plan.guarantee, every_tier=ledger is not None)
+        self._balances = None if ledger is None else _balances(self._chains, ledger)
+
+    def search(self, narrow: Callable[[Search], None]) -> tuple[Search, NoFairAllocation | None]:
+        """A search after `narrow` has run on it and, if it is a best effort, the reason why."""
+        try:
+            return self._narrowed(0, narrow), None
+        except Infeasible:
+            cause = self.cause()
+        if not self._plan.best_effort:
+            raise cause
+        return self._narrowed(self._least_slack(), narrow), cause
+
+    def cause(self) -> NoFairAllocation:
+        """Why the set is empty."""
+        from solver.algorithms.diagnosis import barred_cause, quota_cause
+
+        return barred_cause(self._chains) or quota_cause(
+            self._instance.problem.quotas, lambda some: self._feasible(0, some), "fair allocation"
+        )
+
+    def _narrowed(self, slack: int, narrow: Callable[[Search], None]) -> Search:
+        network = self._network(slack, self._balances)
+        search = self._start(network, self._instance.problem.quotas)
+        for penalty in network.penalties:
+            search.minimise(self._no_costs(), _whole_numbers(penalty, search.stage_limit))
+        narrow(search)
+        return search
+
+    def _least_slack(self) -> int:
+        from solver.algorithms.diagnosis import quota_cause, untakeable
+
+        total, quotas = self._instance.total, self._instance.problem.quotas
+        if not self._feasible(total, quotas):
+            raise untakeable(self._instance) or quota_cause(
+                quotas, lambda some: self._feasible(total, some), "allocation"
+            )
+        return bisect_left(
+            range(total), True, lo=1, key=lambda slack: self._feasible(slack, quotas)
+        )
+
+    def _feasible(self, slack: int, quotas: Sequence[Quota]) -> bool:
+        try:
+            self._start(self._network(slack), quotas).minimise(self._no_costs())
+        except Infeasible:
+            return False
+        return True
+
+    def _network(self, slack: int, balances: Sequence[Fraction] | None = None) -> Network:
+        if slack or balances:
+            return priced_network(self._chains, slack, balances)
+        return plain_network(self._chains)
+
+    def _start(self, network: Network, quotas: Sequence[Quota]) -> Search:
+        if not quotas:
+            return FlowSearch(network)
+        from solver.algorithms.integer_search import IntegerSearch
+
+        return IntegerSearch(network, quotas, self._deadline)
+
+    def _no_costs(self) -> Integers:
+        return np.zeros_like(self._instance.ranks)
+
+
+def _balances(chains: Chains, ledger: Ledger) -> list[Fraction]:
+    """For each link, the prefix's running balance if the person took nothing this period."""
+    instance, problem = chains.instance, chains.instance.problem
+    names = [problem.items[item].name for item in instance.items]
+    balances: list[Fraction] = []
+    for person, position in enumerate(instance.people):
+        account = ledger.account(problem.people[position].name)
+        depths, sizes = instance.depths(person)
+        tiers = [Fraction(0)] * len(sizes)
+        for name, depth in zip(names, depths.tolist(), strict=True):
+            tiers[depth] += account.get(name, 0)
+        # The whole bundle also remembers items that have since left the rota.
+        past = [*accumulate(tiers[:-1]), sum(account.values(), Fraction(0))]
+        share = problem.shares[position]
+        balances += [sum_ - share * size for sum_, size in zip(past, sizes.tolist(), strict=True)]
+    return balances
+
+
+def _whole_numbers(penalty: Sequence[Fraction | int], limit: int) -> Integers:
+    """The penalty scaled to whole numbers: exactly if they fit the limit, and else rounded."""
+    exact = math.lcm(*{cost.denominator for cost in penalty})
+    scale = min(Fraction(exact), Fraction(limit) / max(max(penalty), -min(penalty)))
+    return np.array([round(cost * scale) for cost in penalty], dtype=np.int64)

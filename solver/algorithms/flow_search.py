@@ -1,0 +1,121 @@
+"""The cheapest fair allocations as a minimum-cost flow, by column generation.
+
+Nearly all arcs of the network join an item to a person, and nearly all of those go unused. So the
+flow is solved on a few promising ones. Node potentials then price all the others at once: any with
+a negative reduced cost joins in, and when none has one the flow is optimal for the whole network.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.algorithms import flow
+from solver.algorithms.draft import draft
+from solver.algorithms.instance import Holdings, Integers, Mask
+from solver.algorithms.lazy_bounds import LazyBounds
+from solver.algorithms.network import Network
+from solver.algorithms.search import Infeasible
+from solver.algorithms.shortlist import blocks, first_guess, shortlist
+from solver.result import Optimality
+
+FEW_PAIRS = 10_000
+"""Up to here, one solve on every arc is quicker than choosing among them."""
+
+PEOPLE_PER_ITEM = 10
+
+
+@dataclass(frozen=True)
+class _Optimum:
+    """The cheapest flow on some of the pairs."""
+
+    network: Network
+    pair_costs: Integers
+    holdings: Holdings
+    arcs: flow.Arcs
+    costs: Integers
+    amounts: Integers
+
+    @cached_property
+    def potentials(self) -> Integers:
+        residual = flow.residual(self.arcs, self.amounts, self.costs)
+        return flow.bellman_ford(self.network.chains.nodes, *residual)
+
+    def reduced_costs(self, items: slice) -> Integers:
+        chains, potentials = self.network.chains, self.potentials
+        entering = potentials.take(chains.entry[:, items])
+        return np.add(self.pair_costs[:, items] - entering, potentials[chains.sink + 1 :][items])
+
+    def where(self, test: Callable[[Integers], Mask]) -> Mask:
+        """People × items: the pairs whose reduced cost passes a test."""
+        return np.hstack([test(self.reduced_costs(b)) for b in blocks(self.pair_costs)])
+
+    def face(self) -> Network:
+        """The network with each arc fixed that has a reduced cost: all optima agree on those."""
+        arcs, potentials = self.network.arcs, self.potentials
+        costs, amounts = self.costs[: len(arcs)], self.amounts[: len(arcs)]
+        fixed = costs + potentials[arcs.tail] != potentials[arcs.head]
+        lower, upper = np.where(fixed, amounts, arcs.lower), np.where(fixed, amounts, arcs.upper)
+        return replace(self.network, arcs=arcs.within(lower, upper))
+
+
+class FlowSearch:
+    """A `Search` that is exact and has no time limit, but knows no quotas."""
+
+    holdings: Holdings
+    optimality = Optimality()
+
+    def __init__(self, network: Network) -> None:
+        self.cost_limit = self.stage_limit = flow.cost_limit(network.chains.nodes)
+        self._network = network
+        self._bounds = LazyBounds(network)
+        self._open = network.chains.instance.allowed
+        self._optimum: _Optimum | None = None
+
+    def open_pairs(self) -> Mask:
+        # Narrowing is left until now because the last `minimise` of a search has no use for it.
+        if self._optimum and self._optimum.network is self._network:
+            self._network = self._optimum.face()
+            self._open = self._open & self._optimum.where(lambda reduced: reduced == 0)
+        return self._open
+
+    def minimise(self, pairs: Integers, arcs: Integers | None = None) -> None:
+        open_pairs = self.open_pairs()
+        if arcs is None:
+            arcs = np.zeros(len(self._network.arcs), dtype=np.int64)
+        active, optimum = self._first_optimum(pairs, arcs)
+        wanted = PEOPLE_PER_ITEM
+        while active is not open_pairs and (optimum.where(lambda c: c < 0) & open_pairs).any():
+            active |= shortlist(optimum.reduced_costs, open_pairs, wanted)
+            optimum, wanted = self._solve(active, pairs, arcs), wanted + wanted // 4
+        self._optimum, self.holdings = optimum, optimum.holdings
+
+    def _first_optimum(self, pairs: Integers, arcs: Integers) -> tuple[Mask, _Optimum]:
+        """A flow on promising pairs, with those of a known allocation so that there is one."""
+        if np.count_nonzero(self._open) > FEW_PAIRS:
+            instance = self._network.chains.instance
+            known = self.holdings if self._optimum else draft(instance)
+            guess, wanted = first_guess(instance, pairs), PEOPLE_PER_ITEM
+            while wanted < len(instance.people):
+                active = shortlist(guess, self._open, wanted)
+                active[known.person, known.item] = self._open[known.person, known.item]
+                try:
+                    return active, self._solve(active, pairs, arcs)
+                except Infeasible:  # The draft knows nothing of barred items.
+                    wanted *= 6
+        return self._open, self._solve(self._open, pairs, arcs)
+
+    def _solve(self, active: Mask, pairs: Integers, arc_costs: Integers) -> _Optimum:
+        people, items = np.nonzero(active)
+        arcs = self._network.with_pairs(people, items)
+        costs = np.concatenate([arc_costs, pairs[people, items]])
+        amounts = self._bounds.min_cost_circulation(arcs, costs)
+        if amounts is None:
+            raise Infeasible
+        given = amounts[len(arc_costs) :]
+        used = np.flatnonzero(given)
+        holdings = Holdings(people[used], items[used], given[used])
+        return _Optimum(self._network, pairs, holdings, arcs, costs, amounts)

@@ -1,0 +1,90 @@
+"""Fair allocations under quotas. These cross the chains, so the flow becomes an integer program."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from solver.algorithms.instance import Holdings, Integers, Mask
+from solver.algorithms.network import Network
+from solver.algorithms.search import Infeasible
+from solver.errors import OutOfTime
+from solver.problem import Quota
+from solver.result import Optimality
+
+_OPTIMAL, _TIME_IS_UP, _INFEASIBLE = 0, 1, 2
+
+
+class IntegerSearch:
+    """A `Search` on HiGHS, which stops at a deadline with the best allocation so far.
+
+    HiGHS works in floats. Costs are whole numbers well inside its tolerances, and the fairness
+    of what it returns is decided by the certificate.
+    """
+
+    holdings: Holdings
+    cost_limit = 10**8
+    stage_limit = 10**4
+
+    def __init__(self, network: Network, quotas: Sequence[Quota], deadline: float) -> None:
+        self.optimality = Optimality()
+        self._network, self._deadline = network, deadline
+        self._people, self._items = np.nonzero(self.open_pairs())
+        self._arcs = arcs = network.with_pairs(self._people, self._items)
+        self._amounts: Integers | None = None
+        ends = np.concatenate([arcs.tail, arcs.head]), np.tile(np.arange(len(arcs)), 2)
+        incidence = coo_array((np.repeat([-1, 1], len(arcs)), ends))
+        self._constraints = [LinearConstraint(incidence, 0, 0), *map(self._constraint, quotas)]
+
+    def open_pairs(self) -> Mask:
+        return self._network.chains.instance.allowed
+
+    def minimise(self, pairs: Integers, arcs: Integers | None = None) -> None:
+        if self.optimality.status != "optimal":
+            return
+        first = len(self._network.arcs)
+        costs = np.zeros(len(self._arcs), dtype=np.int64)
+        costs[:first], costs[first:] = 0 if arcs is None else arcs, pairs[self._people, self._items]
+        answer = milp(
+            costs,
+            constraints=self._constraints,
+            integrality=1,
+            bounds=Bounds(self._arcs.lower, self._arcs.upper),
+            options={"time_limit": max(self._deadline - time.monotonic(), 0), "mip_rel_gap": 0},
+        )
+        if answer.status == _INFEASIBLE:
+            raise Infeasible
+        if answer.status not in (_OPTIMAL, _TIME_IS_UP):
+            raise ArithmeticError(answer.message)
+        if answer.x is not None:
+            self._amounts = np.rint(answer.x).astype(np.int64)
+        if self._amounts is None:
+            raise OutOfTime(
+                "The time limit passed, and it is still unknown whether a fair allocation can "
+                "keep these quotas. Allow more time, or drop a quota."
+            )
+        if answer.status == _TIME_IS_UP:
+            known = answer.x is not None and math.isfinite(answer.mip_gap)
+            self.optimality = Optimality("feasible", float(answer.mip_gap) if known else None)
+        self._constraints.append(LinearConstraint(costs, ub=int(costs @ self._amounts)))
+        used = np.flatnonzero(self._amounts[first:])
+        self.holdings = Holdings(self._people[used], self._items[used], self._amounts[first + used])
+
+    def _constraint(self, quota: Quota) -> LinearConstraint:
+        instance = self._network.chains.instance
+        items = [instance.problem.items[item] for item in instance.items]
+        people = [instance.problem.people[person] for person in instance.people]
+        counted = np.array([quota.category in (None, *item.categories) for item in items])
+        bound = np.array([quota.group in (None, *person.groups) for person in people])
+        pairs = np.flatnonzero(counted[self._items] & bound[self._people])
+        rows = np.zeros_like(pairs) if quota.group else self._people[pairs]
+        matrix = coo_array(
+            (np.ones(len(pairs)), (rows, len(self._network.arcs) + pairs)),
+            shape=(1 if quota.group else len(people), len(self._arcs)),
+        )
+        return LinearConstraint(matrix, quota.min or 0, np.inf if quota.max is None else quota.max)

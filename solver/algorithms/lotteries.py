@@ -1,0 +1,81 @@
+"""The three fractional allocations, and the table that any of them becomes."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver import limits
+from solver.algorithms.chains import proportional_chains
+from solver.algorithms.decomposition import birkhoff, slot_graph
+from solver.algorithms.eating import eat
+from solver.algorithms.flow_search import FlowSearch
+from solver.algorithms.instance import Holdings, Instance
+from solver.algorithms.network import plain_network
+from solver.algorithms.search import Infeasible
+from solver.errors import BadInput, NoFairAllocation, Uncertified
+from solver.lottery import Lottery
+from solver.problem import Problem
+
+
+def build_lottery(problem: Problem, method: str) -> Lottery:
+    """A certified lottery, with no outcome drawn yet."""
+    instance = Instance.of(problem)
+    graph = slot_graph(instance, *_FRACTIONAL[method](instance))
+    return tabulate(instance, method, birkhoff(graph))
+
+
+def tabulate(
+    instance: Instance, method: str, matchings: Iterable[tuple[int, NDArray[np.int16]]]
+) -> Lottery:
+    """Merge the matchings that are the same allocation, and certify the table."""
+    problem, total = instance.problem, instance.total
+    place = np.zeros(len(problem.people), dtype=np.intp)
+    place[instance.people] = range(len(instance.people))
+    outcomes: Counter[bytes] = Counter()
+    for tickets, owners in matchings:
+        row = owners[:total]
+        if total > len(problem.items):
+            row = row[np.lexsort((place[row], problem.copies))]
+        outcomes[row.tobytes()] += tickets
+        if len(outcomes) * total > limits.MAX_OUTCOMES_TIMES_COPIES:
+            limit = f"{limits.MAX_OUTCOMES_TIMES_COPIES:,} outcomes × items"
+            advice = "Simpler shares with the proportional lottery give far fewer outcomes."
+            raise BadInput.at("method", f"This lottery passes the limit of {limit}. {advice}")
+
+    common = math.gcd(*outcomes.values())
+    table = np.frombuffer(b"".join(outcomes), dtype=np.int16).reshape(-1, total)
+    lottery = Lottery(problem, method, tuple(n // common for n in outcomes.values()), table)
+    if not lottery.certificate.fair:
+        raise Uncertified
+    return lottery
+
+
+def _uniform(instance: Instance) -> tuple[Holdings, int]:
+    """Everyone's share of every item."""
+    people, items = np.indices(instance.ranks.shape).reshape(2, -1)
+    weights, counts = np.array(instance.weights, dtype=object), instance.counts.astype(object)
+    return Holdings(people, items, weights[people] * counts[items]), instance.whole
+
+
+def _proportional(instance: Instance) -> tuple[Holdings, int]:
+    """The least expected total rank that gives everyone their share of every prefix."""
+    chains = proportional_chains(instance)
+    search = FlowSearch(plain_network(chains))
+    try:
+        search.minimise(instance.ranks)
+    except Infeasible:
+        from solver.algorithms.diagnosis import barred_cause  # SciPy is slow to import.
+
+        cause = barred_cause(chains)
+        assert cause, "only barred items can make the shares impossible"
+        advice = "A lottery has to meet the shares exactly; solve can round them."
+        raise NoFairAllocation(f"{cause} {advice}", cause.people, cause.items) from None
+    return search.holdings, chains.unit
+
+
+_FRACTIONAL = {"uniform": _uniform, "eating": eat, "proportional": _proportional}

@@ -1,0 +1,88 @@
+"""Solve and optimise: from a problem and a plan to a certified result."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from solver.algorithms.draft import draft
+from solver.algorithms.fair_set import FairSet
+from solver.algorithms.instance import Instance
+from solver.algorithms.objective import objective_costs
+from solver.algorithms.rank_maximal import rank_maximal
+from solver.algorithms.search import Infeasible, Search
+from solver.algorithms.sequence import picking_sequence
+from solver.errors import Uncertified
+from solver.ledger import Ledger
+from solver.plan import Plan, Task
+from solver.problem import Problem
+from solver.result import Result
+
+
+def allocate(problem: Problem, plan: Plan, ledger: Ledger | None = None) -> Result:
+    """The result of a plan to solve or optimise. With a ledger, evening it out comes first.
+
+    Raises `NoFairAllocation` with the cause, and `OutOfTime` if quotas leave the answer unknown.
+    """
+    instance = Instance.of(problem)
+    if plan.method == "picking":
+        result = _picking(instance, plan)
+    elif plan.method == "matching":
+        result = _matching(instance, plan)
+    else:
+        result = _searched(instance, plan, ledger)
+    if not result.certificate.fair and not plan.best_effort:
+        raise Uncertified
+    return result
+
+
+def _picking(instance: Instance, plan: Plan) -> Result:
+    picks = draft(instance)
+    sequence = _names(instance, picks.person.tolist())
+    return Result(instance.problem, plan.method, plan.guarantee, instance.owners(picks), sequence)
+
+
+def _matching(instance: Instance, plan: Plan) -> Result:
+    from solver.algorithms.matching import hopcroft_karp  # NetworkX is slow to import.
+
+    try:
+        holdings = hopcroft_karp(instance)
+    except Infeasible:
+        raise FairSet(instance, plan).cause() from None
+    return Result(instance.problem, plan.method, plan.guarantee, instance.owners(holdings))
+
+
+def _searched(instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
+    problem, notes = instance.problem, []
+
+    def narrow(search: Search) -> None:
+        if plan.task is Task.OPTIMISE:
+            costs, step = objective_costs(instance, search.cost_limit)
+            search.minimise(costs)
+            if step:
+                notes.append(
+                    f"The objective's values have too many digits, so they were rounded to the "
+                    f"nearest {step:f} for the search. The total is exact for this allocation, "
+                    f"and within {step * instance.total:f} of the best."
+                )
+        elif plan.method == "rank-maximal":
+            rank_maximal(instance, search)
+        else:
+            search.minimise(instance.ranks)
+
+    search, cause = FairSet(instance, plan, ledger).search(narrow)
+    if cause:
+        notes.append(f"{cause} This is the nearest allocation, and it is not fair.")
+    if search.optimality.status != "optimal":
+        notes.append("The time limit passed. This is the best allocation found, not a proven best.")
+    owners = instance.owners(search.holdings)
+    result = Result(
+        problem, plan.method, plan.guarantee, owners, None, search.optimality, notes=tuple(notes)
+    )
+    if plan.task is Task.OPTIMISE or ledger is not None:
+        return result
+    turns = picking_sequence(instance, search.holdings)
+    return result if turns is None else replace(result, picking_sequence=_names(instance, turns))
+
+
+def _names(instance: Instance, turns: list[int]) -> tuple[str, ...]:
+    return tuple(instance.problem.people[instance.people[person]].name for person in turns)

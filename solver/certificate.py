@@ -1,0 +1,217 @@
+"""Whether an allocation is fair, decided from the problem and the allocation alone.
+
+Nothing here is shared with the algorithms that make allocations, so that a mistake in one of
+them cannot vouch for itself. All arithmetic is on whole numbers.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from solver import phrases
+from solver.problem import Guarantee, Kind, Owners, Problem
+
+NOT_PROMISED = (
+    "that nobody envies another person's bundle",
+    "that bundles are of equal money value",
+    "fairness up to any item: it is the best-chosen item that closes the gap",
+    "that no trade could suit two people, whatever their private values",
+)
+
+
+@dataclass(frozen=True)
+class Prefix:
+    """A person's `tiers` heaviest tiers: `size` copies, of which `least` to `most` are fair."""
+
+    tiers: int
+    size: int
+    held: int
+    least: int
+    most: int
+
+    @property
+    def miss(self) -> int:
+        """By how many copies the person's count is outside the fair band."""
+        return max(self.least - self.held, self.held - self.most, 0)
+
+
+@dataclass(frozen=True)
+class PersonCertificate:
+    name: str
+    share: Fraction
+    due: Fraction
+    held: int
+    tightest: Prefix
+    """The prefix that misses its bound by most, or else strays most from its due."""
+    witness: tuple[str, ...]
+    """The items of a missed prefix. Valuing them at 1 and the rest at 0 shows the unfairness."""
+    balanced: bool
+    prop1: bool
+    forbidden: tuple[str, ...]
+    """Items held in spite of `cannot`, or of a share of 0."""
+
+    @property
+    def fair(self) -> bool:
+        return not self.tightest.miss and not self.forbidden
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "fair": self.fair,
+            "share": str(self.share),
+            "due": str(self.due),
+            "held": self.held,
+            "balanced": self.balanced,
+            "prop1": self.prop1,
+            "tightest_prefix": vars(self.tightest).copy(),
+            "witness": list(self.witness),
+            "forbidden": list(self.forbidden),
+        }
+
+
+@dataclass(frozen=True)
+class BrokenQuota:
+    quota: int
+    """Its position in the problem."""
+    rule: str
+    holder: str
+    held: int
+
+
+@dataclass(frozen=True)
+class Certificate:
+    guarantee: Guarantee
+    people: tuple[PersonCertificate, ...]
+    broken_quotas: tuple[BrokenQuota, ...]
+
+    @property
+    def fair(self) -> bool:
+        return all(person.fair for person in self.people) and not self.broken_quotas
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "fair": self.fair,
+            "guarantee": self.guarantee.value,
+            "people": [person.to_dict() for person in self.people],
+            "broken_quotas": [
+                {"quota": broken.quota, "holder": broken.holder, "held": broken.held}
+                for broken in self.broken_quotas
+            ],
+        }
+
+
+def certify(problem: Problem, owners: Owners, guarantee: Guarantee) -> Certificate:
+    """The certificate of a complete allocation."""
+    bundles = problem.bundle_positions(owners)
+    people = (certify_person(problem, i, bundle, guarantee) for i, bundle in enumerate(bundles))
+    return Certificate(guarantee, tuple(people), tuple(_broken_quotas(problem, bundles)))
+
+
+def certify_person(
+    problem: Problem, person: int, bundle: Sequence[int], guarantee: Guarantee
+) -> PersonCertificate:
+    """One person's part of a certificate. `bundle` has the position of each copy's item."""
+    share, total = problem.shares[person], len(problem.copies)
+    depths, sizes = depths_and_sizes(problem, person)
+    held = sorted(depths[list(bundle)].tolist())
+
+    # A count moves only at a tier in which something is held, so it is furthest over its due at
+    # the end of such a tier, and furthest under just before one.
+    turns = set(held) if problem.kind is Kind.CHORES else {depth - 1 for depth in held}
+    critical = [
+        (tiers, int(sizes[tiers]), bisect_right(held, tiers))
+        for tiers in sorted(turns - {0} | {len(sizes) - 1}, reverse=True)
+    ]
+    prefixes = {
+        rule: [
+            Prefix(tiers, size, count, *fair_band(problem.kind, rule, share, size, total))
+            for tiers, size, count in critical
+        ]
+        for rule in Guarantee
+    }
+
+    def strain(prefix: Prefix) -> tuple[int, bool, int]:
+        excess = prefix.held * share.denominator - prefix.size * share.numerator
+        if problem.kind is Kind.CHORES:
+            return prefix.miss, prefix.most < prefix.size, excess
+        return prefix.miss, prefix.least > 0, -excess
+
+    tightest = max(prefixes[guarantee], key=strain)
+    witness = np.flatnonzero(depths <= tightest.tiers) if tightest.miss else ()
+    forbidden = [item for item in bundle if not share or problem.barred[person, item]]
+    return PersonCertificate(
+        name=problem.people[person].name,
+        share=share,
+        due=share * total,
+        held=len(held),
+        tightest=tightest,
+        witness=tuple(problem.items[item].name for item in witness),
+        balanced=not any(prefix.miss for prefix in prefixes[Guarantee.BALANCED]),
+        prop1=not any(prefix.miss for prefix in prefixes[Guarantee.PROP1]),
+        forbidden=tuple(problem.items[item].name for item in forbidden),
+    )
+
+
+def every_prefix(
+    problem: Problem, person: int, bundle: Sequence[int], guarantee: Guarantee
+) -> list[Prefix]:
+    """All of a person's prefixes, shortest first."""
+    depths, sizes = depths_and_sizes(problem, person)
+    held = sorted(depths[list(bundle)].tolist())
+    share, total = problem.shares[person], len(problem.copies)
+    return [
+        Prefix(
+            tiers,
+            size,
+            bisect_right(held, tiers),
+            *fair_band(problem.kind, guarantee, share, size, total),
+        )
+        for tiers, size in enumerate(sizes[1:].tolist(), start=1)
+    ]
+
+
+def fair_band(
+    kind: Kind, guarantee: Guarantee, share: Fraction, size: int, total: int
+) -> tuple[int, int]:
+    """The least and the most copies that are fair in a prefix of `size` out of `total`."""
+    floor, remainder = divmod(share.numerator * size, share.denominator)
+    ceiling = floor + (remainder > 0)
+    if guarantee is Guarantee.PROP1:
+        return (0, min(floor + 1, size)) if kind is Kind.CHORES else (max(ceiling - 1, 0), size)
+    if size == total:
+        return floor, ceiling
+    return (0, ceiling) if kind is Kind.CHORES else (floor, size)
+
+
+def depths_and_sizes(problem: Problem, person: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each item's tier counted from the heaviest end, and the size of each prefix from 0 tiers."""
+    ranks = problem.ranks[person]
+    depths = ranks if problem.kind is Kind.GOODS else ranks.max() + 1 - ranks
+    return depths, np.cumsum(np.bincount(depths[problem.copies]))
+
+
+def _broken_quotas(problem: Problem, bundles: Sequence[Sequence[int]]) -> Iterator[BrokenQuota]:
+    if not problem.quotas:
+        return
+    tallies = [
+        Counter(c for item in bundle for c in (None, *problem.items[item].categories))
+        for bundle in bundles
+    ]
+    for position, quota in enumerate(problem.quotas):
+        holders: Counter[str] = Counter()
+        for person, tally in zip(problem.people, tallies, strict=True):
+            if quota.group in person.groups:
+                holders[quota.group] += tally[quota.category]
+            elif quota.group is None and person.share:
+                holders[person.name] = tally[quota.category]
+        for holder, held in holders.items():
+            if not (quota.min or 0) <= held <= (math.inf if quota.max is None else quota.max):
+                yield BrokenQuota(position, phrases.rule(quota), holder, held)

@@ -1,0 +1,97 @@
+"""What to do with a problem: the methods, their defaults, and what each of them refuses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from solver import limits
+from solver.errors import BadInput, Fault
+from solver.phrases import listed
+from solver.problem import Guarantee, Problem
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+class Task(StrEnum):
+    SOLVE = "solve"
+    OPTIMISE = "optimise"
+    LOTTERY = "lottery"
+    CHECK = "check"
+
+
+METHODS = {
+    Task.SOLVE: ("preferred", "rank-maximal", "picking", "matching"),
+    Task.OPTIMISE: ("optimise",),
+    Task.LOTTERY: ("eating", "proportional", "uniform"),
+    Task.CHECK: ("submitted",),
+}
+"""The first of each is its default."""
+
+CARRY_OVER = "carry-over"
+"""The method of a rota's period, which needs a ledger and so cannot be asked for by name."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    task: Task
+    method: str
+    guarantee: Guarantee = Guarantee.BALANCED
+    best_effort: bool = False
+    time_limit: float = DEFAULT_TIME_LIMIT
+    """Seconds for the search under quotas, the only one that can stop early with an answer."""
+
+
+def make_plan(
+    problem: Problem,
+    task: Task,
+    method: str | None = None,
+    guarantee: str | None = None,
+    *,
+    best_effort: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Plan:
+    """Fill in the defaults. Raises `BadInput` if the method cannot serve the problem."""
+    if method is None:
+        needs_proportional = task is Task.LOTTERY and any(p.cannot for p in problem.people)
+        method = "proportional" if needs_proportional else METHODS[task][0]
+    if method not in METHODS[task]:
+        choices = listed(METHODS[task])
+        raise BadInput.at("method", f'"{method}" is unknown. The methods of {task} are {choices}.')
+    if guarantee is None:
+        guarantee = Guarantee.PROP1 if method == "matching" else Guarantee.BALANCED
+    if guarantee not in tuple(Guarantee):
+        raise BadInput.at("guarantee", f'"{guarantee}" is unknown. Use balanced or prop1.')
+    plan = Plan(task, method, Guarantee(guarantee), best_effort, time_limit)
+    if faults := list(_refusals(problem, plan)):
+        raise BadInput(faults)
+    return plan
+
+
+def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    method, copies = plan.method, len(problem.copies)
+    if not 0 < plan.time_limit < float("inf"):
+        yield Fault("time_limit", "The time limit must be a number of seconds above 0.")
+    if plan.task is Task.OPTIMISE and problem.objective is None:
+        yield Fault("objective", "There is nothing to optimise. Add an objective, or use solve.")
+    if plan.best_effort and (plan.task is Task.LOTTERY or method == "matching"):
+        yield Fault("best_effort", f"{method} has no best effort. Use solve with preferred.")
+
+    barred = [person.name for person in problem.people if person.cannot]
+    if barred and method in ("picking", "eating", "uniform"):
+        instead = "preferred" if method == "picking" else "the proportional lottery"
+        cause = f"{method} has no way to respect what {listed(barred, 3)} cannot take"
+        yield Fault("method", f"{cause}. Use {instead} instead.")
+    if problem.quotas and (plan.task is Task.LOTTERY or method in ("picking", "matching")):
+        yield Fault("method", f"{method} cannot keep quotas. Use preferred or optimise instead.")
+    elif problem.quotas and plan.task is not Task.CHECK:
+        most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
+        if len(problem.people) * len(problem.items) > most:
+            yield Fault("quotas", f"With quotas, the limit is {most:,} people × items.")
+
+    if method == "matching" and plan.guarantee is not Guarantee.PROP1:
+        yield Fault("guarantee", "matching gives prop1 only. Use preferred for balanced.")
+    if method == "matching" and copies > limits.MAX_COPIES_FOR_MATCHING:
+        most = limits.MAX_COPIES_FOR_MATCHING
+        yield Fault("method", f"matching is limited to {most:,} items. Use preferred instead.")

@@ -1,0 +1,225 @@
+"""A problem: who shares what, and how each of them ranks it.
+
+The dataclasses say in names what a problem document says, so a problem is edited with
+`dataclasses.replace`. The cached properties restate it in arrays, indexed by the positions of
+people and items. Nothing here validates: `formats.document` does that for all outside input.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Final, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.values import Values
+
+REST: Final = "*"
+"""In a ranking, the tier of every item that the ranking does not name."""
+
+Tier: TypeAlias = str | tuple[str, ...]
+"""One item's name, several tied names, or `REST`."""
+
+Number: TypeAlias = int | Decimal
+
+Owners: TypeAlias = tuple[int, ...]
+"""An allocation: for each copy, in the order of the items, the position of its person."""
+
+
+class Kind(StrEnum):
+    CHORES = "chores"
+    GOODS = "goods"
+
+
+class Guarantee(StrEnum):
+    BALANCED = "balanced"
+    PROP1 = "prop1"
+
+
+class Sense(StrEnum):
+    MIN = "min"
+    MAX = "max"
+
+
+@dataclass(frozen=True)
+class Item:
+    name: str
+    count: int = 1
+    categories: tuple[str, ...] = ()
+    value: Decimal | None = None
+    """The appraisal of one copy, in money."""
+
+
+@dataclass(frozen=True)
+class Absence:
+    """Local days, both included, on which a person takes no part in a rota."""
+
+    first_day: date
+    last_day: date
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    share: Fraction = Fraction(1)
+    """As stated; `Problem.shares` are the ones that sum to 1."""
+    ranking: tuple[Tier, ...] = ()
+    """Most wanted first, for goods and chores alike."""
+    cannot: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    away: tuple[Absence, ...] = ()
+    first_day: date | None = None
+    last_day: date | None = None
+
+    def with_items(self, names: Mapping[str, str]) -> Person:
+        """This person with their items under new names, and without any item that has none."""
+
+        def kept(items: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(names[item] for item in items if item in names)
+
+        ranking: list[Tier] = []
+        for tier in self.ranking:
+            if tier == REST:
+                ranking.append(REST)
+            elif tied := kept((tier,) if isinstance(tier, str) else tier):
+                ranking.append(tied if len(tied) > 1 else tied[0])
+        return replace(self, ranking=tuple(ranking), cannot=kept(self.cannot))
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A value for each person and copy of an item, whose sum `optimise` makes least or most."""
+
+    sense: Sense = Sense.MIN
+    default: Number | None = None
+    values: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Quota:
+    """Bounds on the copies that each person holds or, with `group`, that a group holds together.
+
+    Only items in `category` count, where one is given.
+    """
+
+    category: str | None = None
+    group: str | None = None
+    min: int | None = None
+    max: int | None = None
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """An RFC 5545 rule, from a wall-clock `start` in a named time zone."""
+
+    start: datetime
+    timezone: str
+    rrule: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    kind: Kind
+    items: tuple[Item, ...]
+    people: tuple[Person, ...]
+    title: str = ""
+    objective: Objective | None = None
+    quotas: tuple[Quota, ...] = ()
+    seed: str = ""
+    schedule: Schedule | None = None
+
+    @cached_property
+    def item_positions(self) -> Mapping[str, int]:
+        return {item.name: position for position, item in enumerate(self.items)}
+
+    @cached_property
+    def person_positions(self) -> Mapping[str, int]:
+        return {person.name: position for position, person in enumerate(self.people)}
+
+    @cached_property
+    def counts(self) -> NDArray[np.int64]:
+        """The number of copies of each item."""
+        return np.array([item.count for item in self.items], dtype=np.int64)
+
+    @cached_property
+    def copies(self) -> NDArray[np.intp]:
+        """The position of each copy's item. `Owners` runs parallel to this."""
+        return np.repeat(np.arange(len(self.items)), self.counts)
+
+    @cached_property
+    def shares(self) -> tuple[Fraction, ...]:
+        """Each person's part of the whole."""
+        whole = sum(person.share for person in self.people)
+        return tuple(Fraction(person.share, whole) for person in self.people)
+
+    @cached_property
+    def weights(self) -> tuple[int, ...]:
+        """The shares as the least whole numbers. They can outgrow 64 bits: keep them from NumPy."""
+        whole = math.lcm(*(share.denominator for share in self.shares))
+        return tuple(int(share * whole) for share in self.shares)
+
+    @cached_property
+    def barred(self) -> NDArray[np.bool_]:
+        """People × items: whether the person cannot take the item."""
+        barred = np.zeros((len(self.people), len(self.items)), dtype=np.bool_)
+        for row, person in zip(barred, self.people, strict=True):
+            row[[self.item_positions[name] for name in person.cannot]] = True
+        return barred
+
+    @cached_property
+    def ranks(self) -> NDArray[np.int16]:
+        """People × items: the number of the item's tier, from 1, with no number skipped.
+
+        Unranked items share a tier, at `REST` or else after the ranked ones. Items that the
+        person cannot take form a last tier of their own.
+        """
+        return np.array([self._ranks_of(person) for person in self.people], dtype=np.int16)
+
+    @cached_property
+    def values(self) -> Values | None:
+        """The objective's value for every person and item."""
+        if self.objective is None:
+            return None
+        default, names = self.objective.default or 0, list(self.item_positions)
+        stated = (self.objective.values.get(person.name, {}) for person in self.people)
+        return Values.of([[row.get(name, default) for name in names] for row in stated])
+
+    def _ranks_of(self, person: Person) -> NDArray[np.int16]:
+        ranking, positions = person.ranking, self.item_positions
+        rest = ranking.index(REST) if REST in ranking else len(ranking)
+        places = [rest] * len(self.items)
+        for place, tier in enumerate(ranking):
+            if not isinstance(tier, str):
+                for name in tier:
+                    places[positions[name]] = place
+            elif place != rest:
+                places[positions[tier]] = place
+        for name in person.cannot:
+            places[positions[name]] = len(ranking) + 1
+        stated = np.array(places)
+        return np.cumsum(np.bincount(stated) > 0, dtype=np.int16).take(stated)
+
+    def bundle_positions(self, owners: Owners) -> list[list[int]]:
+        """For each person, the position of the item of each copy that they hold."""
+        bundles: list[list[int]] = [[] for _ in self.people]
+        for owner, item in zip(owners, self.copies.tolist(), strict=True):
+            bundles[owner].append(item)
+        return bundles
+
+    def bundles(self, owners: Owners) -> dict[str, list[str]]:
+        """An allocation in names: every person, with each of their copies listed."""
+        held = zip(self.people, self.bundle_positions(owners), strict=True)
+        return {person.name: [self.items[i].name for i in bundle] for person, bundle in held}
+
+    def loaded(self) -> Problem:
+        """This problem, with its arrays built now instead of at their first use."""
+        _ = self.ranks, self.barred, self.values
+        return self

@@ -1,0 +1,102 @@
+"""One period of a rota: who is there, what they divide, and what became of each chore."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from enum import StrEnum
+from fractions import Fraction
+
+from solver.plan import CARRY_OVER, Plan, Task, make_plan
+from solver.problem import Owners, Person, Problem
+from solver.recurrence import Span
+
+NOBODY_THERE = "Nobody with a share is there in this period."
+
+
+class Policy(StrEnum):
+    """How each period is allocated."""
+
+    CARRY_OVER = CARRY_OVER
+    LOTTERY = "lottery"
+    OPTIMISE = "optimise"
+
+    def plan(self, problem: Problem) -> Plan:
+        """Chores need doing even when no allocation is fair, so the plan is a best effort."""
+        if self is Policy.LOTTERY:
+            return make_plan(problem, Task.LOTTERY)
+        if self is Policy.OPTIMISE:
+            return make_plan(problem, Task.OPTIMISE, best_effort=True)
+        return replace(make_plan(problem, Task.SOLVE, best_effort=True), method=CARRY_OVER)
+
+
+def presence(person: Person, span: Span) -> Fraction:
+    """The part of the span's days for which the person is there."""
+    days = [span.first_day + timedelta(n) for n in range((span.last_day - span.first_day).days + 1)]
+    present = sum(
+        (person.first_day or date.min) <= day <= (person.last_day or date.max)
+        and not any(away.first_day <= day <= away.last_day for away in person.away)
+        for day in days
+    )
+    return Fraction(present, len(days))
+
+
+def period_problem(problem: Problem, span: Span) -> Problem | None:
+    """The problem with each share scaled by presence, or None if nobody with a share is there."""
+    people = tuple(
+        replace(p, share=p.share * presence(p, span), away=(), first_day=None, last_day=None)
+        for p in problem.people
+    )
+    if not any(person.share for person in people):
+        return None
+    # A seed for each period, so that no tie goes the same way for ever.
+    seed = f"{problem.seed[:250]} {span.start.isoformat()}".strip()
+    return replace(problem, people=people, seed=seed, schedule=None)
+
+
+class Status(StrEnum):
+    PLANNED = "planned"
+    DONE = "done"
+    SKIPPED = "skipped"
+    UNDONE = "undone"
+    """Marked done, and then the mark was taken back."""
+
+
+@dataclass(frozen=True)
+class Chore:
+    """One copy of an item in one period."""
+
+    item: str
+    person: str
+    status: Status = Status.PLANNED
+
+    @property
+    def credited(self) -> bool:
+        """A planned chore is taken as done, so a rota needs no ticking off to stay fair."""
+        return self.status in (Status.PLANNED, Status.DONE)
+
+
+def chores_of(problem: Problem, owners: Owners) -> list[Chore]:
+    pairs = zip(problem.copies.tolist(), owners, strict=True)
+    return [Chore(problem.items[item].name, problem.people[owner].name) for item, owner in pairs]
+
+
+def as_it_stands(problem: Problem, chores: Sequence[Chore]) -> tuple[Problem, Owners] | None:
+    """A period's problem and allocation without its skipped chores, or None if all are."""
+    left = [chore for chore in chores if chore.status is not Status.SKIPPED]
+    if not left:
+        return None
+    counts = Counter(chore.item for chore in left)
+    items = tuple(replace(i, count=counts[i.name]) for i in problem.items if i.name in counts)
+    renamed = {name: name for name in counts}
+    categories = {None, *(category for item in items for category in item.categories)}
+    smaller = replace(
+        problem,
+        items=items,
+        people=tuple(person.with_items(renamed) for person in problem.people),
+        objective=None,
+        quotas=tuple(quota for quota in problem.quotas if quota.category in categories),
+    )
+    return smaller, tuple(problem.person_positions[chore.person] for chore in left)
