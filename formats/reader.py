@@ -1,0 +1,58 @@
+"""Any file that holds a problem, read. The command line, the API and the pages all come here."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import PurePath
+
+from formats import preflib
+from formats.document import read_document
+from formats.encoding import decode
+from formats.faults import Faults
+from formats.json_text import parse_json
+from formats.options import MAX_FILE_BYTES, File, Options, Reading
+from solver.errors import BadInput
+
+
+def read_problem(file: File, options: Options | None = None) -> Reading:
+    """The problem in a file, whose format its content tells. Raises `BadInput`."""
+    options, faults = options or Options(), Faults()
+    text = text_of(file, faults, options.encoding)
+    suffix = PurePath(file.name).suffix.lower().lstrip(".")
+    if text is not None and (suffix == "json" or looks_like_json(text)):
+        document, read_as = parse_json(text), "a problem document"
+        stated = document.get("kind") if isinstance(document, dict) else None
+        if options.kind and stated in ("chores", "goods") and stated != options.kind:
+            faults.warn("kind", f"The file says {stated}, but it was read as {options.kind}.")
+    elif text is not None and (suffix in preflib.TYPES or preflib.is_preflib(text)):
+        document = preflib.preflib_document(text, suffix, faults, options.case)
+        read_as = "a PrefLib file"
+    else:
+        from formats.sheets.problem import read_sheets  # Only spreadsheets pay for importing it.
+
+        return read_sheets(file, text, options, faults)
+
+    reading = Reading(read_document(document, options.kind, options.case), read_as)
+    if options.items or options.costs or options.shares or options.maximise:
+        from formats.sheets.problem import supplement
+
+        reading = replace(reading, problem=supplement(reading.problem, options, faults))
+    return replace(reading, warnings=tuple(faults.warnings))
+
+
+def text_of(file: File, faults: Faults, encoding: str | None = None) -> str | None:
+    """The file's text, or None if it is a workbook."""
+    if len(file.content) > MAX_FILE_BYTES:
+        raise BadInput.at("file", f"The file passes the limit of {MAX_FILE_BYTES // 2**20} MB.")
+    if file.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return None
+    text = decode(file.content, faults, encoding)
+    if not text.strip():
+        raise BadInput.at("file", "The file is empty.")
+    if "\x00" in text:
+        raise BadInput.at("file", "This is neither text nor a workbook.")
+    return text
+
+
+def looks_like_json(text: str) -> bool:
+    return text.lstrip().startswith(("{", "[[", "[{", '["', "[]", "[\n"))

@@ -1,0 +1,119 @@
+"""A grid of ranks, with people down the side or along the top."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from formats.faults import Invalid, quoted
+from formats.options import Layout
+from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers, Entry, Roll
+from formats.sheets.cells import Cell
+from formats.sheets.headings import Table, meaning
+from solver.errors import BadInput
+
+_IGNORED = ("aside", "time", "total")
+
+
+def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
+    table = _with_labels_first(table)
+    layout = layout or _orientation(table, answers)
+    if layout is Layout.ITEMS_IN_ROWS:
+        table = table.transposed()
+
+    columns = _lines(table.header[1:], answers.items, PERSON_DETAILS, answers)
+    rows = _lines([row[0] for row in table.body], answers.people, ITEM_DETAILS, answers)
+    answers.faults.raise_any()
+    for person, row in zip(rows, table.body, strict=True):
+        for item, cell in zip(columns, row[1:], strict=True):
+            if isinstance(person, Entry) and isinstance(item, Entry):
+                try:
+                    answers.mark(person, item, cell, table.decimal)
+                except Invalid as invalid:
+                    answers.faults.add(cell.place, str(invalid))
+            elif isinstance(person, Entry) and isinstance(item, str):
+                answers.detail(person, item, cell, table.decimal)
+            elif isinstance(item, Entry) and isinstance(person, str):
+                answers.detail(item, person, cell, table.decimal)
+    return layout
+
+
+def _lines(
+    labels: Sequence[Cell], roll: Roll, details: Sequence[str], answers: Answers
+) -> list[Entry | str | None]:
+    """What each row or column is: a person or item, a detail such as the shares, or nothing."""
+    # A name from the People or Items sheet is a name, even if it is "Share" or "Notes".
+    known = set(roll.entries)
+    lines: list[Entry | str | None] = [None] * len(labels)
+    for position, label in enumerate(labels):
+        with answers.faults.at(label.place):
+            if (key := roll.key(label.text)) in known:
+                known.remove(key)
+                lines[position] = roll.mention(label)
+            elif meaning(label.text) in details:
+                lines[position] = meaning(label.text)
+            elif meaning(label.text) in _IGNORED:
+                answers.faults.warn(label.place, f"{quoted(label.text)} was left out.")
+            else:
+                lines[position] = roll.declare(label)
+    return lines
+
+
+def _with_labels_first(table: Table) -> Table:
+    """The table without row numbers or timestamps to the left of its names."""
+    labels = table.column("person", "item") or 0
+    if not labels or not all(
+        found in _IGNORED or not cell.text
+        for found, cell in zip(table.meanings[:labels], table.header, strict=False)
+    ):
+        return table
+    return Table(table.header[labels:], [row[labels:] for row in table.body], table.decimal)
+
+
+def _orientation(table: Table, answers: Answers) -> Layout:
+    """Which way round the grid is, by its labels and by which lines look like rankings."""
+    corner = table.header[0]
+    top, side = table.header[1:], [row[0] for row in table.body]
+    for roll, along_top, down_side in (
+        (answers.people, Layout.ITEMS_IN_ROWS, Layout.PEOPLE_IN_ROWS),
+        (answers.items, Layout.PEOPLE_IN_ROWS, Layout.ITEMS_IN_ROWS),
+    ):
+        above, beside = (sum(roll.key(c.text) in roll.entries for c in cs) for cs in (top, side))
+        if above != beside:
+            return along_top if above > beside else down_side
+
+    labelled = {"item": Layout.ITEMS_IN_ROWS, "person": Layout.PEOPLE_IN_ROWS}.get(
+        meaning(corner.text) or ""
+    )
+    shares_down_side, shares_on_top = (
+        "share" in map(meaning, (c.text for c in cs)) for cs in (side, top)
+    )
+    if shares_down_side != shares_on_top:
+        return Layout.ITEMS_IN_ROWS if shares_down_side else Layout.PEOPLE_IN_ROWS
+    shape = None if answers.scores else _shape(table)
+    # "Name" may head a column of items too, so it gives way to ranks that say otherwise.
+    if labelled and not (shape is Layout.ITEMS_IN_ROWS and corner.text.casefold() == "name"):
+        return labelled
+    if shape and not labelled:
+        rows = "items" if shape is Layout.ITEMS_IN_ROWS else "people"
+        message = f"By the ranks, the rows were taken to be {rows}. If not, pass --layout."
+        answers.faults.warn(corner.place, message)
+        return shape
+    raise BadInput.at(
+        corner.place,
+        "It is not clear whether the rows are people or items. Write Person or Item in this "
+        "cell, or pass --layout people-in-rows or --layout items-in-rows.",
+    )
+
+
+def _shape(table: Table) -> Layout | None:
+    rows, columns = (
+        all(_is_strict_ranking(row[1:]) for row in way.body) for way in (table, table.transposed())
+    )
+    if rows == columns:
+        return None
+    return Layout.PEOPLE_IN_ROWS if rows else Layout.ITEMS_IN_ROWS
+
+
+def _is_strict_ranking(cells: Sequence[Cell]) -> bool:
+    ranks = sorted(int(c.text) for c in cells if c.text.isdecimal() and len(c.text) < 10)
+    return ranks == list(range(1, len(ranks) + 1))
