@@ -1,0 +1,1 @@
+"""Commitments, signed records and receipts, and their offline verification."""

@@ -1,0 +1,94 @@
+"""The commands that allocate or certify, with no server and no database."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import click
+
+import evenhand
+from evenhand.cli import options, show
+from formats.export import result_tables, rota_tables
+from solver.plan import METHODS, Task
+from solver.problem import Problem
+from solver.result import Result
+
+_output = options.together(options.as_json, options.exporting)
+
+
+@click.command()
+@options.problem_file
+@click.option("--method", type=click.Choice(METHODS[Task.SOLVE]), default="preferred")
+@options.searching
+@_output
+def solve(
+    problem: Problem,
+    method: str,
+    guarantee: str | None,
+    best_effort: bool,
+    time_limit: float,
+    **how: Any,
+) -> None:
+    result = evenhand.solve(
+        problem, method, guarantee, best_effort=best_effort, time_limit=time_limit
+    )
+    _report(result, **how)
+
+
+@click.command()
+@options.problem_file
+@options.searching
+@_output
+def optimise(
+    problem: Problem, guarantee: str | None, best_effort: bool, time_limit: float, **how: Any
+) -> None:
+    result = evenhand.optimise(
+        problem, guarantee or "balanced", best_effort=best_effort, time_limit=time_limit
+    )
+    _report(result, **how)
+
+
+@click.command()
+@options.problem_file
+@click.option("--method", type=click.Choice(METHODS[Task.LOTTERY]))
+@_output
+def lottery(problem: Problem, method: str | None, **how: Any) -> None:
+    _report(evenhand.lottery(problem, method), **how)
+
+
+@click.command()
+@options.problem_file
+@click.argument("allocation")
+@options.guarantee
+@_output
+def check(problem: Problem, allocation: str, guarantee: str | None, **how: Any) -> None:
+    _report(evenhand.check(problem, allocation, guarantee or "balanced"), **how)
+
+
+@click.command()
+@options.problem_file
+@click.option("--periods", type=click.IntRange(1, 10_000), required=True)
+@_output
+def rota(
+    problem: Problem, periods: int, as_json: bool, output: str | None, table: str | None
+) -> None:
+    found = evenhand.rota(problem, periods)
+    if output:
+        bundles = [(period.span, period.allocation) for period in found]
+        options.export(rota_tables(list(problem.person_positions), bundles), output, table)
+    if as_json:
+        options.print_json({"periods": [period.to_dict() for period in found]})
+    else:
+        click.echo(show.rota(found))
+    sys.exit(not all(period.fair for period in found))
+
+
+def _report(result: Result, as_json: bool, output: str | None, table: str | None) -> None:
+    if output:
+        options.export(result_tables(result), output, table)
+    if as_json:
+        options.print_json(result.to_dict(), indent=None if result.lottery else 2)
+    else:
+        click.echo(show.result(result))
+    sys.exit(not result.certificate.fair)

@@ -1,0 +1,98 @@
+"""Options and output that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from evenhand.library import open_file
+from formats.export import Table, write_tables
+from formats.options import Layout, Options
+from formats.reader import read_problem
+from solver.errors import BadInput
+from solver.plan import DEFAULT_TIME_LIMIT
+from solver.problem import Guarantee, Kind
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+def together(*decorators: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda c, d: d(c), reversed(decorators), command)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+guarantee = click.option(
+    "--guarantee", type=click.Choice([g.value for g in Guarantee]), help="Default: balanced."
+)
+searching = together(
+    guarantee,
+    click.option("--best-effort", is_flag=True, help="If nothing is fair, give the nearest."),
+    click.option("--time-limit", default=DEFAULT_TIME_LIMIT, help="Seconds, under quotas."),
+)
+exporting = together(
+    click.option("--output", "-o", metavar="FILE", help="Also write a .csv or .xlsx file."),
+    click.option("--table", help="Write only this table, such as odds or settlement."),
+)
+
+_reading = together(
+    click.option("--kind", type=click.Choice([kind.value for kind in Kind])),
+    click.option("--layout", type=click.Choice([layout.value for layout in Layout])),
+    click.option("--scores", is_flag=True, help="Numbers are points: higher is more wanted."),
+    click.option("--case", type=click.Choice(["match", "ignore"]), help="Letter case in names."),
+    click.option("--encoding", help="Such as cp1252."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--sheet", help="The sheet that holds the rankings."),
+    click.option("--share", "shares", multiple=True, metavar="NAME=SHARE"),
+    click.option("--items", metavar="FILE", help="A table of copies, categories and values."),
+    click.option("--costs", metavar="FILE", help="A grid of costs, for optimise."),
+    click.option("--maximise", "--maximize", is_flag=True, help="The costs are benefits."),
+)
+
+
+def reading_options(command: Command) -> Command:
+    """Add the options that say how to read a file, and pass them on as one `options`."""
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> Any:
+        fields = {name: given.pop(name) for name in Options.__dataclass_fields__}
+        fields["layout"] = fields["layout"] and Layout(fields["layout"])
+        fields["shares"] = {k: v for k, _, v in (s.rpartition("=") for s in fields["shares"])}
+        for name in ("items", "costs"):
+            fields[name] = fields[name] and open_file(fields[name])
+        return command(options=Options(**fields), **given)
+
+    return _reading(with_options)
+
+
+def problem_file(command: Command) -> Command:
+    """Add FILE and its reading options, and pass on the `problem` that they give."""
+
+    @functools.wraps(command)
+    def with_problem(file: str, options: Options, **given: Any) -> Any:
+        reading = read_problem(open_file(file), options)
+        for warning in reading.warnings:
+            click.echo(f"Warning: {warning}", err=True)
+        return command(problem=reading.problem, **given)
+
+    return click.argument("file")(reading_options(with_problem))
+
+
+def print_json(data: Any, indent: int | None = 2) -> None:
+    click.echo(json.dumps(data, ensure_ascii=False, indent=indent).encode())
+
+
+def write_file(path: str, content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise BadInput.at(path, f"This file cannot be written: {error.strerror}.") from None
+
+
+def export(tables: Sequence[Table], path: str, only: str | None = None) -> None:
+    write_file(path, write_tables(tables, Path(path).suffix.lower().lstrip("."), only))

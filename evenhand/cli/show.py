@@ -1,0 +1,109 @@
+"""Results for a person to read in a terminal: sentences first, numbers second."""
+
+from __future__ import annotations
+
+import shutil
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from click import style
+
+from solver import phrases
+from solver.certificate import NOT_PROMISED
+from solver.explanation import explain, verdict
+from solver.lottery import Lottery
+from solver.result import Result
+from solver.settlement import Settlement
+
+if TYPE_CHECKING:
+    from audit.report import Report
+    from solver.algorithms.rota import Period
+
+
+def result(found: Result) -> str:
+    if found.method == "picking" and not any(person.ranking for person in found.problem.people):
+        turns = enumerate(found.picking_sequence or (), start=1)
+        lead = "Take turns in this order, each picking the item that they want most of those left."
+        return "\n".join([_wrapped(lead), "", *(f"{turn:4}. {name}" for turn, name in turns)])
+    return "\n\n".join(_sections(found))
+
+
+def _sections(found: Result) -> Iterator[str]:
+    problem, certificate = found.problem, found.certificate
+    if problem.title:
+        yield style(problem.title, bold=True)
+    yield style(_wrapped(verdict(certificate)), fg="green" if certificate.fair else "red")
+    yield from map(_wrapped, found.notes)
+    for person, bundle in zip(certificate.people, found.allocation.values(), strict=True):
+        heading = _wrapped(f"{person.name}: {phrases.bundle(bundle)}", hanging="  ")
+        why = _wrapped(explain(person, problem.kind, len(problem.copies)), "  ", "  ")
+        yield f"{style(heading, bold=True)}\n{why}"
+    if found.lottery and found.draw:
+        yield _odds(found.lottery)
+        yield f"Drawn: outcome {found.draw.outcome}, under commitment {found.draw.commitment}."
+    if found.settlement:
+        yield _settlement(found.settlement)
+    if found.picking_sequence:
+        yield _wrapped(f"Picking order: {phrases.listed(found.picking_sequence, 40)}.")
+    total = found.objective_value
+    figures = (
+        f"Method: {found.method}. Guarantee: {found.guarantee}. Total rank: {found.total_rank}."
+    )
+    yield _wrapped(figures + ("" if total is None else f" Objective: {total:f}."))
+    yield style(_wrapped(f"Not promised: {'; '.join(NOT_PROMISED)}."), dim=True)
+
+
+def _odds(lottery: Lottery) -> str:
+    lines = [_wrapped(lottery.certificate.promise)]
+    for person, chances in lottery.odds.items():
+        likeliest = sorted(chances, key=chances.__getitem__, reverse=True)
+        said = [f"{item} {phrases.chance(chances[item])}" for item in likeliest]
+        lines.append(_wrapped(f"{person}: {phrases.listed(said, 12) or 'nothing'}", "  ", "    "))
+    return "\n".join(lines)
+
+
+def _settlement(settlement: Settlement) -> str:
+    lines = [f"The appraisals come to {settlement.total:,}. To even them out:"]
+    lines += [f"  {p.payer} pays {p.payee} {p.amount:,}" for p in settlement.payments]
+    return "\n".join(lines if settlement.payments else [*lines, "  nobody pays anything"])
+
+
+def rota(periods: Sequence[Period]) -> str:
+    lines = []
+    for period in periods:
+        lines.append(style(f"{period.span.start:%a %d %b %Y, %H:%M %Z}", bold=True))
+        lines += [_wrapped(period.flag, "  ! ", "    ")] if period.flag else []
+        for name, bundle in period.allocation.items():
+            lines.append(_wrapped(f"{name}: {phrases.bundle(bundle)}", "  ", "    "))
+        lines.append("")
+    last = periods[-1]
+    balances = (f"{p.name} {float(last.ledger.total(p.name)):+.2f}" for p in last.problem.people)
+    return "\n".join([*lines, _wrapped(f"Done minus due at the end: {', '.join(balances)}.")])
+
+
+def report(found: Report) -> str:
+    ending = style("VERIFIED", fg="green") if found.verified else style("NOT VERIFIED", fg="red")
+    return "\n".join(
+        [
+            f"{found.subject}.",
+            "",
+            *(
+                _wrapped(c.statement, "  ok    " if c.passed else "  FAIL  ", " " * 8)
+                for c in found.checks
+            ),
+            "",
+            "This cannot prove:",
+            *(_wrapped(limit, "  - ", "    ") for limit in found.cannot_prove),
+            "",
+            ending,
+        ]
+    )
+
+
+def _wrapped(text: str, first: str = "", hanging: str = "") -> str:
+    printable = "".join(c if c.isprintable() or c == "\u200d" else " " for c in text)
+    width = min(shutil.get_terminal_size().columns, 100)
+    return textwrap.fill(
+        printable, width, initial_indent=first, subsequent_indent=hanging, break_long_words=False
+    )

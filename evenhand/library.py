@@ -1,0 +1,173 @@
+"""The functions behind `import evenhand`.
+
+Each imports its algorithm when it is called, so that `verify` loads no solver and a small `solve`
+starts quickly.
+"""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from formats import document_out
+from formats.allocation import read_allocation, read_allocation_file
+from formats.document import read_document
+from formats.faults import Faults
+from formats.fields import one_of
+from formats.options import MAX_FILE_BYTES, File, Layout, Options
+from formats.reader import read_problem
+from solver.errors import BadInput
+from solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
+from solver.problem import Problem
+from solver.result import Result
+
+if TYPE_CHECKING:
+    from audit.report import Report
+    from solver.algorithms.rota import Period
+
+FilePath = str | os.PathLike[str]
+
+
+class FileWarning(UserWarning):
+    """A file was read, but something in it was doubtful."""
+
+
+def load(
+    path_or_document: FilePath | Mapping[str, Any],
+    kind: str | None = None,
+    *,
+    layout: str | None = None,
+    scores: bool = False,
+    case: Literal["match", "ignore"] | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    sheet: str | None = None,
+    shares: Mapping[str, str] | None = None,
+    items: FilePath | None = None,
+    costs: FilePath | None = None,
+    maximise: bool = False,
+) -> Problem:
+    """The problem in a document, or in a file of any format that Evenhand reads.
+
+    The keyword arguments are the reading options of docs/files.md. Raises `BadInput` with every
+    fault, and gives a `FileWarning` for whatever had to be assumed.
+    """
+    if isinstance(path_or_document, Mapping):
+        return read_document(dict(path_or_document), kind, case).loaded()
+    faults, chosen = Faults(), None
+    with faults.at("layout"):
+        chosen = one_of(Layout)(layout) if layout else None
+    faults.raise_any()
+    extra = (open_file(path) if path else None for path in (items, costs))
+    options = Options(
+        kind,
+        chosen,
+        scores,
+        case,
+        encoding,
+        decimal,
+        sheet,
+        shares or {},
+        next(extra),
+        next(extra),
+        maximise,
+    )
+    reading = read_problem(open_file(path_or_document), options)
+    for warning in reading.warnings:
+        warnings.warn(str(warning), FileWarning, stacklevel=2)
+    return reading.problem.loaded()
+
+
+def solve(
+    problem: Problem,
+    method: str = "preferred",
+    guarantee: str | None = None,
+    *,
+    best_effort: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Result:
+    """A fair allocation by the rankings. The guarantee is `balanced`, or `prop1` for `matching`.
+
+    Raises `NoFairAllocation` with the cause, unless `best_effort` asks for the nearest one.
+    """
+    from solver.algorithms.methods import allocate
+
+    options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
+    return allocate(problem, make_plan(problem, Task.SOLVE, method, guarantee, **options))
+
+
+def optimise(
+    problem: Problem,
+    guarantee: str = "balanced",
+    *,
+    best_effort: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Result:
+    """The fair allocation that is best by the problem's objective."""
+    from solver.algorithms.methods import allocate
+
+    options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
+    return allocate(problem, make_plan(problem, Task.OPTIMISE, None, guarantee, **options))
+
+
+optimize = optimise
+
+
+def lottery(problem: Problem, method: str | None = None, guarantee: str = "balanced") -> Result:
+    """A lottery over fair allocations, with one outcome drawn from a fresh secret."""
+    from audit.commitment import Terms, commit, frozen_part
+    from solver.algorithms.lotteries import build_lottery
+
+    plan = make_plan(problem, Task.LOTTERY, method, guarantee)
+    table = build_lottery(problem, plan.method)
+    return commit(*frozen_part(table), Terms()).draw(table, (), plan.guarantee)
+
+
+def check(
+    problem: Problem,
+    allocation: Result | Mapping[str, Any] | FilePath,
+    guarantee: str = "balanced",
+) -> Result:
+    """An allocation made elsewhere, with its certificate: see `result.certificate.fair`."""
+    plan = make_plan(problem, Task.CHECK, None, guarantee)
+    if isinstance(allocation, str | os.PathLike):
+        owners = read_allocation_file(problem, open_file(allocation))
+    else:
+        data = allocation.allocation if isinstance(allocation, Result) else dict(allocation)
+        owners = read_allocation(problem, data)
+    return Result(problem, plan.method, plan.guarantee, owners)
+
+
+def rota(problem: Problem, periods: int) -> list[Period]:
+    """The first periods of the problem's schedule, kept fair over time by carry-over."""
+    from solver.algorithms.rota import carry_over
+
+    return list(islice(carry_over(problem), periods))
+
+
+def verify(
+    record: FilePath | bytes, commitment: str | None = None, key: str | None = None
+) -> Report:
+    """Check an audit record or a receipt, offline: see `report.verified`."""
+    from audit import verify as auditor
+
+    content = record if isinstance(record, bytes) else open_file(record, limit=None).content
+    return auditor.verify(content, commitment, key)
+
+
+def to_document(problem: Problem) -> dict[str, Any]:
+    """The problem as plain JSON data that `load` reads back."""
+    return document_out.to_document(problem)
+
+
+def open_file(path: FilePath, limit: int | None = MAX_FILE_BYTES) -> File:
+    """A file's content, up to just past the limit so that its reader can refuse it."""
+    try:
+        with Path(path).open("rb") as file:
+            return File(file.read(limit and limit + 1), Path(path).name)
+    except OSError as error:
+        raise BadInput.at(str(path), f"This file cannot be read: {error.strerror}.") from None
