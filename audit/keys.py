@@ -7,6 +7,7 @@ import hmac
 import os
 import secrets
 import tempfile
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
@@ -52,8 +53,16 @@ class Keyring:
     def rotate(self) -> SigningKey:
         """Replace the signing key, keeping only its public half."""
         (self.folder / f"{self.signing_key().public}.retired").touch()
-        self._new_secret().replace(self.folder / "signing.key")
+        self._new_file(secrets.token_hex(32)).replace(self.folder / "signing.key")
         return self.signing_key()
+
+    def files(self) -> list[Path]:
+        return [*self.folder.glob("*.key"), *self.folder.glob("*.retired")]
+
+    def install(self, files: Mapping[str, bytes]) -> None:
+        """Take over another keyring's files."""
+        for name, content in files.items():
+            self._new_file(content.decode()).replace(self.folder / name)
 
     def derive(self, purpose: str) -> bytes:
         """A secret for one purpose: signing cookies, or one participant's link."""
@@ -67,16 +76,16 @@ class Keyring:
         path = self.folder / name
         if not path.exists():
             # A link appears whole or not at all, and the first of several processes wins.
-            fresh = self._new_secret()
+            fresh = self._new_file(secrets.token_hex(32))
             with contextlib.suppress(FileExistsError):
                 os.link(fresh, path)
             fresh.unlink()
         return bytes.fromhex(path.read_text())
 
-    def _new_secret(self) -> Path:
+    def _new_file(self, content: str) -> Path:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile("w", dir=self.folder, delete=False) as file:
-            file.write(secrets.token_hex(32))
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         return Path(file.name)

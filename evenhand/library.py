@@ -16,9 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from formats import document_out
 from formats.allocation import read_allocation, read_allocation_file
 from formats.document import read_document
-from formats.faults import Faults
-from formats.fields import one_of
-from formats.options import MAX_FILE_BYTES, File, Layout, Options
+from formats.options import MAX_FILE_BYTES, File, Options
 from formats.reader import read_problem
 from solver.errors import BadInput
 from solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
@@ -58,23 +56,18 @@ def load(
     """
     if isinstance(path_or_document, Mapping):
         return read_document(dict(path_or_document), kind, case).loaded()
-    faults, chosen = Faults(), None
-    with faults.at("layout"):
-        chosen = one_of(Layout)(layout) if layout else None
-    faults.raise_any()
-    extra = (open_file(path) if path else None for path in (items, costs))
-    options = Options(
-        kind,
-        chosen,
-        scores,
-        case,
-        encoding,
-        decimal,
-        sheet,
-        shares or {},
-        next(extra),
-        next(extra),
-        maximise,
+    options = Options.from_words(
+        kind=kind,
+        layout=layout,
+        scores=scores,
+        case=case,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        shares=[f"{name}={share}" for name, share in (shares or {}).items()],
+        items=items and open_file(items),
+        costs=costs and open_file(costs),
+        maximise=maximise,
     )
     reading = read_problem(open_file(path_or_document), options)
     for warning in reading.warnings:

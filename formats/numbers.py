@@ -53,7 +53,7 @@ def read_share(value: object, decimal: str | None = None) -> Fraction:
     """A share from a number, `1/3`, `1 1/2` or `12.5%`."""
     text = tidy(value) if isinstance(value, str) else ""
     if isinstance(value, Fraction):
-        share: Fraction = value
+        share = value
     elif match := _FRACTION.fullmatch(_VULGAR.get(text, text)):
         if not int(match[3]):
             raise Invalid(f"{quoted(value)} divides by zero.")
@@ -62,7 +62,7 @@ def read_share(value: object, decimal: str | None = None) -> Fraction:
         share = Fraction(read_number(text[:-1], decimal)) / 100
     else:
         share = Fraction(read_number(value, decimal))
-    if share.numerator < 0:
+    if share < 0:
         raise Invalid("A share cannot be negative.")
     return share
 
@@ -70,7 +70,7 @@ def read_share(value: object, decimal: str | None = None) -> Fraction:
 def write_number(number: Number) -> int | float | str:
     """A JSON number where a double holds it exactly enough to read back, and else text."""
     if number == int(number):
-        return int(number) if abs(number) < 2**53 else str(int(number))
+        return int(number) if abs(int(number)) < 2**53 else str(int(number))
     return float(number) if Decimal(repr(float(number))) == number else str(number)
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Literal
+from pathlib import PurePath
+from typing import Any, Literal
 
-from solver.errors import Fault
+from formats.names import tidy
+from solver.errors import BadInput, Fault
 from solver.problem import Problem
 
 MAX_FILE_BYTES = 32 * 2**20
@@ -26,6 +28,11 @@ class Layout(StrEnum):
 class File:
     content: bytes
     name: str = ""
+
+    @property
+    def title(self) -> str:
+        """The name, made fit to be the title of a problem that has none."""
+        return tidy("".join(c for c in PurePath(self.name).stem[:200] if c.isprintable()))
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,23 @@ class Options:
     items: File | None = None
     costs: File | None = None
     maximise: bool = False
+
+    @classmethod
+    def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:
+        """Options as a user types them, with each share as `NAME=SHARE`. Raises `BadInput`."""
+        given = {name: value for name, value in given.items() if value}
+        for name, words in (
+            ("layout", list(Layout)),
+            ("case", ["match", "ignore"]),
+            ("decimal", [".", ","]),
+        ):
+            if name in given and given[name] not in words:
+                raise BadInput.at(name, f"Expected {' or '.join(words)}.")
+        if "layout" in given:
+            given["layout"] = Layout(given["layout"])
+        return cls(
+            shares={k: v for k, _, v in (share.rpartition("=") for share in shares)}, **given
+        )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from formats.document_out import to_document
 from formats.export import Table, Value
+from formats.lists import join_absences, join_list
 from formats.numbers import write_number
 from solver.problem import REST, Number, Person, Problem
 
@@ -32,7 +33,7 @@ def template_tables(problem: Problem) -> list[Table]:
         Table(
             "Items",
             ("Item", "Copies", "Categories", "Value"),
-            [(i.name, i.count, _joined(i.categories), _number(i.value)) for i in items],
+            [(i.name, i.count, join_list(i.categories), _number(i.value)) for i in items],
         ),
         Table(
             "Quotas",
@@ -67,8 +68,13 @@ def _marks(problem: Problem, position: int) -> list[Value]:
 
 def _person(person: Person) -> Sequence[Value]:
     days = (str(day) if day else None for day in (person.first_day, person.last_day))
-    away = [f"{absence.first_day} to {absence.last_day}" for absence in person.away]
-    return person.name, str(person.share), _joined(person.groups), *days, _joined(away)
+    return (
+        person.name,
+        str(person.share),
+        join_list(person.groups),
+        *days,
+        join_absences(person.away),
+    )
 
 
 def _settings(problem: Problem) -> list[Sequence[Value]]:
@@ -83,7 +89,3 @@ def _number(number: Number | None) -> Value:
     written = write_number(number)
     # A workbook keeps 15 digits of a number, and all of a text.
     return written if len(str(written)) <= 15 else f"{number:E}"
-
-
-def _joined(names: Sequence[str]) -> str:
-    return "; ".join(names) + (";" if len(names) == 1 and "," in names[0] else "")

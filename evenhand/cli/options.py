@@ -61,11 +61,9 @@ def reading_options(command: Command) -> Command:
     @functools.wraps(command)
     def with_options(**given: Any) -> Any:
         fields = {name: given.pop(name) for name in Options.__dataclass_fields__}
-        fields["layout"] = fields["layout"] and Layout(fields["layout"])
-        fields["shares"] = {k: v for k, _, v in (s.rpartition("=") for s in fields["shares"])}
         for name in ("items", "costs"):
             fields[name] = fields[name] and open_file(fields[name])
-        return command(options=Options(**fields), **given)
+        return command(options=Options.from_words(**fields), **given)
 
     return _reading(with_options)
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from formats.faults import Faults
+from formats.lists import split_list
 from formats.names import Names, fold
 from formats.numbers import read_whole
 from formats.options import File
-from formats.sheets.answers import split_list
 from formats.sheets.headings import find_table
 from formats.sheets.workbook import load_sheets
 from solver.errors import BadInput

@@ -10,6 +10,7 @@ from typing import Any
 
 from formats.document import check_size
 from formats.faults import Faults, Invalid, quoted
+from formats.lists import split_absences, split_list
 from formats.names import fold, read_name
 from formats.numbers import read_number, read_share, read_whole
 from formats.options import Options
@@ -118,8 +119,7 @@ class Answers:
         if meaning == "value":
             return read_number(cell.text, decimal)
         if meaning == "away":
-            spans = (span.partition(" to ") for span in split_list(cell.text))
-            return [{"from": first, "until": last or first} for first, _, last in spans]
+            return split_absences(cell.text)
         return cell.text[:10] if meaning in ("from", "until") else split_list(cell.text)
 
     def _share(self, cell: Cell, decimal: str | None) -> Fraction:
@@ -172,12 +172,6 @@ class Answers:
                     "more wanted, pass --scores.",
                 )
                 return
-
-
-def split_list(text: str) -> list[str]:
-    """The names in a cell, parted by semicolons if it has any, or else by > or commas."""
-    separator = next((mark for mark in (";", " > ") if mark in text), ",")
-    return [name for part in text.split(separator) if (name := part.strip())]
 
 
 def _mark_of(cell: Cell, decimal: str | None) -> str | None:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dateutil import parser
 
 from formats.faults import Invalid, quoted
+from formats.lists import split_list
 from formats.options import Layout
-from formats.sheets.answers import PERSON_DETAILS, Answers, Entry, split_list
+from formats.sheets.answers import PERSON_DETAILS, Answers, Entry
 from formats.sheets.cells import Row
 from formats.sheets.headings import Table, bracketed, choice_number, meaning
 from solver.errors import BadInput

@@ -1,0 +1,16 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 PIP_NO_CACHE_DIR=1 EVENHAND_HOME=/data
+
+COPY requirements/run.txt /src/requirements/run.txt
+RUN pip install --requirement /src/requirements/run.txt
+COPY . /src
+RUN pip install --no-deps /src \
+    && useradd --system --uid 10001 --create-home evenhand \
+    && install --directory --owner evenhand --mode 700 /data
+
+USER evenhand
+WORKDIR /data
+VOLUME /data
+EXPOSE 8000
+CMD ["evenhand", "serve", "--host", "0.0.0.0"]

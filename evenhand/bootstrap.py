@@ -1,0 +1,84 @@
+"""Where the parts are wired together from the settings."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy.exc import DBAPIError
+
+from audit.keys import Keyring
+from evenhand.settings import Settings
+from solver.errors import EvenhandError
+from store import schema
+from store.database import Store
+from store.engine import open_engine
+
+if TYPE_CHECKING:
+    from flask import Flask
+
+    from worker.broker import Doorbell
+
+
+def new_store(settings: Settings) -> Store:
+    """A store that has not connected yet, and that rings for nobody."""
+    try:
+        settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise EvenhandError(
+            f"EVENHAND_HOME, {settings.home}, cannot be made: {error.strerror}."
+        ) from None
+    return Store(
+        engine=open_engine(settings.database_url),
+        keyring=Keyring(settings.home / "keys"),
+        public_url=settings.public_url or settings.own_url,
+        sends_mail=bool(settings.smtp_url),
+        lease=timedelta(seconds=settings.lease_seconds),
+        queue_limit=settings.queue_limit,
+    )
+
+
+def open_store(settings: Settings, *, upgrade: bool = False) -> Store:
+    """A store on a database with this version's schema. An empty database is given it."""
+    store = new_store(settings)
+    try:
+        if upgrade or schema.is_empty(store.engine):
+            schema.upgrade(store.engine)
+        schema.require_current(store.engine)
+    except DBAPIError as error:
+        cause = str(error.orig).strip().splitlines()[0]
+        raise EvenhandError(f"The database cannot be opened: {cause}") from None
+    store.engine.dispose()  # No connection may cross a fork.
+    return store
+
+
+def connect_doorbell(store: Store, settings: Settings) -> Doorbell:
+    from worker.broker import Doorbell  # Commands that queue nothing need no Celery.
+
+    doorbell = Doorbell(settings.broker_url)
+    store.ring = doorbell.ring
+    return doorbell
+
+
+def web_app(settings: Settings) -> Flask:
+    from web.app import create_app
+    from web.context import Site
+
+    store = open_store(settings)
+    site = Site(
+        store=store,
+        broker_answers=connect_doorbell(store, settings).answers,
+        examples=_examples(),
+        public_url=settings.public_url,
+        proxies=settings.proxies,
+        requests_per_minute=settings.requests_per_minute,
+        metrics_token=settings.metrics_token,
+    )
+    return create_app(site)
+
+
+def _examples() -> Path:
+    """A wheel has them inside this package, and a checkout beside it."""
+    packaged = Path(__file__).with_name("examples")
+    return packaged if packaged.is_dir() else Path(__file__).parents[1] / "examples"

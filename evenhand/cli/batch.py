@@ -1,0 +1,114 @@
+"""`evenhand batch`: a folder of problems, queued for the installation's workers."""
+
+from __future__ import annotations
+
+import sys
+import time
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from evenhand.cli import admin, options
+from evenhand.library import open_file
+from formats.faults import Faults
+from formats.schedule import read_schedule
+from solver.errors import BadInput, EvenhandError
+from solver.plan import Task
+from solver.problem import Schedule
+from store import batch_progress, batches, health, jobs
+from store.batch_progress import Progress
+from store.database import Actor, Store
+from store.tables import Batch
+
+_SECONDS_WITHOUT_A_WORKER = 15
+
+
+@click.command()
+@click.argument(
+    "folder", type=click.Path(exists=True, file_okay=False, path_type=Path), required=False
+)
+@admin.org_option
+@click.option(
+    "--type", "task", type=click.Choice(["solve", "optimise", "lottery"]), default="solve"
+)
+@click.option("--method")
+@options.guarantee
+@click.option("--best-effort", is_flag=True)
+@click.option("--at", metavar="TIME", help="Such as 2027-01-04T09:00. Default: now.")
+@click.option("--rrule", help="Run again on this rule, from --at.")
+@click.option("--timezone", default="UTC", show_default=True, help="The zone of --at.")
+@click.option("--id", "batch_id", help="Follow this batch instead of making one.")
+@click.option("--retry", is_flag=True, help="With --id: queue its failures again.")
+@click.option("--wait/--no-wait", default=True, help="Follow a batch that runs now to its end.")
+@options.exporting
+@options.reading_options
+def batch(
+    folder: Path | None, org: str, batch_id: str | None, retry: bool, wait: bool, **given: Any
+) -> None:
+    if bool(folder) == bool(batch_id):
+        raise click.UsageError("Give a FOLDER or an --id.")
+    store = admin.open_store()
+    actor = admin.operator(store, org)
+    batch_id = _create(store, actor, folder, given) if folder else batch_id or ""
+    if retry:
+        with store.writing(actor) as scope:
+            batches.retry_failures(scope, batch_id)
+
+    click.echo(f"Batch {batch_id}")
+    progress = _follow(store, actor, batch_id, wait)
+    for outcome in progress.outcomes:
+        unfair = " (not fair)" if outcome.job and outcome.job.unfair else ""
+        cause = " ".join((outcome.error or outcome.warning or "").split())
+        click.echo(f"{outcome.status + unfair:10} {outcome.name}  {cause}".rstrip())
+    if given["output"]:
+        with store.reading(actor) as scope:
+            options.export(batch_progress.tables(scope, progress), given["output"], given["table"])
+    sys.exit(any(o.error or (o.job and o.job.unfair) for o in progress.outcomes))
+
+
+def _create(store: Store, actor: Actor, folder: Path, given: dict[str, Any]) -> str:
+    when = _when(given["at"], given["rrule"], given["timezone"])
+    paths = sorted(
+        p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))
+    )
+    batches.check_count(len(paths))
+    entries = [batches.Entry.of_file(open_file(path), given["options"]) for path in paths]
+    request = jobs.Request(
+        Task(given["task"]), given["method"], given["guarantee"], given["best_effort"]
+    )
+    with store.writing(actor) as scope:
+        return batches.create(scope, folder.resolve().name, entries, request, when).id
+
+
+def _when(at: str | None, rrule: str | None, timezone: str) -> datetime | Schedule | None:
+    if at is None:
+        if rrule:
+            raise BadInput.at("--at", "A rule needs a time to start from.")
+        return None
+    faults = Faults()
+    rule = rrule or "FREQ=DAILY;COUNT=1"
+    schedule = read_schedule({"start": at, "timezone": timezone, "rrule": rule}, faults)
+    faults.raise_any()
+    return schedule
+
+
+def _follow(store: Store, actor: Actor, batch_id: str, wait: bool) -> Progress:
+    last_worker, shown = time.monotonic(), -1
+    while True:
+        with store.reading(actor) as scope:
+            progress = batch_progress.progress(scope, scope.get(Batch, batch_id))
+        if progress.finished or progress.run is None or not wait:
+            return progress
+        if progress.ended != shown:
+            click.echo(
+                f"{(shown := progress.ended):,} of {len(progress.outcomes):,} done", err=True
+            )
+        if health.live_workers(store):
+            last_worker = time.monotonic()
+        elif time.monotonic() > last_worker + _SECONDS_WITHOUT_A_WORKER:
+            raise EvenhandError(
+                "No worker is running. The batch stays queued for `evenhand serve`."
+            )
+        time.sleep(1)

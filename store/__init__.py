@@ -1,0 +1,1 @@
+"""The tables, and the use cases on them. Every query is scoped to an organisation."""

@@ -1,0 +1,60 @@
+"""A participant's own chores in a rota, for their page and their calendar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from formats.ical import Entry, write_calendar
+from solver.rota import Chore, Status
+from store import ledgers, rotas
+from store.amendments import undoable
+from store.database import Scope
+from store.renames import Renames
+from store.tables import Action, Amendment, Participant, Period, Rota, StoredProblem
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A participant's part in one published period."""
+
+    period: Period
+    chores: dict[int, Chore]
+    """By their position in the period."""
+    changes: list[Amendment]
+    ticks: dict[int, int]
+    """For each chore that is marked done, the amendment that can be undone."""
+
+
+def duties(scope: Scope, participant: Participant, back: timedelta) -> list[Duty]:
+    """From so long ago up to the last period that is published."""
+    if (rota := scope.find(Rota, participant.problem_id)) is None:
+        return []
+    found, renames = [], Renames.of(scope, rota.id)
+    for period in rotas.history(scope, rota, ending_after=scope.now - back):
+        if period.published and period.job:
+            name = renames.then(participant.name, period.job.version)
+            chores = {n: c for n, c in enumerate(ledgers.chores(period)) if c.person == name}
+            changes = [a for a in period.amendments if name in a.affects and not a.only_ticks]
+            ticks = {a.changes[0][0]: a.number for a in undoable(period) if a.action is Action.DONE}
+            found.append(Duty(period, chores, changes, ticks))
+    return found
+
+
+def calendar(scope: Scope, participant: Participant) -> bytes:
+    """An event for each chore. A chore that is swapped away leaves the feed."""
+    name = scope.get(StoredProblem, participant.problem_id).name
+    entries = [
+        Entry(
+            uid=f"{duty.period.id}-{position}@evenhand",
+            summary=f"{chore.item} ({name})",
+            start=duty.period.start,
+            end=duty.period.end,
+            changed=max(row.created_at for row in (duty.period, *duty.period.amendments)),
+            revision=len(duty.period.amendments),
+            cancelled=chore.status is Status.SKIPPED,
+        )
+        for duty in duties(scope, participant, timedelta(days=366))
+        for position, chore in duty.chores.items()
+    ]
+    return write_calendar(name, entries)

@@ -1,0 +1,72 @@
+import io
+import zipfile
+
+import pytest
+
+import evenhand
+from audit.keys import Keyring
+from store.backup import restore_backup, write_backup
+from store.database import Store
+from store.engine import open_engine
+from store.errors import Conflict
+from tests.world import Api, World
+
+
+def backed_up(world, path):
+    with path.open("wb") as file:
+        write_backup(world.store, file)
+    return path
+
+
+@pytest.mark.parametrize("onto", ["sqlite", "postgresql"])
+def test_a_backup_restores_onto_either_database_and_its_records_verify(
+    world, tmp_path, request, onto
+):
+    job = world.finished("inheritance", "lottery")
+    world.api.put(f"/rotas/{world.api.problem('flat-chores')}", {"lead_hours": 100})
+    world.work(2)
+    queued, link = world.api.submit(job["problem_id"]), world.links(job["problem_id"])["Tom"]
+    backup, folder = backed_up(world, tmp_path / "backup.zip"), tmp_path / "new"
+    folder.mkdir()
+    url = (
+        request.getfixturevalue("postgres").new_database()
+        if onto == "postgresql"
+        else f"sqlite:///{folder}/db"
+    )
+    restore_backup(Store(open_engine(url), Keyring(folder / "keys")), backup)
+
+    with World(folder, url) as restored:
+        api, key = (
+            Api(restored.app.test_client(), world.api.token),
+            world.api.get("/keys")["current"],
+        )
+        restored.work()
+        assert api.record(job["id"]) == world.api.record(job["id"])
+        assert all(
+            evenhand.verify(api.record(id_), key=key).verified for id_ in (job["id"], queued)
+        )
+        assert api.get("/log/check")["intact"]
+        assert api.get("/rotas") == world.api.get("/rotas")
+        assert "What you drew" in restored.browser().text(link)
+
+
+def test_a_restore_never_overwrites_data(small_world, tmp_path):
+    with pytest.raises(Conflict, match="in use"):
+        restore_backup(small_world.store, backed_up(small_world, tmp_path / "backup.zip"))
+
+
+def test_a_damaged_backup_restores_nothing(small_world, database_url, tmp_path):
+    small_world.finished("inheritance")
+    whole, partial = backed_up(small_world, tmp_path / "backup.zip"), io.BytesIO()
+    with zipfile.ZipFile(whole) as source, zipfile.ZipFile(partial, "w") as copy:
+        for name in set(source.namelist()) - {"tables/records.jsonl"}:
+            copy.writestr(name, source.read(name))
+    (damaged := tmp_path / "damaged.zip").write_bytes(partial.getvalue())
+    store = Store(
+        open_engine(database_url.replace("evenhand.sqlite", "other")),
+        Keyring(tmp_path / "other-keys"),
+    )
+    with pytest.raises(evenhand.BadInput, match="not a whole Evenhand backup"):
+        restore_backup(store, damaged)
+    assert not store.keyring.files()
+    restore_backup(store, whole)

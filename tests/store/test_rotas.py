@@ -1,0 +1,269 @@
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+from fractions import Fraction
+
+import pytest
+from icalendar import Calendar
+
+import evenhand
+from tests.world import inputs
+from worker import scheduler
+
+WEEKLY = {"start": "2027-01-04T09:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"}
+
+
+class Rota:
+    def __init__(self, world, items=("Bins",), people="ABC", schedule=WEEKLY, **settings):
+        self.world, self.api = world, world.api
+        document = {
+            "kind": "chores",
+            "items": list(items),
+            "people": list(people),
+            "schedule": schedule,
+        }
+        self.id = self.api.problem(document | {"objective": {"default": 1}})
+        self.api.put(f"/rotas/{self.id}", settings)
+        world.work(2)
+
+    def weeks(self, count):
+        for _ in range(count):
+            self.world.wait(weeks=1)
+            self.world.work(2)
+
+    @property
+    def periods(self):
+        return self.api.get(f"/rotas/{self.id}/periods")["items"][::-1]
+
+    @property
+    def doers(self):
+        return [period["chores"][0]["person"] for period in self.periods if period["chores"]]
+
+    @property
+    def totals(self):
+        people = self.api.get(f"/rotas/{self.id}/certificate")["people"]
+        return {person["name"]: Fraction(person["total"]) for person in people}
+
+    def amend(self, action, status=201, **details):
+        return self.api.post(
+            f"/periods/{self.periods[0]['id']}/amendments", {"action": action, **details}, status
+        )
+
+    def feed(self, name):
+        browser = self.world.browser()
+        address = re.search(
+            r"/feed/[\w-]+\.ics", browser.get(self.world.links(self.id)[name]).text
+        )[0]
+        return Calendar.from_ical(browser.get(address).data).events
+
+
+@pytest.fixture
+def world(world):
+    world.now = datetime(2027, 1, 2, tzinfo=UTC)
+    return world
+
+
+def test_periods_are_certified_published_and_rotate(world):
+    rota = Rota(world)
+    rota.weeks(5)
+    assert sorted(rota.doers[:3]) == sorted(rota.doers[3:]) == list("ABC")
+    assert all(period["published"] for period in rota.periods)
+    assert evenhand.verify(world.api.record(rota.periods[-1]["job_id"])).verified
+    assert world.api.get(f"/rotas/{rota.id}/certificate")["fair"]
+
+
+def test_periods_that_fall_due_together_are_solved_in_order(world):
+    rota = Rota(world, lead_hours=24 * 17)
+    assert [period["state"] for period in rota.periods] == ["allocated", "allocating", "pending"]
+    world.work(3)
+    assert sorted(rota.doers) == list("ABC")
+
+
+def test_two_schedulers_fire_each_period_once(world):
+    rota = Rota(world)
+    for _ in range(3):
+        world.wait(weeks=1)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(scheduler.tick, [world.store] * 4))
+        world.work(2)
+    assert len(rota.periods) == len(world.api.get("/jobs")["items"]) == 4
+
+
+def test_after_downtime_periods_that_passed_are_missed_and_charge_nobody(world):
+    rota = Rota(world)
+    world.wait(weeks=4)
+    world.work(3)
+    assert [period["state"] for period in rota.periods] == [
+        "allocated",
+        "missed",
+        "missed",
+        "allocated",
+        "allocated",
+    ]
+    assert set(rota.totals.values()) == {0}
+
+
+def test_a_pause_leaves_no_periods_and_an_end_is_final(world):
+    rota = Rota(world)
+    world.api.put(f"/rotas/{rota.id}/state", {"state": "paused"})
+    rota.weeks(4)
+    world.api.put(f"/rotas/{rota.id}/state", {"state": "active"})
+    world.work(3)
+    assert [period["start"][5:10] for period in rota.periods] == ["01-04", "01-25", "02-01"]
+    world.api.put(f"/rotas/{rota.id}/state", {"state": "ended"})
+    rota.weeks(2)
+    assert len(rota.periods) == 3
+    world.api.put(f"/rotas/{rota.id}/state", {"state": "active"}, 409)
+
+
+def test_a_person_who_joins_in_week_three_changes_nothing_before_it(world):
+    rota = Rota(world, [{"name": "Cook", "count": 6}], "AB")
+    rota.weeks(1)
+    before = rota.periods
+    world.api.revise(
+        rota.id, lambda document: document["people"].append({"name": "C", "from": "2027-01-18"})
+    )
+    rota.weeks(1)
+    assert rota.periods[:2] == before
+    assert rota.periods[2]["allocation"] == dict.fromkeys("ABC", ["Cook"] * 2)
+    assert set(rota.totals.values()) == {0}
+
+
+def test_a_skipped_or_undone_chore_earns_no_credit(world):
+    rota = Rota(world)
+    [doer] = rota.doers
+    assert rota.totals[doer] == Fraction(2, 3)
+    rota.amend("skip", chore=0)
+    assert set(rota.totals.values()) == {0}
+    rota.amend("undo", amendment=1)
+    rota.amend("done", chore=0)
+    assert rota.totals[doer] == Fraction(2, 3)
+    assert rota.amend("undo", amendment=3)["chores"][0]["status"] == "undone"
+    assert set(rota.totals.values()) == {0}
+    rota.amend("undo", 409, amendment=3)
+
+
+def test_a_swap_is_logged_certified_again_shown_and_followed_by_the_ledger(world):
+    rota = Rota(world, ["Bins", "Cook"], "AB")
+    giver, taker = (chore["person"] for chore in rota.periods[0]["chores"])
+    [amendment] = rota.amend("swap", chore=0, to=taker)["amendments"]
+    world.work()
+    assert rota.totals == {giver: -1, taker: 1}
+    assert world.api.get(f"/jobs/{amendment['job_id']}")["fair"] is False
+    assert "period.amended" in [entry["action"] for entry in world.api.get("/log")["items"]]
+    for link in world.links(rota.id).values():
+        assert f"{taker} takes Bins from {giver}." in world.browser().text(link)
+    rota.amend("done", chore=0)
+    rota.amend("undo", 409, amendment=1)
+    rota.amend("undo", amendment=2)
+    rota.amend("undo", amendment=1)
+    assert rota.amend("swap", chore=0, other_chore=1)["allocation"] == {
+        taker: ["Bins"],
+        giver: ["Cook"],
+    }
+
+
+def test_an_absence_told_after_the_allocation_earns_no_debt(world):
+    rota = Rota(world, ["Bins", "Cook"], "AB")
+    away, other = (chore["person"] for chore in rota.periods[0]["chores"])
+    route = f"{world.links(rota.id)[away]}/absences"
+    assert (
+        world.browser().post(route, {"from": "2026-12-01", "until": "2027-01-10"}).status_code
+        == 422
+    )
+    assert (
+        world.browser().post(route, {"from": "2027-01-04", "until": "2027-01-10"}).status_code
+        == 303
+    )
+    rota.amend("swap", chore=0, to=other)
+    assert set(rota.totals.values()) == {0}
+
+
+def test_a_participant_may_tick_only_their_own_chore(world):
+    rota = Rota(world)
+    links, [doer] = world.links(rota.id), rota.doers
+    route = f"/periods/{rota.periods[0]['id']}"
+    assert (
+        world.browser().post(links["A" if doer != "A" else "B"] + route, chore=0).status_code == 404
+    )
+    assert world.browser().post(links[doer] + route, chore=0).status_code == 303
+    assert rota.periods[0]["chores"][0]["status"] == "done"
+
+
+def test_a_renamed_person_keeps_their_balance_and_their_chores(world):
+    rota, admin = Rota(world), world.browser("admin")
+    [doer], edit = rota.doers, f"/problems/{rota.id}/edit"
+    link = world.links(rota.id)[doer]
+    admin.post(edit, inputs(admin.get(edit)) | {f"people[{'ABC'.index(doer)}].name": "Renamed"})
+    assert rota.totals["Renamed"] == Fraction(2, 3)
+    assert re.search("Hello Renamed.*Bins", world.browser().text(link))
+
+
+def test_a_period_under_review_is_seen_only_once_approved(world):
+    rota = Rota(world, people="A", review=True)
+    link = world.links(rota.id)["A"]
+    assert "Bins" not in world.browser().text(link)
+    world.api.post(f"/jobs/{rota.periods[0]['job_id']}/publish", status=409)
+    world.api.post(
+        f"/jobs/{rota.periods[0]['job_id']}/review", {"verdict": "rejected", "comment": "No"}
+    )
+    world.api.post(f"/periods/{rota.periods[0]['id']}/retry")
+    world.work(2)
+    world.api.post(f"/jobs/{rota.periods[0]['job_id']}/review", {"verdict": "approved"})
+    assert "Bins" in world.browser().text(link)
+    world.api.post(
+        f"/jobs/{rota.periods[0]['job_id']}/review", {"verdict": "rejected", "comment": "No"}, 409
+    )
+
+
+@pytest.mark.parametrize("policy", ["carry-over", "lottery", "optimise"])
+def test_a_period_with_no_fair_allocation_gets_the_best_effort_and_a_flag(world, policy):
+    rota = Rota(
+        world, [{"name": "Mow", "count": 4}], ["A", {"name": "B", "cannot": ["Mow"]}], policy=policy
+    )
+    world.work(2)
+    [period] = rota.periods
+    assert (period["allocation"]["A"], period["published"]) == (["Mow"] * 4, True)
+    assert "not fair" in period["flag"]
+    assert world.api.get("/certificates")["items"][0]["id"] == period["job_id"]
+
+
+def test_each_period_of_a_lottery_rota_has_a_draw_of_its_own(world):
+    rota = Rota(world, policy="lottery")
+    rota.weeks(1)
+    assert [draw["number"] for draw in world.api.get(f"/problems/{rota.id}/draws")["items"]] == [
+        1,
+        2,
+    ]
+    assert evenhand.verify(world.api.record(rota.periods[1]["job_id"])).verified
+
+
+def test_a_changed_schedule_takes_over_after_the_last_period(world):
+    rota = Rota(world)
+    world.api.revise(rota.id, lambda document: document["schedule"].update(rrule="FREQ=DAILY"))
+    world.wait(days=7)
+    world.work(3)
+    assert [period["start"][5:10] for period in rota.periods] == ["01-04", "01-11"]
+    assert rota.periods[1]["end"][5:10] == "01-12"
+
+
+def test_the_feed_has_the_right_instant_stable_ids_and_text_as_text(world):
+    world.now = datetime(2027, 6, 30, tzinfo=UTC)
+    berlin = {"start": "2027-07-01T18:00", "timezone": "Europe/Berlin", "rrule": "FREQ=WEEKLY"}
+    rota = Rota(world, ["Bins; END:VEVENT, \\n"], "A", berlin)
+    [event] = rota.feed("A")
+    assert event.start == datetime(2027, 7, 1, 16, tzinfo=UTC)
+    assert event["summary"].startswith("Bins; END:VEVENT, \\n")
+    rota.amend("skip", chore=0)
+    [amended] = rota.feed("A")
+    assert (amended["uid"], amended["status"], amended["sequence"]) == (
+        event["uid"],
+        "CANCELLED",
+        1,
+    )
+
+
+def test_a_rota_exports_as_people_by_periods(world):
+    rota = Rota(world, people="A")
+    table = world.api.send("GET", f"/rotas/{rota.id}/export?format=csv").data.decode("utf-8-sig")
+    assert table.splitlines() == ["Person,2027-01-04 09:00", "A,Bins"]

@@ -1,0 +1,206 @@
+"""Every route, with each role, with no sign-in, and from another organisation."""
+
+import io
+import re
+
+from store import members, organisations
+from tests.data import example
+from tests.world import Api
+
+MARKUP = '<script>alert("x")</script>'
+
+OPEN = {"static", "openapi", "api_docs", "operations", "accounts", "verification", "api_audit.keys"}
+BY_LINK = {"participant"}
+FOR_ADMINS = {"settings", "runs.review", "api_jobs.review_job"}
+ORGANISERS_READ = {
+    "editor.edit",
+    "uploads.form",
+    "rotas.setup",
+    "batches.new",
+    "problems.show_links",
+    "api_problems.list_links",
+}
+CHANGES_NOTHING = {"api_problems.preview_problem"}
+
+# A request that an admin could make, so that a refusal is for the role and not for the body.
+BODIES = {
+    "create_problem": example("inheritance"),
+    "preview_problem": example("inheritance"),
+    "revise_problem": example("flat-chores"),
+    "submit_job": {"type": "solve"},
+    "email_link": {"email": "a@example.org"},
+    "give_public_value": {"value": "1"},
+    "review_job": {"verdict": "approved"},
+    "set_rota_state": {"state": "active"},
+    "amend_period": {"action": "done", "chore": 0},
+    "create_batch": {"problems": [example("inheritance")]},
+}
+FORM = {
+    "purpose": "solve",
+    "action": "done",
+    "chore": "0",
+    "state": "active",
+    "new_role": "admin",
+    "role": "auditor",
+    "pasted_items": "x",
+    "pasted_people": "A",
+    "kind": "goods",
+    "seen": "1",
+    "base": "1",
+}
+
+
+def furnish(world):
+    """One of everything, named with markup throughout. Returns what routes take as arguments."""
+    document = {
+        "title": MARKUP,
+        "kind": "chores",
+        "items": [{"name": MARKUP, "count": 3, "value": 5, "categories": [MARKUP]}],
+        "people": [{"name": MARKUP, "ranking": [MARKUP], "groups": [MARKUP]}, "B"],
+        "objective": {"default": 1},
+        "schedule": {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY"},
+    }
+    job = world.finished(document, "lottery", reason=MARKUP)
+    problem = job["problem_id"]
+    world.api.post(f"/jobs/{job['id']}/review", {"verdict": "approved", "comment": MARKUP})
+    world.api.put(f"/rotas/{problem}", {})
+    batch = world.api.post("/batches", {"name": MARKUP, "problems": [document, {MARKUP: 1}]})
+    world.work(2)
+    [period] = world.api.get(f"/rotas/{problem}/periods")["items"]
+    world.api.post(f"/periods/{period['id']}/amendments", {"action": "skip", "chore": 1})
+    link = world.links(problem)[MARKUP]
+    with world.writing() as scope:
+        spare = members.invite(scope, None, "auditor")
+        members.invite(scope, None, "auditor")
+        organisations.create_token(scope, MARKUP, "auditor")
+    world.browser().post(spare, name=MARKUP, email="spare@example.org", password="long enough")
+    with world.writing() as scope:
+        own = (
+            members.members(scope)[0].id,
+            members.invitations(scope)[0].hash,
+            organisations.tokens(scope)[-1].id,
+        )
+    return {
+        **dict(zip(("member_id", "invitation", "token_id"), own, strict=True)),
+        "problem_id": problem,
+        "job_id": job["id"],
+        "batch_id": batch["id"],
+        "period_id": period["id"],
+        "participant_id": world.api.get(f"/problems/{problem}/participants")["items"][1]["id"],
+        "link": link.removeprefix("/p/"),
+        "feed": re.search(r"/feed/([\w-]+)", world.browser().get(link).text)[1],
+        "name": "inheritance",
+        "form": "document",
+        "what": "record",
+    }
+
+
+def routes(world, arguments):
+    """Reads first, and removals last, so that each finds what it is about."""
+    found = []
+    for rule in world.app.url_map.iter_rules():
+        if not among(rule.endpoint, OPEN):
+            path = re.sub(r"<(?:[^>]*:)?(\w+)>", lambda match: arguments[match[1]], rule.rule)
+            [method] = rule.methods - {"HEAD", "OPTIONS"}
+            query = f"?person=B&base_version=1&run={arguments['job_id']}&run={arguments['job_id']}"
+            found.append((method, path + query * ("batch" not in path), rule))
+    return sorted(
+        found,
+        key=lambda route: (route[0] != "GET", bool(re.search("remove|revoke", route[2].endpoint))),
+    )
+
+
+def among(endpoint, names):
+    return endpoint in names or endpoint.split(".")[0] in names
+
+
+def least_role(method, endpoint):
+    if among(endpoint, FOR_ADMINS):
+        return "admin"
+    reads = method == "GET" and endpoint not in ORGANISERS_READ
+    return "auditor" if reads or endpoint in CHANGES_NOTHING else "organiser"
+
+
+def send(browser, api, method, path, rule):
+    if path.startswith("/api/"):
+        body = BODIES.get(rule.endpoint.split(".")[1], {}) if method in ("POST", "PUT") else None
+        return api.send(method, path.removeprefix("/api/v1"), body)
+    if method == "GET":
+        return browser.get(path)
+    return browser.post(path, FORM, problems=(io.BytesIO(b"{}"), "a.json"))
+
+
+def test_every_route_keeps_to_its_role_and_its_organisation(world):
+    arguments = furnish(world)
+    everything = [
+        route for route in routes(world, arguments) if not among(route[2].endpoint, BY_LINK)
+    ]
+    assert len(everything) > 90
+    roles, wrong = ["auditor", "organiser", "admin"], []
+
+    def walk(who, browser, api, acceptable):
+        for method, path, rule in everything:
+            response = send(browser, api, method, path, rule)
+            injected = response.mimetype == "text/html" and "<script>alert" in response.text
+            if injected or not acceptable(method, rule, response):
+                wrong.append((who, method, rule.rule, response.status_code))
+
+    def turned_away(method, rule, response):
+        return response.status_code == 401 or (
+            response.status_code == 302 and "/sign-in" in response.location
+        )
+
+    def finds_nothing(method, rule, response):
+        if rule.arguments - {"name"}:
+            return response.status_code == 404
+        return response.status_code < 500 and b"alert" not in response.data
+
+    log_length = world.api.get("/log/check")["entries"]
+    walk("nobody", world.browser(), Api(world.app.test_client(), "eh_guess"), turned_away)
+    walk("outsider", world.browser("admin", "Other"), world.client("Other"), finds_nothing)
+    assert world.api.get("/log/check")["entries"] == log_length
+    for role in roles:
+
+        def keeps_to_role(method, rule, response, role=role):
+            if roles.index(role) < roles.index(least_role(method, rule.endpoint)):
+                return response.status_code == 403
+            return response.status_code in (
+                (200,) if method == "GET" else (200, 201, 202, 204, 303, 409, 422)
+            )
+
+        walk(role, world.browser(role), world.client(role=role), keeps_to_role)
+    assert wrong == []
+
+
+def test_a_link_opens_only_its_own_pages_and_only_until_it_is_revoked(small_world):
+    world, arguments = small_world, furnish(small_world)
+    own = [route for route in routes(world, arguments) if among(route[2].endpoint, BY_LINK)]
+    for method, path, _ in own:
+        response = world.browser().get(path) if method == "GET" else None
+        if response:
+            assert (response.status_code, response.headers["Referrer-Policy"]) == (
+                200,
+                "no-referrer",
+            )
+            assert "Set-Cookie" not in response.headers
+            assert response.mimetype != "text/html" or "<script>alert" not in response.text
+    assert MARKUP in world.browser().text(f"/p/{arguments['link']}")
+
+    elsewhere = world.finished("inheritance", "lottery")["id"]
+    assert world.browser().get(f"/p/{arguments['link']}/runs/{elsewhere}").status_code == 404
+    assert world.browser().get(f"/p/{arguments['feed']}").status_code == 404
+    first = world.api.get(f"/problems/{arguments['problem_id']}/participants")["items"][0]
+    world.api.send("DELETE", f"/participants/{first['id']}")
+    assert {send(world.browser(), None, *route).status_code for route in own} == {404}
+
+
+def test_every_form_needs_its_csrf_token(small_world):
+    arguments, admin = furnish(small_world), small_world.browser("admin")
+    forms = [
+        path
+        for method, path, rule in routes(small_world, arguments)
+        if method == "POST" and not path.startswith(("/api/", "/p/"))
+    ]
+    assert {
+        admin.client.post(path, data=FORM).status_code for path in [*forms, "/sign-in", "/sign-out"]
+    } == {400}

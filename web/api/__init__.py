@@ -1,0 +1,20 @@
+"""The JSON API, under /api/v1."""
+
+from __future__ import annotations
+
+from apiflask import APIFlask
+
+from web.api import audit, batches, docs, jobs, problems, rotas
+from web.api.access import PREFIX, RateLimit
+from web.context import Site
+from web.guards import csrf
+
+__all__ = ["PREFIX", "install"]
+
+
+def install(app: APIFlask, site: Site) -> None:
+    app.extensions["rate_limit"] = RateLimit(site.requests_per_minute)
+    for module in (problems, jobs, rotas, batches, audit):
+        # A token is no cookie: another site cannot make a browser send it.
+        app.register_blueprint(csrf.exempt(module.blueprint))
+    docs.install(app)

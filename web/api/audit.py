@@ -1,0 +1,68 @@
+"""The audit log and the public keys."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from store import log
+from web.api.access import api_blueprint
+from web.api.models import Answer, PageQuery, paged
+from web.context import reading, site
+
+blueprint = api_blueprint("Audit")
+
+
+class Entry(Answer):
+    organisation_id: str
+    sequence: int
+    at: datetime
+    actor: str
+    action: str
+    subject: str
+    details: dict[str, Any]
+    previous: str
+    hash: str
+
+
+class EntryPage(Answer):
+    items: list[Entry]
+    next: str | None
+
+
+class LogCheck(Answer):
+    intact: bool
+    entries: int
+    head: str
+    fault: str | None
+
+
+class Keys(Answer):
+    algorithm: str = "Ed25519"
+    current: str
+    retired: list[str]
+
+
+@blueprint.get("/log")
+@blueprint.input(PageQuery, "query", arg_name="query")
+@blueprint.output(EntryPage)
+def list_entries(query: PageQuery) -> Any:
+    """Read the audit log, the newest entry first"""
+    with reading() as scope:
+        return paged(log.entries(scope, query.cursor), Entry.model_validate)
+
+
+@blueprint.get("/log/check")
+@blueprint.output(LogCheck)
+def check_log() -> Any:
+    """Recompute the log's hash chain"""
+    with reading() as scope:
+        return log.check(scope)
+
+
+@blueprint.get("/keys")
+@blueprint.output(Keys)
+def keys() -> Any:
+    """Get the public keys that sign records (no token needed)"""
+    keyring = site().store.keyring
+    return Keys(current=keyring.signing_key().public, retired=keyring.retired_keys())

@@ -1,0 +1,180 @@
+"""Batches."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any, Literal
+
+from flask import Response
+from pydantic import BaseModel, Field
+
+from formats.faults import Faults
+from formats.schedule import read_schedule
+from solver.errors import BadInput
+from solver.plan import Task
+from solver.problem import Guarantee
+from store import batch_progress, batches, jobs
+from store.tables import Batch
+from web import transfers
+from web.api.access import api_blueprint, once
+from web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
+from web.context import reading
+
+blueprint = api_blueprint("Batches")
+
+
+class NewBatch(Body):
+    name: str = ""
+    type: Literal["solve", "optimise", "lottery"] = "solve"
+    method: str | None = None
+    guarantee: Guarantee | None = None
+    best_effort: bool = False
+    problems: list[Any] = Field(description="Problem documents, or the ids of stored problems.")
+    run_at: Moment | None = None
+    schedule: dict[str, Any] | None = Field(None, description="As in a problem document.")
+
+
+class BatchSummary(Answer):
+    id: str
+    name: str
+    size: int
+    due_at: datetime | None = Field(description="When it next runs.")
+    created_at: datetime
+
+
+class BatchPage(Answer):
+    items: list[BatchSummary]
+    next: str | None
+
+
+class RunSummary(Answer):
+    id: str
+    due_at: datetime
+
+
+class RunPage(Answer):
+    items: list[RunSummary]
+    next: str | None
+
+
+class OutcomeDetail(Answer):
+    name: str
+    status: str
+    problem_id: str | None
+    job_id: str | None
+    error: str | None
+
+
+class BatchProgress(BatchSummary):
+    run: RunSummary | None
+    finished: bool
+    counts: dict[str, int]
+    outcomes: list[OutcomeDetail]
+
+
+class BatchResults(Answer):
+    items: list[dict[str, Any]]
+
+
+class RunQuery(BaseModel):
+    run: str = Field("", description="Default: the latest.")
+
+
+class RunExportQuery(RunQuery, ExportQuery):
+    pass
+
+
+@blueprint.post("/batches")
+@blueprint.input(NewBatch, arg_name="body")
+@blueprint.output(BatchSummary, 202)
+def create_batch(body: NewBatch) -> Any:
+    """Run many problems now, at a time, or on a rule; a bad one fails alone"""
+    batches.check_count(len(body.problems))
+    if body.run_at and body.schedule is not None:
+        raise BadInput.at("run_at", "Give a time or a schedule, not both.")
+    faults = Faults()
+    when = body.run_at if body.schedule is None else read_schedule(body.schedule, faults)
+    faults.raise_any()
+    entries = [
+        batches.Entry("", problem_id=problem)
+        if isinstance(problem, str)
+        else batches.Entry.of_document(problem)
+        for problem in body.problems
+    ]
+    request = jobs.Request(Task(body.type), body.method, body.guarantee, body.best_effort)
+    return once(
+        lambda scope: BatchSummary.model_validate(
+            batches.create(scope, body.name, entries, request, when)
+        )
+    )
+
+
+@blueprint.get("/batches")
+@blueprint.input(PageQuery, "query", arg_name="query")
+@blueprint.output(BatchPage)
+def list_batches(query: PageQuery) -> Any:
+    """List batches"""
+    with reading() as scope:
+        return paged(batch_progress.listing(scope, query.cursor), BatchSummary.model_validate)
+
+
+@blueprint.get("/batches/<batch_id>")
+@blueprint.input(RunQuery, "query", arg_name="query")
+@blueprint.output(BatchProgress)
+def get_batch(batch_id: str, query: RunQuery) -> Any:
+    """Get a run's progress, and each problem's outcome"""
+    with reading() as scope:
+        progress = batch_progress.progress(scope, scope.get(Batch, batch_id), query.run)
+    return {
+        **dict(BatchSummary.model_validate(progress.batch)),
+        **{name: getattr(progress, name) for name in ("run", "finished", "counts")},
+        "outcomes": [
+            {**vars(o), "status": o.status, "job_id": o.job and o.job.id} for o in progress.outcomes
+        ],
+    }
+
+
+@blueprint.get("/batches/<batch_id>/runs")
+@blueprint.input(PageQuery, "query", arg_name="query")
+@blueprint.output(RunPage)
+def list_runs(batch_id: str, query: PageQuery) -> Any:
+    """List a batch's runs, the latest first"""
+    with reading() as scope:
+        runs = batch_progress.runs(scope, scope.get(Batch, batch_id), query.cursor)
+        return paged(runs, RunSummary.model_validate)
+
+
+@blueprint.get("/batches/<batch_id>/results")
+@blueprint.input(RunQuery, "query", arg_name="query")
+@blueprint.output(BatchResults)
+def get_results(batch_id: str, query: RunQuery) -> Any:
+    """Get every result of a run"""
+    with reading() as scope:
+        progress = batch_progress.progress(scope, scope.get(Batch, batch_id), query.run)
+        return {"items": list(batch_progress.results(scope, progress))}
+
+
+@blueprint.get("/batches/<batch_id>/export")
+@blueprint.input(RunExportQuery, "query", arg_name="query")
+@blueprint.doc(responses=file_answer("One table of every allocation."))
+def export_batch(batch_id: str, query: RunExportQuery) -> Response:
+    """Get every result of a run as CSV or a workbook"""
+    with reading() as scope:
+        progress = batch_progress.progress(scope, scope.get(Batch, batch_id), query.run)
+        return transfers.download_tables(
+            batch_progress.tables(scope, progress), progress.batch.name
+        )
+
+
+@blueprint.post("/batches/<batch_id>/retry")
+@blueprint.output(BatchSummary, 202)
+def retry_batch(batch_id: str) -> Any:
+    """Queue again only what failed in the latest run"""
+    return once(lambda scope: BatchSummary.model_validate(batches.retry_failures(scope, batch_id)))
+
+
+@blueprint.post("/batches/<batch_id>/stop")
+@blueprint.output(BatchSummary)
+def stop_batch(batch_id: str) -> Any:
+    """Let no further run start"""
+    return once(lambda scope: BatchSummary.model_validate(batches.stop(scope, batch_id)))

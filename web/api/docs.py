@@ -1,0 +1,121 @@
+"""The OpenAPI document's common parts, and the page that shows it."""
+
+from __future__ import annotations
+
+import json
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from apiflask import APIBlueprint, APIFlask
+from flask import Response, make_response, render_template, send_from_directory
+
+from formats.options import Layout
+from web.api.access import PREFIX
+from web.guards import POLICY
+
+blueprint = APIBlueprint("api_docs", __name__, url_prefix=f"{PREFIX}/docs", enable_openapi=False)
+
+_TEXT, _FLAG, _FILE = (
+    {"type": "string"},
+    {"type": "boolean"},
+    {"type": "string", "format": "binary"},
+)
+_READING_OPTIONS = {
+    "kind": {"enum": ["chores", "goods"]},
+    "layout": {"enum": [layout.value for layout in Layout]},
+    "case": {"enum": ["match", "ignore"]},
+    "decimal": {"enum": [".", ","]},
+    **dict.fromkeys(("encoding", "sheet", "share"), _TEXT),
+    **dict.fromkeys(("scores", "maximise"), _FLAG),
+}
+_UPLOAD = {
+    "type": "object",
+    "required": ["file"],
+    "properties": {**dict.fromkeys(("file", "items", "costs"), _FILE), **_READING_OPTIONS},
+}
+_FAULT = {
+    "type": "object",
+    "required": ["place", "message"],
+    "properties": {"place": _TEXT, "message": _TEXT},
+}
+_ERROR = {
+    "type": "object",
+    "required": ["title", "status", "detail", "errors"],
+    "properties": {
+        **dict.fromkeys(("type", "title", "detail"), _TEXT),
+        "status": {"type": "integer"},
+        "errors": {"type": "array", "items": _FAULT},
+    },
+}
+_ERRORS = {
+    "400": "The request cannot be parsed.",
+    "401": "No valid token.",
+    "403": "The token's role does not allow this.",
+    "404": "No such thing in this organisation.",
+    "409": "Not possible in the current state.",
+    "413": "The body is too large.",
+    "422": "Bad input: `errors` has the place and cause of each fault.",
+    "429": "Past the rate limit or the queue limit.",
+    "503": "The database is not answering.",
+}
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "schema": _TEXT,
+    "description": "Sending the same request with the same key returns the first answer.",
+}
+
+
+def install(app: APIFlask) -> None:
+    app.config.update(
+        OPENAPI_VERSION="3.1.0",
+        DESCRIPTION="Divide chores and goods fairly, and prove it.",
+        AUTO_SERVERS=False,
+        AUTO_404_RESPONSE=False,
+        AUTO_VALIDATION_ERROR_RESPONSE=False,
+        AUTO_OPERATION_ID=False,
+        SECURITY_SCHEMES={"token": {"type": "http", "scheme": "bearer"}},
+    )
+    app.spec_processor(_complete)
+    app.register_blueprint(blueprint)
+
+
+def _complete(spec: Any) -> Any:
+    """Add what is the same for every route."""
+    document = json.loads(Path(__file__).with_name("problem.schema.json").read_text())
+    spec["components"]["schemas"] |= {"Error": _ERROR, "Problem": document}
+    error = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    for path, operations in spec["paths"].items():
+        for method, operation in operations.items():
+            if not path.endswith("/keys"):
+                operation["security"] = [{"token": []}]
+                for status, description in _ERRORS.items():
+                    operation["responses"][status] = {"description": description, "content": error}
+            if method == "post":
+                operation["parameters"] = [*operation.get("parameters", ()), _IDEMPOTENCY_KEY]
+            if operation.pop("x-takes-a-problem", False):
+                operation["requestBody"] = {
+                    "required": True,
+                    "content": {
+                        "application/json": {"schema": {"$ref": "#/components/schemas/Problem"}},
+                        "multipart/form-data": {"schema": _UPLOAD},
+                    },
+                }
+    return spec
+
+
+@blueprint.get("")
+def page() -> Response:
+    response = make_response(render_template("api_docs.html"))
+    # Swagger UI styles its elements inline. This page shows nothing that a user wrote.
+    response.headers["Content-Security-Policy"] = POLICY.replace(
+        "style-src", "style-src 'unsafe-inline'"
+    )
+    return response
+
+
+@blueprint.get("/<any(css, js):folder>/<name>")
+def asset(folder: str, name: str) -> Response:
+    swagger = Path(str(resources.files("flask_openapi3_swagger"))) / "templates" / "swagger"
+    return send_from_directory(swagger / folder, name)

@@ -1,0 +1,246 @@
+"""Jobs, their results and draws, and review."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any, Literal
+
+from flask import Response
+from pydantic import BaseModel, Field
+
+from formats.allocation import read_allocation
+from formats.export import result_tables
+from solver.draw import Source
+from solver.errors import BadInput
+from solver.plan import DEFAULT_TIME_LIMIT, Task
+from solver.problem import Guarantee
+from store import draws, jobs, problems, reviews
+from store.database import Scope
+from store.tables import Job, Status, StoredDraw, StoredProblem, Verdict
+from web import transfers
+from web.api.access import api_blueprint, once
+from web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
+from web.context import reading
+
+blueprint = api_blueprint("Jobs")
+
+
+class NewJob(Body):
+    type: Literal["solve", "optimise", "optimize", "lottery", "check"]
+    method: str | None = None
+    guarantee: Guarantee | None = None
+    best_effort: bool = False
+    time_limit: float = Field(DEFAULT_TIME_LIMIT, gt=0, le=86_400, description="Under quotas.")
+    source: Source = Field(Source.SERVER, description="A lottery's outside randomness.")
+    deadline: Moment | None = Field(None, description="For `participants`.")
+    public_value: str | None = Field(None, description="For `public`: which value, and its source.")
+    public_time: Moment | None = Field(None, description="For `public`: when it becomes known.")
+    reason: str | None = Field(None, description="Needed for any draw after a problem's first.")
+    allocation: dict[str, Any] | None = Field(None, description="For `check`: each person's items.")
+
+
+class DrawState(Answer):
+    id: str = Field(description="The id of its job.")
+    number: int
+    source: Source
+    commitment: str
+    body: dict[str, Any] = Field(description="What the commitment is the hash of.")
+
+
+class Draws(Answer):
+    items: list[DrawState]
+
+
+class ReviewEntry(Answer):
+    verdict: Verdict
+    comment: str
+    reviewer: str
+    created_at: datetime
+
+
+class JobSummary(Answer):
+    id: str
+    status: Status
+    type: Task
+    method: str
+    guarantee: Guarantee
+    problem_id: str
+    version: int
+    fair: bool | None
+    review: Verdict | None
+    error: dict[str, Any] | None = Field(description="A `type` and a `message`.")
+    created_at: datetime
+    finished_at: datetime | None
+    published_at: datetime | None
+
+    @classmethod
+    def of(cls, job: Job) -> JobSummary:
+        plain = {
+            name: getattr(job, name) for name in JobSummary.model_fields.keys() - {"type", "fair"}
+        }
+        return JobSummary(type=job.task, fair=not job.unfair if job.review else None, **plain)
+
+
+class JobDetail(JobSummary):
+    result: dict[str, Any] | None = Field(description="As `evenhand solve --json` prints it.")
+    draw: DrawState | None
+    reviews: list[ReviewEntry]
+
+
+class JobPage(Answer):
+    items: list[JobSummary]
+    next: str | None
+
+
+class JobQuery(PageQuery):
+    status: Literal["", "queued", "running", "waiting", "succeeded", "failed", "cancelled"] = ""
+
+
+class CertificateQuery(PageQuery):
+    status: Literal["pending", "approved", "rejected", "waived"] = "pending"
+
+
+class PersonQuery(BaseModel):
+    person: str
+
+
+class Cancellation(Body):
+    reason: str | None = Field(None, description="Needed for a draw that has been committed.")
+
+
+class PublicValue(Body):
+    value: str
+
+
+class NewReview(Body):
+    verdict: Literal["approved", "rejected"]
+    comment: str | None = None
+
+
+@blueprint.post("/problems/<problem_id>/jobs")
+@blueprint.input(NewJob, arg_name="body")
+@blueprint.output(JobSummary, 202)
+def submit_job(problem_id: str, body: NewJob) -> Any:
+    """Queue a job on the problem's latest version"""
+    task = Task(body.type.replace("ize", "ise"))
+    if (task is Task.CHECK) != (body.allocation is not None):
+        raise BadInput.at(
+            "allocation", "A job of the type check needs one, and no other takes one."
+        )
+
+    def submit(scope: Scope) -> JobSummary:
+        row = scope.get(StoredProblem, problem_id)
+        owners = None
+        if task is Task.CHECK:
+            owners = read_allocation(problems.version(scope, row).problem, body.allocation)
+        same = body.model_dump(exclude={"type", "deadline", "public_time", "allocation"})
+        request = jobs.Request(task, time=body.deadline or body.public_time, owners=owners, **same)
+        return JobSummary.of(jobs.submit(scope, row, request))
+
+    return once(submit)
+
+
+@blueprint.get("/jobs")
+@blueprint.get("/problems/<problem_id>/jobs")
+@blueprint.input(JobQuery, "query", arg_name="query")
+@blueprint.output(JobPage)
+def list_jobs(query: JobQuery, problem_id: str | None = None) -> Any:
+    """List jobs, the newest first"""
+    status = Status(query.status) if query.status else None
+    with reading() as scope:
+        return paged(jobs.listing(scope, query.cursor, problem_id, status), JobSummary.of)
+
+
+@blueprint.get("/jobs/<job_id>")
+@blueprint.output(JobDetail)
+def get_job(job_id: str) -> Any:
+    """Get a job's status, and its result or error"""
+    with reading() as scope:
+        job = scope.get(Job, job_id)
+        return {
+            **dict(JobSummary.of(job)),
+            "result": jobs.result_data(scope, job),
+            "draw": scope.find(StoredDraw, job.id) if job.task is Task.LOTTERY else None,
+            "reviews": reviews.of_job(scope, job),
+        }
+
+
+@blueprint.post("/jobs/<job_id>/cancel")
+@blueprint.input(Cancellation, arg_name="body")
+@blueprint.output(JobSummary)
+def cancel_job(job_id: str, body: Cancellation) -> Any:
+    """Cancel a job"""
+    return once(lambda scope: JobSummary.of(jobs.cancel(scope, job_id, body.reason)))
+
+
+@blueprint.get("/jobs/<job_id>/export")
+@blueprint.input(ExportQuery, "query", arg_name="_")
+@blueprint.doc(
+    responses=file_answer("Tables: allocation, certificate, odds, settlement, payments.")
+)
+def export_job(job_id: str, _: ExportQuery) -> Response:
+    """Get a result as CSV or a workbook"""
+    with reading() as scope:
+        job = scope.get(Job, job_id)
+        return transfers.download_tables(result_tables(jobs.result(scope, job)), job.problem.name)
+
+
+@blueprint.get("/jobs/<job_id>/record")
+@blueprint.doc(responses=file_answer("What `evenhand verify` reads.", "application/json"))
+def get_record(job_id: str) -> Response:
+    """Get a finished job's signed audit record"""
+    with reading() as scope:
+        return Response(jobs.record(scope, scope.get(Job, job_id)), mimetype="application/json")
+
+
+@blueprint.get("/jobs/<job_id>/receipt")
+@blueprint.input(PersonQuery, "query", arg_name="query")
+@blueprint.doc(responses=file_answer("What `evenhand verify` reads.", "application/json"))
+def get_receipt(job_id: str, query: PersonQuery) -> Response:
+    """Get one person's signed receipt"""
+    with reading() as scope:
+        receipt = jobs.receipt(scope, scope.get(Job, job_id), query.person)
+    return Response(receipt, mimetype="application/json")
+
+
+@blueprint.get("/problems/<problem_id>/draws")
+@blueprint.output(Draws)
+def list_draws(problem_id: str) -> Any:
+    """List every draw ever committed on a problem"""
+    with reading() as scope:
+        return {"items": draws.of_problem(scope, scope.get(StoredProblem, problem_id).id)}
+
+
+@blueprint.post("/jobs/<job_id>/public-value")
+@blueprint.input(PublicValue, arg_name="body")
+@blueprint.output(JobSummary, 202)
+def give_public_value(job_id: str, body: PublicValue) -> Any:
+    """Give a waiting draw its public value"""
+    return once(lambda scope: JobSummary.of(draws.add_public_value(scope, job_id, body.value).job))
+
+
+@blueprint.get("/certificates")
+@blueprint.input(CertificateQuery, "query", arg_name="query")
+@blueprint.output(JobPage)
+def list_certificates(query: CertificateQuery) -> Any:
+    """List results by their review, the unfair ones first"""
+    with reading() as scope:
+        return paged(
+            reviews.certificates(scope, Verdict(query.status), query.cursor), JobSummary.of
+        )
+
+
+@blueprint.post("/jobs/<job_id>/review")
+@blueprint.input(NewReview, arg_name="body")
+@blueprint.output(JobSummary)
+def review_job(job_id: str, body: NewReview) -> Any:
+    """Approve or reject a certificate"""
+    approve = body.verdict == "approved"
+    return once(lambda scope: JobSummary.of(reviews.review(scope, job_id, approve, body.comment)))
+
+
+@blueprint.post("/jobs/<job_id>/publish")
+@blueprint.output(JobSummary)
+def publish_job(job_id: str) -> Any:
+    """Show a result to its participants"""
+    return once(lambda scope: JobSummary.of(reviews.publish(scope, job_id)))

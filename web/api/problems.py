@@ -1,0 +1,229 @@
+"""Problems, their versions and their participants' links."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from flask import Response, request
+from pydantic import BaseModel, Field
+
+from formats.document_out import to_document
+from formats.options import File, Reading
+from formats.reader import read_problem
+from formats.template import template_tables
+from solver.errors import BadInput
+from solver.problem import Kind
+from store import links, problems
+from store.database import Scope
+from store.problems import Frozen
+from store.tables import Participant, StoredProblem
+from web import transfers
+from web.api.access import api_blueprint, once
+from web.api.models import Answer, Body, PageQuery, file_answer, paged
+from web.context import participant_link, reading, writing
+
+blueprint = api_blueprint("Problems")
+TAKES_A_PROBLEM = {"x-takes-a-problem": True}
+
+
+class Doubt(Answer):
+    place: str
+    message: str
+
+
+class ProblemSummary(Answer):
+    id: str
+    title: str
+    kind: Kind
+    version: int
+    people: int
+    copies: int
+    created_at: datetime
+
+
+class SavedProblem(ProblemSummary):
+    warnings: list[Doubt]
+
+
+class ProblemDetail(ProblemSummary):
+    document: dict[str, Any]
+
+
+class ProblemPage(Answer):
+    items: list[ProblemSummary]
+    next: str | None
+
+
+class Preview(Answer):
+    read_as: str
+    document: dict[str, Any]
+    warnings: list[Doubt]
+
+
+class VersionQuery(BaseModel):
+    version: int = Field(0, ge=0, description="Default: the latest.")
+
+
+class BaseVersionQuery(BaseModel):
+    base_version: int = Field(description="The version that was changed. A stale one is a 409.")
+
+
+class Link(Answer):
+    id: str
+    name: str
+    email: str | None
+    link: str | None
+    answered: bool
+
+
+class Links(Answer):
+    items: list[Link]
+
+
+class Address(Body):
+    email: str
+
+
+class Sent(Answer):
+    emailed: bool
+
+
+def _read() -> Reading:
+    """The body as a file of any format, or else a form's `file`."""
+    if request.mimetype == "multipart/form-data":
+        pasted = request.form.get("file")
+        file = transfers.uploaded("file") or (pasted and File(pasted.encode()))
+        if not file:
+            raise BadInput.at("file", "The form has no file.")
+    else:
+        file = File(request.get_data(), "body.json" if request.is_json else "")
+    return read_problem(file, transfers.reading_options())
+
+
+def _saved(row: StoredProblem, read: Reading) -> SavedProblem:
+    summary = ProblemSummary.model_validate(row)
+    return SavedProblem.model_validate({**dict(summary), "warnings": read.warnings})
+
+
+@blueprint.post("/problems")
+@blueprint.output(SavedProblem, 201)
+@blueprint.doc(extensions=TAKES_A_PROBLEM)
+def create_problem() -> Any:
+    """Store a problem"""
+    read = _read()
+    frozen = Frozen.of(read.problem)
+    return once(lambda scope: _saved(problems.create(scope, frozen), read))
+
+
+@blueprint.post("/previews")
+@blueprint.output(Preview)
+@blueprint.doc(extensions=TAKES_A_PROBLEM)
+def preview_problem() -> Any:
+    """See how a file is read, and store nothing"""
+    read = _read()
+    return {
+        "read_as": read.read_as,
+        "document": to_document(read.problem),
+        "warnings": read.warnings,
+    }
+
+
+@blueprint.get("/problems")
+@blueprint.input(PageQuery, "query", arg_name="query")
+@blueprint.output(ProblemPage)
+def list_problems(query: PageQuery) -> Any:
+    """List problems, the newest first"""
+    with reading() as scope:
+        return paged(problems.listing(scope, query.cursor), ProblemSummary.model_validate)
+
+
+@blueprint.get("/problems/<problem_id>")
+@blueprint.input(VersionQuery, "query", arg_name="query")
+@blueprint.output(ProblemDetail)
+def get_problem(problem_id: str, query: VersionQuery) -> Any:
+    """Get a problem's document"""
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        problem = problems.version(scope, row, query.version or None).problem
+    return ProblemDetail(
+        id=row.id,
+        title=problem.title,
+        kind=problem.kind,
+        version=query.version or row.version,
+        people=len(problem.people),
+        copies=len(problem.copies),
+        created_at=row.created_at,
+        document=to_document(problem),
+    )
+
+
+@blueprint.put("/problems/<problem_id>")
+@blueprint.input(BaseVersionQuery, "query", arg_name="query")
+@blueprint.output(SavedProblem)
+@blueprint.doc(extensions=TAKES_A_PROBLEM)
+def revise_problem(problem_id: str, query: BaseVersionQuery) -> Any:
+    """Store a new version"""
+    read = _read()
+    frozen = Frozen.of(read.problem)
+    with writing() as scope:
+        return _saved(problems.revise(scope, problem_id, frozen, query.base_version), read)
+
+
+@blueprint.get("/problems/<problem_id>/template")
+@blueprint.doc(responses=file_answer("A workbook that reads back as the same problem."))
+def get_template(problem_id: str) -> Response:
+    """Get the problem as a workbook to fill in"""
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        problem = problems.version(scope, row).problem
+    return transfers.download_tables(template_tables(problem), row.name)
+
+
+def _links(scope: Scope, row: StoredProblem, known: dict[str, Participant]) -> Links:
+    people = problems.version(scope, row).problem.people
+    found = [
+        (known[person.name], bool(person.ranking)) for person in people if person.name in known
+    ]
+    return Links(
+        items=[
+            Link(id=p.id, name=p.name, email=p.email, link=participant_link(p), answered=answered)
+            for p, answered in found
+        ]
+    )
+
+
+@blueprint.get("/problems/<problem_id>/participants")
+@blueprint.output(Links)
+def list_links(problem_id: str) -> Any:
+    """List the private links, and who has answered"""
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        return _links(scope, row, links.for_organiser(scope, row))
+
+
+@blueprint.put("/problems/<problem_id>/participants")
+@blueprint.output(Links)
+def issue_links(problem_id: str) -> Any:
+    """Give a private link to everyone who has none"""
+    with writing() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        names = problems.version(scope, row).problem.person_positions
+        return _links(scope, row, links.issue(scope, row, names))
+
+
+@blueprint.post("/participants/<participant_id>/email")
+@blueprint.input(Address, arg_name="body")
+@blueprint.output(Sent)
+def email_link(participant_id: str, body: Address) -> Any:
+    """Set a participant's address, and email their link if SMTP is set up"""
+    return once(lambda scope: Sent(emailed=links.send(scope, participant_id, body.email)))
+
+
+@blueprint.delete("/participants/<participant_id>")
+@blueprint.output({}, 204)
+def revoke_link(participant_id: str) -> str:
+    """Revoke a private link"""
+    with writing() as scope:
+        links.revoke(scope, participant_id)
+    return ""

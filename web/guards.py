@@ -1,0 +1,57 @@
+"""Cookies, cross-site requests, response headers and proxies."""
+
+from __future__ import annotations
+
+from datetime import timedelta
+
+from flask import Flask, Response, request
+from flask.sessions import SecureCookieSessionInterface
+from flask_wtf import CSRFProtect
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from web.context import Site, site
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+csrf = CSRFProtect()
+
+
+class _Sessions(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return _is_https()
+
+
+def install(app: Flask, site: Site) -> None:
+    app.secret_key = site.store.keyring.derive("cookies")
+    app.session_interface = _Sessions()
+    app.config.update(
+        SESSION_COOKIE_NAME="evenhand",
+        SESSION_COOKIE_SAMESITE="Lax",
+        PERMANENT_SESSION_LIFETIME=timedelta(days=30),
+        # A form left open overnight should still save. No referrer is ever sent to check.
+        WTF_CSRF_TIME_LIMIT=None,
+        WTF_CSRF_SSL_STRICT=False,
+    )
+    csrf.init_app(app)
+    app.after_request(_add_headers)
+    if hops := site.proxies:
+        # Each proxy adds to X-Forwarded-For, but sets the other headers afresh.
+        app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_prefix=1)  # type: ignore[method-assign]
+
+
+def _is_https() -> bool:
+    return request.is_secure or site().public_url.startswith("https:")
+
+
+def _add_headers(response: Response) -> Response:
+    response.headers.setdefault("Content-Security-Policy", POLICY)
+    response.headers.setdefault("Cache-Control", "no-store")
+    response.headers["Referrer-Policy"] = "no-referrer"
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["X-Robots-Tag"] = "noindex"
+    if _is_https():
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response

@@ -1,0 +1,31 @@
+"""The server-rendered pages."""
+
+from __future__ import annotations
+
+from flask import Flask
+
+from web.guards import csrf
+from web.pages import (
+    accounts,
+    batches,
+    editor,
+    filters,
+    participant,
+    problems,
+    review,
+    rotas,
+    runs,
+    session,
+    settings,
+    uploads,
+)
+
+
+def install(app: Flask) -> None:
+    session.install(app)
+    filters.install(app)
+    for module in (accounts, problems, editor, uploads, runs, review, rotas, batches, settings):
+        app.register_blueprint(module.blueprint)
+    # These pages use no cookie. Their address is the secret that a forger would need.
+    app.register_blueprint(csrf.exempt(participant.blueprint))
+    app.register_blueprint(csrf.exempt(review.public))

@@ -1,0 +1,110 @@
+"""Batches: uploading many problems, and following them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flask import Response, flash, render_template, request
+
+from formats.options import File
+from formats.schedule import time_zones
+from solver.errors import BadInput
+from solver.plan import Task
+from store import batch_progress, batches, jobs
+from store.paging import Cursor
+from store.tables import Batch, Role
+from web import transfers
+from web.context import reading, writing
+from web.pages import forms, schedule_form
+from web.pages.forms import cursor, field, go, or_again
+from web.pages.session import member_pages
+
+blueprint = member_pages("batches")
+
+
+@blueprint.get("/batches")
+def index() -> str:
+    with reading() as scope:
+        return render_template("batches/index.html", page=batch_progress.listing(scope, cursor()))
+
+
+@blueprint.get("/batches/new")
+def new() -> str:
+    with reading() as scope:
+        scope.require(Role.ORGANISER)
+        return render_template(
+            "batches/new.html",
+            schedule=schedule_form.fields_of(None, scope.now) | {"repeat": "once"},
+            repeats={"once": "Just once", **schedule_form.REPEATS},
+            zones=time_zones(),
+        )
+
+
+@blueprint.post("/batches/new")
+@or_again(new)
+def create() -> Any:
+    with reading() as scope:
+        scope.require(Role.ORGANISER)
+    uploads = [
+        File(upload.read(), upload.filename)
+        for upload in request.files.getlist("problems")
+        if upload.filename
+    ]
+    batches.check_count(len(uploads))
+    if (task := forms.choice("purpose", Task)) is Task.CHECK:
+        raise BadInput.at("purpose", "A batch solves, optimises or draws.")
+    when = schedule_form.read(request.form) if field("when") == "later" else None
+    options = transfers.reading_options()
+    entries = [batches.Entry.of_file(file, options) for file in uploads]
+    with writing() as scope:
+        batch = batches.create(scope, field("name"), entries, jobs.Request(task), when)
+    return go("batches.show", batch_id=batch.id)
+
+
+@blueprint.get("/batches/<batch_id>")
+def show(batch_id: str) -> str:
+    with reading() as scope:
+        progress = batch_progress.progress(
+            scope, scope.get(Batch, batch_id), request.args.get("run")
+        )
+        runs = batch_progress.runs(scope, progress.batch, Cursor(limit=12)).rows
+        return render_template(
+            "batches/show.html", progress=progress, batch=progress.batch, runs=runs
+        )
+
+
+@blueprint.get("/batches/<batch_id>/state")
+def state(batch_id: str) -> Response:
+    with reading() as scope:
+        progress = batch_progress.progress(
+            scope, scope.get(Batch, batch_id), request.args.get("run")
+        )
+    return Response(str(progress.ended), mimetype="text/plain")
+
+
+@blueprint.get("/batches/<batch_id>/export")
+def export(batch_id: str) -> Response:
+    with reading() as scope:
+        progress = batch_progress.progress(
+            scope, scope.get(Batch, batch_id), request.args.get("run")
+        )
+        return transfers.download_tables(
+            batch_progress.tables(scope, progress), progress.batch.name
+        )
+
+
+@blueprint.post("/batches/<batch_id>/retry")
+@or_again(show)
+def retry(batch_id: str) -> Any:
+    with writing() as scope:
+        batches.retry_failures(scope, batch_id)
+    flash("What failed has been tried again.")
+    return go("batches.show", batch_id=batch_id)
+
+
+@blueprint.post("/batches/<batch_id>/stop")
+def stop(batch_id: str) -> Any:
+    with writing() as scope:
+        batches.stop(scope, batch_id)
+    flash("No further run will start.")
+    return go("batches.show", batch_id=batch_id)

@@ -1,0 +1,82 @@
+"""A result, arranged for a page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from solver.certificate import PersonCertificate, every_prefix
+from solver.explanation import explain
+from solver.lottery import Lottery
+from solver.result import Result
+from web.pages.charts import BandChart, band_chart
+
+PEOPLE_PER_PAGE = 24
+_HEAT_MAP_ROWS, _HEAT_MAP_COLUMNS = 100, 12
+
+
+@dataclass(frozen=True)
+class Card:
+    certificate: PersonCertificate
+    bundle: list[str]
+    sentence: str
+    chart: BandChart
+
+
+def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> list[Card]:
+    problem, bundles = result.problem, result.problem.bundle_positions(result.owners)
+    return [
+        Card(
+            certificate := result.certificate.people[person],
+            [problem.items[item].name for item in bundles[person]],
+            explain(certificate, problem.kind, len(problem.copies), to_them=to_them),
+            band_chart(every_prefix(problem, person, bundles[person], result.guarantee)),
+        )
+        for person in people
+    ]
+
+
+@dataclass(frozen=True)
+class PeoplePage:
+    people: list[int]
+    """Those who were treated unfairly come first."""
+    number: int
+    pages: int
+
+
+def people_page(result: Result, wanted: str) -> PeoplePage:
+    """`wanted` is a page's number, or `all`."""
+    everyone = result.certificate.people
+    order = sorted(range(len(everyone)), key=lambda person: everyone[person].fair)
+    if wanted == "all":
+        return PeoplePage(order, 1, 1)
+    pages = math.ceil(len(order) / PEOPLE_PER_PAGE)
+    number = int(wanted) if wanted in map(str, range(1, pages + 1)) else 1
+    return PeoplePage(
+        order[(number - 1) * PEOPLE_PER_PAGE : number * PEOPLE_PER_PAGE], number, pages
+    )
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    people: list[str]
+    rows: list[tuple[str, list[tuple[Fraction, int]]]]
+    """An item and, for each person, the copies to expect and a shade from 0 to 5."""
+    left_out: int
+
+
+def heat_maps(lottery: Lottery, people: Sequence[int]) -> list[HeatMap]:
+    """A few people to a map, with only the items that any of them could draw."""
+    problem, maps = lottery.problem, []
+    for start in range(0, len(people), _HEAT_MAP_COLUMNS):
+        names = [problem.people[p].name for p in people[start : start + _HEAT_MAP_COLUMNS]]
+        odds = [lottery.odds[name] for name in names]
+        items = [item for item in problem.items if any(item.name in own for own in odds)]
+        rows = []
+        for item in items[:_HEAT_MAP_ROWS]:
+            chances = (own.get(item.name, Fraction(0)) for own in odds)
+            rows.append((item.name, [(c, math.ceil(5 * c / item.count)) for c in chances]))
+        maps.append(HeatMap(names, rows, len(items) - len(rows)))
+    return maps

@@ -1,0 +1,98 @@
+"""What templates may call."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from flask import Flask, g
+from markupsafe import Markup
+
+from solver import phrases
+from solver.plan import Task
+from solver.problem import REST, Tier
+from solver.recurrence import Span
+from store.tables import Job, Role
+
+_PURPOSES = {
+    Task.SOLVE: "Best fit",
+    Task.OPTIMISE: "Cheapest",
+    Task.LOTTERY: "Fair lottery",
+    Task.CHECK: "Allocation made elsewhere",
+}
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(may=may, fault_at=fault_at)
+    said = (
+        phrases.bundle,
+        phrases.chance,
+        phrases.counted,
+        phrases.listed,
+        phrases.part,
+        phrases.rule,
+    )
+    for function in (*said, when, dates, money, signed, purpose, ranking, long_number):
+        app.add_template_filter(function)
+
+
+def may(role: str) -> bool:
+    return "member" in g and g.member.role.covers(Role(role))
+
+
+def fault_at(name: str) -> str:
+    return " ".join(fault.message for fault in g.get("faults", ()) if fault.place == name)
+
+
+def when(moment: datetime) -> Markup:
+    """In UTC, which a script turns into the reader's own time."""
+    moment = moment.astimezone(UTC)
+    text = f"{moment.day} {moment:%b %Y, %H:%M} UTC"
+    return Markup('<time datetime="{}">{}</time>').format(
+        moment.isoformat(timespec="seconds"), text
+    )
+
+
+def dates(span: Span) -> str:
+    """`4 Jan – 10 Jan 2027`, or the start alone for a period of a day or less."""
+    first, last = span.first_day, span.last_day
+    if first == last:
+        return f"{first:%a} {first.day} {span.start:%b %Y, %H:%M}"
+    return f"{first.day} {first:%b} – {last.day} {last:%b %Y}"
+
+
+def money(amount: Decimal) -> str:
+    return f"{amount:,.2f}"
+
+
+def signed(balance: Fraction) -> str:
+    return f"{float(balance):+.2f}".replace("-", "−") if balance else "0"
+
+
+def purpose(job: Job) -> str:
+    if job.period_id:
+        return "Amended period" if job.task is Task.CHECK else "Rota period"
+    return _PURPOSES[job.task]
+
+
+def ranking(tiers: Sequence[Tier], most: int = 8) -> str:
+    """`Cook › Shop = Mow › everything else`."""
+    said = [
+        "everything else" if tier == REST else tier if isinstance(tier, str) else _tied(tier)
+        for tier in tiers[:most]
+    ]
+    return " › ".join(said) + (" › …" if len(tiers) > most else "")
+
+
+def _tied(names: Sequence[str]) -> str:
+    return " = ".join(names[:4]) + (f" = {len(names) - 4:,} more" if len(names) > 4 else "")
+
+
+def long_number(number: int) -> str:
+    digits = str(number)
+    return (
+        f"{number:,}" if len(digits) < 19 else f"{digits[:8]}…{digits[-4:]} ({len(digits)} digits)"
+    )

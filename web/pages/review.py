@@ -1,0 +1,51 @@
+"""The reviewer's pages: the queue of certificates, the audit log, and verifying a file."""
+
+from __future__ import annotations
+
+from flask import render_template, request
+
+from audit.report import Report
+from audit.verify import verify
+from solver.errors import BadInput
+from store import log, reviews
+from store.tables import Verdict
+from web import transfers
+from web.context import reading, site
+from web.pages import session
+from web.pages.forms import cursor, field, or_again
+
+blueprint = session.member_pages("review")
+public = session.open_pages("verification")
+
+
+@blueprint.get("/review")
+def queue() -> str:
+    verdict = next((v for v in Verdict if v == request.args.get("status")), Verdict.PENDING)
+    with reading() as scope:
+        page = reviews.certificates(scope, verdict, cursor())
+        return render_template("review/queue.html", page=page, verdict=verdict)
+
+
+@blueprint.get("/log")
+def audit_log() -> str:
+    with reading() as scope:
+        check = log.check(scope) if "check" in request.args else None
+        return render_template("review/log.html", page=log.entries(scope, cursor()), check=check)
+
+
+@public.get("/verify")
+def form(report: Report | None = None) -> str:
+    session.recognise()
+    keyring = site().store.keyring
+    keys = [keyring.signing_key().public, *keyring.retired_keys()]
+    return render_template("review/verify.html", report=report, keys=keys)
+
+
+@public.post("/verify")
+@or_again(form)
+def check() -> str:
+    if (file := transfers.uploaded("record")) is None:
+        raise BadInput.at("record", "Choose a record or a receipt.")
+    return form(
+        verify(file.content, field("commitment").strip() or None, field("key").strip() or None)
+    )

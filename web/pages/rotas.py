@@ -1,0 +1,204 @@
+"""Rotas: setting one up, its table and balances, and its periods."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from flask import Response, flash, render_template, request
+
+from formats.schedule import time_zones
+from solver.errors import BadInput
+from solver.rota import Policy
+from store import amendments, ledgers, problems, rotas
+from store.database import Scope
+from store.ledgers import History
+from store.paging import Cursor
+from store.problems import Frozen
+from store.tables import Action, Period, Role, Rota, RotaState, StoredProblem
+from web import transfers
+from web.context import reading, site, writing
+from web.pages import forms, schedule_form
+from web.pages.charts import BalanceChart, balance_chart
+from web.pages.forms import cursor, field, go, or_again
+from web.pages.session import member_pages
+
+blueprint = member_pages("rotas")
+
+_PERIODS_ACROSS = 6
+
+
+@blueprint.get("/rotas")
+def index() -> str:
+    with reading() as scope:
+        candidates = problems.listing(scope, Cursor(limit=8)).rows
+        unused = [row for row in candidates if not scope.find(Rota, row.id)]
+        return render_template(
+            "rotas/index.html", page=rotas.listing(scope, cursor()), unused=unused
+        )
+
+
+@blueprint.get("/problems/<problem_id>/rota")
+def setup(problem_id: str) -> str:
+    with reading() as scope:
+        row, rota = scope.get(StoredProblem, problem_id), scope.find(Rota, problem_id)
+        scope.require(Role.ORGANISER)
+        schedule = problems.version(scope, row).problem.schedule
+        return render_template(
+            "rotas/setup.html",
+            row=row,
+            rota=rota,
+            settings=rota or rotas.Settings(),
+            schedule=schedule_form.fields_of(schedule, scope.now),
+            repeats=schedule_form.REPEATS,
+            zones=time_zones(),
+        )
+
+
+@blueprint.get("/rotas/preview")
+def preview() -> str:
+    """The next dates of the schedule in the query, as a piece of the form."""
+    try:
+        spans = schedule_form.coming(schedule_form.read(request.args), site().store.clock())
+    except BadInput as error:
+        return render_template("rotas/preview.html", spans=[], fault=error.faults[0].message)
+    return render_template("rotas/preview.html", spans=spans)
+
+
+@blueprint.post("/problems/<problem_id>/rota")
+@or_again(setup)
+def save(problem_id: str) -> Any:
+    with writing() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        scope.require(Role.ORGANISER)
+        problem = replace(
+            problems.version(scope, row).problem, schedule=schedule_form.read(request.form)
+        )
+        problems.require_unedited(scope, row, forms.whole("seen", 1))
+        problems.revise(scope, row.id, Frozen.of(problem), row.version)
+        policy, lead = forms.choice("policy", Policy), forms.whole("lead_hours")
+        rotas.configure(scope, row.id, rotas.Settings(policy, lead, bool(field("review"))))
+    flash("The rota is saved.")
+    return go("rotas.show", problem_id=problem_id)
+
+
+@blueprint.get("/rotas/<problem_id>")
+def show(problem_id: str) -> str:
+    with reading() as scope:
+        rota = scope.get(Rota, problem_id)
+        problem, page = (
+            problems.version(scope, rota.problem).problem,
+            rotas.periods(scope, rota, cursor(_PERIODS_ACROSS)),
+        )
+        columns = [(period, ledgers.bundles(period)) for period in reversed(page.rows)]
+        history = ledgers.history(scope, rota)
+        return render_template(
+            "rotas/show.html",
+            rota=rota,
+            problem=problem,
+            page=page,
+            columns=columns,
+            names=list(
+                dict.fromkeys(
+                    [*problem.person_positions, *(n for _, held in columns for n in held)]
+                )
+            ),
+            history=history,
+            charts=_charts(history),
+            state=_state(scope, rota),
+        )
+
+
+def _charts(history: History) -> dict[str, BalanceChart]:
+    """All to one scale, so that they can be compared."""
+    furthest = max((abs(b) for balances in history.balances for b in balances.values()), default=0)
+    reach = max(math.ceil(furthest), 3)
+    return {
+        s.name: balance_chart(
+            [balances.get(s.name, Fraction(0)) for balances in history.balances], reach
+        )
+        for s in history.standings
+    }
+
+
+def _state(scope: Scope, rota: Rota) -> str:
+    latest = rotas.periods(scope, rota, Cursor(limit=_PERIODS_ACROSS)).rows
+    return " ".join(f"{period.id}:{period.state}" for period in latest)
+
+
+@blueprint.get("/rotas/<problem_id>/state")
+def state(problem_id: str) -> Response:
+    with reading() as scope:
+        return Response(_state(scope, scope.get(Rota, problem_id)), mimetype="text/plain")
+
+
+@blueprint.post("/rotas/<problem_id>/state")
+@or_again(show)
+def set_state(problem_id: str) -> Any:
+    with writing() as scope:
+        rota = rotas.set_state(scope, problem_id, forms.choice("state", RotaState))
+    flash(f"The rota is {rota.state}.")
+    return go("rotas.show", problem_id=problem_id)
+
+
+@blueprint.get("/rotas/<problem_id>/certificate")
+def certificate(problem_id: str) -> str:
+    with reading() as scope:
+        rota = scope.get(Rota, problem_id)
+        history = ledgers.history(scope, rota)
+        return render_template(
+            "rotas/certificate.html",
+            rota=rota,
+            history=history,
+            charts=_charts(history),
+            now=scope.now,
+        )
+
+
+@blueprint.get("/rotas/<problem_id>/export")
+def export(problem_id: str) -> Response:
+    with reading() as scope:
+        rota = scope.get(Rota, problem_id)
+        return transfers.download_tables(ledgers.tables(scope, rota), rota.problem.name)
+
+
+@blueprint.get("/periods/<period_id>")
+def period(period_id: str) -> str:
+    with reading() as scope:
+        found = scope.get(Period, period_id)
+        return render_template(
+            "rotas/period.html",
+            period=found,
+            rota=scope.get(Rota, found.rota_id),
+            chores=ledgers.chores(found),
+            undoable=amendments.undoable(found),
+            can_retry=rotas.can_retry(scope, found),
+        )
+
+
+@blueprint.post("/periods/<period_id>/amendments")
+@or_again(period)
+def amend(period_id: str) -> Any:
+    how, _, other = field("with").partition(":")
+    change = amendments.Change(
+        action=forms.choice("action", Action),
+        chore=forms.optional_whole("chore"),
+        to=other if how == "person" else None,
+        other_chore=int(other) if how == "chore" and other.isdecimal() and len(other) < 9 else None,
+        amendment=forms.optional_whole("amendment"),
+    )
+    with writing() as scope:
+        description = amendments.amend(scope, period_id, change).description
+    flash(description)
+    return go("rotas.period", period_id=period_id)
+
+
+@blueprint.post("/periods/<period_id>/retry")
+@or_again(period)
+def retry(period_id: str) -> Any:
+    with writing() as scope:
+        rota_id = rotas.retry(scope, period_id).rota_id
+    flash("The period will be allocated afresh in a moment.")
+    return go("rotas.show", problem_id=rota_id)

@@ -1,0 +1,175 @@
+"""Starting a run, watching it, and its certificate."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from datetime import timedelta
+from typing import Any
+
+from flask import Response, flash, render_template, request
+
+from formats.allocation import read_allocation_file
+from formats.export import result_tables
+from solver import explanation
+from solver.certificate import NOT_PROMISED
+from solver.draw import Source
+from solver.errors import BadInput
+from solver.plan import Task
+from store import draws, health, jobs, problems, reviews
+from store.database import Scope
+from store.tables import Job, Role, Status, StoredDraw, StoredProblem
+from web import transfers
+from web.context import reading, writing
+from web.pages import certificate, forms
+from web.pages import problems as problem_pages
+from web.pages.forms import field, go, or_again
+from web.pages.session import member_pages
+
+blueprint = member_pages("runs")
+
+
+@blueprint.post("/problems/<problem_id>/runs")
+@or_again(problem_pages.show)
+def start(problem_id: str) -> Any:
+    with writing() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        scope.require(Role.ORGANISER)
+        job = jobs.submit(scope, row, _request(scope, row))
+    return go("runs.show", job_id=job.id)
+
+
+def _request(scope: Scope, row: StoredProblem) -> jobs.Request:
+    task = Task.CHECK if "check" in request.args else forms.choice("purpose", Task)
+    method, guarantee = field(f"{task}_method") or None, field("guarantee") or None
+    if task is Task.CHECK:
+        if (file := transfers.uploaded("allocation")) is None:
+            raise BadInput.at("allocation", "Choose the file that holds the allocation.")
+        owners = read_allocation_file(problems.version(scope, row).problem, file)
+        return jobs.Request(task, guarantee=guarantee, owners=owners)
+    if task is not Task.LOTTERY:
+        return jobs.Request(task, method, guarantee, bool(field("best_effort")))
+
+    source, time, value = forms.choice("source", Source), None, None
+    if source is Source.PARTICIPANTS:
+        time = scope.now + timedelta(hours=min(forms.whole("deadline", 1), 10_000))
+    elif source is Source.PUBLIC:
+        time, value = forms.moment("public_time"), field("public_value")
+    return jobs.Request(
+        task, method, source=source, time=time, public_value=value, reason=field("reason")
+    )
+
+
+@blueprint.get("/runs/<job_id>")
+def show(job_id: str) -> str:
+    with reading() as scope:
+        job = scope.get(Job, job_id)
+        problem, draw = (
+            jobs.frozen_problem(scope.session, job).problem,
+            scope.find(StoredDraw, job.id),
+        )
+        shown: dict[str, Any] = {
+            "job": job,
+            "problem": problem,
+            "state": _state(scope, job),
+            "missing": [p.name for p in problem.people if p.share and not p.ranking],
+            "draw": draw,
+            "inputs": draws.inputs(scope.session, draw) if draw else [],
+            "draws": draws.of_problem(scope, job.problem_id) if draw and not job.period_id else [],
+            "now": scope.now,
+        }
+        if job.status is not Status.SUCCEEDED:
+            unattended = job.status is Status.QUEUED and not health.live_workers(scope.store)
+            return render_template("runs/status.html", unattended=unattended, **shown)
+
+        result = jobs.result(scope, job)
+        page = certificate.people_page(result, request.args.get("people", ""))
+        return render_template(
+            "runs/certificate.html",
+            result=result,
+            verdict=explanation.verdict(result.certificate),
+            not_promised=NOT_PROMISED,
+            page=page,
+            cards=certificate.cards(result, page.people),
+            heat_maps=certificate.heat_maps(result.lottery, page.people) if result.lottery else [],
+            reviews=reviews.of_job(scope, job),
+            obstacle=reviews.obstacle(scope, job),
+            seal=_seal(jobs.record(scope, job)),
+            **shown,
+        )
+
+
+def _seal(record: bytes) -> dict[str, Any]:
+    data = json.loads(record)
+    return {name: data[name] for name in ("software", "public_key", "log")}
+
+
+def _state(scope: Scope, job: Job) -> str:
+    """Changes whenever the page should."""
+    draw = scope.find(StoredDraw, job.id) if job.status is Status.WAITING else None
+    return f"{job.status} {len(draws.inputs(scope.session, draw)) if draw else 0}"
+
+
+@blueprint.get("/runs/<job_id>/state")
+def state(job_id: str) -> Response:
+    with reading() as scope:
+        return Response(_state(scope, scope.get(Job, job_id)), mimetype="text/plain")
+
+
+@blueprint.post("/runs/<job_id>/cancel")
+@or_again(show)
+def cancel(job_id: str) -> Any:
+    with writing() as scope:
+        jobs.cancel(scope, job_id, field("reason"))
+    return go("runs.show", job_id=job_id)
+
+
+@blueprint.post("/runs/<job_id>/public-value")
+@or_again(show)
+def give_public_value(job_id: str) -> Any:
+    with writing() as scope:
+        draws.add_public_value(scope, job_id, field("value"))
+    return go("runs.show", job_id=job_id)
+
+
+@blueprint.post("/runs/<job_id>/review")
+@or_again(show)
+def review(job_id: str) -> Any:
+    with writing() as scope:
+        job = reviews.review(scope, job_id, field("verdict") == "approved", field("comment"))
+    flash(f"The certificate is {job.review}.")
+    return go("runs.show", job_id=job_id)
+
+
+@blueprint.post("/runs/<job_id>/publish")
+@or_again(show)
+def publish(job_id: str) -> Any:
+    with writing() as scope:
+        reviews.publish(scope, job_id)
+    flash("Published. Each person now sees their part through their own link.")
+    return go("runs.show", job_id=job_id)
+
+
+@blueprint.get("/runs/<job_id>/<any(record, export):what>")
+def download(job_id: str, what: str) -> Response:
+    with reading() as scope:
+        job = scope.get(Job, job_id)
+        if what == "record":
+            return transfers.download(jobs.record(scope, job), f"{job.problem.name} record", "json")
+        return transfers.download_tables(result_tables(jobs.result(scope, job)), job.problem.name)
+
+
+@blueprint.get("/problems/<problem_id>/compare")
+@or_again(problem_pages.show)
+def compare(problem_id: str) -> str:
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        pair = [scope.get(Job, job_id) for job_id in request.args.getlist("run")[:3]]
+        if len(pair) != 2:
+            raise BadInput.at("runs", "Tick exactly two runs to compare.")
+        results = [jobs.result(scope, job) for job in pair]
+    held = [{name: Counter(items) for name, items in r.allocation.items()} for r in results]
+    people = [(name, [side.get(name) for side in held]) for name in held[0] | held[1]]
+    return render_template(
+        "runs/compare.html", row=row, runs=list(zip(pair, results, strict=True)), people=people
+    )

@@ -1,0 +1,95 @@
+"""Uploading a file, with a preview of how it was read before anything is stored."""
+
+from __future__ import annotations
+
+import base64
+import binascii
+from dataclasses import replace
+from typing import Any
+
+from flask import flash, g, render_template
+
+from formats.options import File, Reading
+from formats.reader import read_problem
+from formats.sheets.problem import DESCRIPTIONS
+from solver.errors import BadInput
+from store import problems
+from store.problems import Frozen
+from store.tables import Role, StoredProblem
+from web import transfers
+from web.context import reading, writing
+from web.pages.forms import field, go, or_again, whole
+from web.pages.session import member_pages
+
+blueprint = member_pages("uploads")
+
+_FILES = ("file", "items", "costs")
+
+
+def _files() -> dict[str, File]:
+    """What was just uploaded or pasted, or else what the page carried over from last time."""
+    files = {}
+    for name in _FILES:
+        if upload := transfers.uploaded(name):
+            files[name] = upload
+        elif name == "file" and field("pasted").strip():
+            files[name] = File(field("pasted").encode(), "Pasted cells")
+        elif carried := field(f"{name}_content"):
+            try:
+                files[name] = File(base64.urlsafe_b64decode(carried), field(f"{name}_name"))
+            except (binascii.Error, ValueError):
+                continue
+    return files
+
+
+@blueprint.get("/problems/upload")
+@blueprint.get("/problems/<problem_id>/upload")
+def form(problem_id: str | None = None) -> str:
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id) if problem_id else None
+        scope.require(Role.ORGANISER)
+    carried = {
+        key: (f.name, base64.urlsafe_b64encode(f.content).decode()) for key, f in _files().items()
+    }
+    layouts = [(layout.value, text.capitalize()) for layout, text in DESCRIPTIONS.items()]
+    return render_template(
+        "problems/upload.html", row=row, carried=carried, read=g.get("read"), layouts=layouts
+    )
+
+
+@blueprint.post("/problems/upload")
+@blueprint.post("/problems/<problem_id>/upload")
+@or_again(form)
+def preview_or_save(problem_id: str | None = None) -> Any:
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id) if problem_id else None
+        scope.require(Role.ORGANISER)
+        current = problems.version(scope, row).problem if row else None
+    g.read = read = _read(current.title if current else None)
+    if not field("save"):
+        return form(problem_id)
+
+    schedule = read.problem.schedule or (current.schedule if current else None)
+    frozen = Frozen.of(replace(read.problem, schedule=schedule))
+    with writing() as scope:
+        saved = (
+            problems.revise(scope, row.id, frozen, whole("seen", 1))
+            if row
+            else problems.create(scope, frozen)
+        )
+    flash("Saved.")
+    return go("problems.show", problem_id=saved.id)
+
+
+def _read(title: str | None) -> Reading:
+    files = _files()
+    if "file" not in files:
+        raise BadInput.at("file", "Choose a file, or paste some cells.")
+    options = replace(
+        transfers.reading_options(), items=files.get("items"), costs=files.get("costs")
+    )
+    read = read_problem(files["file"], options)
+    return replace(
+        read,
+        problem=replace(read.problem, title=read.problem.title or title or files["file"].title),
+    )

@@ -1,0 +1,80 @@
+// Small comforts on top of pages that work without them.
+
+const all = (selector) => [...document.querySelectorAll(selector)];
+
+function localiseTimes() {
+  const format = new Intl.DateTimeFormat(undefined, {
+    day: "numeric", month: "short", year: "numeric",
+    hour: "2-digit", minute: "2-digit", timeZoneName: "short",
+  });
+  for (const time of all("time")) time.textContent = format.format(new Date(time.dateTime));
+}
+
+// A fault whose place is a field on this page becomes a link to that field.
+function linkFaults() {
+  for (const item of all("[data-place]")) {
+    const field = item.dataset.place && document.getElementById(item.dataset.place);
+    if (!field) continue;
+    const link = Object.assign(document.createElement("a"), { href: `#${field.id}` });
+    link.textContent = item.lastElementChild.textContent;
+    item.replaceChildren(link);
+  }
+}
+
+function reloadOnChange({ poll, state, seconds }) {
+  const typing = () => all("input[type=text], textarea").some((f) => f.value !== f.defaultValue);
+  setTimeout(async () => {
+    const answer = await fetch(poll).catch(() => null);
+    const changed = answer?.ok && (await answer.text()) !== state;
+    if (changed && !typing() && !document.querySelector("[role=alert]")) location.reload();
+    else reloadOnChange({ poll, state, seconds: Math.min(seconds * 1.1, 10) });
+  }, seconds * 1000);
+}
+
+function previewDates(schedule) {
+  const zone = schedule.querySelector("[name=timezone]");
+  zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
+  let latest;
+  const show = async () => {
+    const fields = [...schedule.querySelectorAll("[name]")].map((f) => [f.name, f.value]);
+    const query = (latest = new URLSearchParams(fields));
+    const answer = await fetch(`${schedule.dataset.preview}?${query}`);
+    const dates = await answer.text();
+    if (query === latest && !answer.redirected) schedule.querySelector("[data-dates]").innerHTML = dates;
+  };
+  schedule.addEventListener("change", show);
+  show();
+}
+
+async function copy(button) {
+  const field = button.previousElementSibling;
+  field.select();
+  // The clipboard's own interface exists only on HTTPS and on localhost.
+  if (navigator.clipboard) await navigator.clipboard.writeText(field.value);
+  else document.execCommand("copy");
+  button.firstChild.textContent = "Copied";
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-print]")) print();
+  if (target.closest("[data-copy]")) copy(target.closest("[data-copy]"));
+});
+
+document.addEventListener("submit", (event) => {
+  const question = event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// Enter presses a form's main button, which is not always its first.
+document.addEventListener("keydown", (event) => {
+  const main = event.target.matches("input:not([type=file])") && event.target.form?.querySelector("[data-default]");
+  if (event.key === "Enter" && main) {
+    event.preventDefault();
+    main.click();
+  }
+});
+
+localiseTimes();
+linkFaults();
+all("[data-poll]").forEach((marker) => reloadOnChange(marker.dataset));
+all("[data-preview]").forEach(previewDates);

@@ -1,0 +1,57 @@
+"""Files coming in and going out, the same for the pages and the API."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from io import BytesIO
+
+from flask import Response, request, send_file
+
+from formats.export import MEDIA_TYPES, Table, write_tables
+from formats.options import File, Options
+
+
+def uploaded(field: str) -> File | None:
+    upload = request.files.get(field)
+    if not upload or not upload.filename:
+        return None
+    upload.seek(0)
+    return File(upload.read(), upload.filename)
+
+
+def reading_options() -> Options:
+    """From the form or the query. Their names are those of the command line's flags."""
+    values = request.values
+    return Options.from_words(
+        **{
+            name: values.get(name)
+            for name in ("kind", "layout", "case", "encoding", "decimal", "sheet")
+        },
+        **{
+            name: values.get(name, "").lower() in ("true", "1", "on")
+            for name in ("scores", "maximise")
+        },
+        shares=[
+            line for text in values.getlist("share") for line in text.splitlines() if line.strip()
+        ],
+        items=uploaded("items"),
+        costs=uploaded("costs"),
+    )
+
+
+def download(
+    content: bytes, name: str, suffix: str, media_type: str = "application/json"
+) -> Response:
+    plain = re.sub(r"[^\w]+", "-", unicodedata.normalize("NFC", name)).strip("-")[:80] or "evenhand"
+    return send_file(
+        BytesIO(content), media_type, as_attachment=True, download_name=f"{plain}.{suffix}"
+    )
+
+
+def download_tables(tables: Sequence[Table], name: str) -> Response:
+    """In the `format` that the query asks for, and only its `table` if it names one."""
+    form, only = request.args.get("format", "xlsx"), request.args.get("table") or None
+    content = write_tables(tables, form, only)
+    return download(content, f"{name} {only or ''}", form, MEDIA_TYPES[form])

@@ -1,0 +1,1 @@
+"""Celery: runs jobs, sweeps up lost ones and fires schedules."""

@@ -1,0 +1,111 @@
+"""The broker, which is only a doorbell: a message says "there may be work", and no more.
+
+A woken worker claims from the database whichever job's turn it is. So a lost message is made good
+by any later one, a repeated one is harmless, and a long batch cannot stand in front of anybody.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import sqlite3
+import threading
+from functools import partial
+from typing import Any
+
+from celery import Celery
+from kombu.transport import sqlalchemy as sql_transport
+
+TASK = "evenhand.work"
+
+_SQLITE = "sqla+sqlite:///"
+_MOST_RINGS = 16
+
+log = logging.getLogger(__name__)
+
+
+class _Celery(Celery):  # type: ignore[misc]
+    def connection_for_read(self, *args: Any, **kwargs: Any) -> Any:
+        # Celery backs off to 30 seconds between reconnections, and has no setting for it.
+        connection = super().connection_for_read(*args, **kwargs)
+        connection.ensure_connection = partial(connection.ensure_connection, interval_max=2)
+        return connection
+
+
+def celery_app(url: str) -> Celery:
+    app = _Celery("evenhand", broker=url, set_as_current=False)
+    app.conf.update(
+        task_default_queue="evenhand",
+        task_ignore_result=True,
+        task_publish_retry=False,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+        worker_redirect_stdouts=False,
+    )
+    if url.startswith(_SQLITE):
+        # This transport polls, takes no option for how often, and acknowledges only every two
+        # seconds, which would stall a worker with a prefetch limit.
+        sql_transport.Transport.polling_interval = 0.05
+        app.conf.update(broker_transport_options={"max_retries": 0}, worker_prefetch_multiplier=0)
+    elif url.startswith("redis"):
+        # Without these, a publish to a silent Redis blocks for good.
+        patience = {"socket_timeout": 3, "socket_connect_timeout": 3, "socket_keepalive": True}
+        app.conf.update(
+            broker_transport_options={"max_retries": 0, **patience}, worker_prefetch_multiplier=1
+        )
+    return app
+
+
+class Doorbell:
+    """Rings from a thread of its own, so that no request ever waits for the broker."""
+
+    def __init__(self, url: str) -> None:
+        self._url, self._app = url, celery_app(url)
+        self._wanted, self._changed = 0, threading.Condition()
+        self._thread: threading.Thread | None = None
+
+    def ring(self, times: int) -> None:
+        with self._changed:
+            self._wanted = min(self._wanted + times, _MOST_RINGS)
+            if self._thread is None:  # Started late, so that it is started after any fork.
+                self._thread = threading.Thread(target=self._keep_ringing, daemon=True)
+                self._thread.start()
+            self._changed.notify()
+
+    def _keep_ringing(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._wanted)
+                times, self._wanted = self._wanted, 0
+            try:
+                for _ in range(times):
+                    self._app.send_task(TASK)
+            except Exception as error:  # Each transport has errors of its own.
+                log.warning("The broker did not take a message", extra={"cause": repr(error)})
+
+    def answers(self) -> bool:
+        try:
+            with self._app.connection_for_write() as connection:
+                connection.ensure_connection(max_retries=0)
+                connection.default_channel.queue_declare(
+                    "evenhand", durable=True, auto_delete=False
+                )
+        except Exception:
+            return False
+        return True
+
+    def tidy(self) -> None:
+        """Delete delivered messages from the embedded broker, which never does so itself."""
+        if self._url.startswith(_SQLITE):
+            connection = sqlite3.connect(self._url.removeprefix(_SQLITE), isolation_level=None)
+            with contextlib.closing(connection), contextlib.suppress(sqlite3.OperationalError):
+                connection.execute("DELETE FROM kombu_message WHERE NOT visible")
+
+    def prepare(self) -> None:
+        """Make the embedded broker's tables before several processes race to."""
+        if self._url.startswith(_SQLITE):
+            with contextlib.closing(sqlite3.connect(self._url.removeprefix(_SQLITE))) as connection:
+                connection.execute("PRAGMA journal_mode=WAL")
+            self.answers()

@@ -1,0 +1,55 @@
+"""The scheduler: sweeps up lost jobs, and fires rotas and batches. Any number may run at once.
+
+It is a plain loop and not Celery beat, because it has to go on while the broker is down.
+"""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable
+
+from sqlalchemy.exc import OperationalError
+
+from store import batches, periods, workers
+from store.database import Actor, Store
+from store.errors import TooMany
+from worker.broker import Doorbell
+from worker.processes import StopRequest
+
+_TICK_SECONDS, _TIDY_SECONDS = 0.5, 60
+
+log = logging.getLogger(__name__)
+
+
+def tick(store: Store) -> None:
+    for find, act in ((periods.rotas_with_work, periods.advance), (batches.due, batches.fire)):
+        for organisation, id_ in find(store):
+            try:
+                with store.writing(Actor(organisation, "scheduler")) as scope:
+                    act(scope, id_)
+            except TooMany:
+                log.info("A schedule is waiting for room in the queue", extra={"id": id_})
+            except OperationalError:
+                raise
+            except Exception:  # One broken schedule must not stop the others.
+                log.exception("A schedule could not be fired", extra={"id": id_})
+    if idle := workers.sweep(store):
+        store.ring(idle)
+
+
+def run(store: Store, doorbell: Doorbell, alive: Callable[[], None]) -> None:
+    """Until SIGINT or SIGTERM."""
+    stop, next_tidy = StopRequest(), 0.0
+    while not stop.comes_within(_TICK_SECONDS):
+        try:
+            tick(store)
+            if time.monotonic() > next_tidy:
+                workers.forget_expired(store)
+                doorbell.tidy()
+                next_tidy = time.monotonic() + _TIDY_SECONDS
+            alive()
+        except OperationalError as error:
+            log.warning("The database is not answering", extra={"cause": type(error).__name__})
+        except Exception:
+            log.exception("A tick failed")

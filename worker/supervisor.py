@@ -1,0 +1,117 @@
+"""Watching a Celery worker's processes from outside.
+
+Native solver code holds the interpreter's lock and ignores signals, so nothing inside a busy
+process can renew its lease or stop it. This process does both, and enforces the limits.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import secrets
+import socket
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import psutil
+from sqlalchemy.exc import SQLAlchemyError
+
+from store import queue, workers
+from store.database import Store
+from store.queue import Attempt, Lost
+from store.tables import Job, Status
+from worker.processes import Child, StopRequest, kill
+
+_WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
+_HEARTBEATS_PER_LEASE = 7
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Limits:
+    slots: int = 2
+    seconds: float = 600
+    megabytes: int = 4096
+
+
+class Supervisor:
+    def __init__(self, store: Store, limits: Limits) -> None:
+        self._store, self._limits = store, limits
+        self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
+
+    def run(self, alive: Callable[[], None]) -> None:
+        """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
+        stop, next_heartbeat = StopRequest(), 0.0
+        pulse = self._store.lease.total_seconds() / _HEARTBEATS_PER_LEASE
+        consumer = Child("worker", "--consume-as", self._name)
+        while not stop.comes_within(_WATCH_SECONDS):
+            if consumer.revive():
+                log.warning("Celery had ended, and was started again")
+            try:
+                if time.monotonic() > next_heartbeat and len(consumer.family()) > 1:
+                    workers.heartbeat(self._store, self._name, self._limits.slots)
+                    next_heartbeat = time.monotonic() + pulse
+                    alive()
+                self._watch(consumer)
+            except SQLAlchemyError as error:
+                log.warning("The database is not answering", extra={"cause": type(error).__name__})
+        self._shut_down(consumer)
+
+    def _watch(self, consumer: Child) -> None:
+        held = workers.holdings(self._store, self._name)
+        family = {process.pid: process for process in consumer.family()} if held else {}
+        busy = {job.pid for job in held if job.status is Status.RUNNING}
+        for job in held:
+            process = family.get(job.pid or 0)
+            if job.status is Status.RUNNING:
+                with contextlib.suppress(Lost):
+                    self._inspect(job, process)
+                continue
+            if process and job.pid not in busy:
+                kill(process)
+            workers.let_go(self._store, job.id)
+
+    def _inspect(self, job: Job, process: psutil.Process | None) -> None:
+        megabytes = _megabytes(process)
+        if process is None or megabytes is None:
+            with queue.owning(self._store, Attempt.at(job)) as (scope, owned):
+                queue.give_back(scope, owned, crash="Its process ended unexpectedly.")
+            log.warning("A job's process ended unexpectedly", extra={"job_id": job.id})
+            return
+
+        limits = self._limits
+        if (
+            job.started_at
+            and (self._store.clock() - job.started_at).total_seconds() > limits.seconds
+        ):
+            kind, limit = "time_limit", f"time limit of {limits.seconds:g} seconds"
+        elif megabytes > limits.megabytes:
+            kind, limit = "memory_limit", f"memory limit of {limits.megabytes:,} MB"
+        else:
+            return
+        # First the database, which confirms that the process has not moved on to another job.
+        queue.fail(
+            self._store, Attempt.at(job), {"type": kind, "message": f"The job passed the {limit}."}
+        )
+        kill(process)
+        log.warning("A job passed the %s", limit, extra={"job_id": job.id})
+
+    def _shut_down(self, consumer: Child) -> None:
+        with contextlib.suppress(SQLAlchemyError):
+            workers.retire(self._store, self._name)
+        Child.stop([consumer], _GRACE_SECONDS)
+        with contextlib.suppress(SQLAlchemyError):  # Their leases will run out instead.
+            for job in workers.holdings(self._store, self._name):
+                with contextlib.suppress(Lost), queue.owning(self._store, Attempt.at(job)) as owned:
+                    queue.give_back(*owned)
+
+
+def _megabytes(process: psutil.Process | None) -> float | None:
+    """The process's resident memory, or None if it has ended."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        if process and process.status() != psutil.STATUS_ZOMBIE:
+            return process.memory_info().rss / 2**20
+    return None
