@@ -17,6 +17,7 @@ _MARKS = (
 )
 # What spreadsheets save in, most common first. Statistics cannot tell these apart on a few names.
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250", "cp1251")
+_OTHER_SCRIPTS = ["gb18030", "cp932", "cp949", "big5", *(f"cp125{n}" for n in range(8))]
 _ACCENTED_WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f])*")
 
 
@@ -46,21 +47,18 @@ def _marked(content: bytes) -> str | None:
 
 
 def _guess(content: bytes, faults: Faults) -> str:
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        start = content.rfind(b"\n", 0, error.start) + 1
-        if not content[:start].isascii():
-            return "utf-8"  # It began as UTF-8, so it is damaged or mixed: let decoding say where.
-    else:
-        return "utf-8"
+    as_utf8 = content.decode(errors="replace")
+    broken = as_utf8.count("\ufffd") - content.count("\ufffd".encode())
+    if broken <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - broken:
+        return "utf-8"  # Mostly UTF-8, at least. If it is damaged, decoding will say where.
 
+    start = as_utf8.rfind("\n", 0, as_utf8.index("\ufffd")) + 1
     sample = content[start : start + 100_000]
     encoding = next((page for page in _CODE_PAGES if _reads_as_words(sample, page)), None)
     if encoding is None:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(content[:1_000_000]).best()
+        best = from_bytes(content[:1_000_000], cp_isolation=_OTHER_SCRIPTS).best()
         encoding = best.encoding if best else "utf-8"
     example = _ACCENTED_WORD.search(sample.decode(encoding, "replace"))
     faults.warn(

@@ -26,7 +26,8 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """What all spellings of one name have in common."""
-    return tidy(text).casefold().translate(_APOSTROPHES)
+    plain = unicodedata.normalize("NFKC", tidy(text)).casefold().translate(_APOSTROPHES)
+    return plain.removesuffix(".") or plain
 
 
 def read_text(value: object, longest: int = MAX_NAME_LENGTH) -> str:

@@ -22,7 +22,7 @@ from solver.problem import Guarantee, Kind, Owners, Problem
 NOT_PROMISED = (
     "that nobody envies another person's bundle",
     "that bundles are of equal money value",
-    "fairness up to any item: it is the best-chosen item that closes the gap",
+    "that just any one item would close the gap to a share, only that some item would",
     "that no trade could suit two people, whatever their private values",
 )
 

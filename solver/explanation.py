@@ -64,7 +64,9 @@ def _tightest(person: PersonCertificate, kind: Kind, total: int, they: str) -> s
     else:
         among = f"Of the {things} {they} like {'least' if kind is Kind.CHORES else 'most'}"
 
-    if prefix.held > prefix.most or (kind is Kind.CHORES and prefix.held >= prefix.least):
+    if prefix.least and prefix.most < prefix.size == total:
+        bound = " or ".join(f"{n:,}" for n in sorted({prefix.least, prefix.most})) + " is fair"
+    elif prefix.held > prefix.most or (kind is Kind.CHORES and prefix.held >= prefix.least):
         bound = f"at most {prefix.most:,} is fair"
     elif prefix.least:
         bound = f"at least {prefix.least:,} is fair"

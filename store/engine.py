@@ -17,7 +17,7 @@ _SQLITE_PRAGMAS = (
 )
 _SQLITE_PATIENCE_SECONDS = 60
 # A frozen process must not hold an organisation's lock for ever.
-_POSTGRES_OPTIONS = "-c idle_in_transaction_session_timeout=25s"
+_POSTGRES_OPTIONS = "-c idle_in_transaction_session_timeout=20s"
 
 
 def open_engine(url: str) -> Engine:

@@ -138,7 +138,9 @@ def frozen_problem(session: Session, job: Job) -> Frozen:
 def result_data(scope: Scope, job: Job) -> dict[str, Any] | None:
     if job.status is not Status.SUCCEEDED:
         return None
-    data = json.loads(scope.session.scalar(select(Record.result).where(Record.job_id == job.id)) or b"")
+    data = json.loads(
+        scope.session.scalar(select(Record.result).where(Record.job_id == job.id)) or b""
+    )
     # Canonical JSON sorted the people. The certificate still has them in the problem's order.
     names = (person["name"] for person in data["certificate"]["people"])
     return data | {"allocation": {name: data["allocation"][name] for name in names}}

@@ -38,6 +38,11 @@ def holdings(store: Store, name: str) -> Sequence[Job]:
         return session.scalars(select(Job).where(Job.worker == name)).all()
 
 
+def anything_queued(store: Store) -> bool:
+    with store.session() as session:
+        return bool(session.scalar(select(Job.id).where(Job.status == Status.QUEUED).limit(1)))
+
+
 def let_go(store: Store, job_id: str) -> None:
     """Note that nothing is working on a cancelled job any more."""
     with store.session() as session:

@@ -40,21 +40,20 @@ def celery_app(url: str) -> Celery:
         task_publish_retry=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
+        broker_transport_options={"max_retries": 0},
+        # No limit. With one, a worker stops listening while an acknowledgement is outstanding: for
+        # two seconds on the embedded broker, and for good if Redis was down for it.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
     )
     if url.startswith(_SQLITE):
-        # This transport polls, takes no option for how often, and acknowledges only every two
-        # seconds, which would stall a worker with a prefetch limit.
-        sql_transport.Transport.polling_interval = 0.05
-        app.conf.update(broker_transport_options={"max_retries": 0}, worker_prefetch_multiplier=0)
+        sql_transport.Transport.polling_interval = 0.05  # It takes no option for this.
     elif url.startswith("redis"):
         # Without these, a publish to a silent Redis blocks for good.
         patience = {"socket_timeout": 3, "socket_connect_timeout": 3, "socket_keepalive": True}
-        app.conf.update(
-            broker_transport_options={"max_retries": 0, **patience}, worker_prefetch_multiplier=1
-        )
+        app.conf.broker_transport_options.update(patience)
     return app
 
 

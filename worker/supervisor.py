@@ -26,6 +26,7 @@ from worker.processes import Child, StopRequest, kill
 
 _WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
 _HEARTBEATS_PER_LEASE = 7
+_DEAF_SECONDS = 15
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +42,7 @@ class Supervisor:
     def __init__(self, store: Store, limits: Limits) -> None:
         self._store, self._limits = store, limits
         self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
+        self._last_excused = time.monotonic()
 
     def run(self, alive: Callable[[], None]) -> None:
         """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
@@ -58,10 +60,14 @@ class Supervisor:
                 self._watch(consumer)
             except SQLAlchemyError as error:
                 log.warning("The database is not answering", extra={"cause": type(error).__name__})
+                self._last_excused = time.monotonic()
         self._shut_down(consumer)
 
     def _watch(self, consumer: Child) -> None:
         held = workers.holdings(self._store, self._name)
+        self._restart_if_deaf(
+            consumer, excused=bool(held) or not workers.anything_queued(self._store)
+        )
         family = {process.pid: process for process in consumer.family()} if held else {}
         busy = {job.pid for job in held if job.status is Status.RUNNING}
         for job in held:
@@ -73,6 +79,15 @@ class Supervisor:
             if process and job.pid not in busy:
                 kill(process)
             workers.let_go(self._store, job.id)
+
+    def _restart_if_deaf(self, consumer: Child, excused: bool) -> None:
+        """Celery can lose its broker without noticing. Idling beside a queue gives that away."""
+        if not excused and time.monotonic() > self._last_excused + _DEAF_SECONDS:
+            log.warning("Jobs are queued but no message comes. Are the broker and a scheduler up?")
+            Child.stop([consumer], _GRACE_SECONDS)
+            excused = True
+        if excused:
+            self._last_excused = time.monotonic()
 
     def _inspect(self, job: Job, process: psutil.Process | None) -> None:
         megabytes = _megabytes(process)

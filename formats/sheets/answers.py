@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -160,6 +161,16 @@ class Answers:
             "ranking": [tiers[mark] for mark in sorted(tiers, reverse=self.scores)],
             "cannot": person.barred + person.details.get("cannot", []),
         }
+
+    def warn_of_misspellings(self) -> None:
+        """Where people type the items' names, a slip makes a new item that only they ranked."""
+        mentions = {item.name: item.spellings.total() for item in self.items.entries.values()}
+        common = [name for name, count in mentions.items() if count > 1]
+        for item in self.items.entries.values() if len(mentions) < 300 else ():
+            if mentions[item.name] == 1 and not re.search(r"\d", item.name):
+                for near in difflib.get_close_matches(item.name, common, n=1, cutoff=0.8):
+                    message = f"{quoted(item.name)} was taken as an item apart from {quoted(near)}."
+                    self.faults.warn(item.cell.place, message)
 
     def _warn_of_points(self) -> None:
         for person in () if self.scores else self.people.entries.values():

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from formats.faults import Invalid, quoted
 from formats.options import Layout
 from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers, Entry, Roll
-from formats.sheets.cells import Cell
+from formats.sheets.cells import Cell, Row
 from formats.sheets.headings import Table, meaning
 from solver.errors import BadInput
 
-_IGNORED = ("aside", "time", "total")
+_MARK = re.compile(r"\d+([.,]\d+)?|x|cannot", re.I)
+_IGNORED = ("aside", "serial", "time", "total")
 
 
 def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
     table = _with_labels_first(table)
+    if not table.meanings[0] and _holds_marks([row[0] for row in table.body]):
+        answers.faults.warn(
+            table.body[0][0].place, "The numbers in this column were taken as names."
+        )
     layout = layout or _orientation(table, answers)
     if layout is Layout.ITEMS_IN_ROWS:
         table = table.transposed()
 
-    columns = _lines(table.header[1:], answers.items, PERSON_DETAILS, answers)
-    rows = _lines([row[0] for row in table.body], answers.people, ITEM_DETAILS, answers)
+    columns = _lines(table.transposed().body, answers.items, PERSON_DETAILS, answers)
+    rows = _lines(table.body, answers.people, ITEM_DETAILS, answers)
     answers.faults.raise_any()
     for person, row in zip(rows, table.body, strict=True):
         for item, cell in zip(columns, row[1:], strict=True):
@@ -38,35 +44,42 @@ def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
 
 
 def _lines(
-    labels: Sequence[Cell], roll: Roll, details: Sequence[str], answers: Answers
+    lines: Sequence[Row], roll: Roll, details: Sequence[str], answers: Answers
 ) -> list[Entry | str | None]:
     """What each row or column is: a person or item, a detail such as the shares, or nothing."""
     # A name from the People or Items sheet is a name, even if it is "Share" or "Notes".
     known = set(roll.entries)
-    lines: list[Entry | str | None] = [None] * len(labels)
-    for position, label in enumerate(labels):
+    found: list[Entry | str | None] = [None] * len(lines)
+    for position, (label, *cells) in enumerate(lines):
+        # Taking "Notes" and answering "Email" are chores too, if people have ranked them.
+        ranked = meaning(label.text) == "aside" and _holds_marks(cells)
         with answers.faults.at(label.place):
             if (key := roll.key(label.text)) in known:
                 known.remove(key)
-                lines[position] = roll.mention(label)
+                found[position] = roll.mention(label)
             elif meaning(label.text) in details:
-                lines[position] = meaning(label.text)
-            elif meaning(label.text) in _IGNORED:
+                found[position] = meaning(label.text)
+            elif meaning(label.text) in _IGNORED and not ranked:
                 answers.faults.warn(label.place, f"{quoted(label.text)} was left out.")
             else:
-                lines[position] = roll.declare(label)
-    return lines
+                found[position] = roll.declare(label)
+    return found
 
 
 def _with_labels_first(table: Table) -> Table:
-    """The table without row numbers or timestamps to the left of its names."""
-    labels = table.column("person", "item") or 0
-    if not labels or not all(
-        found in _IGNORED or not cell.text
-        for found, cell in zip(table.meanings[:labels], table.header, strict=False)
-    ):
-        return table
-    return Table(table.header[labels:], [row[labels:] for row in table.body], table.decimal)
+    """The table with its column of names on the left, wherever that stood."""
+    first_has_names = table.meanings[0] not in _IGNORED and not _holds_marks(
+        [r[0] for r in table.body]
+    )
+    labels = 0 if first_has_names else table.column("person", "item") or 0
+    others = [n for n, cell in enumerate(table.header) if n != labels and (cell.text or n > labels)]
+    header, *body = ([row[n] for n in (labels, *others)] for row in (table.header, *table.body))
+    return Table(header, body, table.decimal)
+
+
+def _holds_marks(cells: Sequence[Cell]) -> bool:
+    texts = [cell.text for cell in cells if cell.text]
+    return bool(texts) and all(map(_MARK.fullmatch, texts))
 
 
 def _orientation(table: Table, answers: Answers) -> Layout:

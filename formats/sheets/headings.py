@@ -32,7 +32,8 @@ _WORDS = {
     "min": "min|minimum|at least",
     "max": "max|maximum|at most",
     "time": "timestamp|start time|completion time|last modified time|submitted at|submitted",
-    "aside": "id|#|no.|email|e-mail|email address|username|note|notes|comment|comments|remarks",
+    "serial": "id|#|no",
+    "aside": "email|e-mail|email address|username|note|notes|comment|comments|remarks",
     "total": "total|totals|sum|average|grand total",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split("|")}
@@ -130,7 +131,7 @@ def _filled(row: Row) -> list[Cell]:
 
 
 def _is_comment(row: Row) -> bool:
-    return row[0].text.startswith(("# ", "// ")) and len(_filled(row)) < max(len(row), 2)
+    return row[0].text.startswith(("# ", "// ", "```")) and len(_filled(row)) < max(len(row), 2)
 
 
 def _is_footnote(row: Row, above: Row) -> bool:

@@ -128,6 +128,7 @@ def _read_rankings(table: Table, layout: Layout | None, answers: Answers) -> Lay
     if layout is None or layout not in _READERS:
         return read_grid(table, layout, answers)
     _READERS[layout](table, answers)
+    answers.warn_of_misspellings()
     return layout
 
 

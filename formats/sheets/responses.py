@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from dateutil import parser
 
@@ -36,7 +36,7 @@ def read_long(table: Table, answers: Answers) -> None:
     if table.meanings[mark_at] == "score" and not answers.scores:
         answers.scores = True
         answers.faults.warn(table.header[mark_at].place, "Higher was read as more wanted.")
-    for row in table.body:
+    for row in _without_total(table):
         cell = row[person_at]
         try:
             person, cell = answers.people.mention(cell), row[item_at]
@@ -97,7 +97,7 @@ def _responses(table: Table, answers: Answers) -> Iterator[tuple[Entry, Row]]:
     """Each person with their latest row."""
     name_at = _name_column(table)
     latest: dict[str, tuple[Entry, Row]] = {}
-    for row in table.body:
+    for row in _without_total(table):
         cell = row[name_at]
         with answers.faults.at(cell.place):
             key = answers.people.key(cell.text)
@@ -113,6 +113,11 @@ def _responses(table: Table, answers: Answers) -> Iterator[tuple[Entry, Row]]:
     for person, row in latest.values():
         _take_details(table, row, person, answers)
         yield person, row
+
+
+def _without_total(table: Table) -> Sequence[Row]:
+    label = next(cell.text for cell in table.body[-1] if cell.text)
+    return table.body[:-1] if meaning(label) == "total" else table.body
 
 
 def _was_sent_before(table: Table, row: Row, other: Row) -> bool:
@@ -138,10 +143,12 @@ def _take_details(table: Table, row: Row, person: Entry, answers: Answers) -> No
 def _name_column(table: Table) -> int:
     if (column := table.column("person")) is not None:
         return column
-    for word in ("name", "mail"):
-        for column, cell in enumerate(table.header):
-            if word in cell.text.casefold() and not bracketed(cell.text):
-                return column
+    for column, cell in enumerate(table.header):
+        if "name" in cell.text.casefold() and not bracketed(cell.text):
+            return column
+    for column in range(len(table.header)):
+        if all("@" in row[column].text for row in table.body):
+            return column
     first = table.header[0].text
     if not meaning(first) and not choice_number(first) and not bracketed(first):
         return 0
@@ -181,9 +188,7 @@ def _list_columns(table: Table) -> list[int]:
     candidates = [
         column
         for column, found in enumerate(table.meanings)
-        if column
-        and found in (None, "rank")
-        and any(lists_names(r[column].text) for r in table.body)
+        if found in (None, "rank") and any(lists_names(r[column].text) for r in table.body)
     ]
     asked = [column for column in candidates if "rank" in table.header[column].text.casefold()]
     return asked or (candidates if len(table.header) == 2 or "time" in table.meanings else [])

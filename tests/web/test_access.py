@@ -26,7 +26,7 @@ CHANGES_NOTHING = {"api_problems.preview_problem"}
 BODIES = {
     "create_problem": example("inheritance"),
     "preview_problem": example("inheritance"),
-    "revise_problem": example("flat-chores"),
+    "revise_problem": example("flat-chores") | {"people": ["B"], "objective": None},
     "submit_job": {"type": "solve"},
     "email_link": {"email": "a@example.org"},
     "give_public_value": {"value": "1"},
@@ -43,7 +43,7 @@ FORM = {
     "new_role": "admin",
     "role": "auditor",
     "pasted_items": "x",
-    "pasted_people": "A",
+    "pasted_people": "B",
     "kind": "goods",
     "seen": "1",
     "base": "1",
@@ -153,7 +153,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
     def finds_nothing(method, rule, response):
         if rule.arguments - {"name"}:
             return response.status_code == 404
-        return response.status_code < 500 and b"alert" not in response.data
+        return response.status_code < 500 and b"alert(" not in response.data
 
     log_length = world.api.get("/log/check")["entries"]
     walk("nobody", world.browser(), Api(world.app.test_client(), "eh_guess"), turned_away)
@@ -169,7 +169,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
             )
 
         walk(role, world.browser(role), world.client(role=role), keeps_to_role)
-    assert wrong == []
+    assert not wrong, "\n".join(map(str, wrong))
 
 
 def test_a_link_opens_only_its_own_pages_and_only_until_it_is_revoked(small_world):

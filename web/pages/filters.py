@@ -57,11 +57,12 @@ def when(moment: datetime) -> Markup:
 
 
 def dates(span: Span) -> str:
-    """`4 Jan – 10 Jan 2027`, or the start alone for a period of a day or less."""
+    """`4–10 Jan 2027`, or the start alone for a period of a day or less."""
     first, last = span.first_day, span.last_day
     if first == last:
         return f"{first:%a} {first.day} {span.start:%b %Y, %H:%M}"
-    return f"{first.day} {first:%b} – {last.day} {last:%b %Y}"
+    month = "–" if first.replace(day=1) == last.replace(day=1) else f" {first:%b} – "
+    return f"{first.day}{month}{last.day} {last:%b %Y}"
 
 
 def money(amount: Decimal) -> str:

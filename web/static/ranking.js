@@ -13,7 +13,10 @@ let unsaved = false;
 
 function rowsFrom(ranking) {
   const known = new Set([...items, REST]);
-  const found = ranking.flatMap((tier) =>
+  // A long last tie in a complete ranking says the same as leaving those items unranked.
+  const complete = !ranking.flat().includes(REST) && ranking.flat().length >= items.length;
+  const stated = complete && [ranking.at(-1)].flat().length > POOL_STEP ? ranking.slice(0, -1) : ranking;
+  const found = stated.flatMap((tier) =>
     [tier].flat().filter((name) => known.has(name)).map((name, n) => ({ name, tied: n > 0 })),
   );
   return found.some((row) => row.name === REST) ? found : [...found, { name: REST, tied: false }];
@@ -86,14 +89,13 @@ function drawRanked(unranked) {
 
 function drawPool(unranked) {
   const wanted = plain(byId("search").value.trim());
-  const matches = unranked.filter((name) => plain(name).includes(wanted));
+  const matches = (wanted ? items : unranked).filter((name) => plain(name).includes(wanted));
   const shown = matches.slice(0, poolSize);
   byId("pool").replaceChildren(...shown.map((name) => newRow("pool-row", name, name)));
   byId("search-field").hidden = items.length <= 12;
   byId("show-more").hidden = shown.length === matches.length;
   byId("pool-note").textContent =
-    !unranked.length ? "You have ranked everything."
-    : !matches.length ? "Nothing unranked matches that."
+    !matches.length ? (wanted ? "Nothing matches that." : "You have ranked everything.")
     : shown.length < matches.length ? `Showing ${shown.length} of ${matches.length}.`
     : "";
 }
@@ -113,6 +115,7 @@ function draw() {
 function act(action, row, focusOn = action) {
   const { name } = row.dataset;
   const inPool = [...byId("pool").children].indexOf(row);
+  if (inPool >= 0 && positionOf(name) >= 0) takeOut(positionOf(name)); // A search finds ranked items too.
   actions[action](name);
   unsaved = true;
   draw();

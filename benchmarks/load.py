@@ -1,0 +1,294 @@
+"""`make load`: the platform under load, on servers of its own. Arguments choose parts by name."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import random
+import re
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+import requests
+from sqlalchemy import func, select
+
+from benchmarks import bare_task
+from benchmarks.installation import Client, Installation
+from benchmarks.servers import Postgres, Redis, wait_for
+from store.tables import Job, Record, StoredProblem, new_id
+from worker.broker import celery_app
+
+JOBS, CLIENTS = 1_000, 16
+SETUPS = ("SQLite", "PostgreSQL and Redis")
+SMALL = json.loads((Path(__file__).parents[1] / "examples/flat-chores.json").read_text())
+
+
+@contextmanager
+def installation(setup: str) -> Iterator[Installation]:
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        urls = {"broker_url": f"sqla+sqlite:///{folder}/home/broker.sqlite"}
+        if setup != "SQLite":
+            urls["database_url"] = stack.enter_context(Postgres()).new_database()
+            urls["broker_url"] = stack.enter_context(Redis()).url
+        yield stack.enter_context(Installation(folder, (), **urls))
+
+
+def unfinished(site: Installation) -> int:
+    with site.store.session() as session:
+        return (
+            session.scalar(select(func.count()).where(Job.status.in_(["queued", "running"]))) or 0
+        )
+
+
+def flood(site: Installation, client: Client) -> Counter[int]:
+    """Submit all the jobs from concurrent clients, and count the statuses of the answers."""
+    route = f"/problems/{client.problem(SMALL)}/jobs"
+
+    def submit(share: int) -> list[int]:
+        own = Client(site.url, client.token)
+        return [
+            own.request("POST", route, json={"type": "solve"}).status_code
+            for _ in range(share, JOBS, CLIENTS)
+        ]
+
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        return Counter(itertools.chain.from_iterable(pool.map(submit, range(CLIENTS))))
+
+
+def concurrent(setup: str) -> str:
+    with installation(setup) as site:
+        site.start_apart(workers=2)
+        started = time.monotonic()
+        answers = flood(site, client := site.client())
+        wait_for(lambda: not unfinished(site), 600, 0.2)
+        seconds = time.monotonic() - started
+        with site.store.session() as session:
+            results = session.scalar(select(func.count(Record.result)))
+        locked, intact = (
+            site.log.read_text().count("database is locked"),
+            client.json("GET", "/log/check")["intact"],
+        )
+    faults = f"{locked} locked, log intact {intact}"
+    return f"answers {dict(answers)}, {results} results, {faults}, {seconds:.1f} s in all"
+
+
+def rate(times: list[float]) -> float:
+    """Of the last nine tenths, by when every worker has started."""
+    steady = sorted(times)[len(times) // 10 :]
+    return (len(steady) - 1) / (steady[-1] - steady[0])
+
+
+def start_bare_worker(site: Installation) -> subprocess.Popen[bytes]:
+    return site.start(program=[sys.executable, bare_task.__file__])
+
+
+def bare_times(site: Installation) -> list[float]:
+    with site.store.session() as session:
+        return list(session.scalars(select(bare_task.ROWS.c.at)))
+
+
+def throughput(setup: str, workers: int) -> str:
+    """Each side finds its whole queue waiting, so this times workers and not clients."""
+    with installation(setup) as site:
+        site.run("db", "upgrade")
+        site.start("web", "--port", site.port)
+        site.wait_until_ready(workers=0)
+        flood(site, site.client())
+        ours = [site.start("scheduler"), *(site.start("worker") for _ in range(workers))]
+        wait_for(lambda: not unfinished(site), 600, 0.5)
+        with site.store.session() as session:
+            our_rate = rate(
+                [at.timestamp() for at in session.scalars(select(Job.finished_at)) if at]
+            )
+        for process in ours:
+            site.kill(process)
+
+        bare_task.ROWS.create(site.store.engine)
+        broker = celery_app(site.environment["EVENHAND_BROKER_URL"])
+        for number in range(JOBS):
+            broker.send_task(bare_task.TASK, [number], queue=bare_task.QUEUE)
+        for _ in range(workers):
+            start_bare_worker(site)
+        wait_for(lambda: len(bare_times(site)) == JOBS, 600, 0.5)
+        bare_rate = rate(bare_times(site))
+    return f"{our_rate:.0f} jobs/s against {bare_rate:.0f} bare tasks/s: {our_rate / bare_rate:.2f}"
+
+
+def median_seconds(act: Callable[[], object], times: int, pause: float = 0) -> float:
+    seconds, rng = [], random.Random(0)
+    for _ in range(times):
+        time.sleep(pause * (1 + rng.random()))
+        started = time.perf_counter()
+        act()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds)
+
+
+def round_trip() -> str:
+    with installation("SQLite") as site:
+        server, client = site.serve(), site.client()
+        problem = client.problem(SMALL)
+        ours = median_seconds(lambda: client.when(client.submit(problem), every=0.005), 60, 0.1)
+        site.signal(server, signal.SIGINT)
+        server.wait()
+
+        bare_task.ROWS.create(site.store.engine)
+        start_bare_worker(site)
+        broker, numbers = celery_app(site.environment["EVENHAND_BROKER_URL"]), itertools.count()
+
+        def bare_trip() -> None:
+            broker.send_task(bare_task.TASK, [number := next(numbers)], queue=bare_task.QUEUE)
+            wait_for(lambda: len(bare_times(site)) > number, every=0.005)
+
+        bare = median_seconds(bare_trip, 60, 0.1)
+    return f"{ours * 1000:.0f} ms against {bare * 1000:.0f} ms: {ours / bare:.2f}"
+
+
+def multiply(site: Installation, count: int) -> None:
+    """Store so many copies of the first job and its record, and a problem for each ten."""
+    with site.store.engine.begin() as connection:
+        ids = [new_id() for _ in range(count)]
+        for model, key, fresh in (
+            (Job, "id", ids),
+            (Record, "job_id", ids),
+            (StoredProblem, "id", ids[::10]),
+        ):
+            table = model.metadata.tables[model.__tablename__]
+            row = connection.execute(select(table).order_by(table.c[key]).limit(1)).mappings().one()
+            connection.execute(table.insert(), [{**row, key: id_} for id_ in fresh])
+        if connection.dialect.name == "postgresql":
+            connection.exec_driver_sql("ANALYZE")  # As autovacuum would have by now.
+
+
+def growth(setup: str) -> str:
+    """Both sizes run side by side and are asked in turn, so that the machine's drift cancels."""
+    with ExitStack() as stack:
+        sides = []
+        for size in (1_000, 100_000):
+            site = stack.enter_context(installation(setup))
+            site.serve()
+            client = site.client()
+            job = client.when(client.submit(problem := client.problem(SMALL)))["id"]
+            multiply(site, size - 1)
+            api = [
+                "/jobs",
+                "/jobs?status=succeeded",
+                f"/problems/{problem}/jobs",
+                "/problems",
+                "/certificates",
+                f"/jobs/{job}",
+            ]
+            pages, browser = (
+                ["/", "/review", f"/problems/{problem}", f"/runs/{job}/state"],
+                signed_in(site),
+            )
+            sides.append(
+                {path: partial(client.json, "GET", path) for path in api}
+                | {f"page {path}": partial(_get, browser, site.url + path) for path in pages}
+            )
+        ratios = {}
+        for (name, small), large in zip(sides[0].items(), sides[1].values(), strict=True):
+            pairs = [(median_seconds(small, 3), median_seconds(large, 3)) for _ in range(15)]
+            ratios[re.sub("[0-9a-f]{32}", "ID", name)] = statistics.median(b / a for a, b in pairs)
+    return f"at worst {max(ratios.values()):.2f}; " + ", ".join(
+        f"{n} {r:.2f}" for n, r in ratios.items()
+    )
+
+
+def _get(browser: requests.Session, address: str) -> None:
+    browser.get(address, allow_redirects=False).raise_for_status()
+
+
+def signed_in(site: Installation) -> requests.Session:
+    browser, link = (
+        requests.Session(),
+        site.run("invite", "--org", "Co-op").stdout.split("/")[-1].strip(),
+    )
+    address = f"{site.url}/join/{link}"
+    token = browser.get(address).text.split('name="csrf_token" value="')[1].split('"')[0]
+    fields = {"csrf_token": token, "name": "Robin", "email": "robin@example.org", "password": link}
+    browser.post(address, fields).raise_for_status()
+    return browser
+
+
+def schemathesis_command(site: Installation, examples: int) -> list[str]:
+    """With one of everything stored, so that routes get past their 404."""
+    client = site.client()
+    problem = client.problem(
+        SMALL | {"schedule": SMALL["schedule"] | {"start": "2020-01-06T09:00"}}
+    )
+    client.json("PUT", f"/rotas/{problem}", {})
+    known = {
+        "problem_id": problem,
+        "job_id": client.when(client.submit(problem, "lottery"))["id"],
+        "batch_id": client.json("POST", "/batches", {"problems": [SMALL]})["id"],
+        "participant_id": client.json("PUT", f"/problems/{problem}/participants")["items"][0]["id"],
+        "period_id": wait_for(lambda: client.json("GET", f"/rotas/{problem}/periods")["items"])[0][
+            "id"
+        ],
+    }
+    settings = site.folder / "schemathesis.toml"
+    settings.write_text(
+        "[parameters]\n" + "".join(f'"path.{name}" = "{id_}"\n' for name, id_ in known.items())
+    )
+    conforming = ("status_code", "content_type", "response_schema")
+    checks = ",".join(
+        ["not_a_server_error", "ignored_auth", *map("{}_conformance".format, conforming)]
+    )
+    return [
+        *(
+            str(Path(sys.executable).with_name("schemathesis")),
+            "--config-file",
+            str(settings),
+            "run",
+        ),
+        *(f"{site.url}/api/v1/openapi.json", "--header", f"Authorization: Bearer {client.token}"),
+        *(
+            "--checks",
+            checks,
+            "--max-examples",
+            str(examples),
+            "--seed",
+            "1",
+            "--phases",
+            "examples,coverage,fuzzing",
+        ),
+    ]
+
+
+def schemathesis(setup: str) -> str:
+    with installation(setup) as site:
+        site.serve()
+        run = subprocess.run(
+            schemathesis_command(site, 100), cwd=site.folder, capture_output=True, text=True
+        )
+    return run.stdout if run.returncode else " ".join(re.findall(r"\d+ generated.*", run.stdout))
+
+
+PARTS: dict[str, Callable[[], str]] = {
+    **{f"concurrent, {setup}": partial(concurrent, setup) for setup in SETUPS},
+    **{
+        f"throughput, {setup}, workers {n}": partial(throughput, setup, n)
+        for setup in SETUPS
+        for n in (1, 2)
+    },
+    "round trip, SQLite": round_trip,
+    **{f"growth, {setup}": partial(growth, setup) for setup in SETUPS},
+    **{f"schemathesis, {setup}": partial(schemathesis, setup) for setup in SETUPS},
+}
+
+if __name__ == "__main__":
+    for name, measure in PARTS.items():
+        if all(word in name for word in sys.argv[1:]):
+            print(f"{name}: {measure()}", flush=True)

@@ -1,0 +1,160 @@
+import doctest
+import json
+import subprocess
+import sys
+
+import pytest
+
+import evenhand
+from evenhand.cli import main
+from store import members
+from tests.data import EXAMPLES, ROOT
+from tests.world import PASSWORD, Api, World
+
+FLAT, ESTATE = EXAMPLES / "flat-chores.json", EXAMPLES / "inheritance.json"
+
+
+@pytest.fixture
+def run(monkeypatch, capsysbinary, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["evenhand", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        out, err = (text.decode() for text in capsysbinary.readouterr())
+        assert int(exit_.value.code or 0) == status, out + err
+        return out if status < 2 else err
+
+    return run
+
+
+def write(path, data):
+    path.write_text(json.dumps(data))
+    return path
+
+
+def test_the_python_example_in_the_package_runs():
+    assert doctest.testmod(evenhand) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "fields"),
+    [
+        (["solve", FLAT, "--method", "rank-maximal"], {"picking_sequence"}),
+        (["solve", FLAT, "--method", "matching"], set()),
+        (["optimise", FLAT], {"objective_value"}),
+        (["optimize", FLAT, "--guarantee", "prop1"], {"objective_value"}),
+        (["lottery", ESTATE], {"lottery", "draw", "settlement"}),
+    ],
+)
+def test_each_command_gives_a_certified_result_as_json_and_as_sentences(run, arguments, fields):
+    result = json.loads(run(*arguments, "--json"))
+    assert {"allocation", "method", "guarantee"} | fields <= set(result)
+    assert result["certificate"]["fair"]
+    assert "This allocation is fair." in run(*arguments)
+
+
+def test_exit_statuses(run, tmp_path):
+    people = ["A", {"name": "B", "cannot": ["Mow"]}]
+    stuck = write(
+        tmp_path / "p.json",
+        {"kind": "chores", "items": [{"name": "Mow", "count": 4}], "people": people},
+    )
+    assert "Mow can go only to A" in run("solve", stuck, status=3)
+    nearest = write(
+        tmp_path / "result.json",
+        json.loads(run("solve", stuck, "--best-effort", "--json", status=1)),
+    )
+    assert "not fair" in run("check", stuck, nearest, status=1)
+    assert "No such file" in run("solve", "missing.json", status=2)
+    assert "--kind" in run("solve", EXAMPLES / "on-call.csv", status=2)
+    assert "not an Evenhand audit record" in run("verify", stuck, status=2)
+
+
+def test_picking_without_rankings_prints_only_the_order(run, tmp_path):
+    people = [{"name": "A", "share": 2}, "B"]
+    problem = write(tmp_path / "p.json", {"kind": "goods", "items": list("xyz"), "people": people})
+    assert run("solve", problem, "--method", "picking").split()[-6:] in (
+        ["1.", "A", "2.", "A", "3.", "B"],
+        ["1.", "A", "2.", "B", "3.", "A"],
+    )
+
+
+def test_rota_prints_periods_with_their_offsets(run):
+    periods = json.loads(run("rota", FLAT, "--periods", 13, "--json", "-o", "rota.xlsx"))["periods"]
+    assert (periods[0]["start"], periods[-1]["end"]) == (
+        "2027-01-04T09:00:00+00:00",
+        "2027-04-05T09:00:00+01:00",
+    )
+    assert "Done minus due" in run("rota", FLAT, "--periods", 2)
+
+
+def test_files_go_out_and_come_back(run):
+    run("template", ESTATE, "estate.xlsx")
+    assert run("convert", "estate.xlsx") == run("convert", "estate.xlsx", "--kind", "goods")
+    run("solve", "estate.xlsx", "--output", "allocation.csv")
+    assert "This allocation is fair." in run("check", ESTATE, "allocation.csv")
+
+
+def test_the_operators_commands(run, tmp_path, monkeypatch):
+    token, link = run("token", "--org", "Co-op").strip(), run("invite", "--org", "Co-op").strip()
+    with World(tmp_path / "home") as world:
+        world.store.clock = type(world.store).clock
+        assert Api(world.app.test_client(), token).get("/problems") == {"items": [], "next": None}
+        members.redeem(world.store, link.split("/")[-1], PASSWORD, "Robin", "robin@example.org")
+        assert (
+            world.browser().get(run("reset-password", "robin@example.org").strip()).status_code
+            == 200
+        )
+    keys = run("keys", "--rotate")
+    assert [line.split()[1] for line in keys.splitlines()] == ["current", "retired"]
+    log = run("check-log")
+    run("backup", "backup.zip")
+    monkeypatch.setenv("EVENHAND_HOME", str(tmp_path / "elsewhere"))
+    run("restore", "backup.zip")
+    assert (run("keys"), run("check-log")) == (keys, log)
+    assert "intact" in log
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("WORKER_SLOTS", "0"), ("DATABASE_URL", "mysql://x"), ("PUBLIC_URL", "coop.example")],
+)
+def test_a_bad_setting_is_named(run, monkeypatch, name, value):
+    monkeypatch.setenv(f"EVENHAND_{name}", value)
+    assert run("db", "upgrade", status=2).startswith(f"EVENHAND_{name}: Expected")
+
+
+FRAMEWORKS = {
+    "flask",
+    "celery",
+    "sqlalchemy",
+    "pydantic",
+    "scipy",
+    "networkx",
+    "pandas",
+    "dateutil",
+}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["solve", ESTATE], FRAMEWORKS | {"cryptography", "xlsxwriter", "formats.sheets", "audit"}),
+        (
+            ["verify", ROOT / "tests/releases/0.1.0/lottery-record.json"],
+            FRAMEWORKS | {"ortools", "solver.algorithms"},
+        ),
+    ],
+)
+def test_a_command_imports_only_what_it_uses(arguments, unwanted):
+    program = (
+        "import sys, atexit; atexit.register(lambda: print(*sys.modules, file=sys.stderr));"
+        "import evenhand.__main__"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=True
+    )
+    assert "evenhand.cli" in done.stderr.split()
+    assert unwanted.isdisjoint(done.stderr.split())

@@ -1,0 +1,218 @@
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import zipfile
+from fractions import Fraction
+
+import openpyxl
+import pytest
+
+import evenhand
+from formats.options import File, Options
+from formats.reader import read_problem
+from tests.data import CASES, ROOT
+from tests.formats.workbooks import ods, xlsx
+
+FILES = CASES / "files"
+EXPECTED = evenhand.load(FILES / "expected.json")
+LAYOUTS = ["grid", "grid-people-in-rows", "long", "choices", "form-grid", "form-ranking"]
+
+
+def read(content, **options):
+    content = content.encode() if isinstance(content, str) else content
+    return read_problem(File(content), Options.from_words(kind="chores", **options))
+
+
+def meaning(problem):
+    """Everything but the order of people and items."""
+    return {
+        person.name: (
+            share,
+            dict(zip(problem.item_positions, ranks.tolist(), strict=True)),
+            person.cannot,
+        )
+        for person, share, ranks in zip(problem.people, problem.shares, problem.ranks, strict=True)
+    }
+
+
+def rows_of(layout):
+    return list(csv.reader(io.StringIO((FILES / f"{layout}.csv").read_text("utf-8-sig"))))
+
+
+def text(rows, **dialect):
+    written = io.StringIO()
+    csv.writer(written, **dialect).writerows(rows)
+    return written.getvalue()
+
+
+@pytest.mark.parametrize("path", sorted(FILES.iterdir()), ids=lambda path: path.name)
+def test_every_sample_reads_as_the_expected_problem(path):
+    problem = read(path.read_bytes()).problem
+    assert meaning(problem) == meaning(EXPECTED)
+    assert (problem.items, list(problem.person_positions)) == (
+        EXPECTED.items,
+        ["Zoë", "José", "Åsa"],
+    )
+
+
+UNTIDY = {
+    **{
+        page: lambda rows, page=page: text(rows).encode(page)
+        for page in ("utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850")
+    },
+    **{f"separator {mark}": lambda rows, mark=mark: text(rows, delimiter=mark) for mark in ";\t|"},
+    "declared separator": lambda rows: "sep=;\r\n" + text(rows, delimiter=";"),
+    "old line ends": lambda rows: text(rows, lineterminator="\r"),
+    "all quoted": lambda rows: text(rows, quoting=csv.QUOTE_ALL),
+    "titles": lambda rows: text([["Our flat, 2027"], ["Exported", "today"], [], *rows]),
+    "empty rows and columns": lambda rows: text(
+        r for row in rows for r in (["", row[0], "", *row[1:], ""], [])
+    ),
+    "spaces": lambda rows: text([f" {cell}\u00a0" for cell in row] for row in rows),
+    "decomposed accents": lambda rows: unicodedata.normalize("NFD", text(rows)),
+    "reversed columns": lambda rows: text(row[::-1] for row in rows),
+    "repeated header": lambda rows: text([*rows[:2], rows[0], *rows[2:]]),
+    "total row": lambda rows: text([*rows, ["Total"]]),
+    "footnote": lambda rows: text([*rows, [], ["Ask Zoë about this"]]),
+    "code fence": lambda rows: f"```csv\n{text(rows)}```",
+    "xlsx with numbers as text": lambda rows: xlsx(Sheet=rows),
+    "xlsx": lambda rows: xlsx(
+        Sheet=[[], *([None, *(int(c) if c.isdigit() else c for c in row)] for row in rows)]
+    ),
+    "ods": ods,
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("habit", UNTIDY)
+def test_a_file_as_people_save_it_is_the_same_problem(layout, habit):
+    assert meaning(read(UNTIDY[habit](rows_of(layout))).problem) == meaning(EXPECTED)
+
+
+def test_each_layout_in_the_docs_reads_as_the_same_problem():
+    tables = re.findall(r"```csv\n(.*?)```", (ROOT / "docs/files.md").read_text(), re.S)
+    readings = [read(table) for table in tables]
+    assert len({reading.read_as for reading in readings}) == 6
+    assert all(meaning(r.problem) == meaning(readings[0].problem) for r in readings)
+
+
+def test_a_grid_has_ties_blanks_bars_shares_and_details():
+    problem = read(
+        "Chore;A;B;Copies;Value;Category\nShare;1/3;66,5%\nw;1;x;2;1.250,50;Out\nx;1;\ny;;cannot\nNotes;3,0;2"
+    ).problem
+    assert problem.ranks.tolist() == [[1, 1, 3, 2], [3, 2, 3, 1]]
+    assert [person.share for person in problem.people] == [Fraction(1, 3), Fraction(133, 200)]
+    assert evenhand.to_document(problem)["items"][0] == {
+        "name": "w",
+        "count": 2,
+        "categories": ["Out"],
+        "value": 1250.5,
+    }
+
+
+@pytest.mark.parametrize(
+    ("content", "place", "flag", "option"),
+    [
+        (",A,B\nx,1,2\ny,2,1", "cell A1", "--layout", {"layout": "items-in-rows"}),
+        ("Name,A,B\nx,1,3\ny,2,1\nz,3,2", "cell A1", "--layout", {"layout": "items-in-rows"}),
+        ("Item,A,B\nShare,01-Mar,1\nx,1,1", "cell B2", "--share", {"shares": ["A=1/3"]}),
+        (
+            xlsx(S=[["Item", "A", "B"], ["Share", datetime.date(2027, 3, 1), 1], ["x", 1, 1]]),
+            "sheet S, cell B2",
+            "--share",
+            {"shares": ["A=1/3"]},
+        ),
+        ("Item,Ann,ANN\nx,1,1", "cell C1", "--case", {"case": "match"}),
+        ("Name,1st choice\nAnn,Cook\nANN,Shop\nBo,Cook", "cell A3", "--case", {"case": "ignore"}),
+        ("Item;A;B;Value\nx;1;1;1.250", "cell D2", "--decimal", {"decimal": ","}),
+        (
+            xlsx(One=rows_of("grid"), Two=[["Item", "A", "B"], ["x", 1, 1]]),
+            "file",
+            "--sheet",
+            {"sheet": "two"},
+        ),
+        ("Item,Zoë,Åsa\nx,1,1".encode() + b"\xe9", "line 2", "--encoding", None),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 12 else "",
+)
+def test_an_ambiguous_file_names_the_cell_and_the_option_that_settles_it(
+    content, place, flag, option
+):
+    with pytest.raises(evenhand.BadInput, match=f"^{place}: .*{flag}"):
+        read(content)
+    assert option is None or len(read(content, **option).problem.people) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("Item,A,B\nx,10,0\ny,70,5", "looks like points"),
+        (",A,B\nx,1,3\ny,2,1\nz,3,2", "rows were taken to be items"),
+        ("A,B,C\n1,1,3\n2,2,1\n3,3,2", "numbers in this column were taken as names"),
+        ("Name,1st choice\nA,Toilet\nB,Toilet\nC,Toilett", 'apart from "Toilet"'),
+        ("Item,A,B\nShare,2,\nx,1,1", "has no share"),
+        ("Item,A,Notes\nx,1,ask Bo", '"Notes" was left out'),
+        ("Item,Zoë\nx,1".encode("cp1252"), "read as cp1252"),
+        (xlsx(S=[["Item", "A"], ["Share", 1 / 3], ["x", 1]]), "was read as 1/3"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_whatever_is_assumed_is_said(content, warning):
+    assert warning in read(content).warnings[0].message
+
+
+def test_scores_put_the_highest_first():
+    reading = read("Item,A\nx,10\ny,70\nz,", scores=True)
+    assert (reading.problem.people[0].ranking, reading.warnings) == (("y", "x"), ())
+
+
+def test_the_later_answer_counts_even_if_the_rows_are_sorted_otherwise():
+    header, *rows = rows_of("form-grid")
+    assert meaning(read(text([header, *rows[::-1]])).problem) == meaning(EXPECTED)
+
+
+def test_answers_with_no_names_are_not_merged_into_one_person():
+    with pytest.raises(evenhand.BadInput, match='No column is headed "Person"'):
+        read(text(row[:3] + row[4:] for row in rows_of("form-ranking")))
+
+
+def test_costs_and_item_details_come_from_sheets_or_from_options():
+    items = [["Item", "Copies", "Value"], ["cook", 2, 12.5]]
+    costs = [
+        ["", *(item.name for item in EXPECTED.items)],
+        *([p.name, 1, 2, 3, 4.5] for p in EXPECTED.people),
+    ]
+    extra = {"items": File(text(items).encode()), "costs": File(text(costs).encode())}
+    for reading in (
+        read(xlsx(Rankings=rows_of("grid"), Items=items, Costs=costs)),
+        read((FILES / "grid.csv").read_bytes(), **extra),
+        read((FILES / "expected.json").read_bytes(), **extra),
+    ):
+        assert (reading.problem.items[0].count, reading.problem.items[0].value) == (2, 12.5)
+        assert evenhand.optimise(reading.problem).objective_value == 11.5
+
+
+def test_a_formula_that_failed_is_not_taken_for_a_blank():
+    with pytest.raises(evenhand.BadInput, match="cell B2: The formula"):
+        read(xlsx(S=[["Item", "A"], ["x", "#N/A"]]))
+
+
+def bombs():
+    padded = io.BytesIO(xlsx(S=rows_of("grid")))
+    with zipfile.ZipFile(padded, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/padding.xml", b" " * 130 * 2**20)
+    yield padded.getvalue()
+    workbook, corners = openpyxl.Workbook(), io.BytesIO()
+    workbook.active["A1"] = workbook.active["XFD1048576"] = "x"
+    workbook.save(corners)
+    yield corners.getvalue()
+    yield ods([["x" * 1000]], repeat=1_000_000)
+    yield b"," * 5_000_000
+
+
+def test_small_files_that_unpack_to_something_huge_are_refused():
+    for bomb in bombs():
+        with pytest.raises(evenhand.BadInput, match=r"limit|damaged"):
+            read(bomb)

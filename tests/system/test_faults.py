@@ -1,0 +1,241 @@
+"""Real processes, broken with jobs in flight. `make soak` runs these at length."""
+
+import contextlib
+import os
+import signal
+import time
+from collections import Counter
+
+import psutil
+import pytest
+from sqlalchemy import select
+
+import evenhand
+from benchmarks.installation import Installation
+from benchmarks.servers import wait_for
+from store.tables import Job, LogEntry, Status, StoredDraw
+from tests.data import example
+from worker.broker import TASK, celery_app
+
+SOAK = bool(os.environ.get("EVENHAND_TEST_SOAK"))
+ROUNDS, SMALL_JOBS, OUTAGE_SECONDS, LEASE_SECONDS = (3, 40, 20, 15) if SOAK else (1, 4, 1, 4)
+
+
+def heavy(people):
+    """A uniform lottery on this takes a second or so for 80 people, and minutes for 1,000."""
+    return {
+        "kind": "goods",
+        "items": [str(n) for n in range(people * 10)],
+        "people": [str(n) for n in range(people)],
+    }
+
+
+class Trial:
+    """Remembers every job that was accepted, to hold the installation to it."""
+
+    def __init__(self, site, record_property):
+        self.site, self.client = site, site.client()
+        self.jobs, self.delays, self._record = [], [], record_property
+
+    def submit(self, document, type_="solve", **options):
+        self.jobs.append(self.client.submit(self.client.problem(document), type_, **options))
+        return self.jobs[-1]
+
+    def submit_small(self):
+        for number in range(SMALL_JOBS):
+            self.submit(example("flat-chores"), ("lottery", "solve", "optimise")[number % 3])
+
+    def running(self, job_id, after_attempt=0):
+        def row():
+            with self.site.store.session() as session:
+                job = session.get(Job, job_id)
+            assert not job.finished_at, f"the job ended before it could be disturbed: {job.error}"
+            return job if job.status is Status.RUNNING and job.attempt > after_attempt else None
+
+        return wait_for(row, every=0.02)
+
+    def in_flight(self):
+        """Some small jobs, and a slow draw that is being worked on."""
+        self.submit_small()
+        return self.running(self.submit(heavy(80), "lottery", method="uniform"))
+
+    def process_of(self, job):
+        """Looked up among this installation's own, so that no other can be hit."""
+        own = (member for process in self.site.processes for member in self.site.family(process))
+        return next(member for member in own if member.pid == job.pid)
+
+    def resumes(self):
+        """Call at the moment of recovery. Times how long until every accepted job has ended."""
+        started = time.monotonic()
+        self.submit_small()
+        for job in self.jobs[-2 * SMALL_JOBS - 1 :]:
+            self.client.when(job)
+        self.delays.append(time.monotonic() - started)
+
+    def settle(self, failures=()):
+        """Every job ended exactly once, with one result and at most one draw, or as expected."""
+        ended = {job: self.client.when(job) for job in self.jobs}
+        assert [job["error"]["type"] for job in ended.values() if job["error"]] == list(failures)
+        with self.site.store.session() as session:
+            events = Counter(
+                (entry.action, entry.subject) for entry in session.scalars(select(LogEntry))
+            )
+            commitments = dict(session.execute(select(StoredDraw.id, StoredDraw.commitment)).all())
+        for id_, job in ended.items():
+            assert sum(events[f"job.{status}", id_] for status in Status if status.finished) == 1
+            assert events["draw.committed", id_] == (id_ in commitments)
+            record = self.client.request("GET", f"/jobs/{id_}/record").content
+            assert evenhand.verify(record, commitments.get(id_)).verified == (not job["error"])
+        assert self.client.json("GET", "/log/check")["intact"]
+        slowest = (
+            f"; all done {max(self.delays):.1f} s after recovery at worst" if self.delays else ""
+        )
+        self._record("jobs", f"{len(self.jobs)}{slowest}")
+        return max(self.delays, default=0)
+
+
+@pytest.fixture
+def start(tmp_path, record_property):
+    with contextlib.ExitStack() as stack:
+
+        def start(settings, workers=0, **more):
+            defaults = {"lease_seconds": LEASE_SECONDS, "web_processes": 1, "log_level": "info"}
+            site = stack.enter_context(Installation(tmp_path, **defaults, **settings, **more))
+            site.start_apart(workers) if workers else site.serve()
+            return Trial(site, record_property)
+
+        yield start
+
+
+def holds(trial, failures=()):
+    # The limit on time is held only in the soak, which has the machine to itself.
+    return trial.settle(failures) < 30 or not SOAK
+
+
+def test_a_workers_child_is_killed(start, setup):
+    trial = start(setup)
+    for _ in range(ROUNDS):
+        trial.process_of(trial.in_flight()).kill()
+        trial.resumes()
+    assert holds(trial)
+
+
+def test_a_whole_worker_is_killed(start, setup):
+    trial = start(setup, workers=1)
+    for _ in range(ROUNDS):
+        trial.in_flight()
+        trial.site.kill(trial.site.processes[-1])
+        trial.submit_small()
+        trial.site.start("worker")
+        trial.resumes()
+    assert holds(trial)
+
+
+def test_all_of_serve_is_killed(start, setup):
+    trial = start(setup)
+    for _ in range(ROUNDS):
+        trial.in_flight()
+        trial.site.kill(trial.site.processes[-1])
+        trial.site.serve()
+        trial.resumes()
+    assert holds(trial)
+
+
+def test_a_stalled_worker_wakes_after_its_lease_has_passed(start, setup):
+    trial = start(setup, workers=1)
+    for _ in range(ROUNDS):
+        stalled, job = trial.site.processes[-1], trial.in_flight()
+        # Stopped while it holds SQLite's one write lock, a process would stall every other.
+        with trial.site.store.engine.begin():
+            trial.site.signal(stalled, signal.SIGSTOP)
+        trial.site.start("worker")
+        trial.resumes()
+        record = trial.client.request("GET", f"/jobs/{job.id}/record").content
+        trial.site.signal(stalled, signal.SIGCONT)
+        wait_for(
+            lambda job=job: f'was taken away", "job_id": "{job.id}' in trial.site.log.read_text()
+        )
+        assert trial.client.request("GET", f"/jobs/{job.id}/record").content == record
+        trial.site.kill(stalled)
+    assert holds(trial)
+
+
+def test_a_celery_that_has_gone_deaf_is_replaced(start):
+    trial = start({}, workers=1)
+    _, celery, *_ = trial.site.family(trial.site.processes[-1])
+    celery.suspend()
+    trial.resumes()
+    assert holds(trial)
+
+
+def test_messages_are_delivered_twice(start, setup):
+    trial = start(setup)
+    broker = celery_app(
+        setup.get("broker_url", f"sqla+sqlite:///{trial.site.folder}/home/broker.sqlite")
+    )
+    for _ in range(ROUNDS):
+        trial.in_flight()
+        for _ in range(2 * SMALL_JOBS):
+            broker.send_task(TASK, task_id="the same message")
+        trial.resumes()
+    assert holds(trial)
+
+
+def test_a_job_that_always_crashes_fails_and_a_cancelled_one_is_stopped(start, setup):
+    trial = start(setup)
+    job = trial.submit(heavy(400), "lottery", method="uniform")
+    for attempt in range(3):
+        trial.process_of(trial.running(job, attempt)).kill()
+    job = trial.submit(heavy(1000), "lottery", method="uniform")
+    process = trial.process_of(trial.running(job))
+    trial.client.json("POST", f"/jobs/{job}/cancel")
+    wait_for(lambda: not process.is_running() or process.status() == psutil.STATUS_ZOMBIE, 20)
+    trial.resumes()
+    assert holds(trial, ["crashed", "cancelled"])
+
+
+@pytest.mark.parametrize(
+    ("limit", "failure"),
+    [({"job_seconds": 3}, "time_limit"), ({"job_megabytes": 300}, "memory_limit")],
+    ids=["time", "memory"],
+)
+def test_a_job_outlasts_its_limit(start, setup, limit, failure):
+    trial = start(setup, **limit)
+    for _ in range(ROUNDS):
+        trial.client.when(trial.submit(heavy(400), "lottery", method="uniform"))
+        trial.resumes()
+    assert holds(trial, [failure] * ROUNDS)
+
+
+@pytest.mark.parametrize("fault", ["flushed", "stopped", "frozen"])
+def test_redis_is(start, postgres, redis, fault):
+    trial = start({"database_url": postgres.new_database(), "broker_url": redis.url})
+    break_, mend = {
+        "flushed": (lambda: redis.command("FLUSHALL"), lambda: redis.command("FLUSHALL")),
+        "stopped": (redis.stop, redis.start),
+        "frozen": (
+            lambda: redis.process.send_signal(signal.SIGSTOP),
+            lambda: redis.process.send_signal(signal.SIGCONT),
+        ),
+    }[fault]
+    for _ in range(ROUNDS):
+        slow = trial.in_flight()
+        break_()
+        trial.client.when(slow.id)
+        time.sleep(OUTAGE_SECONDS)
+        trial.submit_small()  # The API goes on accepting, and only a new ring can start these.
+        mend()
+        trial.resumes()
+    assert holds(trial)
+
+
+def test_postgresql_is_restarted(start, own_postgres, redis):
+    trial = start({"database_url": own_postgres.new_database(), "broker_url": redis.url})
+    for _ in range(ROUNDS):
+        trial.in_flight()
+        own_postgres.stop()
+        assert trial.client.request("GET", "/jobs").status_code == 503
+        time.sleep(OUTAGE_SECONDS)
+        own_postgres.start()
+        trial.resumes()
+    assert holds(trial)

@@ -1,0 +1,98 @@
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+import requests
+
+from benchmarks.installation import Installation
+from tests.data import ROOT
+from tests.system.test_spine import all_three_job_types_pass
+from tests.world import PASSWORD
+
+
+def run(*command, cwd):
+    return subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The files that git would track, as they now stand, committed to a repository of their own."""
+    folder = tmp_path / "checkout"
+    for name in run(
+        "git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT
+    ).splitlines():
+        if (ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, folder / name)
+    run("git", "init", cwd=folder)
+    run("git", "add", ".", cwd=folder)
+    run(
+        "git",
+        "-c",
+        "user.name=Test",
+        "-c",
+        "user.email=test@example.org",
+        "commit",
+        "-m",
+        "All",
+        cwd=folder,
+    )
+    return folder
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_serves_from_an_empty_folder(tmp_path, checkout, source):
+    target = f"git+{checkout.as_uri()}"
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", cwd=checkout)
+        [target] = (checkout / "dist").glob("*.whl")
+    venv.create(environment := tmp_path / "environment")
+    python = environment / "bin/python"
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        python,
+        "install",
+        "--no-deps",
+        target,
+        cwd=tmp_path,
+    )
+    shutil.rmtree(checkout)
+    # This borrows the dependencies, but not the editable install: that is a .pth file of its own.
+    [packages] = environment.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    assert run(python, "-c", "import solver; print(solver.__file__)", cwd=tmp_path).startswith(
+        str(packages)
+    )
+
+    with Installation(tmp_path / "empty", program=[str(environment / "bin/evenhand")]) as site:
+        site.serve()
+        assert all_three_job_types_pass(site.client())
+        browser, link = (
+            requests.Session(),
+            site.run("invite", "--org", "Co-op").stdout.split("/")[-1].strip(),
+        )
+
+        def post(page, action, **fields):
+            token = (
+                browser.get(site.url + page)
+                .text.split('name="csrf_token" value="')[1]
+                .split('"')[0]
+            )
+            return browser.post(site.url + action, {"csrf_token": token, **fields})
+
+        post(
+            f"/join/{link}",
+            f"/join/{link}",
+            name="Robin",
+            email="robin@example.org",
+            password=PASSWORD,
+        )
+        assert "Aunt Edith" in post("/", "/examples/inheritance").text
+        for path in ("/static/vendor/sortable.min.js", "/api/v1/openapi.json"):
+            assert browser.get(site.url + path).ok
