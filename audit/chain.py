@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, Protocol
+from typing import Any
 
 from audit.canonical import digest, timestamp
 
 GENESIS = "0" * 64
 
 
-class Entry(Protocol):
-    @property
-    def organisation_id(self) -> str: ...
-    @property
-    def sequence(self) -> int: ...
-    @property
-    def at(self) -> datetime: ...
-    @property
-    def actor(self) -> str: ...
-    @property
-    def action(self) -> str: ...
-    @property
-    def subject(self) -> str: ...
-    @property
-    def details(self) -> dict[str, Any]: ...
-    @property
-    def previous(self) -> str: ...
-    @property
-    def hash(self) -> str: ...
+@dataclass(frozen=True)
+class Entry:
+    organisation_id: str
+    sequence: int
+    at: datetime
+    actor: str
+    action: str
+    subject: str
+    details: dict[str, Any]
+    previous: str
+    hash: str = ""
+
+    def hashed(self) -> Entry:
+        """The entry with the hash of all its other fields."""
+        fields = {**vars(self), "at": timestamp(self.at)}
+        del fields["hash"]
+        return replace(self, hash=digest(fields))
 
 
 @dataclass(frozen=True)
@@ -44,28 +42,13 @@ class ChainCheck:
         return self.fault is None
 
 
-def entry_hash(entry: Entry) -> str:
-    return digest(
-        {
-            "organisation": entry.organisation_id,
-            "sequence": entry.sequence,
-            "at": timestamp(entry.at),
-            "actor": entry.actor,
-            "action": entry.action,
-            "subject": entry.subject,
-            "details": entry.details,
-            "previous": entry.previous,
-        }
-    )
-
-
 def check_chain(entries: Iterable[Entry], anchors: Mapping[int, str]) -> ChainCheck:
     """Recompute the chain. `anchors` are hashes known from elsewhere, by their entry's number."""
     length, head = 0, GENESIS
     for entry in entries:
         if entry.sequence != length + 1 or entry.previous != head:
             return ChainCheck(length, head, f"Entry {length + 1} is missing or out of place.")
-        if entry.hash != entry_hash(entry):
+        if entry != entry.hashed():
             return ChainCheck(length, head, f"Entry {entry.sequence} has been changed.")
         if anchors.get(entry.sequence, entry.hash) != entry.hash:
             return ChainCheck(length, head, f"The log was rewritten by entry {entry.sequence}.")

@@ -11,6 +11,7 @@ from typing import Any
 from audit.canonical import canonical, joined, members
 from audit.commitment import public_part
 from audit.keys import SigningKey
+from formats.document_out import to_document
 from formats.json_text import parse_json
 from solver.plan import Plan
 from solver.result import Result
@@ -51,6 +52,12 @@ def sign(parts: Mapping[str, bytes], key: SigningKey, **more: Any) -> bytes:
     """The whole document: these members, the public key, and a signature over all of them."""
     whole = {**parts, **members({**more, "public_key": key.public})}
     return joined({**whole, "signature": canonical(key.sign(joined(whole)))})
+
+
+def standalone_record(plan: Plan, result: Result, draw: dict[str, Any], key: SigningKey) -> bytes:
+    """The record of a draw made with no server, which has neither a job nor a log."""
+    parts = unsigned_record(canonical(to_document(result.problem)), plan, result, draw)
+    return sign(parts, key, job=None, log=None)
 
 
 def make_receipt(record: bytes, name: str, key: SigningKey) -> bytes:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import urljoin
 
 import psutil
 import requests
@@ -116,6 +117,33 @@ class Installation:
         with self.store.writing(operator(self.store, organisation)) as scope:
             token = organisations.create_token(scope, "tests", "admin")
         return Client(self.url, token)
+
+    def visitor(self) -> Visitor:
+        """The first admin, signed in."""
+        secret, visitor = (
+            self.run("invite", "--org", "Co-op").stdout.split("/")[-1].strip(),
+            Visitor(self.url),
+        )
+        visitor.post(f"/join/{secret}", name="Robin", email="robin@example.org", password=secret)
+        return visitor
+
+
+class Visitor:
+    """A browser without the browser: cookies, and forms with their CSRF token."""
+
+    def __init__(self, url: str) -> None:
+        self._url, self._session = url, requests.Session()
+
+    def get(self, address: str) -> requests.Response:
+        response = self._session.get(urljoin(self._url, address), timeout=120)
+        response.raise_for_status()
+        return response
+
+    def post(self, address: str, **fields: str) -> requests.Response:
+        token = self.get("/sign-in").text.split('name="csrf_token" value="')[1].split('"')[0]
+        response = self._session.post(urljoin(self._url, address), {"csrf_token": token, **fields})
+        response.raise_for_status()
+        return response
 
 
 class Client:

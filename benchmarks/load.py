@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import json
 import random
 import re
 import signal
@@ -19,18 +18,18 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-import requests
 from sqlalchemy import func, select
 
 from benchmarks import bare_task
+from benchmarks.conformance import schemathesis_command
 from benchmarks.installation import Client, Installation
+from benchmarks.problems import SMALL
 from benchmarks.servers import Postgres, Redis, wait_for
 from store.tables import Job, Record, StoredProblem, new_id
 from worker.broker import celery_app
 
 JOBS, CLIENTS = 1_000, 16
 SETUPS = ("SQLite", "PostgreSQL and Redis")
-SMALL = json.loads((Path(__file__).parents[1] / "examples/flat-chores.json").read_text())
 
 
 @contextmanager
@@ -90,7 +89,7 @@ def rate(times: list[float]) -> float:
 
 
 def start_bare_worker(site: Installation) -> subprocess.Popen[bytes]:
-    return site.start(program=[sys.executable, bare_task.__file__])
+    return site.start(program=[sys.executable, "-P", bare_task.__file__])
 
 
 def bare_times(site: Installation) -> list[float]:
@@ -164,7 +163,7 @@ def multiply(site: Installation, count: int) -> None:
             (Record, "job_id", ids),
             (StoredProblem, "id", ids[::10]),
         ):
-            table = model.metadata.tables[model.__tablename__]
+            table = model.table()
             row = connection.execute(select(table).order_by(table.c[key]).limit(1)).mappings().one()
             connection.execute(table.insert(), [{**row, key: id_} for id_ in fresh])
         if connection.dialect.name == "postgresql":
@@ -191,11 +190,11 @@ def growth(setup: str) -> str:
             ]
             pages, browser = (
                 ["/", "/review", f"/problems/{problem}", f"/runs/{job}/state"],
-                signed_in(site),
+                site.visitor(),
             )
             sides.append(
                 {path: partial(client.json, "GET", path) for path in api}
-                | {f"page {path}": partial(_get, browser, site.url + path) for path in pages}
+                | {f"page {path}": partial(browser.get, path) for path in pages}
             )
         ratios = {}
         for (name, small), large in zip(sides[0].items(), sides[1].values(), strict=True):
@@ -204,67 +203,6 @@ def growth(setup: str) -> str:
     return f"at worst {max(ratios.values()):.2f}; " + ", ".join(
         f"{n} {r:.2f}" for n, r in ratios.items()
     )
-
-
-def _get(browser: requests.Session, address: str) -> None:
-    browser.get(address, allow_redirects=False).raise_for_status()
-
-
-def signed_in(site: Installation) -> requests.Session:
-    browser, link = (
-        requests.Session(),
-        site.run("invite", "--org", "Co-op").stdout.split("/")[-1].strip(),
-    )
-    address = f"{site.url}/join/{link}"
-    token = browser.get(address).text.split('name="csrf_token" value="')[1].split('"')[0]
-    fields = {"csrf_token": token, "name": "Robin", "email": "robin@example.org", "password": link}
-    browser.post(address, fields).raise_for_status()
-    return browser
-
-
-def schemathesis_command(site: Installation, examples: int) -> list[str]:
-    """With one of everything stored, so that routes get past their 404."""
-    client = site.client()
-    problem = client.problem(
-        SMALL | {"schedule": SMALL["schedule"] | {"start": "2020-01-06T09:00"}}
-    )
-    client.json("PUT", f"/rotas/{problem}", {})
-    known = {
-        "problem_id": problem,
-        "job_id": client.when(client.submit(problem, "lottery"))["id"],
-        "batch_id": client.json("POST", "/batches", {"problems": [SMALL]})["id"],
-        "participant_id": client.json("PUT", f"/problems/{problem}/participants")["items"][0]["id"],
-        "period_id": wait_for(lambda: client.json("GET", f"/rotas/{problem}/periods")["items"])[0][
-            "id"
-        ],
-    }
-    settings = site.folder / "schemathesis.toml"
-    settings.write_text(
-        "[parameters]\n" + "".join(f'"path.{name}" = "{id_}"\n' for name, id_ in known.items())
-    )
-    conforming = ("status_code", "content_type", "response_schema")
-    checks = ",".join(
-        ["not_a_server_error", "ignored_auth", *map("{}_conformance".format, conforming)]
-    )
-    return [
-        *(
-            str(Path(sys.executable).with_name("schemathesis")),
-            "--config-file",
-            str(settings),
-            "run",
-        ),
-        *(f"{site.url}/api/v1/openapi.json", "--header", f"Authorization: Bearer {client.token}"),
-        *(
-            "--checks",
-            checks,
-            "--max-examples",
-            str(examples),
-            "--seed",
-            "1",
-            "--phases",
-            "examples,coverage,fuzzing",
-        ),
-    ]
 
 
 def schemathesis(setup: str) -> str:
@@ -289,6 +227,7 @@ PARTS: dict[str, Callable[[], str]] = {
 }
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that servers are cleaned up.
     for name, measure in PARTS.items():
         if all(word in name for word in sys.argv[1:]):
             print(f"{name}: {measure()}", flush=True)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from fractions import Fraction
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -10,6 +12,8 @@ import numpy as np
 from solver.problem import Item, Kind, Objective, Person, Problem
 
 Costs = Literal["random", "rank", "none"]
+
+SMALL = json.loads((Path(__file__).parents[1] / "examples/flat-chores.json").read_text())
 
 NOISE = 0.5
 """The spread of personal taste, against 1 for the part of an item's appeal that all agree on."""

@@ -113,7 +113,7 @@ def against_fairpyx() -> str:
         }
         for person, row in zip(problem.people, problem.ranks, strict=True)
     }
-    command = [ROOT / ".venv-fairpyx/bin/python", "-P", ROOT / "benchmarks/fairpyx_baseline.py"]
+    command = [f"{ROOT}/.venv-fairpyx/bin/python", "-P", f"{ROOT}/benchmarks/fairpyx_baseline.py"]
     run = subprocess.run(
         command, input=json.dumps(ranks), capture_output=True, text=True, check=True
     )
@@ -130,7 +130,8 @@ def _from_text(text: str) -> str:
     problem = evenhand.load(json.loads(text))
     loaded = time.perf_counter()
     evenhand.solve(problem).to_dict()
-    return f"{loaded - started:.2f} s to load, {time.perf_counter() - loaded:.2f} s to solve; {_peak_megabytes():,.0f} MB"
+    seconds = f"{loaded - started:.2f} s to load, {time.perf_counter() - loaded:.2f} s to solve"
+    return f"{seconds}; {_peak_megabytes():,.0f} MB"
 
 
 def growth(people: int, items: int) -> str:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy.exc import DBAPIError
 
-from audit.keys import Keyring
 from evenhand.settings import Settings
 from solver.errors import EvenhandError
 from store import schema
@@ -31,7 +30,7 @@ def new_store(settings: Settings) -> Store:
         ) from None
     return Store(
         engine=open_engine(settings.database_url),
-        keyring=Keyring(settings.home / "keys"),
+        keyring=settings.keyring(),
         public_url=settings.public_url or settings.own_url,
         sends_mail=bool(settings.smtp_url),
         lease=timedelta(seconds=settings.lease_seconds),

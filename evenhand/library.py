@@ -110,14 +110,31 @@ def optimise(
 optimize = optimise
 
 
-def lottery(problem: Problem, method: str | None = None, guarantee: str = "balanced") -> Result:
-    """A lottery over fair allocations, with one outcome drawn from a fresh secret."""
+def lottery(
+    problem: Problem,
+    method: str | None = None,
+    guarantee: str = "balanced",
+    *,
+    record: FilePath | None = None,
+) -> Result:
+    """A lottery over fair allocations, with one outcome drawn from a fresh secret.
+
+    `record` is a file to write the audit record to, signed with the key in `EVENHAND_HOME`.
+    """
     from audit.commitment import Terms, commit, frozen_part
     from solver.algorithms.lotteries import build_lottery
 
     plan = make_plan(problem, Task.LOTTERY, method, guarantee)
     table = build_lottery(problem, plan.method)
-    return commit(*frozen_part(table), Terms()).draw(table, (), plan.guarantee)
+    commitment = commit(*frozen_part(table), Terms())
+    result = commitment.draw(table, (), plan.guarantee)
+    if record:
+        from audit.record import standalone_record
+        from evenhand.settings import Settings
+
+        key = Settings.from_environment().keyring().signing_key()
+        write_file(record, standalone_record(plan, result, commitment.opening(()), key))
+    return result
 
 
 def check(
@@ -164,3 +181,10 @@ def open_file(path: FilePath, limit: int | None = MAX_FILE_BYTES) -> File:
             return File(file.read(limit and limit + 1), Path(path).name)
     except OSError as error:
         raise BadInput.at(str(path), f"This file cannot be read: {error.strerror}.") from None
+
+
+def write_file(path: FilePath, content: bytes) -> None:
+    try:
+        Path(path).write_bytes(content)
+    except OSError as error:
+        raise BadInput.at(str(path), f"This file cannot be written: {error.strerror}.") from None

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 
+from audit.keys import Keyring
 from solver.errors import BadInput
 
 _LEVELS = ("debug", "info", "warning", "error")
@@ -48,6 +49,9 @@ class Settings:
             if field.name not in values and (text := _variable(field.name)):
                 values[field.name] = _read(field.name, text, field.default)
         return cls(**values)
+
+    def keyring(self) -> Keyring:
+        return Keyring(self.home / "keys")
 
 
 def _variable(name: str) -> str:

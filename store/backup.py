@@ -30,6 +30,8 @@ _LEFT_OUT = ("alembic_version", "workers")
 
 def write_backup(store: Store, file: IO[bytes]) -> None:
     """One consistent moment of the database, taken while it is in use."""
+    if schema.is_empty(store.engine):
+        raise Conflict("There is nothing to back up: the database is empty.")
     store.keyring.signing_key()
     with (
         with_snapshots(store.engine).begin() as connection,

@@ -10,21 +10,19 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
-from sqlalchemy import Engine, Select, bindparam, select
+from sqlalchemy import Engine, Select, select
 from sqlalchemy.orm import Session
 
-from audit.chain import entry_hash
+from audit.chain import Entry
 from audit.keys import Keyring
 from store.engine import without_transactions
 from store.errors import Forbidden, NotFound
-from store.tables import LogEntry, Organisation, Owned, Role, new_id
+from store.lock import Lock
+from store.tables import Organisation, Owned, Role, new_id
 
 Row = TypeVar("Row", bound=Owned)
 
 _ID = re.compile("[0-9a-f]{32}")
-_LOCK = (
-    select(Organisation).where(Organisation.id == bindparam("id")).with_for_update(key_share=True)
-)
 
 
 @dataclass(frozen=True)
@@ -71,15 +69,16 @@ class Store:
 
         So an organisation's changes happen one at a time, in the order of its audit log.
         """
-        with self.transaction() as session:
-            scope = self.lock(session, actor)
+        with self.transaction() as session, self.locking(session, actor) as scope:
             yield scope
         if scope.rings:
             self.ring(scope.rings)
 
-    def lock(self, session: Session, actor: Actor) -> Scope:
-        organisation = session.scalars(_LOCK, {"id": actor.organisation_id}).one()
-        return Scope(self, session, actor, self.clock(), organisation)
+    @contextmanager
+    def locking(self, session: Session, actor: Actor) -> Iterator[Scope]:
+        lock = Lock(session.connection(), actor.organisation_id)
+        yield Scope(self, session, actor, self.clock(), lock)
+        lock.write_log()
 
 
 @dataclass
@@ -90,13 +89,19 @@ class Scope:
     session: Session
     actor: Actor
     now: datetime
-    locked: Organisation | None = None
+    lock: Lock | None = None
     rings: int = field(default=0, init=False)
     """How many workers to wake once this has committed."""
 
     @property
     def organisation(self) -> Organisation:
-        return self.locked or self.session.get_one(Organisation, self.actor.organisation_id)
+        return self.session.get_one(Organisation, self.actor.organisation_id)
+
+    @property
+    def locked(self) -> Lock:
+        if self.lock is None:
+            raise RuntimeError("only a scope that holds the lock may change anything")
+        return self.lock
 
     def require(self, role: Role) -> None:
         if not self.actor.role.covers(role):
@@ -120,25 +125,9 @@ class Scope:
         self.session.add(row)
         return row
 
-    def log(self, action: str, subject: str, **details: Any) -> LogEntry:
+    def log(self, action: str, subject: str, **details: Any) -> Entry:
         """Append to the audit log, in the same transaction as the deed."""
-        organisation = self.locked
-        if organisation is None:
-            raise RuntimeError("only a scope that holds the lock may change anything")
-        entry = LogEntry(
-            organisation_id=organisation.id,
-            sequence=organisation.log_length + 1,
-            at=self.now,
-            actor=self.actor.name,
-            action=action,
-            subject=subject,
-            details=details,
-            previous=organisation.log_head,
-        )
-        entry.hash = entry_hash(entry)
-        organisation.log_length, organisation.log_head = entry.sequence, entry.hash
-        self.session.add(entry)
-        return entry
+        return self.locked.append(self.now, self.actor.name, action, subject, details)
 
 
 def is_id(text: str) -> bool:

@@ -93,7 +93,7 @@ def add_commitment(
         asked["reason"],
         count + 1,
         previous,
-        records.subject(job),
+        records.subject(job.id, job.problem_id, job.version),
     )
     commitment = commit(frozen, salts, terms)
     draw = scope.add(

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import time
 from typing import Any
 
 from sqlalchemy import Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DisconnectionError
 
 from solver.errors import BadInput
 
@@ -18,6 +20,7 @@ _SQLITE_PRAGMAS = (
 _SQLITE_PATIENCE_SECONDS = 60
 # A frozen process must not hold an organisation's lock for ever.
 _POSTGRES_OPTIONS = "-c idle_in_transaction_session_timeout=20s"
+_IDLE_SECONDS = 0.2
 
 
 def open_engine(url: str) -> Engine:
@@ -29,7 +32,7 @@ def open_engine(url: str) -> Engine:
     if address and backend in ("postgres", "postgresql"):
         defaults = {"connect_timeout": "5", "options": _POSTGRES_OPTIONS}
         address = address.set(drivername="postgresql+psycopg", query={**defaults, **address.query})
-        return create_engine(address, pool_pre_ping=True, max_overflow=20, hide_parameters=True)
+        return _pinging_when_idle(create_engine(address, max_overflow=20, hide_parameters=True))
     if not address or backend != "sqlite" or address.database in (None, "", ":memory:"):
         raise BadInput.at("EVENHAND_DATABASE_URL", "Expected sqlite:///FILE or postgresql://…")
 
@@ -47,6 +50,24 @@ def open_engine(url: str) -> Engine:
         # locked". Taking the write lock at the start makes it wait its turn instead.
         if mode := connection.get_execution_options().get("sqlite_begin", "IMMEDIATE"):
             connection.connection.driver_connection.execute(f"BEGIN {mode}")
+
+    return engine
+
+
+def _pinging_when_idle(engine: Engine) -> Engine:
+    """Replace a connection that died in the pool. One in steady use is spared the round trip."""
+
+    @event.listens_for(engine, "checkin")
+    def note(_: object, record: Any) -> None:
+        record.info["idle_since"] = time.monotonic()
+
+    @event.listens_for(engine, "checkout")
+    def ping(connection: Any, record: Any, _: object) -> None:
+        if time.monotonic() - record.info.pop("idle_since", math.inf) > _IDLE_SECONDS:
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise DisconnectionError from error
 
     return engine
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Select, select
 
-from audit.chain import ChainCheck, check_chain
+from audit.chain import ChainCheck, Entry, check_chain
 from solver.errors import BadInput
 from store.database import Scope
 from store.paging import Cursor, Page
@@ -37,11 +37,12 @@ def check(scope: Scope) -> ChainCheck:
     return check_chain(_in_order(scope), anchors)
 
 
-def _in_order(scope: Scope) -> Iterator[LogEntry]:
+def _in_order(scope: Scope) -> Iterator[Entry]:
     query, last = _own(scope).order_by(LogEntry.sequence).limit(_ENTRIES_AT_ONCE), 0
-    while rows := scope.session.scalars(query.where(LogEntry.sequence > last)).all():
-        yield from rows
-        last = rows[-1].sequence
+    connection = scope.session.connection()
+    while rows := connection.execute(query.where(LogEntry.sequence > last)).mappings().all():
+        yield from (Entry(**row) for row in rows)
+        last = rows[-1]["sequence"]
 
 
 def _own(scope: Scope) -> Select[LogEntry]:

@@ -173,12 +173,12 @@ def redeem(
             session.execute(delete(Pass).where(Pass.member_id == member.id))
         else:
             member = _new_member(session, pass_, name, email, organisation)
-        scope = store.lock(session, actor_of(member))
         member.password_hash, member.session_key = password_hash, secrets.token_hex()
-        if pass_.member_id:
-            scope.log("member.password_changed", member.id)
-        else:
-            scope.log("member.joined", scope.add(member).id, role=member.role.value)
+        with store.locking(session, actor_of(member)) as scope:
+            if pass_.member_id:
+                scope.log("member.password_changed", member.id)
+            else:
+                scope.log("member.joined", scope.add(member).id, role=member.role.value)
     throttle.forgive(store, f"account {member.email}")
     return member
 

@@ -29,6 +29,7 @@ def find_or_found(session: Session, name: str) -> Organisation:
             id=new_id(), name=name, approval_required=False, log_length=0, log_head=GENESIS
         )
         session.add(organisation)
+        session.flush()
     return organisation
 
 

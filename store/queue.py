@@ -11,17 +11,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import bindparam, exists, select, update
+from sqlalchemy import bindparam, exists, func, literal_column, select, update
 
 from solver.plan import Plan
-from store import jobs, problems, records
+from store import jobs, records
 from store.database import Actor, Scope, Store
 from store.problems import Frozen
-from store.tables import Job, Status, Worker
+from store.records import Attempt, Lost
+from store.tables import Job, ProblemVersion, Status, Worker
 
 MAX_CRASHES = 3
 
-_jobs = Job.metadata.tables["jobs"]
+_jobs = Job.table()
 _NEXT = (
     select(_jobs.c.id)
     .where(_jobs.c.status == Status.QUEUED)
@@ -29,12 +30,19 @@ _NEXT = (
     .limit(1)
     .with_for_update(skip_locked=True, key_share=True)
 )
+_VERSION = select(ProblemVersion.document).where(
+    ProblemVersion.problem_id == literal_column("jobs.problem_id"),
+    ProblemVersion.number == literal_column("jobs.version"),
+)
 _CLAIM = (
     update(_jobs)
     .where(_jobs.c.id == _NEXT.scalar_subquery(), _jobs.c.status == Status.QUEUED)
     .where(exists().where(Worker.name == bindparam("name")))
     .values(status=Status.RUNNING, attempt=_jobs.c.attempt + 1, worker=bindparam("name"))
-    .returning(_jobs)
+    .returning(
+        *_jobs.c["id", "organisation_id", "attempt", "given", *Plan.__dataclass_fields__],
+        func.coalesce(_jobs.c.document, _VERSION.scalar_subquery()).label("frozen"),
+    )
 )
 _OWNED = (
     select(Job)
@@ -43,21 +51,6 @@ _OWNED = (
     )
     .with_for_update(key_share=True)
 )
-
-
-class Lost(Exception):
-    """The job was cancelled, or given to another worker."""
-
-
-@dataclass(frozen=True)
-class Attempt:
-    job_id: str
-    organisation_id: str
-    number: int
-
-    @classmethod
-    def at(cls, job: Job) -> Attempt:
-        return cls(job.id, job.organisation_id, job.attempt)
 
 
 @dataclass(frozen=True)
@@ -72,14 +65,14 @@ def claim(store: Store, worker: str, pid: int) -> Work | None:
     """Take the job whose turn it is, unless this worker has stopped taking any."""
     now = store.clock()
     values = {"name": worker, "pid": pid, "started_at": now, "lease_until": now + store.lease}
-    with store.session() as session:
-        if not (rows := session.execute(_CLAIM, values).all()):
-            return None
-        [job] = rows
-        stored = Frozen(job.document) if job.document else None
-        frozen = stored or problems.stored_version(session, job.problem_id, job.version)
+    with store.plain_engine.connect() as connection:
+        job = connection.execute(_CLAIM, values).one_or_none()
+    if job is None:
+        return None
     plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
-    return Work(Attempt(job.id, job.organisation_id, job.attempt), plan, frozen, job.given or {})
+    return Work(
+        Attempt(job.id, job.organisation_id, job.attempt), plan, Frozen(job.frozen), job.given or {}
+    )
 
 
 @contextmanager
@@ -95,9 +88,8 @@ def owning(store: Store, attempt: Attempt, actor: str = "worker") -> Iterator[tu
 def finish(
     store: Store, attempt: Attempt, parts: Mapping[str, bytes], fair: bool, **details: Any
 ) -> None:
-    with owning(store, attempt) as (scope, job):
-        job.worker = None
-        records.seal_result(scope, job, parts, fair, **details)
+    with store.writing(Actor(attempt.organisation_id, "worker")) as scope:
+        records.seal_result(scope, attempt, parts, fair, **details)
 
 
 def fail(store: Store, attempt: Attempt, error: dict[str, Any]) -> None:
@@ -107,16 +99,15 @@ def fail(store: Store, attempt: Attempt, error: dict[str, Any]) -> None:
 
 def give_back(scope: Scope, job: Job, crash: str | None = None) -> None:
     """Queue a running job again. After too many crashes it fails instead, with the last cause."""
-    job.crashes += crash is not None
-    if job.crashes >= MAX_CRASHES:
-        message = f"The job was tried {job.crashes} times and never finished. {crash}"
+    if crash and job.crashes + 1 >= MAX_CRASHES:
+        message = f"The job was tried {MAX_CRASHES} times and never finished. {crash}"
         _fail(scope, job, {"type": "crashed", "message": message})
     else:
+        job.crashes += crash is not None
         job.status, job.lease_until, job.worker = Status.QUEUED, None, None
         scope.rings += 1
 
 
 def _fail(scope: Scope, job: Job, error: dict[str, Any]) -> None:
-    job.worker = None
     frozen = jobs.frozen_problem(scope.session, job)
     records.seal_without_result(scope, job, frozen, Status.FAILED, error)

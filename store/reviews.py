@@ -55,7 +55,7 @@ def obstacle(scope: Scope, job: Job) -> str | None:
     if job.review is Verdict.REJECTED:
         return "This result was rejected."
     if job.period_id:
-        reviewed = scope.get(Rota, job.problem_id).review
+        reviewed = scope.get(Rota, job.problem_id).review or scope.organisation.approval_required
         return "A rota publishes its periods itself" + (", once approved." if reviewed else ".")
     if job.review is not Verdict.APPROVED and job.unfair:
         return "This result is not fair, so an admin has to approve it first."

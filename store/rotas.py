@@ -57,8 +57,7 @@ def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
         rota = scope.add(Rota(id=row.id, state=RotaState.ACTIVE, active_since=scope.now))
     elif rota.state is RotaState.ENDED:
         raise Conflict("This rota has ended.")
-    # An organiser's rota is no way round an organisation's rule of approval.
-    rota.review = settings.review or scope.organisation.approval_required
+    rota.review = settings.review
     rota.policy, rota.lead_hours, rota.due_at = settings.policy, settings.lead_hours, scope.now
     details = {"policy": rota.policy.value, "lead_hours": rota.lead_hours, "review": rota.review}
     scope.log("rota.configured", rota.id, title=row.title, **details)

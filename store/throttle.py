@@ -1,4 +1,4 @@
-"""Slowing down whoever guesses at passwords."""
+"""Slowing down whoever guesses at passwords, or leans on a page that needs no sign-in."""
 
 from __future__ import annotations
 

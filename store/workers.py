@@ -10,7 +10,7 @@ from sqlalchemy import delete, func, select, update
 
 from store import draws, queue
 from store.database import Actor, Store
-from store.queue import Attempt, Lost
+from store.records import Attempt, Lost
 from store.tables import Email, IdempotencyKey, Job, Pass, Status, Throttle, Worker
 
 

@@ -20,7 +20,8 @@ from solver.plan import Task
 from solver.result import Result
 from store import draws, queue
 from store.database import Store
-from store.queue import Lost, Work
+from store.queue import Work
+from store.records import Lost
 from store.tables import StoredDraw
 
 log = logging.getLogger(__name__)

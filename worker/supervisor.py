@@ -20,7 +20,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from store import queue, workers
 from store.database import Store
-from store.queue import Attempt, Lost
+from store.records import Attempt, Lost
 from store.tables import Job, Status
 from worker.processes import Child, StopRequest, kill
 

@@ -87,7 +87,7 @@ def check_log(org: str | None) -> None:
 @click.command()
 @click.option("--rotate", is_flag=True, help="Make a new key. Old records stay valid.")
 def keys(rotate: bool) -> None:
-    keyring = bootstrap.new_store(Settings.from_environment()).keyring
+    keyring = Settings.from_environment().keyring()
     click.echo(f"{(keyring.rotate() if rotate else keyring.signing_key()).public}  current")
     for public in keyring.retired_keys():
         click.echo(f"{public}  retired")

@@ -52,9 +52,10 @@ def optimise(
 @click.command()
 @options.problem_file
 @click.option("--method", type=click.Choice(METHODS[Task.LOTTERY]))
+@click.option("--record", metavar="FILE", help="Write the audit record, which `verify` checks.")
 @_output
-def lottery(problem: Problem, method: str | None, **how: Any) -> None:
-    _report(evenhand.lottery(problem, method), **how)
+def lottery(problem: Problem, method: str | None, record: str | None, **how: Any) -> None:
+    _report(evenhand.lottery(problem, method, record=record), **how)
 
 
 @click.command()

@@ -10,11 +10,10 @@ from typing import Any
 
 import click
 
-from evenhand.library import open_file
+from evenhand.library import open_file, write_file
 from formats.export import Table, write_tables
 from formats.options import Layout, Options
 from formats.reader import read_problem
-from solver.errors import BadInput
 from solver.plan import DEFAULT_TIME_LIMIT
 from solver.problem import Guarantee, Kind
 
@@ -83,13 +82,6 @@ def problem_file(command: Command) -> Command:
 
 def print_json(data: Any, indent: int | None = 2) -> None:
     click.echo(json.dumps(data, ensure_ascii=False, indent=indent).encode())
-
-
-def write_file(path: str, content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise BadInput.at(path, f"This file cannot be written: {error.strerror}.") from None
 
 
 def export(tables: Sequence[Table], path: str, only: str | None = None) -> None:

@@ -17,6 +17,7 @@ from sqlalchemy import (
     ForeignKey,
     LargeBinary,
     MetaData,
+    Table,
     Text,
     TypeDecorator,
 )
@@ -69,6 +70,10 @@ class Base(DeclarativeBase):
             StrEnum, native_enum=False, length=20, values_callable=lambda e: [m.value for m in e]
         ),
     }
+
+    @classmethod
+    def table(cls) -> Table:
+        return cls.metadata.tables[cls.__tablename__]
 
 
 def references(column: str) -> ForeignKey:

@@ -51,7 +51,7 @@ class Job(Owned):
         CheckConstraint(
             "(status IN ('queued', 'running', 'waiting')) = (finished_at IS NULL)", name="finished"
         ),
-        Index(None, "status", "turn"),
+        Index(None, "status", "turn", "id"),
         Index(None, "organisation_id", "id"),
         Index(None, "organisation_id", "status", "id"),
         Index(None, "organisation_id", "review", "unfair", "id"),

@@ -55,6 +55,12 @@ def test_each_command_gives_a_certified_result_as_json_and_as_sentences(run, arg
     assert "This allocation is fair." in run(*arguments)
 
 
+def test_a_draw_made_with_no_server_can_be_verified(run):
+    draw = json.loads(run("lottery", ESTATE, "--json", "--record", "record.json"))["draw"]
+    assert run("verify", "record.json", "--commitment", draw["commitment"]).endswith("\nVERIFIED\n")
+    assert "NOT VERIFIED" in run("verify", "record.json", "--commitment", "00", status=1)
+
+
 def test_exit_statuses(run, tmp_path):
     people = ["A", {"name": "B", "cannot": ["Mow"]}]
     stuck = write(

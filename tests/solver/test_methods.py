@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import OptimizeResult, milp
 
 import evenhand
 from benchmarks.problems import generate
@@ -276,6 +277,17 @@ def test_a_search_that_runs_out_of_time_claims_nothing():
     quotas = [{"category": f"day {day}", "max": 1} for day in range(40)]
     with pytest.raises(evenhand.OutOfTime, match="unknown"):
         evenhand.solve(shifts(40, 9, quotas), time_limit=1e-9)
+
+
+def test_a_search_that_is_cut_short_is_fair_and_says_how_far_it_may_be_from_the_best(monkeypatch):
+    def cut_short(*arguments, **options):
+        return OptimizeResult(milp(*arguments, **options) | {"status": 1, "mip_gap": 0.25})
+
+    monkeypatch.setattr("solver.algorithms.integer_search.milp", cut_short)
+    result = evenhand.solve(shifts(2, 2, [{"category": "day 0", "max": 1}])).to_dict()
+    assert result["certificate"]["fair"]
+    assert result["optimality"] == {"status": "feasible", "gap": 0.25}
+    assert "not a proven best" in result["notes"][0]
 
 
 def test_someone_who_can_take_too_little_is_named():

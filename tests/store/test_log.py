@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import select
 
-from audit.chain import entry_hash
+from audit.chain import Entry
 from store.tables import LogEntry, Organisation
 
 
@@ -72,6 +72,7 @@ def test_a_chain_rewritten_whole_no_longer_matches_the_signed_record(small_world
         head = "0" * 64
         for entry in session.scalars(select(LogEntry).order_by(LogEntry.sequence)).all():
             entry.actor, entry.previous = "someone else", head
-            entry.hash = head = entry_hash(entry)
+            fields = {name: getattr(entry, name) for name in Entry.__dataclass_fields__}
+            entry.hash = head = Entry(**fields).hashed().hash
         session.scalars(select(Organisation)).one().log_head = head
     assert "rewritten" in small_world.api.get("/log/check")["fault"]

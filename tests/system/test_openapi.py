@@ -1,7 +1,7 @@
 import subprocess
 
+from benchmarks.conformance import schemathesis_command
 from benchmarks.installation import Installation
-from benchmarks.load import schemathesis_command
 
 
 def test_schemathesis_finds_no_server_error_and_no_mismatch(tmp_path):

@@ -5,12 +5,11 @@ import sysconfig
 import venv
 
 import pytest
-import requests
 
 from benchmarks.installation import Installation
+from tests.conftest import unavailable
 from tests.data import ROOT
 from tests.system.test_spine import all_three_job_types_pass
-from tests.world import PASSWORD
 
 
 def run(*command, cwd):
@@ -20,6 +19,8 @@ def run(*command, cwd):
 @pytest.fixture
 def checkout(tmp_path):
     """The files that git would track, as they now stand, committed to a repository of their own."""
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        unavailable("this is not a git checkout")
     folder = tmp_path / "checkout"
     for name in run(
         "git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT
@@ -73,26 +74,7 @@ def test_an_installed_copy_serves_from_an_empty_folder(tmp_path, checkout, sourc
     with Installation(tmp_path / "empty", program=[str(environment / "bin/evenhand")]) as site:
         site.serve()
         assert all_three_job_types_pass(site.client())
-        browser, link = (
-            requests.Session(),
-            site.run("invite", "--org", "Co-op").stdout.split("/")[-1].strip(),
-        )
-
-        def post(page, action, **fields):
-            token = (
-                browser.get(site.url + page)
-                .text.split('name="csrf_token" value="')[1]
-                .split('"')[0]
-            )
-            return browser.post(site.url + action, {"csrf_token": token, **fields})
-
-        post(
-            f"/join/{link}",
-            f"/join/{link}",
-            name="Robin",
-            email="robin@example.org",
-            password=PASSWORD,
-        )
-        assert "Aunt Edith" in post("/", "/examples/inheritance").text
-        for path in ("/static/vendor/sortable.min.js", "/api/v1/openapi.json"):
-            assert browser.get(site.url + path).ok
+        visitor = site.visitor()
+        assert "Aunt Edith" in visitor.post("/examples/inheritance").text
+        assert "Sortable" in visitor.get("/static/vendor/sortable.min.js").text
+        assert visitor.get("/api/v1/openapi.json").json()["components"]["schemas"]["Problem"]

@@ -12,10 +12,9 @@ import requests
 from aiosmtpd.controller import Controller
 
 import evenhand
-from benchmarks.installation import Client, Installation
+from benchmarks.installation import Client, Installation, Visitor
 from benchmarks.servers import free_port, wait_for
 from tests.data import AAMAS, EXAMPLES, example, preflib
-from tests.world import PASSWORD
 
 
 def all_three_job_types_pass(client):
@@ -117,21 +116,9 @@ def test_a_rota_fires_unattended_and_a_worker_sends_its_email(tmp_path, smtp):
         assert period["published"]
         assert period["allocation"]["Zoë"][-1] in notice.get_content()
 
-        browser = requests.Session()
-
-        def post(address, **fields):
-            token = re.search('name="csrf_token" value="(.*?)"', browser.get(address).text)[1]
-            return browser.post(address, {"csrf_token": token, **fields})
-
-        joining = re.search(r"http\S+/join/\S+", site.log.read_text())[0]
-        post(
-            joining,
-            organisation="Co-op",
-            name="Robin",
-            email="robin@example.org",
-            password=PASSWORD,
-        )
-        post(f"{site.url}/forgot", email="robin@example.org")
+        site.visitor()
+        post = Visitor(site.url).post
+        post("/forgot", email="robin@example.org")
         reset = re.search(r"http\S+", wait_for(lambda: inbox[2:3])[0].get_content())[0]
         assert post(reset, password="a different password").url == f"{site.url}/"
 

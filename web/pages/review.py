@@ -7,7 +7,7 @@ from flask import render_template, request
 from audit.report import Report
 from audit.verify import verify
 from solver.errors import BadInput
-from store import log, reviews
+from store import log, reviews, throttle
 from store.tables import Verdict
 from web import transfers
 from web.context import reading, site
@@ -16,6 +16,8 @@ from web.pages.forms import cursor, field, or_again
 
 blueprint = session.member_pages("review")
 public = session.open_pages("verification")
+
+_CHECKS_PER_ADDRESS = 100
 
 
 @blueprint.get("/review")
@@ -46,6 +48,7 @@ def form(report: Report | None = None) -> str:
 def check() -> str:
     if (file := transfers.uploaded("record")) is None:
         raise BadInput.at("record", "Choose a record or a receipt.")
+    throttle.count_attempt(site().store, f"verify {request.remote_addr}", _CHECKS_PER_ADDRESS)
     return form(
         verify(file.content, field("commitment").strip() or None, field("key").strip() or None)
     )
