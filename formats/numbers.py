@@ -84,6 +84,8 @@ def _plain(text: str, decimal: str | None) -> str:
     if re.fullmatch(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?", bare):
         bare = re.sub("[ '’]", "", bare)
     if doubt := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", bare):
+        if _MONEY.search(tidy(text)):  # Money has no third decimal.
+            return bare.replace(doubt[1], "")
         if decimal == "?" or (decimal is None and doubt[1] == ","):
             raise Invalid(
                 f"In {quoted(text)}, the mark could start decimals or group thousands. Write the "

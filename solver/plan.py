@@ -84,7 +84,9 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
         cause = f"{method} has no way to respect what {listed(barred, 3)} cannot take"
         yield Fault("method", f"{cause}. Use {instead} instead.")
     if problem.quotas and (plan.task is Task.LOTTERY or method in ("picking", "matching")):
-        yield Fault("method", f"{method} cannot keep quotas. Use preferred or optimise instead.")
+        yield Fault(
+            "method", f"{method} cannot keep quotas. Use solve with preferred, or optimise."
+        )
     elif problem.quotas and plan.task is not Task.CHECK:
         most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
         if len(problem.people) * len(problem.items) > most:

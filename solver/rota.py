@@ -44,7 +44,10 @@ def presence(person: Person, span: Span) -> Fraction:
 
 
 def period_problem(problem: Problem, span: Span) -> Problem | None:
-    """The problem with each share scaled by presence, or None if nobody with a share is there."""
+    """The problem with each share scaled by presence, or None if nobody with a share is there.
+
+    A group that is wholly absent is excused its quotas.
+    """
     people = tuple(
         replace(p, share=p.share * presence(p, span), away=(), first_day=None, last_day=None)
         for p in problem.people
@@ -53,7 +56,9 @@ def period_problem(problem: Problem, span: Span) -> Problem | None:
         return None
     # A seed for each period, so that no tie goes the same way for ever.
     seed = f"{problem.seed[:250]} {span.start.isoformat()}".strip()
-    return replace(problem, people=people, seed=seed, schedule=None)
+    groups = {None, *(group for person in people if person.share for group in person.groups)}
+    quotas = tuple(quota for quota in problem.quotas if quota.group in groups)
+    return replace(problem, people=people, quotas=quotas, seed=seed, schedule=None)
 
 
 class Status(StrEnum):
@@ -92,11 +97,14 @@ def as_it_stands(problem: Problem, chores: Sequence[Chore]) -> tuple[Problem, Ow
     items = tuple(replace(i, count=counts[i.name]) for i in problem.items if i.name in counts)
     renamed = {name: name for name in counts}
     categories = {None, *(category for item in items for category in item.categories)}
+    # Someone who joined after the allocation can take a chore over, but had no share in it.
+    newcomers = dict.fromkeys(c.person for c in left if c.person not in problem.person_positions)
+    people = (*problem.people, *(Person(name, Fraction(0)) for name in newcomers))
     smaller = replace(
         problem,
         items=items,
-        people=tuple(person.with_items(renamed) for person in problem.people),
+        people=tuple(person.with_items(renamed) for person in people),
         objective=None,
         quotas=tuple(quota for quota in problem.quotas if quota.category in categories),
     )
-    return smaller, tuple(problem.person_positions[chore.person] for chore in left)
+    return smaller, tuple(smaller.person_positions[chore.person] for chore in left)

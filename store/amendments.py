@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from formats.faults import quoted
 from solver.errors import BadInput
 from solver.plan import Task, make_plan
-from solver.rota import Chore, Status, as_it_stands
-from store import jobs, ledgers, links
+from solver.problem import Person
+from solver.rota import Chore, Status, as_it_stands, presence
+from store import jobs, ledgers, links, problems
 from store.database import Scope
 from store.errors import Conflict, NotFound
 from store.problems import Frozen
@@ -41,8 +42,9 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
         raise Conflict("Only a published period can be amended.")
 
     before, renames = ledgers.chores(period), Renames.of(scope, period.rota_id)
+    takers = available(scope, period)
     undone = _undone(period, change) if change.action is Action.UNDO else None
-    after, description = _undo(period, undone) if undone else _apply(period, change, before)
+    after, description = _undo(period, undone) if undone else _apply(change, before, takers)
     affects = sorted({chore.person for n in after for chore in (before[n], after[n])})
     only_ticks = (undone.action if undone else change.action) is Action.DONE
     if by and not (only_ticks and affects == [renames.then(by.name, period.job.version)]):
@@ -72,29 +74,46 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
     return amendment
 
 
-def _apply(period: Period, change: Change, chores: list[Chore]) -> tuple[dict[int, Chore], str]:
+def available(scope: Scope, period: Period) -> dict[str, Person]:
+    """Who can take a chore over, as they are today, by the name that the period has for them."""
+    if period.job is None:
+        return {}
+    renames, version = Renames.of(scope, period.rota_id), period.job.version
+    people = problems.version(scope, period.job.problem).problem.people
+    there = (person for person in people if presence(person, period.span))
+    return {name: person for person in there if (name := renames.then(person.name, version))}
+
+
+def _apply(
+    change: Change, chores: list[Chore], takers: dict[str, Person]
+) -> tuple[dict[int, Chore], str]:
     position, chore = _open_chore(chores, change.chore, "chore")
     if change.action is Action.SKIP:
-        return {
-            position: replace(chore, status=Status.SKIPPED)
-        }, f"{chore.item} ({chore.person}) was skipped."
+        skipped = replace(chore, status=Status.SKIPPED)
+        return {position: skipped}, f"{chore.item} ({chore.person}) was skipped."
     if change.action is Action.DONE:
         return {position: replace(chore, status=Status.DONE)}, f"{chore.person} did {chore.item}."
 
-    if change.other_chore is not None:
-        other_position, other = _open_chore(chores, change.other_chore, "other_chore")
-        if other.person == chore.person:
-            raise BadInput.at("other_chore", f"Both of these are {chore.person}'s.")
-        swapped = {
-            position: Chore(chore.item, other.person),
-            other_position: Chore(other.item, chore.person),
-        }
-        return swapped, f"{other.person} takes {chore.item}, and {chore.person} takes {other.item}."
-    if change.to not in (period.attendance or ()) or change.to == chore.person:
-        raise BadInput.at("to", f"Name someone else in this period, not {quoted(change.to)}.")
-    return {
-        position: Chore(chore.item, change.to or "")
-    }, f"{change.to} takes {chore.item} from {chore.person}."
+    if change.other_chore is None:
+        to = next((name for name, now in takers.items() if now.name == change.to), change.to or "")
+        description = f"{change.to} takes {chore.item} from {chore.person}."
+        return {position: _handed(chore, to, takers, "to")}, description
+    other_position, other = _open_chore(chores, change.other_chore, "other_chore")
+    swapped = {
+        position: _handed(chore, other.person, takers, "other_chore"),
+        other_position: _handed(other, chore.person, takers, "other_chore"),
+    }
+    return swapped, f"{other.person} takes {chore.item}, and {chore.person} takes {other.item}."
+
+
+def _handed(chore: Chore, to: str, takers: dict[str, Person], place: str) -> Chore:
+    if to == chore.person:
+        raise BadInput.at(place, f"{chore.item} is {to}'s already.")
+    if to not in takers:
+        raise BadInput.at(place, f"{quoted(to)} is not there in this period.")
+    if chore.item in takers[to].cannot:
+        raise BadInput.at(place, f"{to} cannot take {chore.item}.")
+    return Chore(chore.item, to)
 
 
 def _open_chore(chores: list[Chore], position: int | None, place: str) -> tuple[int, Chore]:

@@ -11,12 +11,12 @@ from store import ledgers, rotas
 from store.amendments import undoable
 from store.database import Scope
 from store.renames import Renames
-from store.tables import Action, Amendment, Participant, Period, Rota, StoredProblem
+from store.tables import Action, Amendment, Participant, Period, PeriodState, Rota, StoredProblem
 
 
 @dataclass(frozen=True)
 class Duty:
-    """A participant's part in one published period."""
+    """A participant's part in one period that is published, or that failed."""
 
     period: Period
     chores: dict[int, Chore]
@@ -38,6 +38,8 @@ def duties(scope: Scope, participant: Participant, back: timedelta) -> list[Duty
             changes = [a for a in period.amendments if name in a.affects and not a.only_ticks]
             ticks = {a.changes[0][0]: a.number for a in undoable(period) if a.action is Action.DONE}
             found.append(Duty(period, chores, changes, ticks))
+        elif period.state is PeriodState.FAILED:
+            found.append(Duty(period, {}, [], {}))
     return found
 
 

@@ -110,7 +110,7 @@ def cancel(scope: Scope, job_id: str, reason: str | None = None) -> Job:
     if job.status.finished:
         raise Conflict(f"This job has finished already: its status is {job.status}.")
     why = draws.reason_to_abandon(scope, job, reason)
-    error = {"type": "cancelled", "message": f"Cancelled by {scope.actor.name}. {why}".strip()}
+    error = {"type": "cancelled", "message": f"It was cancelled. {why}".strip()}
     records.seal_without_result(
         scope, job, frozen_problem(scope.session, job), Status.CANCELLED, error
     )

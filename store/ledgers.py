@@ -10,7 +10,7 @@ from fractions import Fraction
 from formats.export import Table, rota_tables
 from solver.ledger import Ledger, Standing
 from solver.problem import Problem
-from solver.rota import Chore, Status, presence
+from solver.rota import NOBODY_THERE, Chore, Status, presence
 from store import problems, rotas
 from store.database import Scope
 from store.renames import Renames
@@ -27,13 +27,15 @@ class History:
 
     periods: Sequence[Period]
     """Those that count, the earliest first."""
+    failed: Sequence[Period]
+    """Those for which there were people, but no allocation."""
     standings: Sequence[Standing]
     balances: Sequence[dict[str, Fraction]]
     """After each period: for each person, copies done minus copies due."""
 
     @property
     def unfair_periods(self) -> list[Period]:
-        return [period for period in self.periods if period.job and period.job.unfair]
+        return [*self.failed, *(p for p in self.periods if p.job and p.job.unfair)]
 
     @property
     def fair(self) -> bool:
@@ -49,13 +51,21 @@ def chores(period: Period, before: int | None = None) -> list[Chore]:
     return current
 
 
-def bundles(period: Period) -> dict[str, list[str]]:
-    """Who has what, without what was skipped."""
+def bundles(period: Period, renames: Renames | None = None) -> dict[str, list[str]]:
+    """Who has what, without what was skipped. With `renames`, under the people's latest names."""
     held: dict[str, list[str]] = {name: [] for name in period.attendance or ()}
     for chore in chores(period):
         if chore.status is not Status.SKIPPED:
-            held[chore.person].append(chore.item)
+            held.setdefault(chore.person, []).append(chore.item)
+    if renames and period.job:
+        return {renames.today(name, period.job.version): items for name, items in held.items()}
     return held
+
+
+def stranded(period: Period, latest: Problem, renames: Renames) -> list[str]:
+    """Those who have chores in the period, but have since said that they are not there."""
+    held, people = bundles(period, renames), latest.people
+    return [p.name for p in people if held.get(p.name) and not presence(p, period.span)]
 
 
 def ledger(scope: Scope, rota: Rota) -> Ledger:
@@ -83,26 +93,40 @@ def history(scope: Scope, rota: Rota) -> History:
             running[person] += 1
         balances.append(dict(running))
     standings = _posted(postings).standings(problems.version(scope, rota.problem).problem)
-    return History([period for period, _, _ in postings], standings, balances)
+    failed = scope.select(Period).where(
+        Period.rota_id == rota.id, Period.state == PeriodState.FAILED, Period.flag != NOBODY_THERE
+    )
+    return History(
+        [period for period, _, _ in postings],
+        scope.session.scalars(failed).all(),
+        standings,
+        balances,
+    )
 
 
 def tables(scope: Scope, rota: Rota) -> list[Table]:
     """The published periods, as they now stand."""
-    held = [
-        (period.span, bundles(period)) for period in rotas.history(scope, rota) if period.published
-    ]
+    renames = Renames.of(scope, rota.id)
+    held = [(p.span, bundles(p, renames)) for p in rotas.history(scope, rota) if p.published]
     return rota_tables(list(dict.fromkeys(name for _, names in held for name in names)), held)
 
 
 def _postings(scope: Scope, rota: Rota) -> Iterator[Posting]:
     """A period counts once it is published, and while it still may be."""
-    latest, renames = problems.version(scope, rota.problem).problem, Renames.of(scope, rota.id)
+    latest = problems.version(scope, rota.problem).problem
+    people, items = Renames.of(scope, rota.id), Renames.of(scope, rota.id, "items")
     for period in rotas.history(scope, rota):
         if (job := period.job) is None or period.state is not PeriodState.ALLOCATED:
             continue
         if period.published or (job.review is not Verdict.REJECTED and period.end > scope.now):
-            names = {name: renames.today(name, job.version) for name in period.attendance or ()}
-            credited = [(names[c.person], c.item) for c in chores(period) if c.credited]
+            names = {name: people.today(name, job.version) for name in bundles(period)}
+            away = stranded(period, latest, people)
+            credited = [
+                (names[chore.person], items.today(chore.item, job.version))
+                for chore in chores(period)
+                if chore.credited
+                and (chore.status is Status.DONE or names[chore.person] not in away)
+            ]
             yield period, _shares(period, latest, names), credited
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import UTC, timedelta
 from itertools import dropwhile
 from typing import Any
 
 from sqlalchemy import func, select, union
 
 from solver.errors import BadInput
+from solver.phrases import listed
 from solver.plan import Task
 from solver.problem import Problem, Schedule
 from solver.recurrence import spans
@@ -59,17 +60,15 @@ def advance(scope: Scope, rota_id: str) -> None:
 def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
     covered = scope.session.scalar(select(func.max(Period.end)).where(Period.rota_id == rota.id))
     lead, rota.due_at = timedelta(hours=rota.lead_hours), None
-    for span in dropwhile(
-        lambda span: span.end <= rota.active_since or (covered and span.start < covered),
-        spans(schedule),
-    ):
-        if span.start > scope.now + lead:
-            rota.due_at = span.start.astimezone(scope.now.tzinfo) - lead
+    floor = max(covered or rota.active_since, rota.active_since)
+    for span in dropwhile(lambda span: span.end <= floor, spans(schedule)):
+        # After a change of schedule, a short period bridges the old one's end and the new dates.
+        start = max(span.start, covered or span.start).astimezone(UTC)
+        if start > scope.now + lead:
+            rota.due_at = start - lead
             return
-        period = Period(
-            rota_id=rota.id, timezone=schedule.timezone, state=PeriodState.PENDING, **vars(span)
-        )
-        scope.add(period)
+        times = {"start": start, "end": span.end, "timezone": schedule.timezone}
+        scope.add(Period(rota_id=rota.id, state=PeriodState.PENDING, **times))
 
 
 def _allocate(scope: Scope, rota: Rota, period: Period, problem: Problem, policy: Policy) -> None:
@@ -107,7 +106,10 @@ def _collect(scope: Scope, rota: Rota, period: Period, job: Job, problem: Proble
         if job.task is Task.LOTTERY and job.status is Status.FAILED:
             period.flag = f"Carry-over was used in place of the lottery. {cause}"
             return _allocate(scope, rota, period, problem, Policy.CARRY_OVER)
-        return _close(scope, period, PeriodState.FAILED, cause)
+        away = [p.name for p in problem.people if not presence(p, period.span)]
+        return _close(
+            scope, period, PeriodState.FAILED, cause + f" Not there: {listed(away)}." * bool(away)
+        )
 
     result = jobs.result(scope, job)
     period.state = PeriodState.ALLOCATED

@@ -61,9 +61,9 @@ def revise(
     problem_id: str,
     frozen: Frozen,
     base: int,
-    renamed: Mapping[str, str] | None = None,
+    renamed: Mapping[str, Mapping[str, str]] | None = None,
 ) -> StoredProblem:
-    """A new version, if `base` is still the latest. `renamed` people keep links and history."""
+    """A new version, if `base` is still the latest. What is `renamed` keeps its history."""
     row = scope.get(StoredProblem, problem_id)
     scope.require(Role.ORGANISER)
     if base != row.version:
@@ -74,7 +74,7 @@ def revise(
         if frozen.problem.schedule is None:
             raise BadInput.at("schedule", "This problem is a rota, so it needs its schedule.")
         rota.due_at = scope.now
-    links.follow_people(scope, row.id, frozen.problem, renamed or {})
+    links.follow_people(scope, row.id, frozen.problem, (renamed or {}).get("people", {}))
     if frozen != version(scope, row):
         _add_version(scope, row, frozen, "problem.changed", renamed)
     return row
@@ -90,7 +90,7 @@ def _add_version(
     row: StoredProblem,
     frozen: Frozen,
     action: str,
-    renamed: Mapping[str, str] | None = None,
+    renamed: Mapping[str, Mapping[str, str]] | None = None,
 ) -> None:
     problem = frozen.problem
     row.version += 1

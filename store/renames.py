@@ -1,4 +1,4 @@
-"""Following a person through changes of name, so that their history stays theirs."""
+"""Following a person or an item through changes of name, so that its history stays its own."""
 
 from __future__ import annotations
 
@@ -17,14 +17,19 @@ class Renames:
     """Each version that renamed anyone, in order, with its old and new names."""
 
     @classmethod
-    def of(cls, scope: Scope, problem_id: str) -> Renames:
+    def of(cls, scope: Scope, problem_id: str, sort: str = "people") -> Renames:
         query = select(ProblemVersion.number, ProblemVersion.renamed).order_by(
             ProblemVersion.number
         )
         own = query.where(
             ProblemVersion.problem_id == problem_id, ProblemVersion.renamed.is_not(None)
         )
-        return cls([(number, renamed or {}) for number, renamed in scope.session.execute(own)])
+        return cls(
+            [
+                (number, (renamed or {}).get(sort, {}))
+                for number, renamed in scope.session.execute(own)
+            ]
+        )
 
     def today(self, name: str, version: int) -> str:
         """The latest name of whoever had this one in that version."""

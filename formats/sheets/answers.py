@@ -140,16 +140,25 @@ class Answers:
         people, items = self.people.entries.values(), self.items.entries
         check_size(len(people), len(items))
         self._warn_of_points()
-        if 0 < sum("share" in person.details for person in people) < len(people):
-            for person in people:
-                if "share" not in person.details and fold(person.name) not in self._given_shares:
-                    message = f"{quoted(person.name)} has no share, so it was taken as 1."
-                    self.faults.warn(person.cell.place, message)
+        self._check_missing_shares()
+        self.faults.raise_any()
         names = {key: item.name for key, item in items.items()}
         return {
             "items": [{"name": item.name, **item.details} for item in items.values()],
             "people": [self._person(person, names) for person in people],
         }
+
+    def _check_missing_shares(self) -> None:
+        people = self.people.entries.values()
+        stated = [person.details["share"] for person in people if "share" in person.details]
+        of_a_whole = any(0 < share < 1 for share in stated)
+        for person in people if stated else ():
+            if "share" not in person.details and fold(person.name) not in self._given_shares:
+                place, missing = person.cell.place, f"{quoted(person.name)} has no share"
+                if of_a_whole:
+                    self.faults.add(place, f"{missing}. Fill it in, or pass --share NAME=1/4.")
+                else:
+                    self.faults.warn(place, f"{missing}, so it was taken as 1.")
 
     def _person(self, person: Entry, names: dict[str, str]) -> dict[str, Any]:
         tiers = defaultdict(list)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from formats.faults import Invalid, quoted
+from formats.faults import Faults, Invalid, quoted
 from formats.options import Layout
 from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers, Entry, Roll
 from formats.sheets.cells import Cell, Row
@@ -17,7 +17,7 @@ _IGNORED = ("aside", "serial", "time", "total")
 
 
 def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
-    table = _with_labels_first(table)
+    table = _with_labels_first(table, answers.faults)
     if not table.meanings[0] and _holds_marks([row[0] for row in table.body]):
         answers.faults.warn(
             table.body[0][0].place, "The numbers in this column were taken as names."
@@ -49,6 +49,7 @@ def _lines(
     """What each row or column is: a person or item, a detail such as the shares, or nothing."""
     # A name from the People or Items sheet is a name, even if it is "Share" or "Notes".
     known = set(roll.entries)
+    ignored = (*_IGNORED, "measure") if roll is answers.people else _IGNORED
     found: list[Entry | str | None] = [None] * len(lines)
     for position, (label, *cells) in enumerate(lines):
         # Taking "Notes" and answering "Email" are chores too, if people have ranked them.
@@ -59,20 +60,25 @@ def _lines(
                 found[position] = roll.mention(label)
             elif meaning(label.text) in details:
                 found[position] = meaning(label.text)
-            elif meaning(label.text) in _IGNORED and not ranked:
+            elif label.text.endswith("?") or (meaning(label.text) in ignored and not ranked):
                 answers.faults.warn(label.place, f"{quoted(label.text)} was left out.")
             else:
                 found[position] = roll.declare(label)
     return found
 
 
-def _with_labels_first(table: Table) -> Table:
+def _with_labels_first(table: Table, faults: Faults) -> Table:
     """The table with its column of names on the left, wherever that stood."""
     first_has_names = table.meanings[0] not in _IGNORED and not _holds_marks(
         [r[0] for r in table.body]
     )
     labels = 0 if first_has_names else table.column("person", "item") or 0
     others = [n for n, cell in enumerate(table.header) if n != labels and (cell.text or n > labels)]
+    if labels < len(table.header) - 1:
+        # The ranks are to the right, so what stands to the left is a lot number or the like.
+        for n in [n for n in others if n < labels and not table.meanings[n]]:
+            faults.warn(table.header[n].place, f"{quoted(table.header[n].text)} was left out.")
+            others.remove(n)
     header, *body = ([row[n] for n in (labels, *others)] for row in (table.header, *table.body))
     return Table(header, body, table.decimal)
 
@@ -102,11 +108,11 @@ def _orientation(table: Table, answers: Answers) -> Layout:
     )
     if shares_down_side != shares_on_top:
         return Layout.ITEMS_IN_ROWS if shares_down_side else Layout.PEOPLE_IN_ROWS
-    shape = None if answers.scores else _shape(table)
+    shape = None if answers.scores else _shape(table, _is_ranking)
     # "Name" may head a column of items too, so it gives way to ranks that say otherwise.
     if labelled and not (shape is Layout.ITEMS_IN_ROWS and corner.text.casefold() == "name"):
         return labelled
-    if shape and not labelled:
+    if not (labelled or answers.scores) and (shape := shape or _shape(table, _is_strict_ranking)):
         rows = "items" if shape is Layout.ITEMS_IN_ROWS else "people"
         message = f"By the ranks, the rows were taken to be {rows}. If not, pass --layout."
         answers.faults.warn(corner.place, message)
@@ -118,15 +124,23 @@ def _orientation(table: Table, answers: Answers) -> Layout:
     )
 
 
-def _shape(table: Table) -> Layout | None:
+def _shape(table: Table, fits: Callable[[list[int]], bool]) -> Layout | None:
+    """The way round in which every person's line fits, if there is just one."""
+
+    def ranks(cells: Row) -> list[int]:
+        return sorted(int(c.text) for c in cells if c.text.isdecimal() and len(c.text) < 10)
+
     rows, columns = (
-        all(_is_strict_ranking(row[1:]) for row in way.body) for way in (table, table.transposed())
+        all(fits(ranks(row[1:])) for row in way.body) for way in (table, table.transposed())
     )
     if rows == columns:
         return None
     return Layout.PEOPLE_IN_ROWS if rows else Layout.ITEMS_IN_ROWS
 
 
-def _is_strict_ranking(cells: Sequence[Cell]) -> bool:
-    ranks = sorted(int(c.text) for c in cells if c.text.isdecimal() and len(c.text) < 10)
+def _is_ranking(ranks: list[int]) -> bool:
+    return all(1 <= rank <= place for place, rank in enumerate(ranks, start=1))
+
+
+def _is_strict_ranking(ranks: list[int]) -> bool:
     return ranks == list(range(1, len(ranks) + 1))

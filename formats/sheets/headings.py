@@ -16,6 +16,7 @@ _WORDS = {
     "person": "name|names|your name|full name|first name|what is your name|person|people|who|"
     "member|members|participant|participants|heir|heirs|flatmate|student|respondent|voter|"
     "nom|nombre|naam|navn|namn",
+    "surname": "last name|surname|family name",
     "item": "item|items|chore|chores|task|tasks|good|goods|job|jobs|shift|shifts|duty|thing|"
     "object|asset|what|aufgabe|tâche|tarea|taak",
     "rank": "rank|ranks|ranking|position|preference|order|priority|choice|place",
@@ -28,7 +29,8 @@ _WORDS = {
     "away": "away",
     "count": "count|copies|quantity|qty",
     "categories": "category|categories",
-    "value": "value|appraisal|appraised value",
+    "value": "value|appraisal|appraised value|estimated value|estimate|valuation|worth|price",
+    "measure": "minutes|hours|duration|effort|cost|frequency|location|description",
     "min": "min|minimum|at least",
     "max": "max|maximum|at most",
     "time": "timestamp|start time|completion time|last modified time|submitted at|submitted",

@@ -13,7 +13,7 @@ from formats.names import Names, fold
 from formats.numbers import read_share
 from formats.options import File, Layout, Options, Reading
 from formats.reader import text_of
-from formats.sheets import extras, responses
+from formats.sheets import columns, extras, responses
 from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers
 from formats.sheets.cells import Sheet
 from formats.sheets.grid import read_grid
@@ -124,7 +124,7 @@ def _read_rankings(table: Table, layout: Layout | None, answers: Answers) -> Lay
     if len(table.header) < 2:
         message = "This is not a table of rankings, a problem document or a PrefLib file."
         raise BadInput.at(table.header[0].place, message)
-    layout = layout or responses.detect(table)
+    layout = layout or columns.detect(table)
     if layout is None or layout not in _READERS:
         return read_grid(table, layout, answers)
     _READERS[layout](table, answers)

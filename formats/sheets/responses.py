@@ -2,47 +2,38 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 from dateutil import parser
 
 from formats.faults import Invalid, quoted
 from formats.lists import split_list
-from formats.options import Layout
+from formats.names import fold
+from formats.sheets import columns
 from formats.sheets.answers import PERSON_DETAILS, Answers, Entry
 from formats.sheets.cells import Row
-from formats.sheets.headings import Table, bracketed, choice_number, meaning
+from formats.sheets.headings import Table, meaning
 from solver.errors import BadInput
 
-
-def detect(table: Table) -> Layout | None:
-    """The table's layout, or None if it can only be a grid."""
-    if {"person", "item"} <= set(table.meanings) and table.column("rank", "score") is not None:
-        return Layout.LONG
-    if meaning(table.header[0].text) == "item":
-        return None
-    choices = [row[column].text for column in _choice_columns(table) for row in table.body]
-    if any(len(text) > 1 and not text[0].isdigit() for text in choices):
-        return Layout.CHOICES
-    if _bracketed_columns(table):
-        return Layout.FORM_GRID
-    return Layout.FORM_RANKING if _list_columns(table) else None
+_NO_ANSWER = ("", "-", "n/a", "na", "no", "none", "nothing", "no preference")
+_ASKS_WHAT_IS_BARRED = re.compile(r"^(which|what|any)\b.*\b(can(not|'t| not| you not)|unable)\b")
 
 
 def read_long(table: Table, answers: Answers) -> None:
-    person_at, item_at = _need(table, "person"), _need(table, "item")
-    mark_at = _need(table, "rank", "score")
+    person_at, item_at = columns.need(table, "person"), columns.need(table, "item")
+    mark_at = columns.need(table, "rank", "score")
     if table.meanings[mark_at] == "score" and not answers.scores:
         answers.scores = True
         answers.faults.warn(table.header[mark_at].place, "Higher was read as more wanted.")
+    details = _detail_columns(table, (person_at, item_at, mark_at), answers)
     for row in _without_total(table):
         cell = row[person_at]
         try:
             person, cell = answers.people.mention(cell), row[item_at]
             item, cell = answers.items.mention(cell), row[mark_at]
             answers.mark(person, item, cell, table.decimal)
-            _take_details(table, row, person, answers)
+            _take_details(table, row, details, person, answers)
         except Invalid as invalid:
             answers.faults.add(cell.place, str(invalid))
     for entry in answers.people.entries.values():
@@ -53,52 +44,54 @@ def read_long(table: Table, answers: Answers) -> None:
 
 
 def read_choices(table: Table, answers: Answers) -> None:
-    columns = _choice_columns(table)
-    if not columns:
+    choices = columns.choice_columns(table)
+    if not choices:
         raise BadInput.at(table.header[0].place, 'No column has a heading such as "1st choice".')
-    for person, row in _responses(table, answers):
-        for column, number in sorted(columns.items(), key=lambda pair: pair[1]):
-            if (cell := row[column]).text not in ("", "-"):
+    for person, row in _responses(table, choices, answers):
+        for column, number in sorted(choices.items(), key=lambda pair: pair[1]):
+            if fold((cell := row[column]).text) not in _NO_ANSWER:
                 with answers.faults.at(cell.place):
                     answers.place(person, answers.items.mention(cell), number)
+            elif len(cell.text) > 1:
+                answers.faults.warn(cell.place, f"{quoted(cell.text)} was taken as no choice.")
     answers.scores = False
 
 
 def read_form_grid(table: Table, answers: Answers) -> None:
-    columns = _bracketed_columns(table)
-    if not columns:
-        raise BadInput.at(table.header[0].place, 'No column has a heading such as "Rank [Cook]".')
     items: dict[int, Entry] = {}
-    for column, name in columns.items():
+    for column, name in columns.item_columns(table).items():
         with answers.faults.at(table.header[column].place):
             if name in (entry.name for entry in items.values()):
                 raise Invalid(f"The item {quoted(name)} has two columns.")
             items[column] = answers.items.mention(table.header[column]._replace(text=name))
-    for person, row in _responses(table, answers):
+    for person, row in _responses(table, items, answers):
         for column, item in items.items():
             with answers.faults.at(row[column].place):
                 answers.mark(person, item, row[column], table.decimal)
 
 
 def read_form_ranking(table: Table, answers: Answers) -> None:
-    columns = _list_columns(table)
-    if len(columns) != 1:
-        place = table.header[columns[1] if columns else 0].place
+    lists = columns.list_columns(table)
+    if len(lists) != 1:
+        place = table.header[lists[1] if lists else 0].place
         raise BadInput.at(place, "Exactly one column must hold rankings such as Cook;Shop;Bins.")
-    for person, row in _responses(table, answers):
-        cell = row[columns[0]]
+    for person, row in _responses(table, lists, answers):
+        cell = row[lists[0]]
         with answers.faults.at(cell.place):
             for rank, name in enumerate(split_list(cell.text), start=1):
                 answers.place(person, answers.items.mention(cell._replace(text=name)), rank)
     answers.scores = False
 
 
-def _responses(table: Table, answers: Answers) -> Iterator[tuple[Entry, Row]]:
-    """Each person with their latest row."""
-    name_at = _name_column(table)
+def _responses(
+    table: Table, ranking: Iterable[int], answers: Answers
+) -> Iterator[tuple[Entry, Row]]:
+    """Each person with their latest row. `ranking` are the columns that the caller reads."""
+    names = columns.name_columns(table)
+    details = _detail_columns(table, (*names, *ranking), answers)
     latest: dict[str, tuple[Entry, Row]] = {}
     for row in _without_total(table):
-        cell = row[name_at]
+        cell = row[names[0]]._replace(text=" ".join(row[column].text for column in names).strip())
         with answers.faults.at(cell.place):
             key = answers.people.key(cell.text)
             if key in latest and answers.people.earlier(cell):
@@ -111,8 +104,36 @@ def _responses(table: Table, answers: Answers) -> Iterator[tuple[Entry, Row]]:
                 )
             latest[key] = answers.people.mention(cell), row
     for person, row in latest.values():
-        _take_details(table, row, person, answers)
         yield person, row
+        _take_details(table, row, details, person, answers)
+
+
+def _detail_columns(table: Table, used: Sequence[int], answers: Answers) -> dict[int, str]:
+    """The columns with a person's share and the like. Any other question gets a warning."""
+    details = {}
+    for column, (heading, found) in enumerate(zip(table.header, table.meanings, strict=True)):
+        if column in used or found in ("time", "serial", "aside", "person"):
+            continue
+        if found in PERSON_DETAILS or _ASKS_WHAT_IS_BARRED.search(fold(heading.text)):
+            details[column] = found or "cannot"
+        else:
+            answers.faults.warn(heading.place, f"The column {quoted(heading.text)} was left out.")
+    return details
+
+
+def _take_details(
+    table: Table, row: Row, details: dict[int, str], person: Entry, answers: Answers
+) -> None:
+    for column, detail in details.items():
+        cell = row[column]
+        if detail != "cannot":
+            answers.detail(person, detail, cell, table.decimal)
+        elif fold(cell.text) not in _NO_ANSWER:
+            with answers.faults.at(cell.place):
+                barred = (
+                    answers.items.mention(cell._replace(text=n)) for n in split_list(cell.text)
+                )
+                person.barred += [item.name for item in barred]
 
 
 def _without_total(table: Table) -> Sequence[Row]:
@@ -132,63 +153,3 @@ def _was_sent_before(table: Table, row: Row, other: Row) -> bool:
         )
     except (ValueError, ArithmeticError):
         return False
-
-
-def _take_details(table: Table, row: Row, person: Entry, answers: Answers) -> None:
-    for found, cell in zip(table.meanings, row, strict=True):
-        if found in PERSON_DETAILS:
-            answers.detail(person, found, cell, table.decimal)
-
-
-def _name_column(table: Table) -> int:
-    if (column := table.column("person")) is not None:
-        return column
-    for column, cell in enumerate(table.header):
-        if "name" in cell.text.casefold() and not bracketed(cell.text):
-            return column
-    for column in range(len(table.header)):
-        if all("@" in row[column].text for row in table.body):
-            return column
-    first = table.header[0].text
-    if not meaning(first) and not choice_number(first) and not bracketed(first):
-        return 0
-    return _need(table, "person")
-
-
-def _need(table: Table, *meanings: str) -> int:
-    if (column := table.column(*meanings)) is None:
-        raise BadInput.at(table.header[0].place, f'No column is headed "{meanings[0].title()}".')
-    return column
-
-
-def _choice_columns(table: Table) -> dict[int, int]:
-    """The number of the choice in each such column, be it `1st choice` or `Rank [1st choice]`."""
-    headings = ((bracketed(cell.text) or ("", cell.text))[1] for cell in table.header)
-    return {n: number for n, text in enumerate(headings) if (number := choice_number(text))}
-
-
-def _bracketed_columns(table: Table) -> dict[int, str]:
-    """The item in each column of the question that has most, if that leaves no item out."""
-    parts = {n: pair for n, cell in enumerate(table.header) if (pair := bracketed(cell.text))}
-    questions = Counter(question.casefold() for question, _ in parts.values())
-    if not questions or (top := questions.most_common(1)[0])[1] < 2:
-        return {}
-    columns = {n: item for n, (question, item) in parts.items() if question.casefold() == top[0]}
-    for n, found in enumerate(table.meanings):
-        if n and n not in columns and not found and all(r[n].text.isdigit() for r in table.body):
-            return columns if "time" in table.meanings else {}
-    return columns
-
-
-def _list_columns(table: Table) -> list[int]:
-    def lists_names(text: str) -> bool:
-        names = split_list(text)
-        return len(names) > 1 and not all(name.isdigit() for name in names)
-
-    candidates = [
-        column
-        for column, found in enumerate(table.meanings)
-        if found in (None, "rank") and any(lists_names(r[column].text) for r in table.body)
-    ]
-    asked = [column for column in candidates if "rank" in table.header[column].text.casefold()]
-    return asked or (candidates if len(table.header) == 2 or "time" in table.meanings else [])

@@ -398,6 +398,9 @@ def _create_tables() -> None:
     )
     op.create_index("ix_jobs_problem_id_id", "jobs", ["problem_id", "id"])
     op.create_index("ix_jobs_problem_id_published_at", "jobs", ["problem_id", "published_at"])
+    op.create_index(
+        "ix_jobs_problem_id_task_finished_at", "jobs", ["problem_id", "task", "finished_at"]
+    )
     op.create_index("ix_jobs_status_turn_id", "jobs", ["status", "turn", "id"])
     op.create_index("ix_jobs_worker", "jobs", ["worker"])
     op.create_table(

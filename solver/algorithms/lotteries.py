@@ -73,7 +73,7 @@ def _proportional(instance: Instance) -> tuple[Holdings, int]:
 
         cause = barred_cause(chains)
         assert cause, "only barred items can make the shares impossible"
-        advice = "A lottery has to meet the shares exactly; solve can round them."
+        advice = "A lottery has to meet the shares exactly. The best fit (solve) may round them."
         raise NoFairAllocation(f"{cause} {advice}", cause.people, cause.items) from None
     return search.holdings, chains.unit
 

@@ -57,6 +57,7 @@ class Job(Owned):
         Index(None, "organisation_id", "review", "unfair", "id"),
         Index(None, "problem_id", "id"),
         Index(None, "problem_id", "published_at"),
+        Index(None, "problem_id", "task", "finished_at"),
     )
 
     problem_id: Mapped[str] = mapped_column(references("problems.id"))

@@ -39,7 +39,7 @@ class ProblemVersion(Base):
     document: Mapped[bytes] = mapped_column(deferred=True)
     """Canonical JSON."""
     renamed: Mapped[dict[str, Any] | None]
-    """The people whom this version renamed: their old names and their new ones."""
+    """The `people` and `items` that this version renamed: old names and new ones."""
     author: Mapped[str]
     by_participant: Mapped[bool]
     created_at: Mapped[datetime]

@@ -216,3 +216,57 @@ def test_small_files_that_unpack_to_something_huge_are_refused():
     for bomb in bombs():
         with pytest.raises(evenhand.BadInput, match=r"limit|damaged"):
             read(bomb)
+
+
+@pytest.mark.parametrize(
+    ("content", "people", "ranking"),
+    [
+        ("Name,1st choice,2nd choice\nAnn,12,14\nBo,14,12", ["Ann", "Bo"], ("12", "14")),
+        ("Name,1st choice,2nd choice\nAnn,24 Dec,N/A\nBo,2A,none", ["Ann", "Bo"], ("24 Dec",)),
+        ("First name,Last name,Choice 1\nAnn,Lee,x1\nAnn,Wu,x2", ["Ann Lee", "Ann Wu"], ("x1",)),
+        (
+            "Name of your flat,Tell us your name,Rank [a],Rank [b]\nRose,Ann,2,1",
+            ["Ann"],
+            ("b", "a"),
+        ),
+        ("Name,Years here,Rank [a],Rank [b]\nAnn,3,2,1", ["Ann"], ("b", "a")),
+        (
+            "Name,Happy? [p],Happy? [q],Happy? [r],Rank [a],Rank [b]\nAnn,1,2,3,2,1",
+            ["Ann"],
+            ("b", "a"),
+        ),
+        (
+            "Timestamp,Name,Free? [p],Free? [q],Say [a],Say [b]\n1/4/27,Ann,Yes,No,2,1",
+            ["Ann"],
+            ("b", "a"),
+        ),
+        ('Item,Estimated value,Minutes,Ann\na,"£4,500",30,2\nb,£90,5,1', ["Ann"], ("b", "a")),
+        ("Lot,Item,Ann\n1,a,2\n2,b,1", ["Ann"], ("b", "a")),
+        ("Name,a,b,How long have you lived here?\nAnn,2,1,3", ["Ann"], ("b", "a")),
+        ("Name,a,b,c\nAnn,1,1,\nBo,2,,1", ["Ann", "Bo"], (("a", "b"),)),
+    ],
+)
+def test_the_extra_questions_and_odd_names_of_real_forms(content, people, ranking):
+    problem = read(content).problem
+    assert (list(problem.person_positions), problem.people[0].ranking) == (people, ranking)
+
+
+def test_a_question_about_what_someone_cannot_do_bars_it_and_any_other_is_reported():
+    reading = read(
+        'Name,1st choice,Which can you not do?,Pets\nAnn,Cook,"Mow, Bins",Cat\nBo,Cook,None,'
+    )
+    assert [person.cannot for person in reading.problem.people] == [("Mow", "Bins"), ()]
+    assert [warning.message for warning in reading.warnings] == ['The column "Pets" was left out.']
+
+
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        ("Name,Rank in [a],Rank in [b],Rank out [c],Rank out [d]\nAnn,1,2,2,1", "cell D1: Both"),
+        ("Name,Ann,Bo\nPiano,1,3\nClock,2,1\nVase,2,2", "cell A1: It is not clear"),
+        ("Item,A,B,C\nShare,50%,25%,\nx,1,1,1", 'cell D1: "C" has no share'),
+    ],
+)
+def test_what_could_only_be_guessed_is_refused(content, fault):
+    with pytest.raises(evenhand.BadInput, match=fault):
+        read(content)

@@ -191,10 +191,9 @@ def test_a_participant_may_tick_only_their_own_chore(world):
 
 
 def test_a_renamed_person_keeps_their_balance_and_their_chores(world):
-    rota, admin = Rota(world), world.browser("admin")
-    [doer], edit = rota.doers, f"/problems/{rota.id}/edit"
+    [doer] = (rota := Rota(world)).doers
     link = world.links(rota.id)[doer]
-    admin.post(edit, inputs(admin.get(edit)) | {f"people[{'ABC'.index(doer)}].name": "Renamed"})
+    edit(world, rota, {f"people[{'ABC'.index(doer)}].name": "Renamed"})
     assert rota.totals["Renamed"] == Fraction(2, 3)
     assert re.search("Hello Renamed.*Bins", world.browser().text(link))
 
@@ -267,3 +266,75 @@ def test_a_rota_exports_as_people_by_periods(world):
     rota = Rota(world, people="A")
     table = world.api.send("GET", f"/rotas/{rota.id}/export?format=csv").data.decode("utf-8-sig")
     assert table.splitlines() == ["Person,2027-01-04 09:00", "A,Bins"]
+
+
+def edit(world, rota, changes):
+    admin, address = world.browser("admin"), f"/problems/{rota.id}/edit"
+    assert admin.post(address, inputs(admin.get(address)) | changes).status_code == 303
+
+
+def test_a_renamed_chore_keeps_its_place_in_the_ledger(world):
+    rota = Rota(world, ["Cook", "Toilet"], [{"name": name, "ranking": ["Cook"]} for name in "AB"])
+    edit(world, rota, {"items[1].name": "Toilets"})
+    people = world.api.get(f"/rotas/{rota.id}/certificate")["people"]
+    assert {person["worst_prefix"] for person in people} == {"0", "1/2"}
+
+
+def test_a_leavers_chore_goes_to_a_newcomer_but_never_to_someone_barred_or_gone(world):
+    rota = Rota(
+        world,
+        people=["A", {"name": "B", "share": 0, "cannot": ["Bins"]}, {"name": "C", "share": 0}],
+    )
+    changes = {"people[2].remove": "on", "people[3].name": "New", "people[0].name": "Anna"}
+    edit(world, rota, changes)
+    for refused in ("B", "C"):
+        rota.amend("swap", 422, chore=0, to=refused)
+    rota.amend("swap", chore=0, to="New")
+    world.work()
+    assert rota.totals == {"Anna": -1, "B": 0, "New": 1}
+    assert "Bins" in world.browser().text(world.links(rota.id)["New"])
+    rota.amend("swap", chore=0, to="Anna")
+    table = world.api.send("GET", f"/rotas/{rota.id}/export?format=csv").text
+    assert table.splitlines()[1] == "Anna,Bins"
+
+
+def test_a_chore_left_with_someone_who_is_away_earns_no_credit_and_is_pointed_out(world):
+    rota = Rota(world)
+    route = f"{world.links(rota.id)[rota.doers[0]]}/absences"
+    world.browser().post(route, {"from": "2027-01-04", "until": "2027-01-10"})
+    assert set(rota.totals.values()) == {0}
+    assert "Away: hand these on" in world.browser("auditor").text(f"/rotas/{rota.id}")
+
+
+def test_moving_the_weekday_leaves_no_gap(world):
+    rota = Rota(world)
+    world.api.revise(
+        rota.id, lambda document: document["schedule"].update(start="2027-01-03T09:00")
+    )
+    rota.weeks(1)
+    assert [(p["start"][5:10], p["end"][5:10]) for p in rota.periods] == [
+        ("01-04", "01-11"),
+        ("01-11", "01-17"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("quota", "state"), [({"group": "S", "min": 1}, "allocated"), ({"max": 1}, "failed")]
+)
+def test_an_absent_group_is_excused_its_quota_and_a_failed_period_is_not_called_fair(
+    world, quota, state
+):
+    rota = Rota(
+        world,
+        [{"name": "Night", "count": 2}],
+        ["A", {"name": "B", "groups": ["S"], "until": "2027-01-10"}],
+    )
+    world.api.revise(rota.id, lambda document: document.update(quotas=[quota]))
+    rota.weeks(1)
+    failed = state == "failed"
+    assert (rota.periods[1]["state"], "Not there: B" in str(rota.periods[1]["flag"])) == (
+        state,
+        failed,
+    )
+    assert world.api.get(f"/rotas/{rota.id}/certificate")["fair"] != failed
+    assert ("could not be divided" in world.browser().text(world.links(rota.id)["A"])) == failed

@@ -64,7 +64,11 @@ def save(problem_id: str) -> Any:
         problem = form.problem(
             problems.version(scope, row, base).problem, problems.version(scope, row).problem
         )
-        renamed = {old: new for old, new in form.renamed("people").items() if old != new}
+        renamed = {
+            sort: changes
+            for sort in ("people", "items")
+            if (changes := {old: new for old, new in form.renamed(sort).items() if old != new})
+        }
         problems.revise(scope, row.id, Frozen.of(problem), row.version, renamed)
     flash("Saved.")
     return go("problems.show", problem_id=problem_id)

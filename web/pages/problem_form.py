@@ -12,7 +12,7 @@ from formats.document_out import to_document, write_ranking
 from formats.lists import join_absences, join_list, split_absences, split_list
 from formats.names import tidy
 from solver.errors import BadInput, Fault
-from solver.problem import Person, Problem
+from solver.problem import REST, Person, Problem
 
 MAX_COST_CELLS = 1_500
 """A larger grid of costs is edited in the workbook, and the form leaves it as it is."""
@@ -180,8 +180,12 @@ def _person(
     if not (base and latest and was in base.person_positions and was in latest.person_positions):
         return entry
     shown = _person_row(base.people[base.person_positions[was]])
-    person = latest.people[latest.person_positions[was]].with_items(items)
-    entry["ranking"] = write_ranking(person.ranking)
+    person = (stored := latest.people[latest.person_positions[was]]).with_items(items)
+    entry["ranking"] = write_ranking(person.ranking or ((REST,) if stored.ranking else ()))
+    typed_bars = entry.get("cannot", [])
+    entry["cannot"] = [
+        name if name in items.values() else items.get(name, name) for name in typed_bars
+    ]
     if row.get("cannot", "") == shown["cannot"]:
         entry["cannot"] = list(person.cannot)
     seen, typed = split_absences(shown["away"]), entry.get("away", [])

@@ -17,6 +17,7 @@ from store.database import Scope
 from store.ledgers import History
 from store.paging import Cursor
 from store.problems import Frozen
+from store.renames import Renames
 from store.tables import Action, Period, Role, Rota, RotaState, StoredProblem
 from web import transfers
 from web.context import reading, site, writing
@@ -92,7 +93,8 @@ def show(problem_id: str) -> str:
             problems.version(scope, rota.problem).problem,
             rotas.periods(scope, rota, cursor(_PERIODS_ACROSS)),
         )
-        columns = [(period, ledgers.bundles(period)) for period in reversed(page.rows)]
+        renames = Renames.of(scope, rota.id)
+        columns = [(period, ledgers.bundles(period, renames)) for period in reversed(page.rows)]
         history = ledgers.history(scope, rota)
         return render_template(
             "rotas/show.html",
@@ -100,6 +102,7 @@ def show(problem_id: str) -> str:
             problem=problem,
             page=page,
             columns=columns,
+            stranded={p.id: ledgers.stranded(p, problem, renames) for p in page.rows},
             names=list(
                 dict.fromkeys(
                     [*problem.person_positions, *(n for _, held in columns for n in held)]
@@ -173,6 +176,7 @@ def period(period_id: str) -> str:
             period=found,
             rota=scope.get(Rota, found.rota_id),
             chores=ledgers.chores(found),
+            takers=amendments.available(scope, found),
             undoable=amendments.undoable(found),
             can_retry=rotas.can_retry(scope, found),
         )
