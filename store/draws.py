@@ -25,6 +25,8 @@ from store.tables import DrawInput, Job, Role, Status, StoredDraw, StoredProblem
 LONGEST_WAIT = timedelta(days=366)
 MAX_INPUT_LENGTH = 500
 
+_OVERTAKEN = "This draw was asked for first, but another was made before it."
+
 
 def check_terms(
     scope: Scope,
@@ -80,20 +82,16 @@ def add_commitment(
     source, time = Source(asked["source"]), asked["time"] and datetime.fromisoformat(asked["time"])
     if time and time <= scope.now:
         raise BadInput.at("time", "The draw's time passed before its odds could be committed.")
-    earlier = select(StoredDraw.number, StoredDraw.commitment).where(
-        StoredDraw.problem_id == job.problem_id
-    )
-    count, previous = scope.session.execute(
-        earlier.order_by(StoredDraw.number.desc()).limit(1)
-    ).first() or (0, None)
+    earlier = scope.select(StoredDraw).where(StoredDraw.problem_id == job.problem_id)
+    last = scope.session.scalar(earlier.order_by(StoredDraw.number.desc()).limit(1))
     terms = Terms(
         source,
         time,
         asked["public_value"],
-        asked["reason"],
-        count + 1,
-        previous,
-        records.subject(job.id, job.problem_id, job.version),
+        reason=asked["reason"] or (_OVERTAKEN if last else None),
+        number=last.number + 1 if last else 1,
+        previous=last.commitment if last else None,
+        subject=records.subject(job.id, job.problem_id, job.version),
     )
     commitment = commit(frozen, salts, terms)
     draw = scope.add(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from datetime import UTC, timedelta
-from itertools import dropwhile
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import chain, dropwhile
 from typing import Any
 
 from sqlalchemy import func, select, union
@@ -12,7 +13,7 @@ from solver.errors import BadInput
 from solver.phrases import listed
 from solver.plan import Task
 from solver.problem import Problem, Schedule
-from solver.recurrence import spans
+from solver.recurrence import Span, spans
 from solver.rota import NOBODY_THERE, Policy, chores_of, period_problem, presence
 from store import draws, jobs, ledgers, problems, reviews
 from store.database import Scope, Store
@@ -38,12 +39,8 @@ def advance(scope: Scope, rota_id: str) -> None:
     """Do all that can be done now. The organisation's lock makes a second scheduler harmless."""
     rota = scope.get(Rota, rota_id)
     problem = problems.version(scope, rota.problem).problem
-    if (
-        rota.state is RotaState.ACTIVE
-        and rota.due_at
-        and rota.due_at <= scope.now
-        and problem.schedule
-    ):
+    due = rota.state is RotaState.ACTIVE and rota.due_at and rota.due_at <= scope.now
+    if due and problem.schedule:
         _open_periods(scope, rota, problem.schedule)
 
     waiting = scope.select(Period).where(Period.rota_id == rota.id, _OPEN)
@@ -61,14 +58,25 @@ def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
     covered = scope.session.scalar(select(func.max(Period.end)).where(Period.rota_id == rota.id))
     lead, rota.due_at = timedelta(hours=rota.lead_hours), None
     floor = max(covered or rota.active_since, rota.active_since)
-    for span in dropwhile(lambda span: span.end <= floor, spans(schedule)):
-        # After a change of schedule, a short period bridges the old one's end and the new dates.
-        start = max(span.start, covered or span.start).astimezone(UTC)
-        if start > scope.now + lead:
-            rota.due_at = start - lead
+    for span in _joined_to(covered, dropwhile(lambda span: span.end <= floor, spans(schedule))):
+        if span.start > scope.now + lead:
+            rota.due_at = span.start.astimezone(UTC) - lead
             return
-        times = {"start": start, "end": span.end, "timezone": schedule.timezone}
-        scope.add(Period(rota_id=rota.id, state=PeriodState.PENDING, **times))
+        period = Period(rota_id=rota.id, timezone=schedule.timezone, **vars(span))
+        scope.add(period).state = PeriodState.PENDING
+
+
+def _joined_to(covered: datetime | None, coming: Iterator[Span]) -> Iterator[Span]:
+    """The spans, with the first made to start where the periods of an earlier schedule end.
+
+    If that leaves less than half of it, it is joined to the next: each period has all the chores.
+    """
+    first = next(coming, None)
+    if first and covered and first.start < covered:
+        if first.end - covered < covered - first.start:
+            first = next(coming, first)
+        first = Span(covered, first.end)
+    return chain([first] if first else [], coming)
 
 
 def _allocate(scope: Scope, rota: Rota, period: Period, problem: Problem, policy: Policy) -> None:
@@ -106,10 +114,9 @@ def _collect(scope: Scope, rota: Rota, period: Period, job: Job, problem: Proble
         if job.task is Task.LOTTERY and job.status is Status.FAILED:
             period.flag = f"Carry-over was used in place of the lottery. {cause}"
             return _allocate(scope, rota, period, problem, Policy.CARRY_OVER)
-        away = [p.name for p in problem.people if not presence(p, period.span)]
-        return _close(
-            scope, period, PeriodState.FAILED, cause + f" Not there: {listed(away)}." * bool(away)
-        )
+        if away := [p.name for p in problem.people if not presence(p, period.span)]:
+            cause += f" Not there: {listed(away)}."
+        return _close(scope, period, PeriodState.FAILED, cause)
 
     result = jobs.result(scope, job)
     period.state = PeriodState.ALLOCATED

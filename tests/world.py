@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from audit.keys import Keyring
 from evenhand.cli.admin import operator
-from store import members, organisations, queue, schema, workers
+from store import organisations, passes, queue, schema, workers
 from store.database import Store
 from store.engine import open_engine
 from tests.data import EXAMPLES, example
@@ -47,7 +47,7 @@ class World:
         if role:
             email = f"{name or role}@{organisation.lower()}.example"
             with self.writing(organisation) as scope:
-                link = members.invite(scope, email, role)
+                link = passes.invite(scope, email, role)
             assert (
                 browser.post(link, name=name or role.title(), password=PASSWORD).status_code == 303
             )

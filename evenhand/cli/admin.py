@@ -11,7 +11,7 @@ import click
 from evenhand import bootstrap
 from evenhand.settings import Settings
 from solver.errors import BadInput
-from store import log, members, organisations
+from store import log, members, organisations, passes
 from store.backup import restore_backup, write_backup
 from store.database import Actor, Store
 
@@ -53,7 +53,7 @@ def token(org: str, name: str, role: str) -> None:
 def invite(org: str, email: str | None, role: str) -> None:
     store = open_store()
     with store.writing(operator(store, org)) as scope:
-        link = members.invite(scope, email, role)
+        link = passes.invite(scope, email, role)
     click.echo(link)
 
 
@@ -64,7 +64,7 @@ def reset_password(email: str) -> None:
     if (member := members.by_email(store, email)) is None:
         raise BadInput.at("email", "No member has this address.")
     with store.writing(Actor(member.organisation_id, OPERATOR)) as scope:
-        link = members.reset_link(scope, member.id)
+        link = passes.reset_link(scope, member.id)
     click.echo(link)
 
 

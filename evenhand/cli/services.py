@@ -29,7 +29,7 @@ _address = together(
 @_address
 def serve(host: str, port: int) -> None:
     from evenhand import bootstrap
-    from store import members
+    from store import passes
 
     port = _free_port(host, port)
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -39,7 +39,7 @@ def serve(host: str, port: int) -> None:
     settings = _settings()
     store = bootstrap.open_store(settings, upgrade=True)
     bootstrap.connect_doorbell(store, settings).prepare()
-    link = members.founding_link(store)
+    link = passes.founding_link(store)
 
     stop = StopRequest()
     children = [

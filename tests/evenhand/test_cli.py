@@ -7,7 +7,7 @@ import pytest
 
 import evenhand
 from evenhand.cli import main
-from store import members
+from store import passes
 from tests.data import EXAMPLES, ROOT
 from tests.world import PASSWORD, Api, World
 
@@ -108,7 +108,7 @@ def test_the_operators_commands(run, tmp_path, monkeypatch):
     with World(tmp_path / "home") as world:
         world.store.clock = type(world.store).clock
         assert Api(world.app.test_client(), token).get("/problems") == {"items": [], "next": None}
-        members.redeem(world.store, link.split("/")[-1], PASSWORD, "Robin", "robin@example.org")
+        passes.redeem(world.store, link.split("/")[-1], PASSWORD, "Robin", "robin@example.org")
         assert (
             world.browser().get(run("reset-password", "robin@example.org").strip()).status_code
             == 200

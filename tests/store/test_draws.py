@@ -167,3 +167,13 @@ def test_a_further_or_abandoned_draw_needs_a_reason_and_everyone_sees_it(world):
 def test_two_draws_cannot_be_queued_side_by_side_without_a_reason(small_world):
     small_world.api.submit(problem := small_world.api.problem("inheritance"), "lottery")
     small_world.api.post(f"/problems/{problem}/jobs", {"type": "lottery"}, 422)
+
+
+def test_a_first_draw_that_is_overtaken_still_has_a_reason(small_world):
+    world = small_world
+    first = world.api.submit(problem := world.api.problem("inheritance"), "lottery")
+    slow = world.claim()
+    world.finished(problem, "lottery", reason="Impatient")
+    execute(world.store, slow)
+    assert world.api.get(f"/jobs/{first}")["draw"]["number"] == 2
+    assert evenhand.verify(world.api.record(first)).verified

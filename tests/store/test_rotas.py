@@ -306,15 +306,16 @@ def test_a_chore_left_with_someone_who_is_away_earns_no_credit_and_is_pointed_ou
     assert "Away: hand these on" in world.browser("auditor").text(f"/rotas/{rota.id}")
 
 
-def test_moving_the_weekday_leaves_no_gap(world):
+@pytest.mark.parametrize(
+    ("start", "end"), [("2027-01-03T09:00", "01-17"), ("2027-01-05T09:00", "01-19")]
+)
+def test_moving_the_weekday_leaves_no_gap_and_no_sliver(world, start, end):
     rota = Rota(world)
-    world.api.revise(
-        rota.id, lambda document: document["schedule"].update(start="2027-01-03T09:00")
-    )
+    world.api.revise(rota.id, lambda document: document["schedule"].update(start=start))
     rota.weeks(1)
     assert [(p["start"][5:10], p["end"][5:10]) for p in rota.periods] == [
         ("01-04", "01-11"),
-        ("01-11", "01-17"),
+        ("01-11", end),
     ]
 
 

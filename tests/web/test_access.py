@@ -3,7 +3,7 @@
 import io
 import re
 
-from store import members, organisations
+from store import members, organisations, passes
 from tests.data import example
 from tests.world import Api
 
@@ -70,14 +70,14 @@ def furnish(world):
     world.api.post(f"/periods/{period['id']}/amendments", {"action": "skip", "chore": 1})
     link = world.links(problem)[MARKUP]
     with world.writing() as scope:
-        spare = members.invite(scope, None, "auditor")
-        members.invite(scope, None, "auditor")
+        spare = passes.invite(scope, None, "auditor")
+        passes.invite(scope, None, "auditor")
         organisations.create_token(scope, MARKUP, "auditor")
     world.browser().post(spare, name=MARKUP, email="spare@example.org", password="long enough")
     with world.writing() as scope:
         own = (
             members.members(scope)[0].id,
-            members.invitations(scope)[0].hash,
+            passes.invitations(scope)[0].hash,
             organisations.tokens(scope)[-1].id,
         )
     return {

@@ -1,13 +1,13 @@
 import re
 
-from store import members
+from store import members, passes
 from tests.world import PASSWORD, World, inputs, words
 
 EMAIL = "admin@co-op.example"
 
 
 def test_the_founding_link_works_once_and_only_while_nobody_has_an_account(world):
-    stale, link = members.founding_link(world.store), members.founding_link(world.store)
+    stale, link = passes.founding_link(world.store), passes.founding_link(world.store)
     browser, details = (
         world.browser(),
         {"organisation": "Flat 4", "name": "Zoë", "email": "Zoe@Example.org"},
@@ -17,8 +17,14 @@ def test_the_founding_link_works_once_and_only_while_nobody_has_an_account(world
     assert (refused.status_code, inputs(refused)["name"]) == (422, "Zoë")
     browser.post(link, details, password=PASSWORD)
     assert "Flat 4" in browser.text("/settings")
-    assert (browser.get(link).status_code, members.founding_link(world.store)) == (404, None)
+    assert (browser.get(link).status_code, passes.founding_link(world.store)) == (404, None)
     assert members.by_email(world.store, "zoe@example.org").password_hash.startswith("$argon2id$")
+
+
+def test_the_founding_link_ends_when_anyone_joins_another_way(small_world):
+    link = passes.founding_link(small_world.store)
+    small_world.browser("admin")
+    assert small_world.browser().get(link).status_code == 404
 
 
 def test_sign_in_is_throttled_and_recovers(world):
@@ -52,11 +58,11 @@ def test_sign_in_returns_only_to_this_site(small_world):
 def test_a_reset_link_changes_the_password_once_and_ends_other_sessions(world):
     before = world.browser("admin")
     with world.writing() as scope:
-        expired = members.reset_link(scope, members.members(scope)[0].id)
+        expired = passes.reset_link(scope, members.members(scope)[0].id)
     world.wait(hours=2)
     assert world.browser().get(expired).status_code == 404
     with world.writing() as scope:
-        link = members.reset_link(scope, members.members(scope)[0].id)
+        link = passes.reset_link(scope, members.members(scope)[0].id)
     assert world.browser().post(link, password="another long one").status_code == 303
     assert before.get("/").status_code == 302
     assert world.browser().post(link, password="a third long one").status_code == 404

@@ -8,7 +8,7 @@ from typing import Any
 from flask import g, redirect, render_template, request
 from flask import session as cookie
 
-from store import members
+from store import members, passes
 from web.context import site, writing
 from web.pages import session
 from web.pages.forms import field, go, or_again
@@ -50,13 +50,13 @@ def forgot() -> str:
 @blueprint.post("/forgot")
 @or_again(forgot)
 def send_reset() -> Any:
-    members.email_reset_link(site().store, field("email"), request.remote_addr or "")
+    passes.email_reset_link(site().store, field("email"), request.remote_addr or "")
     return go("accounts.forgot", sent=1)
 
 
 @blueprint.get("/join/<secret>")
 def join(secret: str) -> str:
-    found, organisation = members.find_pass(site().store, secret)
+    found, organisation = passes.find_pass(site().store, secret)
     shortest = members.SHORTEST_PASSWORD
     return render_template(
         "accounts/join.html", link=found, organisation=organisation, shortest=shortest
@@ -67,5 +67,5 @@ def join(secret: str) -> str:
 @or_again(join)
 def redeem(secret: str) -> Any:
     details = map(field, ("password", "name", "email", "organisation"))
-    session.sign_in(members.redeem(site().store, secret, *details))
+    session.sign_in(passes.redeem(site().store, secret, *details))
     return go("problems.index")

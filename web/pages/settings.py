@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import flash, g, render_template
 
-from store import members, organisations
+from store import members, organisations, passes
 from web.context import reading, shown_link, site, writing
 from web.pages.forms import field, go, or_again
 from web.pages.session import member_pages
@@ -20,7 +20,7 @@ def index(shown_once: tuple[str, str] | None = None, **_: str) -> str:
         return render_template(
             "settings.html",
             members=members.members(scope),
-            invitations=members.invitations(scope),
+            invitations=passes.invitations(scope),
             tokens=organisations.tokens(scope),
             organisation=scope.organisation,
             roles=[(role.value, role.title()) for role in organisations.MEMBER_ROLES],
@@ -33,14 +33,14 @@ def index(shown_once: tuple[str, str] | None = None, **_: str) -> str:
 @or_again(index)
 def invite() -> str:
     with writing() as scope:
-        link = members.invite(scope, field("email"), field("role"))
+        link = passes.invite(scope, field("email"), field("role"))
     return index(("This invitation works once, for a week.", shown_link(link)))
 
 
 @blueprint.post("/settings/invitations/<invitation>/withdraw")
 def withdraw(invitation: str) -> Any:
     with writing() as scope:
-        members.withdraw_invitation(scope, invitation)
+        passes.withdraw_invitation(scope, invitation)
     flash("The invitation no longer works.")
     return go("settings.index")
 
@@ -57,7 +57,7 @@ def change_role(member_id: str) -> Any:
 @blueprint.post("/settings/members/<member_id>/reset")
 def reset(member_id: str) -> str:
     with writing() as scope:
-        link = members.reset_link(scope, member_id)
+        link = passes.reset_link(scope, member_id)
     return index(("This link sets a new password. It works once, for an hour.", shown_link(link)))
 
 
