@@ -12,7 +12,7 @@ import os
 import secrets
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import psutil
@@ -26,7 +26,7 @@ from worker.processes import Child, StopRequest, kill
 
 _WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
 _HEARTBEATS_PER_LEASE = 7
-_DEAF_SECONDS = 15
+_DEAF_SECONDS = 8
 
 log = logging.getLogger(__name__)
 
@@ -43,32 +43,39 @@ class Supervisor:
         self._store, self._limits = store, limits
         self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
         self._last_excused = time.monotonic()
+        self._celery = Child("worker", "--consume-as", self._name)
+        self._stand_ins: list[Child] = []
 
     def run(self, alive: Callable[[], None]) -> None:
         """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
         stop, next_heartbeat = StopRequest(), 0.0
         pulse = self._store.lease.total_seconds() / _HEARTBEATS_PER_LEASE
-        consumer = Child("worker", "--consume-as", self._name)
         while not stop.comes_within(_WATCH_SECONDS):
-            if consumer.revive():
+            if self._celery.revive():
                 log.warning("Celery had ended, and was started again")
             try:
-                if time.monotonic() > next_heartbeat and len(consumer.family()) > 1:
+                if time.monotonic() > next_heartbeat and self._can_work():
                     workers.heartbeat(self._store, self._name, self._limits.slots)
                     next_heartbeat = time.monotonic() + pulse
                     alive()
-                self._watch(consumer)
+                held = workers.holdings(self._store, self._name)
+                self._watch(held)
+                self._check_hearing(held)
             except SQLAlchemyError as error:
                 log.warning("The database is not answering", extra={"cause": type(error).__name__})
                 self._last_excused = time.monotonic()
-        self._shut_down(consumer)
+        self._shut_down()
 
-    def _watch(self, consumer: Child) -> None:
-        held = workers.holdings(self._store, self._name)
-        self._restart_if_deaf(
-            consumer, excused=bool(held) or not workers.anything_queued(self._store)
-        )
-        family = {process.pid: process for process in consumer.family()} if held else {}
+    def _family(self) -> dict[int, psutil.Process]:
+        self._stand_ins = [child for child in self._stand_ins if child.family()]
+        return {p.pid: p for child in (self._celery, *self._stand_ins) for p in child.family()}
+
+    def _can_work(self) -> bool:
+        """Whether there is any process beside Celery's main one."""
+        return len(self._family()) > 1
+
+    def _watch(self, held: Sequence[Job]) -> None:
+        family = self._family() if held else {}
         busy = {job.pid for job in held if job.status is Status.RUNNING}
         for job in held:
             process = family.get(job.pid or 0)
@@ -80,13 +87,18 @@ class Supervisor:
                 kill(process)
             workers.let_go(self._store, job.id)
 
-    def _restart_if_deaf(self, consumer: Child, excused: bool) -> None:
-        """Celery can lose its broker without noticing. Idling beside a queue gives that away."""
-        if not excused and time.monotonic() > self._last_excused + _DEAF_SECONDS:
+    def _check_hearing(self, held: Sequence[Job]) -> None:
+        """Idling beside a queue means that the broker is out, or that Celery has lost it.
+
+        Either way a stand-in empties the queue without being rung, while Celery starts afresh.
+        """
+        if held or not workers.anything_queued(self._store) or not self._can_work():
+            self._last_excused = time.monotonic()
+        elif time.monotonic() > self._last_excused + _DEAF_SECONDS:
             log.warning("Jobs are queued but no message comes. Are the broker and a scheduler up?")
-            Child.stop([consumer], _GRACE_SECONDS)
-            excused = True
-        if excused:
+            if not self._stand_ins:
+                self._stand_ins.append(Child("worker", "--drain-as", self._name))
+            Child.stop([self._celery], grace=1)
             self._last_excused = time.monotonic()
 
     def _inspect(self, job: Job, process: psutil.Process | None) -> None:
@@ -114,10 +126,10 @@ class Supervisor:
         kill(process)
         log.warning("A job passed the %s", limit, extra={"job_id": job.id})
 
-    def _shut_down(self, consumer: Child) -> None:
+    def _shut_down(self) -> None:
         with contextlib.suppress(SQLAlchemyError):
             workers.retire(self._store, self._name)
-        Child.stop([consumer], _GRACE_SECONDS)
+        Child.stop([self._celery, *self._stand_ins], _GRACE_SECONDS)
         with contextlib.suppress(SQLAlchemyError):  # Their leases will run out instead.
             for job in workers.holdings(self._store, self._name):
                 with contextlib.suppress(Lost), queue.owning(self._store, Attempt.at(job)) as owned:

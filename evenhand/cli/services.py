@@ -74,22 +74,27 @@ def web(host: str, port: int) -> None:
 
 @click.command()
 @click.option("--consume-as", hidden=True, help="Be the Celery worker of the supervisor so named.")
-def worker(consume_as: str | None) -> None:
+@click.option("--drain-as", hidden=True, help="Empty the queue once, for the supervisor so named.")
+def worker(consume_as: str | None, drain_as: str | None) -> None:
     from evenhand import bootstrap
 
     settings = _settings()
-    if consume_as:
-        from worker.consumer import consume
-        from worker.mailer import Mailer
-
-        mailer = Mailer(settings.smtp_url, settings.mail_from) if settings.smtp_url else None
-        store = bootstrap.new_store(settings)
-        consume(store, settings.broker_url, consume_as, settings.worker_slots, mailer)
-    else:
+    if not (name := consume_as or drain_as):
         from worker.supervisor import Limits, Supervisor
 
         limits = Limits(settings.worker_slots, settings.job_seconds, settings.job_megabytes)
         Supervisor(bootstrap.open_store(settings), limits).run(_sign_of_life("worker").touch)
+        return
+
+    from worker.consumer import consume, drain
+    from worker.mailer import Mailer
+
+    mailer = Mailer(settings.smtp_url, settings.mail_from) if settings.smtp_url else None
+    store = bootstrap.new_store(settings)
+    if drain_as:
+        drain(store, name, mailer)
+    else:
+        consume(store, settings.broker_url, name, settings.worker_slots, mailer)
 
 
 @click.command()

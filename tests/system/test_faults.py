@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import sqlite3
 import time
 from collections import Counter
 
@@ -165,6 +166,17 @@ def test_a_celery_that_has_gone_deaf_is_replaced(start):
     _, celery, *_ = trial.site.family(trial.site.processes[-1])
     celery.suspend()
     trial.resumes()
+    wait_for(lambda: not celery.is_running())
+    assert holds(trial)
+
+
+def test_work_goes_on_while_the_embedded_broker_is_locked(start):
+    trial = start({})
+    with contextlib.closing(
+        sqlite3.connect(trial.site.folder / "home/broker.sqlite", 30)
+    ) as broker:
+        broker.execute("BEGIN IMMEDIATE")  # As a worker does that freezes in mid-poll.
+        trial.resumes()
     assert holds(trial)
 
 
@@ -223,7 +235,7 @@ def test_redis_is(start, postgres, redis, fault):
         break_()
         trial.client.when(slow.id)
         time.sleep(OUTAGE_SECONDS)
-        trial.submit_small()  # The API goes on accepting, and only a new ring can start these.
+        trial.submit_small()  # The API goes on accepting, and nothing has rung for these.
         mend()
         trial.resumes()
     assert holds(trial)
