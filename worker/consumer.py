@@ -16,7 +16,7 @@ from worker.broker import TASK, celery_app
 from worker.execute import execute
 from worker.mailer import Mailer
 
-_SECONDS_BETWEEN_MAIL_CHECKS = 1
+_SECONDS_BETWEEN_MAIL_CHECKS, _SECONDS_OF_STANDING_IN = 1, 60
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,14 @@ def drain(store: Store, name: str, mailer: Mailer | None = None) -> None:
             next_mail_check = time.monotonic() + _SECONDS_BETWEEN_MAIL_CHECKS
         if not work:
             return
+
+
+def stand_in(store: Store, name: str, mailer: Mailer | None) -> None:
+    """Work for a minute by looking for jobs, without waiting to be rung."""
+    until = time.monotonic() + _SECONDS_OF_STANDING_IN
+    while time.monotonic() < until:
+        drain(store, name, mailer)
+        time.sleep(0.5)
 
 
 def consume(store: Store, broker_url: str, name: str, slots: int, mailer: Mailer | None) -> None:

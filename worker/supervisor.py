@@ -90,14 +90,14 @@ class Supervisor:
     def _check_hearing(self, held: Sequence[Job]) -> None:
         """Idling beside a queue means that the broker is out, or that Celery has lost it.
 
-        Either way a stand-in empties the queue without being rung, while Celery starts afresh.
+        Either way a stand-in works without being rung, while Celery starts afresh.
         """
         if held or not workers.anything_queued(self._store) or not self._can_work():
             self._last_excused = time.monotonic()
         elif time.monotonic() > self._last_excused + _DEAF_SECONDS:
             log.warning("Jobs are queued but no message comes. Are the broker and a scheduler up?")
             if not self._stand_ins:
-                self._stand_ins.append(Child("worker", "--drain-as", self._name))
+                self._stand_ins.append(Child("worker", "--stand-in-for", self._name))
             Child.stop([self._celery], grace=1)
             self._last_excused = time.monotonic()
 

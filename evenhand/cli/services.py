@@ -74,25 +74,27 @@ def web(host: str, port: int) -> None:
 
 @click.command()
 @click.option("--consume-as", hidden=True, help="Be the Celery worker of the supervisor so named.")
-@click.option("--drain-as", hidden=True, help="Empty the queue once, for the supervisor so named.")
-def worker(consume_as: str | None, drain_as: str | None) -> None:
+@click.option(
+    "--stand-in-for", hidden=True, help="Work with no broker, for the supervisor so named."
+)
+def worker(consume_as: str | None, stand_in_for: str | None) -> None:
     from evenhand import bootstrap
 
     settings = _settings()
-    if not (name := consume_as or drain_as):
+    if not (name := consume_as or stand_in_for):
         from worker.supervisor import Limits, Supervisor
 
         limits = Limits(settings.worker_slots, settings.job_seconds, settings.job_megabytes)
         Supervisor(bootstrap.open_store(settings), limits).run(_sign_of_life("worker").touch)
         return
 
-    from worker.consumer import consume, drain
+    from worker.consumer import consume, stand_in
     from worker.mailer import Mailer
 
     mailer = Mailer(settings.smtp_url, settings.mail_from) if settings.smtp_url else None
     store = bootstrap.new_store(settings)
-    if drain_as:
-        drain(store, name, mailer)
+    if stand_in_for:
+        stand_in(store, name, mailer)
     else:
         consume(store, settings.broker_url, name, settings.worker_slots, mailer)
 

@@ -170,12 +170,15 @@ def test_a_celery_that_has_gone_deaf_is_replaced(start):
     assert holds(trial)
 
 
-def test_work_goes_on_while_the_embedded_broker_is_locked(start):
-    trial = start({})
+def test_a_worker_is_lost_while_the_embedded_broker_is_locked(start):
+    trial = start({}, workers=1)
+    trial.in_flight()
     with contextlib.closing(
         sqlite3.connect(trial.site.folder / "home/broker.sqlite", 30)
     ) as broker:
         broker.execute("BEGIN IMMEDIATE")  # As a worker does that freezes in mid-poll.
+        trial.site.kill(trial.site.processes[-1])
+        trial.site.start("worker")
         trial.resumes()
     assert holds(trial)
 
