@@ -7,7 +7,7 @@ run: .venv/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
 
 test: .venv/dev.installed
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -22,7 +22,7 @@ load: .venv/dev.installed
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 soak: .venv/dev.installed
-	EVENHAND_TEST_SOAK=1 $(BIN)/pytest tests/system/test_faults.py --timeout 1200 $(ARGS)
+	EVENHAND_TEST_SOAK=1 $(BIN)/pytest tests/system/test_faults.py --timeout 1200 --numprocesses 2 $(ARGS)
 
 # Needs uv. The files pin every package for all platforms, and name no index.
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

@@ -47,7 +47,7 @@ def test_first_run_to_a_certificate_and_a_comparison(site):
     site.inspect(page, "compare")
     page.go_back()
     follow(page, "Edit")
-    page.get_by_text("Costs, for the cheapest split").click()
+    page.get_by_text("Costs, for the cheapest allocation").click()
     site.inspect(page, "edit")
 
     page.goto(f"{site.installation.url}/api/v1/docs")

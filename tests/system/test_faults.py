@@ -20,6 +20,7 @@ from worker.broker import TASK, celery_app
 
 SOAK = bool(os.environ.get("EVENHAND_TEST_SOAK"))
 ROUNDS, SMALL_JOBS, OUTAGE_SECONDS, LEASE_SECONDS = (3, 40, 20, 15) if SOAK else (1, 4, 1, 4)
+EMBEDDED, SERVERS = "embedded", "postgresql and redis"
 
 
 def heavy(people):
@@ -108,11 +109,17 @@ def start(tmp_path, record_property):
         yield start
 
 
+def quickly_on(setup):
+    """The soak tries a fault on both set-ups. The quick form shares the faults out between them."""
+    return pytest.mark.parametrize("setup", [EMBEDDED, SERVERS] if SOAK else [setup], indirect=True)
+
+
 def holds(trial, failures=()):
     # The limit on time is held only in the soak, which has the machine to itself.
     return trial.settle(failures) < 30 or not SOAK
 
 
+@quickly_on(EMBEDDED)
 def test_a_workers_child_is_killed(start, setup):
     trial = start(setup)
     for _ in range(ROUNDS):
@@ -121,6 +128,7 @@ def test_a_workers_child_is_killed(start, setup):
     assert holds(trial)
 
 
+@quickly_on(SERVERS)
 def test_a_whole_worker_is_killed(start, setup):
     trial = start(setup, workers=1)
     for _ in range(ROUNDS):
@@ -132,6 +140,7 @@ def test_a_whole_worker_is_killed(start, setup):
     assert holds(trial)
 
 
+@quickly_on(EMBEDDED)
 def test_all_of_serve_is_killed(start, setup):
     trial = start(setup)
     for _ in range(ROUNDS):
@@ -142,6 +151,7 @@ def test_all_of_serve_is_killed(start, setup):
     assert holds(trial)
 
 
+@quickly_on(SERVERS)
 def test_a_stalled_worker_wakes_after_its_lease_has_passed(start, setup):
     trial = start(setup, workers=1)
     for _ in range(ROUNDS):
@@ -183,6 +193,7 @@ def test_a_worker_is_lost_while_the_embedded_broker_is_locked(start):
     assert holds(trial)
 
 
+@quickly_on(SERVERS)
 def test_messages_are_delivered_twice(start, setup):
     trial = start(setup)
     broker = celery_app(
@@ -196,6 +207,7 @@ def test_messages_are_delivered_twice(start, setup):
     assert holds(trial)
 
 
+@quickly_on(SERVERS)
 def test_a_job_that_always_crashes_fails_and_a_cancelled_one_is_stopped(start, setup):
     trial = start(setup)
     job = trial.submit(heavy(400), "lottery", method="uniform")
@@ -214,6 +226,7 @@ def test_a_job_that_always_crashes_fails_and_a_cancelled_one_is_stopped(start, s
     [({"job_seconds": 3}, "time_limit"), ({"job_megabytes": 300}, "memory_limit")],
     ids=["time", "memory"],
 )
+@quickly_on(EMBEDDED)
 def test_a_job_outlasts_its_limit(start, setup, limit, failure):
     trial = start(setup, **limit)
     for _ in range(ROUNDS):

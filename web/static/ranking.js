@@ -13,9 +13,11 @@ let unsaved = false;
 
 function rowsFrom(ranking) {
   const known = new Set([...items, REST]);
-  // A long last tie in a complete ranking says the same as leaving those items unranked.
+  // In a complete ranking, the longest tie says the same as "everything else" in its place.
   const complete = !ranking.flat().includes(REST) && ranking.flat().length >= items.length;
-  const stated = complete && [ranking.at(-1)].flat().length > POOL_STEP ? ranking.slice(0, -1) : ranking;
+  const longest = ranking.filter(Array.isArray).sort((a, b) => b.length - a.length)[0];
+  const folds = complete && longest?.length > POOL_STEP;
+  const stated = ranking.map((tier) => (folds && tier === longest ? REST : tier));
   const found = stated.flatMap((tier) =>
     [tier].flat().filter((name) => known.has(name)).map((name, n) => ({ name, tied: n > 0 })),
   );
