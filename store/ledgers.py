@@ -68,8 +68,8 @@ def stranded(period: Period, latest: Problem, renames: Renames) -> list[str]:
     return [p.name for p in people if held.get(p.name) and not presence(p, period.span)]
 
 
-def ledger(scope: Scope, rota: Rota) -> Ledger:
-    return _posted(_postings(scope, rota))
+def ledger(scope: Scope, rota: Rota, latest: Problem) -> Ledger:
+    return _posted(_postings(scope, rota, latest))
 
 
 def _posted(postings: Iterable[Posting]) -> Ledger:
@@ -84,7 +84,8 @@ def _posted(postings: Iterable[Posting]) -> Ledger:
 
 
 def history(scope: Scope, rota: Rota) -> History:
-    postings, balances = list(_postings(scope, rota)), []
+    latest = problems.version(scope, rota.problem).problem
+    postings, balances = list(_postings(scope, rota, latest)), []
     running: defaultdict[str, Fraction] = defaultdict(Fraction)
     for _, shares, credited in postings:
         for person, share in shares:
@@ -92,7 +93,7 @@ def history(scope: Scope, rota: Rota) -> History:
         for person, _ in credited:
             running[person] += 1
         balances.append(dict(running))
-    standings = _posted(postings).standings(problems.version(scope, rota.problem).problem)
+    standings = _posted(postings).standings(latest)
     failed = scope.select(Period).where(
         Period.rota_id == rota.id, Period.state == PeriodState.FAILED, Period.flag != NOBODY_THERE
     )
@@ -111,9 +112,8 @@ def tables(scope: Scope, rota: Rota) -> list[Table]:
     return rota_tables(list(dict.fromkeys(name for _, names in held for name in names)), held)
 
 
-def _postings(scope: Scope, rota: Rota) -> Iterator[Posting]:
+def _postings(scope: Scope, rota: Rota, latest: Problem) -> Iterator[Posting]:
     """A period counts once it is published, and while it still may be."""
-    latest = problems.version(scope, rota.problem).problem
     people, items = Renames.of(scope, rota.id), Renames.of(scope, rota.id, "items")
     for period in rotas.history(scope, rota):
         if (job := period.job) is None or period.state is not PeriodState.ALLOCATED:

@@ -97,7 +97,7 @@ def _allocate(scope: Scope, rota: Rota, period: Period, problem: Problem, policy
         reason = f"The period from {span.start:%d %B %Y, %H:%M}{again}."
         given = {"terms": draws.check_terms(scope, rota.problem, reason=reason)}
     elif plan.task is Task.SOLVE:
-        accounts = ledgers.ledger(scope, rota).accounts
+        accounts = ledgers.ledger(scope, rota, problem).accounts
         given = {"ledger": {p: {i: str(n) for i, n in row.items()} for p, row in accounts.items()}}
     document, turn = Frozen.of(present).document, jobs.next_turn(scope)
     job = jobs.enqueue(

@@ -90,7 +90,7 @@ def home(link: str, **_: str) -> str:
             now=scope.now,
             rota=rota,
             duties=duties.duties(scope, g.participant, back=timedelta(days=7)),
-            balance=ledgers.ledger(scope, rota).total(person.name) if rota else None,
+            balance=ledgers.ledger(scope, rota, problem).total(person.name) if rota else None,
             today=participation.today(scope, problem) if problem.schedule else None,
             feed=f"{root_url()}/feed/{links.secret(scope.store, g.participant, 'feed')}.ics",
         )
