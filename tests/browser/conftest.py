@@ -69,6 +69,8 @@ class Site:
 
     def inspect(self, page, name):
         """At both widths: no serious fault of accessibility, and no sideways scrolling."""
+        # A page's text can be found before its styles arrive, and an unstyled table is too wide.
+        page.wait_for_load_state()
         original = page.viewport_size
         for viewport in (PHONE, DESKTOP):
             page.set_viewport_size(viewport)
@@ -76,8 +78,8 @@ class Site:
                 page.screenshot(
                     path=Path(folder) / f"{name}-{viewport['width']}.png", full_page=True
                 )
-            if page.evaluate("document.documentElement.scrollWidth") > viewport["width"]:
-                self.complaints.append(f"{name} is wider than {viewport['width']}")
+            if (width := page.evaluate("document.documentElement.scrollWidth")) > viewport["width"]:
+                self.complaints.append(f"{name} is {width} wide on a screen of {viewport['width']}")
             found = (
                 Axe()
                 .run(page, options={"resultTypes": ["violations"], "preload": False})
