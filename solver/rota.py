@@ -34,10 +34,14 @@ class Policy(StrEnum):
 
 def presence(person: Person, span: Span) -> Fraction:
     """The part of the span's days for which the person is there."""
-    days = [span.first_day + timedelta(n) for n in range((span.last_day - span.first_day).days + 1)]
+    if not (person.away or person.first_day or person.last_day):
+        return Fraction(1)
+    first, last = span.first_day, span.last_day
+    days = [first + timedelta(n) for n in range((last - first).days + 1)]
+    absences = [away for away in person.away if away.first_day <= last and first <= away.last_day]
     present = sum(
         (person.first_day or date.min) <= day <= (person.last_day or date.max)
-        and not any(away.first_day <= day <= away.last_day for away in person.away)
+        and not any(away.first_day <= day <= away.last_day for away in absences)
         for day in days
     )
     return Fraction(present, len(days))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from sqlalchemy import select
+
 from formats.faults import quoted
 from solver.errors import BadInput
 from solver.plan import Task, make_plan
@@ -15,7 +17,7 @@ from store.database import Scope
 from store.errors import Conflict, NotFound
 from store.problems import Frozen
 from store.renames import Renames
-from store.tables import Action, Amendment, Job, Participant, Period, Role
+from store.tables import Action, Amendment, Job, Participant, Period, Role, Rota
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,16 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
                 links.notify(scope, participant, subject, description)
     scope.session.expire(period, ["amendments"])
     return amendment
+
+
+def descriptions(scope: Scope, rota: Rota) -> dict[str, list[str]]:
+    """What has changed in each period, by its id, other than ticks."""
+    query = select(Amendment.period_id, Amendment.description).join(Period)
+    own = query.where(Period.rota_id == rota.id, ~Amendment.only_ticks)
+    found: dict[str, list[str]] = {}
+    for period_id, description in scope.session.execute(own.order_by(Amendment.number)):
+        found.setdefault(period_id, []).append(description)
+    return found
 
 
 def available(scope: Scope, period: Period) -> dict[str, Person]:

@@ -6,6 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import joinedload
 
 from formats.export import Table, rota_tables
 from solver.ledger import Ledger, Standing
@@ -14,7 +19,7 @@ from solver.rota import NOBODY_THERE, Chore, Status, presence
 from store import problems, rotas
 from store.database import Scope
 from store.renames import Renames
-from store.tables import Period, PeriodState, Rota, Verdict
+from store.tables import Amendment, Period, PeriodState, Rota, Verdict
 
 Shares = tuple[tuple[str, Fraction], ...]
 Posting = tuple[Period, Shares, list[tuple[str, str]]]
@@ -44,10 +49,14 @@ class History:
 
 def chores(period: Period, before: int | None = None) -> list[Chore]:
     """The period's chores as they now stand, or as they stood before an amendment."""
+    amendments = period.amendments[: before and before - 1]
+    return _amended(period, (change for amendment in amendments for change in amendment.changes))
+
+
+def _amended(period: Period, changes: Iterable[list[Any]]) -> list[Chore]:
     current = [Chore(item, person) for item, person in period.chores or ()]
-    for amendment in period.amendments[: before and before - 1]:
-        for position, person, status in amendment.changes:
-            current[position] = Chore(current[position].item, person, Status(status))
+    for position, person, status in changes:
+        current[position] = Chore(current[position].item, person, Status(status))
     return current
 
 
@@ -113,33 +122,55 @@ def tables(scope: Scope, rota: Rota) -> list[Table]:
 
 
 def _postings(scope: Scope, rota: Rota, latest: Problem) -> Iterator[Posting]:
-    """A period counts once it is published, and while it still may be."""
+    """A period counts once it is published, and while it still may be.
+
+    An absence that was told after the allocation counts too: it earns neither debt nor credit.
+    """
     people, items = Renames.of(scope, rota.id), Renames.of(scope, rota.id, "items")
-    for period in rotas.history(scope, rota):
-        if (job := period.job) is None or period.state is not PeriodState.ALLOCATED:
+    changes = _changes(scope, rota)
+    allocated = scope.select(Period).where(
+        Period.rota_id == rota.id, Period.state == PeriodState.ALLOCATED
+    )
+    query = allocated.options(joinedload(Period.job)).order_by(Period.start)
+    for period in scope.session.scalars(query.execution_options(populate_existing=True)):
+        if (job := period.job) is None:
             continue
-        if period.published or (job.review is not Verdict.REJECTED and period.end > scope.now):
-            names = {name: people.today(name, job.version) for name in bundles(period)}
-            away = stranded(period, latest, people)
-            credited = [
-                (names[chore.person], items.today(chore.item, job.version))
-                for chore in chores(period)
-                if chore.credited
-                and (chore.status is Status.DONE or names[chore.person] not in away)
-            ]
-            yield period, _shares(period, latest, names), credited
+        if not period.published and (job.review is Verdict.REJECTED or period.end <= scope.now):
+            continue
+        span, version = period.span, job.version
+        told = {p.name: there for p in latest.people if (there := presence(p, span)) != 1}
+        credited = []
+        for chore in _amended(period, changes[period.id]):
+            name = people.today(chore.person, version)
+            if chore.credited and (chore.status is Status.DONE or told.get(name) != 0):
+                credited.append((name, items.today(chore.item, version)))
+        attendance = tuple(
+            (people.today(name, version), *planned)
+            for name, planned in (period.attendance or {}).items()
+        )
+        yield period, _shares(attendance, tuple(told.items())), credited
 
 
-def _shares(period: Period, latest: Problem, names: dict[str, str]) -> Shares:
-    """An absence that was told after the allocation counts too: it must earn no debt."""
-    planned, actual, span = {}, {}, period.span
-    for then, (share, present) in (period.attendance or {}).items():
-        name = names[then]
-        planned[name] = actual[name] = Fraction(share) * Fraction(present)
-        if (position := latest.person_positions.get(name)) is not None:
-            actual[name] = min(
-                planned[name], Fraction(share) * presence(latest.people[position], span)
-            )
+def _changes(scope: Scope, rota: Rota) -> defaultdict[str, list[list[Any]]]:
+    """Each period's changes in order. Every tick is an amendment, so only this column is read."""
+    query = select(Amendment.period_id, Amendment.changes).join(Period)
+    found: defaultdict[str, list[list[Any]]] = defaultdict(list)
+    for period_id, changes in scope.session.execute(
+        query.where(Period.rota_id == rota.id).order_by(Amendment.number)
+    ):
+        found[period_id] += changes
+    return found
+
+
+@lru_cache(maxsize=64)
+def _shares(
+    attendance: tuple[tuple[str, str, str], ...], told: tuple[tuple[str, Fraction], ...]
+) -> Shares:
+    """From each name, share and presence at the allocation, and any presence told since."""
+    planned, actual, since = {}, {}, dict(told)
+    for name, share, present in attendance:
+        planned[name] = Fraction(share) * Fraction(present)
+        actual[name] = Fraction(share) * min(Fraction(present), since.get(name, Fraction(1)))
     weights = actual if any(actual.values()) else planned
     whole = sum(weights.values())
     return tuple((name, weight / whole) for name, weight in weights.items())

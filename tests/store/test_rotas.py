@@ -154,6 +154,8 @@ def test_a_swap_is_logged_certified_again_shown_and_followed_by_the_ledger(world
     for link in world.links(rota.id).values():
         assert f"{taker} takes Bins from {giver}." in world.browser().text(link)
     rota.amend("done", chore=0)
+    history = world.browser("auditor").text(f"/rotas/{rota.id}/certificate")
+    assert history.endswith(f"Published {taker} takes Bins from {giver}.")
     rota.amend("undo", 409, amendment=1)
     rota.amend("undo", amendment=2)
     rota.amend("undo", amendment=1)

@@ -156,6 +156,7 @@ def certificate(problem_id: str) -> str:
             rota=rota,
             history=history,
             charts=_charts(history),
+            changes=amendments.descriptions(scope, rota),
             now=scope.now,
         )
 
