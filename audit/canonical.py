@@ -3,15 +3,39 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+import json
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
 import rfc8785
 
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+
 
 def canonical(data: Any) -> bytes:
-    return rfc8785.dumps(data)
+    """The same bytes as `rfc8785.dumps`.
+
+    That takes a microsecond a value, and a lottery's table has millions. So what the standard
+    library's native encoder spells alike goes to it instead.
+    """
+    if isinstance(data, dict):
+        data = {key: data[key] for key in sorted(data, key=lambda key: key.encode("utf-16-be"))}
+        if not _spelt_alike(data.values()):
+            pairs = (b"%b:%b" % (_compact(key).encode(), canonical(data[key])) for key in data)
+            return b"{%b}" % b",".join(pairs)
+    elif isinstance(data, list | tuple):
+        if not _spelt_alike(data):
+            return b"[%b]" % b",".join(map(canonical, data))
+    else:
+        return rfc8785.dumps(data)
+    return _compact(data).encode()
+
+
+def _spelt_alike(values: Collection[Any]) -> bool:
+    """Whether these are all text, or all whole numbers that a double holds exactly."""
+    types = set(map(type, values))
+    return types <= {str} or (types == {int} and -(2**53) < min(values) <= max(values) < 2**53)
 
 
 def digest(data: Any) -> str:

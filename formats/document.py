@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -133,7 +134,12 @@ class _Reader:
         )
 
     def ranking(self, place: str, entries: list[Any]) -> tuple[Tier, ...]:
-        unused = {REST: REST, **self.items.exact} if entries else {}
+        # A long ranking is mostly a plain list of names, which needs no look at each entry.
+        with suppress(KeyError, TypeError):
+            strict = tuple(map(self.items.exact.__getitem__, entries))
+            if len(set(strict)) == len(strict):
+                return strict
+        unused = {REST: REST, **self.items.exact}
 
         def take(value: Any, *path: int) -> str | None:
             if type(value) is str and (name := unused.pop(value, None)):
