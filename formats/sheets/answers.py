@@ -55,6 +55,7 @@ class Roll:
         return text if self._case == "match" else fold(text)
 
     def mention(self, cell: Cell) -> Entry:
+        cell.require_value()
         name = read_name(cell.text)
         entry = self.entries.get(key := self.key(name)) or self.entries.setdefault(key, Entry(cell))
         entry.spellings[name] += 1
@@ -86,6 +87,7 @@ class Answers:
 
     def mark(self, person: Entry, item: Entry, cell: Cell, decimal: str | None) -> None:
         """Take a cell that holds a rank or score, bars the item, or is blank."""
+        cell.require_value()
         if cell.text.isascii() and cell.text.isdigit() and len(cell.text) < 10:
             self.place(person, item, int(cell.text))
         elif fold(cell.text) in _BARRED:
@@ -108,6 +110,7 @@ class Answers:
         if not cell.text or (meaning == "share" and fold(entry.name) in self._given_shares):
             return
         with self.faults.at(cell.place):
+            cell.require_value()
             value = self._detail(meaning, cell, _mark_of(cell, decimal))
             if entry.details.setdefault(meaning, value) != value:
                 raise Invalid(f"{quoted(entry.name)} already has another {meaning}.")
@@ -181,6 +184,18 @@ class Answers:
                     message = f"{quoted(item.name)} was taken as an item apart from {quoted(near)}."
                     self.faults.warn(item.cell.place, message)
 
+    def warn_of_stray_numbers(self) -> None:
+        """A flat number or an age in a grid is read as an item, and spoils each ranking alike."""
+        marks = [person.marks for person in self.people.entries.values()]
+        spoilt = [suspects for ranks in marks if (suspects := _in_the_way(ranks)) is not None]
+        if not self.scores and len(spoilt) > 1 and len(strays := set.intersection(*spoilt)) == 1:
+            item = self.items.entries[strays.pop()]
+            self.faults.warn(
+                item.cell.place,
+                f"{quoted(item.name)} was taken as an item, but without it every ranking would "
+                "run 1, 2, 3. If it is no item, delete it.",
+            )
+
     def _warn_of_points(self) -> None:
         for person in () if self.scores else self.people.entries.values():
             marks = person.marks.values()
@@ -192,6 +207,15 @@ class Answers:
                     "more wanted, pass --scores.",
                 )
                 return
+
+
+def _in_the_way(ranks: dict[str, Number]) -> set[str] | None:
+    """The items without any one of which the ranks run 1, 2, 3; None if they do already."""
+    counts = Counter(ranks.values())
+    if counts == Counter(range(1, len(ranks) + 1)):
+        return None
+    extra = counts - Counter(range(1, len(ranks)))
+    return {key for key, rank in ranks.items() if rank in extra} if extra.total() == 1 else set()
 
 
 def _mark_of(cell: Cell, decimal: str | None) -> str | None:

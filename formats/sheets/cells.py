@@ -10,12 +10,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
+from formats.faults import Invalid, quoted
 from formats.names import tidy
 from solver.errors import BadInput
 
 MAX_CELLS = 4_000_000
 
-CellType: TypeAlias = Literal["text", "number", "date"]
+CellType: TypeAlias = Literal["text", "number", "date", "broken"]
+"""A broken cell holds a formula that failed or was never calculated."""
 
 
 class Cell(NamedTuple):
@@ -32,6 +34,16 @@ class Cell(NamedTuple):
             number, letter = divmod(number - 1, 26)
             letters = chr(ord("A") + letter) + letters
         return f"{self.sheet + ', ' if self.sheet else ''}cell {letters}{self.row + 1}"
+
+    def require_value(self) -> None:
+        """A broken formula is a fault only where it is read, and not in a column left out."""
+        if self.type == "broken" and self.text.startswith("="):
+            raise Invalid(
+                f"The formula {quoted(self.text)} was never calculated. Open the file in a "
+                "spreadsheet program, and save it again."
+            )
+        if self.type == "broken":
+            raise Invalid(f"The formula in this cell gives the error {quoted(self.text)}.")
 
 
 Row: TypeAlias = Sequence[Cell]

@@ -49,6 +49,7 @@ def read_costs(table: Table, people: Names, items: Names, faults: Faults) -> dic
             for item, column in columns.items():
                 if fold((cell := row[column]).text) not in ("", "x", "-", "cannot"):
                     with faults.at(cell.place):
+                        cell.require_value()
                         mark = "." if cell.type == "number" else table.decimal
                         values[person][item] = read_number(cell.text, mark)
     return {person: row for person, row in values.items() if row}
@@ -68,6 +69,8 @@ def read_settings(sheet: Sheet, faults: Faults) -> dict[str, str]:
     known, settings = Names("setting", SETTINGS), {}
     for name, *values in sheet.rows:
         if values and values[0].text and fold(name.text) != "setting":
+            with faults.at(values[0].place):
+                values[0].require_value()
             with faults.at(name.place):
                 settings[known.resolve(name.text)] = values[0].text
     return settings

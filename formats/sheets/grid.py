@@ -40,6 +40,7 @@ def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
                 answers.detail(person, item, cell, table.decimal)
             elif isinstance(item, Entry) and isinstance(person, str):
                 answers.detail(item, person, cell, table.decimal)
+    answers.warn_of_stray_numbers()
     return layout
 
 

@@ -15,6 +15,8 @@ import sys
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from formats.sheets.formulas import broken_cells
+
 MEMORY_BYTES = 2**30
 OUTPUT_CHARACTERS = 100_000_000
 TOO_LARGE, UNREADABLE = 3, 4
@@ -28,21 +30,30 @@ def _cell(value: object) -> tuple[str, str]:
     return str(value), "text"
 
 
+def _sheets(content: bytes) -> dict[str, list[list[tuple[int, str, str]]]]:
+    """For each visible sheet and each of its rows: every cell's column, text and type."""
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = {
+        sheet.name: [
+            [(column, *_cell(value)) for column, value in enumerate(row) if value != ""]
+            for row in workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+        ]
+        for sheet in workbook.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    }
+    for sheet, row, column, text in broken_cells(content):
+        if (rows := sheets.get(sheet)) is not None:
+            rows += ([] for _ in range(len(rows), row + 1))
+            rows[row].append((column, text, "broken"))
+    return sheets
+
+
 def main() -> int:
     with contextlib.suppress(ValueError, OSError):  # macOS refuses this limit.
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-        sheets = {
-            sheet.name: [
-                [(column, *_cell(value)) for column, value in enumerate(row) if value != ""]
-                for row in workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            ]
-            for sheet in workbook.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        }
-        output = json.dumps(sheets)
+        output = json.dumps(_sheets(sys.stdin.buffer.read()))
     except MemoryError:
         return TOO_LARGE
     except BaseException:  # A Rust panic is not an Exception.

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import io
 import json
-import re
 import subprocess
 import sys
 import zipfile
-import zlib
 
 from formats.names import tidy
 from formats.options import File
@@ -21,8 +19,6 @@ _SECONDS_TO_UNPACK = 25
 
 _DAMAGED = "This workbook is damaged, has a password, or is no spreadsheet. Try saving it as CSV."
 _TOO_LARGE = f"This workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB."
-# The native reader gives an empty cell for a failed formula, and that would pass for "unranked".
-_FAILED_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^>]{0,80} t="e"')
 
 
 def load_sheets(file: File, text: str | None, label: str = "") -> list[Sheet]:
@@ -34,11 +30,11 @@ def load_sheets(file: File, text: str | None, label: str = "") -> list[Sheet]:
 
 
 def _workbook(content: bytes) -> list[Sheet]:
-    if content.startswith(b"PK"):
-        _inspect(content)
+    if content.startswith(b"PK") and _unpacked_size(content) > MAX_UNPACKED_BYTES:
+        raise BadInput.at("file", _TOO_LARGE)
     try:
         child = subprocess.run(
-            [sys.executable, "-P", unpack.__file__],
+            [sys.executable, "-P", "-m", unpack.__name__],
             input=content,
             capture_output=True,
             timeout=_SECONDS_TO_UNPACK,
@@ -64,19 +60,9 @@ def _workbook(content: bytes) -> list[Sheet]:
     ]
 
 
-def _inspect(content: bytes) -> None:
+def _unpacked_size(content: bytes) -> int:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise BadInput.at("file", _TOO_LARGE)
-            for name in archive.namelist():
-                if sheet := re.fullmatch(r"xl/worksheets/sheet(\d+)\.xml", name):
-                    with archive.open(name) as member:
-                        failed = _FAILED_FORMULA.search(member.read(MAX_UNPACKED_BYTES))
-                    if failed:
-                        place = f"sheet {sheet[1]}, cell {failed[1].decode()}"
-                        raise BadInput.at(place, "The formula in this cell gives an error.")
-    except BadInput:
-        raise
-    except (zipfile.BadZipFile, zlib.error, ValueError, OSError, EOFError, RuntimeError):
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, OSError, EOFError, RuntimeError):
         raise BadInput.at("file", _DAMAGED) from None

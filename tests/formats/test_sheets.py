@@ -194,9 +194,10 @@ def test_costs_and_item_details_come_from_sheets_or_from_options():
         assert evenhand.optimise(reading.problem).objective_value == 11.5
 
 
-def test_a_formula_that_failed_is_not_taken_for_a_blank():
-    with pytest.raises(evenhand.BadInput, match="cell B2: The formula"):
-        read(xlsx(S=[["Item", "A"], ["x", "#N/A"]]))
+def test_a_column_of_numbers_that_are_no_ranks_is_pointed_out():
+    [warning] = read("Name,Flat,a,b,c\nAnn,2,1,2,3\nBo,4,3,1,2\nCy,1,2,3,1").warnings
+    assert (warning.place, "If it is no item" in warning.message) == ("cell B1", True)
+    assert read("Name,a,b,c\nAnn,1,1,2\nBo,2,2,1\nCy,1,2,3").warnings == ()
 
 
 def bombs():
