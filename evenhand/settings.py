@@ -70,7 +70,22 @@ def _read(name: str, text: str, default: Any) -> Any:
         return number
     if name == "log_level" and text.lower() not in _LEVELS:
         raise BadInput.at(place, f"Expected one of {', '.join(_LEVELS)}.")
-    schemes = {"public_url": ("https", "http"), "smtp_url": ("smtp", "smtps")}.get(name)
-    if schemes and not (urlsplit(text).scheme in schemes and urlsplit(text).hostname):
-        raise BadInput.at(place, f"Expected an address that starts with {schemes[0]}://")
+    if name == "public_url" and not _is_address(text, "https", "http"):
+        raise BadInput.at(place, "Expected an address such as https://evenhand.example.org")
+    if name == "smtp_url" and not _is_address(text, "smtp", "smtps"):
+        raise BadInput.at(
+            place,
+            "Expected an address such as smtp://user:password@host:587. In the password, write "
+            "%2F for /, %3F for ? and %23 for #.",
+        )
     return text.rstrip("/") if name == "public_url" else text
+
+
+def _is_address(text: str, *schemes: str) -> bool:
+    try:
+        address = urlsplit(text)
+        # An @ after the host means that a password was cut short, and the host is not the host.
+        whole = text.count("@") == address.netloc.count("@") and address.port != 0
+    except ValueError:
+        return False
+    return whole and address.scheme in schemes and bool(address.hostname)

@@ -125,7 +125,14 @@ def test_the_operators_commands(run, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("WORKER_SLOTS", "0"), ("DATABASE_URL", "mysql://x"), ("PUBLIC_URL", "coop.example")],
+    [
+        ("WORKER_SLOTS", "0"),
+        ("DATABASE_URL", "mysql://x"),
+        ("PUBLIC_URL", "coop.example"),
+        ("PUBLIC_URL", "https://[coop"),
+        ("SMTP_URL", "smtp://localhost:submission"),
+        ("SMTP_URL", "smtp://ann:12#4@localhost:587"),
+    ],
 )
 def test_a_bad_setting_is_named(run, monkeypatch, name, value):
     monkeypatch.setenv(f"EVENHAND_{name}", value)

@@ -24,7 +24,7 @@ EMBEDDED, SERVERS = "embedded", "postgresql and redis"
 
 
 def heavy(people):
-    """A uniform lottery on this takes a second or so for 80 people, and minutes for 1,000."""
+    """A uniform lottery on this takes a second or two for 100 people, and minutes for 1,000."""
     return {
         "kind": "goods",
         "items": [str(n) for n in range(people * 10)],
@@ -59,7 +59,7 @@ class Trial:
     def in_flight(self):
         """Some small jobs, and a slow draw that is being worked on."""
         self.submit_small()
-        return self.running(self.submit(heavy(80), "lottery", method="uniform"))
+        return self.running(self.submit(heavy(100), "lottery", method="uniform"))
 
     def process_of(self, job):
         """Looked up among this installation's own, so that no other can be hit."""
@@ -254,6 +254,9 @@ def test_redis_is(start, postgres, redis, fault):
         trial.submit_small()  # The API goes on accepting, and nothing has rung for these.
         mend()
         trial.resumes()
+        # A stand-in could have done that work. Only Celery itself takes a message off the list.
+        celery_app(redis.url).send_task(TASK)
+        wait_for(lambda: not redis.command("LLEN evenhand"))
     assert holds(trial)
 
 

@@ -1,7 +1,5 @@
 """From HTTP through a real broker and real workers, and back."""
 
-import email
-import email.policy
 import re
 import signal
 import subprocess
@@ -9,12 +7,12 @@ import subprocess
 import psutil
 import pytest
 import requests
-from aiosmtpd.controller import Controller
 
 import evenhand
 from benchmarks.installation import Client, Installation, Visitor
-from benchmarks.servers import free_port, wait_for
+from benchmarks.servers import wait_for
 from tests.data import AAMAS, EXAMPLES, example, preflib
+from tests.smtp import smtp_server
 
 
 def all_three_job_types_pass(client):
@@ -81,23 +79,14 @@ def test_killing_only_the_parent_ends_all_the_others_too(tmp_path):
 
 
 @pytest.fixture
-def smtp():
-    class Inbox(list):
-        async def handle_DATA(self, server, session, envelope):
-            self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-            return "250 OK"
-
-    server = Controller(
-        Inbox(), hostname="127.0.0.1", port=free_port(), server_hostname="localhost"
-    )
-    server.start()
-    yield server
-    server.stop()
+def inbox():
+    with smtp_server() as inbox:
+        yield inbox
 
 
-def test_a_rota_fires_unattended_and_a_worker_sends_its_email(tmp_path, smtp):
-    inbox = smtp.handler
-    with Installation(tmp_path, smtp_url=f"smtp://127.0.0.1:{smtp.port}", log_level="info") as site:
+def test_a_rota_fires_unattended_and_a_worker_sends_its_email(tmp_path, inbox):
+    smtp_url = f"smtp://127.0.0.1:{inbox.port}"
+    with Installation(tmp_path, smtp_url=smtp_url, log_level="info") as site:
         site.serve()
         site.start("scheduler")
         client, document = site.client(), example("flat-chores")
