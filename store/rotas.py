@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import Select, delete
+from sqlalchemy import Select, delete, func, select
 from sqlalchemy.orm import joinedload, selectinload
 
 from solver.errors import BadInput
@@ -36,6 +36,15 @@ class Settings:
     """How long before its start a period is allocated."""
     review: bool = False
     """Whether a period waits for an admin's approval."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Some periods in a row, and where the stretches before and after them start, if any do."""
+
+    periods: Sequence[Period]
+    earlier: int | None
+    later: int | None
 
 
 def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
@@ -93,6 +102,24 @@ def listing(scope: Scope, cursor: Cursor) -> Page[Rota]:
 def periods(scope: Scope, rota: Rota, cursor: Cursor) -> Page[Period]:
     """The latest first."""
     return page(scope, Period, _periods(scope, rota), cursor, first_by=[Period.start])
+
+
+def stretch(scope: Scope, rota: Rota, length: int, first: int | None = None) -> Stretch:
+    """From the period at this position, or else the current one; from earlier if too few follow."""
+    sizes = select(func.count(), func.count().filter(Period.end <= scope.now))
+    total, past = scope.session.execute(sizes.where(Period.rota_id == rota.id)).one()
+    first = max(min(past if first is None else first, total - length), 0)
+    query = _periods(scope, rota).order_by(Period.start).offset(first).limit(length)
+    return Stretch(
+        scope.session.scalars(query).all(),
+        earlier=max(first - length, 0) if first else None,
+        later=first + length if first + length < total else None,
+    )
+
+
+def counts(scope: Scope, rota: Rota) -> dict[PeriodState, int]:
+    query = select(Period.state, func.count()).where(Period.rota_id == rota.id)
+    return dict(scope.session.execute(query.group_by(Period.state).order_by(Period.state)).all())
 
 
 def history(scope: Scope, rota: Rota, ending_after: datetime | None = None) -> Sequence[Period]:

@@ -103,6 +103,27 @@ def test_after_downtime_periods_that_passed_are_missed_and_charge_nobody(world):
     assert set(rota.totals.values()) == {0}
 
 
+def test_the_table_opens_at_the_current_period_and_goes_both_ways(world):
+    rota = Rota(world, schedule=WEEKLY | {"rrule": "FREQ=DAILY"}, lead_hours=24 * 14)
+    world.work(14)
+    world.now = datetime(2027, 1, 6, 12, tzinfo=UTC)
+    browser = world.browser("auditor")
+
+    def table(address):
+        page = browser.get(address).text
+        days = [int(day) for day in re.findall(r"(\d+) Jan 2027, 09:00", page)]
+        return days, {way: to for to, way in re.findall(r'href="([^"]+)">(\w+) periods', page)}
+
+    days, links = table(f"/rotas/{rota.id}")
+    assert days == [6, 7, 8, 9, 10, 11]
+    assert "Wed 6 Jan 2027, 09:00 Published Now" in browser.text(f"/rotas/{rota.id}")
+    days, beyond = table(links["Earlier"])
+    assert (days, list(beyond)) == ([4, 5, 6, 7, 8, 9], ["Later"])
+    days, beyond = table(links["Later"])
+    assert (days, list(beyond)) == ([10, 11, 12, 13, 14, 15], ["Earlier"])
+    assert table(f"/rotas/{rota.id}?from={10**30}")[0] == days
+
+
 def test_a_pause_leaves_no_periods_and_an_end_is_final(world):
     rota = Rota(world)
     world.api.put(f"/rotas/{rota.id}/state", {"state": "paused"})

@@ -27,15 +27,8 @@ _PURPOSES = {
 def install(app: Flask) -> None:
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(may=may, fault_at=fault_at)
-    said = (
-        phrases.bundle,
-        phrases.chance,
-        phrases.counted,
-        phrases.listed,
-        phrases.part,
-        phrases.rule,
-    )
-    for function in (*said, when, dates, money, signed, purpose, ranking, long_number):
+    said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
+    for function in (*said, bundle, when, dates, money, signed, purpose, ranking, long_number):
         app.add_template_filter(function)
 
 
@@ -45,6 +38,11 @@ def may(role: str) -> bool:
 
 def fault_at(name: str) -> str:
     return " ".join(fault.message for fault in g.get("faults", ()) if fault.place == name)
+
+
+def bundle(items: Sequence[str]) -> str:
+    """With no line break between an item and its count."""
+    return phrases.bundle(items).replace(" × ", "\N{NO-BREAK SPACE}×\N{NO-BREAK SPACE}")
 
 
 def when(moment: datetime) -> Markup:

@@ -89,20 +89,18 @@ def save(problem_id: str) -> Any:
 def show(problem_id: str) -> str:
     with reading() as scope:
         rota = scope.get(Rota, problem_id)
-        problem, page = (
-            problems.version(scope, rota.problem).problem,
-            rotas.periods(scope, rota, cursor(_PERIODS_ACROSS)),
-        )
+        problem = problems.version(scope, rota.problem).problem
+        stretch = rotas.stretch(scope, rota, _PERIODS_ACROSS, request.args.get("from", type=int))
         renames = Renames.of(scope, rota.id)
-        columns = [(period, ledgers.bundles(period, renames)) for period in reversed(page.rows)]
+        columns = [(period, ledgers.bundles(period, renames)) for period in stretch.periods]
         history = ledgers.history(scope, rota)
         return render_template(
             "rotas/show.html",
             rota=rota,
             problem=problem,
-            page=page,
+            stretch=stretch,
             columns=columns,
-            stranded={p.id: ledgers.stranded(p, problem, renames) for p in page.rows},
+            stranded={p.id: ledgers.stranded(p, problem, renames) for p in stretch.periods},
             names=list(
                 dict.fromkeys(
                     [*problem.person_positions, *(n for _, held in columns for n in held)]
@@ -111,6 +109,7 @@ def show(problem_id: str) -> str:
             history=history,
             charts=_charts(history),
             state=_state(scope, rota),
+            now=scope.now,
         )
 
 
@@ -127,8 +126,7 @@ def _charts(history: History) -> dict[str, BalanceChart]:
 
 
 def _state(scope: Scope, rota: Rota) -> str:
-    latest = rotas.periods(scope, rota, Cursor(limit=_PERIODS_ACROSS)).rows
-    return " ".join(f"{period.id}:{period.state}" for period in latest)
+    return " ".join(f"{state}:{count}" for state, count in rotas.counts(scope, rota).items())
 
 
 @blueprint.get("/rotas/<problem_id>/state")

@@ -46,6 +46,12 @@ function previewDates(schedule) {
   show();
 }
 
+// On a narrow screen, a rota's table starts at the current period, beside its column of names.
+function scrollToNow(heading) {
+  const names = heading.parentElement.firstElementChild;
+  heading.closest(".scroll").scrollLeft = heading.offsetLeft - names.offsetWidth;
+}
+
 async function copy(button) {
   const field = button.previousElementSibling;
   field.select();
@@ -78,3 +84,4 @@ localiseTimes();
 linkFaults();
 all("[data-poll]").forEach((marker) => reloadOnChange(marker.dataset));
 all("[data-preview]").forEach(previewDates);
+all(".wall [aria-current]").forEach(scrollToNow);
