@@ -28,7 +28,7 @@ from benchmarks.servers import Postgres, Redis, wait_for
 from store.tables import Job, Record, StoredProblem, new_id
 from worker.broker import celery_app
 
-JOBS, CLIENTS = 1_000, 16
+JOBS, CLIENTS, ROUNDS = 1_000, 16, 5
 SETUPS = ("SQLite", "PostgreSQL and Redis")
 
 
@@ -98,6 +98,14 @@ def bare_times(site: Installation) -> list[float]:
 
 
 def throughput(setup: str, workers: int) -> str:
+    """The median round, and the range: one round's ratio can be half as much again as another's."""
+    rounds = sorted((rates(setup, workers) for _ in range(ROUNDS)), key=lambda r: r[0] / r[1])
+    (ours, bare), ratios = rounds[ROUNDS // 2], [ours / bare for ours, bare in rounds]
+    spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"
+    return f"{ours:.0f} jobs/s against {bare:.0f} bare tasks/s: {ours / bare:.2f}, {spread}"
+
+
+def rates(setup: str, workers: int) -> tuple[float, float]:
     """Each side finds its whole queue waiting, so this times workers and not clients."""
     with installation(setup) as site:
         site.run("db", "upgrade")
@@ -120,8 +128,7 @@ def throughput(setup: str, workers: int) -> str:
         for _ in range(workers):
             start_bare_worker(site)
         wait_for(lambda: len(bare_times(site)) == JOBS, 600, 0.5)
-        bare_rate = rate(bare_times(site))
-    return f"{our_rate:.0f} jobs/s against {bare_rate:.0f} bare tasks/s: {our_rate / bare_rate:.2f}"
+        return our_rate, rate(bare_times(site))
 
 
 def median_seconds(act: Callable[[], object], times: int, pause: float = 0) -> float:
