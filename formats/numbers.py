@@ -88,8 +88,9 @@ def _plain(text: str, decimal: str | None) -> str:
             return bare.replace(doubt[1], "")
         if decimal == "?" or (decimal is None and doubt[1] == ","):
             raise Invalid(
-                f"In {quoted(text)}, the mark could start decimals or group thousands. Write the "
-                "number another way, or pass --decimal with . or ,"
+                f"{quoted(text)} could be {bare.replace(doubt[1], '')} or have three decimals. "
+                "Write it without the mark, or with a fourth decimal. For a spreadsheet, "
+                "--decimal settles it."
             )
         if doubt[1] != (decimal or "."):
             bare = bare.replace(doubt[1], "")

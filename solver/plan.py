@@ -84,9 +84,9 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
         cause = f"{method} has no way to respect what {listed(barred, 3)} cannot take"
         yield Fault("method", f"{cause}. Use {instead} instead.")
     if problem.quotas and (plan.task is Task.LOTTERY or method in ("picking", "matching")):
-        yield Fault(
-            "method", f"{method} cannot keep quotas. Use solve with preferred, or optimise."
-        )
+        what = "A lottery" if plan.task is Task.LOTTERY else method
+        instead = "the best fit (solve with preferred) or the cheapest allocation (optimise)"
+        yield Fault("method", f"{what} cannot keep quotas. Use {instead}.")
     elif problem.quotas and plan.task is not Task.CHECK:
         most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
         if len(problem.people) * len(problem.items) > most:

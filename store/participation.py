@@ -42,8 +42,14 @@ def rank(scope: Scope, participant: Participant, tiers: list[Any], stamp: str) -
             )
         alone = to_document(Problem(problem.kind, problem.items, (Person(person.name),)))
         alone["people"][0]["ranking"] = tiers
-        # Having no preference is an answer too.
-        return replace(person, ranking=read_document(alone).people[0].ranking or (REST,))
+        try:
+            ranking = read_document(alone).people[0].ranking
+        except BadInput as error:
+            advice = (
+                "The items may have changed while you ranked them. Check below, and save again."
+            )
+            raise BadInput.at("", f"{error.faults[0].message} {advice}") from None
+        return replace(person, ranking=ranking or (REST,))  # Having no preference is an answer too.
 
     _change(scope, participant, change, "problem.ranked")
 

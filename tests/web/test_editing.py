@@ -29,14 +29,20 @@ def test_a_problem_is_made_from_pasted_lists(world):
         "pasted_items": "- Clock\r\n\r\nMug\t3\t4,50",
         "people[0].name": "A",
         "people[1].name": "",
-        "pasted_people": "B\t1/3",
+        "pasted_people": "B\t3/2",
     }
     problem = world.browser("organiser").post("/problems/new", fields).location.split("/")[-1]
     assert stored(world, problem) == {
         "kind": "goods",
         "items": ["Clock", {"name": "Mug", "count": 3, "value": 4.5}],
-        "people": [{"name": "A"}, {"name": "B", "share": "1/3"}],
+        "people": [{"name": "A"}, {"name": "B", "share": "3/2"}],
     }
+
+
+def test_a_blank_share_beside_fractions_is_not_taken_for_the_largest(world):
+    fields = {"kind": "goods", "pasted_items": "Clock", "pasted_people": "A\t1/2\nB\t25%\nC"}
+    response = world.browser("organiser").post("/problems/new", fields)
+    assert re.findall(r'name="(\S+)" aria-invalid', response.text) == ["people[2].share"]
 
 
 def test_a_form_with_errors_keeps_what_was_typed_and_marks_each_field(world):
@@ -59,7 +65,10 @@ def test_a_form_with_errors_keeps_what_was_typed_and_marks_each_field(world):
     ]
 
 
-@pytest.mark.parametrize("name", ["flat-chores", "inheritance"])
+NO_ROTA_YET = {"kind": "chores", "items": ["x"], "people": [{"name": "A", "from": "2027-01-04"}]}
+
+
+@pytest.mark.parametrize("name", ["flat-chores", "inheritance", NO_ROTA_YET])
 def test_saving_an_untouched_form_changes_nothing(world, name):
     problem, browser = world.api.problem(name), world.browser("organiser")
     edit = f"/problems/{problem}/edit"
@@ -168,6 +177,67 @@ def test_an_upload_is_previewed_and_corrected_before_anything_is_stored(world):
         "ours",
         ["x", "y"],
     )
+
+
+def replaced(world, problem, content, keep=True):
+    """The preview's words, after which it is saved."""
+    browser, address = world.browser("organiser"), f"/problems/{problem}/upload"
+    form = inputs(browser.get(address)) | {"kind": "chores"}
+    if not keep:
+        del form["keep"]
+    preview = browser.post(address, form, file=(io.BytesIO(content), "new"))
+    assert browser.post(address, inputs(preview), kind="chores", save="yes").status_code == 303
+    return words(preview)
+
+
+@pytest.fixture
+def shifts(world):
+    away = [{"from": "2027-02-01", "until": "2027-02-02"}]
+    document = {
+        "kind": "chores",
+        "items": [{"name": "Night", "count": 2, "categories": ["Late"]}, "Day", "Old"],
+        "people": [
+            {"name": "A", "share": 2, "ranking": ["Old", "Night"], "groups": ["J"], "away": away},
+            {"name": "B", "ranking": ["Old", "*", "Night"], "cannot": ["Day"]},
+            "Gone",
+        ],
+        "objective": {"default": 1, "values": {"A": {"Old": 2, "Day": 3}, "Gone": {"Day": 4}}},
+        "quotas": [{"category": "Late", "group": "J", "max": 1}],
+    }
+    return world.api.problem(document)
+
+
+def test_a_file_in_place_of_a_problem_keeps_what_it_is_silent_about(world, shifts):
+    before = stored(world, shifts)
+    preview = replaced(world, shifts, b"Item,A,B\nNight,2,\nDay,1,")
+    after = stored(world, shifts)
+    assert (after["items"], after["quotas"]) == (before["items"][:2], before["quotas"])
+    assert after["people"] == [
+        before["people"][0] | {"ranking": ["Day", "Night"]},
+        before["people"][1] | {"ranking": ["*", "Night"]},
+    ]
+    assert after["objective"]["values"] == {"A": {"Day": 3}}
+    assert (
+        "absences; the ranking of B; costs; quotas. These people are removed, and their links stop "
+        "working: Gone. These items are removed: Old. The rankings of these people are replaced: A."
+    ) in preview
+
+
+def test_a_file_that_replaces_everything_says_what_is_lost(world, shifts):
+    preview = replaced(world, shifts, b"Item,A,B\nNight,2,\nDay,1,", keep=False)
+    assert "quotas" not in stored(world, shifts)
+    assert re.search("days away: A.*no longer barred.*: B.*costs are dropped.*Quotas are", preview)
+
+
+def test_a_problems_own_workbook_replaces_it_with_nothing_to_warn_of(world, shifts):
+    workbook = world.api.send("GET", f"/problems/{shifts}/template").data
+    assert not re.search("Kept|These|dropped", replaced(world, shifts, workbook))
+
+
+def test_what_cannot_be_kept_is_refused_and_not_dropped(world, shifts):
+    upload = {"file": (io.BytesIO(b"Item,B\nNight,1"), "new"), "kind": "chores", "keep": "on"}
+    refused = world.browser("organiser").post(f"/problems/{shifts}/upload", upload, save="yes")
+    assert (refused.status_code, 'Unknown group "J"' in words(refused)) == (422, True)
 
 
 def test_a_batch_of_files_is_uploaded_and_followed(world):

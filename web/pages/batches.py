@@ -18,6 +18,7 @@ from web.context import reading, writing
 from web.pages import forms, schedule_form
 from web.pages.forms import cursor, field, go, or_again
 from web.pages.session import member_pages
+from web.pages.uploads import LAYOUTS
 
 blueprint = member_pages("batches")
 
@@ -37,6 +38,7 @@ def new() -> str:
             schedule=schedule_form.fields_of(None, scope.now) | {"repeat": "once"},
             repeats={"once": "Just once", **schedule_form.REPEATS},
             zones=time_zones(),
+            layouts=LAYOUTS,
         )
 
 

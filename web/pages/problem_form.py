@@ -71,6 +71,11 @@ class ProblemForm:
     def shows_costs(self) -> bool:
         return 0 < len(self.rows["people"]) * len(self.rows["items"]) <= MAX_COST_CELLS
 
+    @property
+    def has_days(self) -> bool:
+        """A file can give first days and absences before there is a schedule for them."""
+        return any(row.get(day) for row in self.rows["people"] for day in ("from", "until", "away"))
+
     def _take_pasted(self, table: str) -> None:
         """A row for each line. Cells pasted from a spreadsheet fill its columns in order."""
         for line in self.single.pop(f"pasted_{table}", "").splitlines():
@@ -106,9 +111,18 @@ class ProblemForm:
             "schedule": stored.get("schedule"),
         }
         try:
-            return read_document(document)
+            problem = read_document(document)
         except BadInput as error:
             raise BadInput(map(self._at_field, error.faults)) from None
+        self._refuse_doubtful_shares(problem)
+        return problem
+
+    def _refuse_doubtful_shares(self, problem: Problem) -> None:
+        """Beside a half and a quarter, a blank would count as 1 and get the most of all."""
+        blank = [n for n, row in self._kept("people").items() if not row.get("share", "").strip()]
+        if blank and any(0 < person.share < 1 for person in problem.people):
+            message = "Fill in this share: others are fractions, and a blank would count as 1."
+            raise BadInput(Fault(f"people[{n}].share", message) for n in blank)
 
     def _objective(self, stored: dict[str, Any], items: dict[str, str]) -> dict[str, Any] | None:
         people = self.renamed("people")

@@ -9,10 +9,12 @@ from typing import Any
 
 from flask import flash, g, render_template
 
+from formats import replacement
 from formats.options import File, Reading
 from formats.reader import read_problem
 from formats.sheets.problem import DESCRIPTIONS
-from solver.errors import BadInput
+from solver.errors import BadInput, Fault
+from solver.problem import Problem
 from store import problems
 from store.problems import Frozen
 from store.tables import Role, StoredProblem
@@ -22,6 +24,8 @@ from web.pages.forms import field, go, or_again, whole
 from web.pages.session import member_pages
 
 blueprint = member_pages("uploads")
+
+LAYOUTS = [("", "Work it out"), *((key, text.capitalize()) for key, text in DESCRIPTIONS.items())]
 
 _FILES = ("file", "items", "costs")
 
@@ -51,10 +55,7 @@ def form(problem_id: str | None = None) -> str:
     carried = {
         key: (f.name, base64.urlsafe_b64encode(f.content).decode()) for key, f in _files().items()
     }
-    layouts = [(layout.value, text.capitalize()) for layout, text in DESCRIPTIONS.items()]
-    return render_template(
-        "problems/upload.html", row=row, carried=carried, read=g.get("read"), layouts=layouts
-    )
+    return render_template("problems/upload.html", row=row, carried=carried, layouts=LAYOUTS)
 
 
 @blueprint.post("/problems/upload")
@@ -65,12 +66,12 @@ def preview_or_save(problem_id: str | None = None) -> Any:
         row = scope.get(StoredProblem, problem_id) if problem_id else None
         scope.require(Role.ORGANISER)
         current = problems.version(scope, row).problem if row else None
-    g.read = read = _read(current.title if current else None)
+    read = _read(current.title if current else None)
+    g.read = read = _in_place_of(current, read) if current else read
     if not field("save"):
         return form(problem_id)
 
-    schedule = read.problem.schedule or (current.schedule if current else None)
-    frozen = Frozen.of(replace(read.problem, schedule=schedule))
+    frozen = Frozen.of(read.problem)
     with writing() as scope:
         saved = (
             problems.revise(scope, row.id, frozen, whole("seen", 1))
@@ -92,4 +93,22 @@ def _read(title: str | None) -> Reading:
     return replace(
         read,
         problem=replace(read.problem, title=read.problem.title or title or files["file"].title),
+    )
+
+
+def _in_place_of(current: Problem, read: Reading) -> Reading:
+    """The reading as it would be stored, with a warning for all that is kept and all that goes."""
+    problem, kept = read.problem, list[str]()
+    if field("keep"):
+        try:
+            problem, kept = replacement.completed(problem, current)
+        except BadInput as error:
+            advice = "What the file leaves out cannot be kept. Edit the problem, or untick this."
+            raise BadInput([Fault("keep", advice), *error.faults]) from None
+    said = [f"Kept from the current version: {'; '.join(kept)}."] if kept else []
+    said += replacement.losses(problem, current)
+    return replace(
+        read,
+        problem=replace(problem, schedule=problem.schedule or current.schedule),
+        warnings=(*read.warnings, *(Fault("", sentence) for sentence in said)),
     )
