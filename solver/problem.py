@@ -144,6 +144,11 @@ class Problem:
     def person_positions(self) -> Mapping[str, int]:
         return {person.name: position for position, person in enumerate(self.people)}
 
+    @property
+    def unanswered(self) -> list[str]:
+        """Those with a share who have given no ranking."""
+        return [person.name for person in self.people if person.share and not person.ranking]
+
     @cached_property
     def counts(self) -> NDArray[np.int64]:
         """The number of copies of each item."""

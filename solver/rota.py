@@ -72,6 +72,10 @@ class Status(StrEnum):
     UNDONE = "undone"
     """Marked done, and then the mark was taken back."""
 
+    @property
+    def open(self) -> bool:
+        return self in (Status.PLANNED, Status.UNDONE)
+
 
 @dataclass(frozen=True)
 class Chore:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
-from sqlalchemy import select
+from sqlalchemy.orm import joinedload
 
 from formats.faults import quoted
 from solver.errors import BadInput
 from solver.plan import Task, make_plan
 from solver.problem import Person
 from solver.rota import Chore, Status, as_it_stands, presence
-from store import jobs, ledgers, links, problems
+from store import chores, jobs, links, problems
 from store.database import Scope
 from store.errors import Conflict, NotFound
 from store.problems import Frozen
@@ -43,95 +44,142 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
     if not period.published or period.job is None:
         raise Conflict("Only a published period can be amended.")
 
-    before, renames = ledgers.chores(period), Renames.of(scope, period.rota_id)
-    takers = available(scope, period)
+    renames, version = Renames.of(scope, period.rota_id), period.job.version
+    before, called = chores.of_period(period), partial(renames.today, version=version)
     undone = _undone(period, change) if change.action is Action.UNDO else None
-    after, description = _undo(period, undone) if undone else _apply(change, before, takers)
-    affects = sorted({chore.person for n in after for chore in (before[n], after[n])})
-    only_ticks = (undone.action if undone else change.action) is Action.DONE
-    if by and not (only_ticks and affects == [renames.then(by.name, period.job.version)]):
-        raise NotFound
-
-    amendment = scope.add(
-        Amendment(
-            period_id=period.id,
-            number=len(period.amendments) + 1,
-            action=change.action,
-            changes=[[n, chore.person, chore.status.value] for n, chore in after.items()],
-            undoes=undone and undone.number,
-            description=description,
-            affects=affects,
-            only_ticks=only_ticks,
-            author=scope.actor.name,
-            job_id=None if only_ticks else _certify_again(scope, period, period.job, after, before),
-        )
+    after, description = (
+        _undo(period, undone)
+        if undone
+        else _apply(change, before, available(scope, period), called)
     )
-    scope.log("period.amended", period.id, rota=period.rota_id, change=description)
-    if not only_ticks:
-        subject = f"A change to {period.job.problem.name}, {period.span.start:%d %B %Y}"
+    amendment = _drafted(period, change.action, after, description, undone)
+    if by and not (amendment.only_ticks and amendment.affects == [renames.then(by.name, version)]):
+        raise NotFound
+    return _enacted(scope, period, period.job, amendment)
+
+
+def call_off(scope: Scope, period: Period, why: str) -> None:
+    """Skip all that is still to do in a published period."""
+    still_open = ((n, c) for n, c in enumerate(chores.of_period(period)) if c.status.open)
+    skipped = {position: replace(chore, status=Status.SKIPPED) for position, chore in still_open}
+    if skipped and period.job:
+        _enacted(scope, period, period.job, _drafted(period, Action.SKIP, skipped, why))
+
+
+def require_unchanged(period: Period, seen: int) -> None:
+    """A swap names its chores by position, so one from a stale page could undo another."""
+    if len(period.changes) != seen:
+        raise Conflict(
+            "This period has changed since that page was shown. Check it, and try again."
+        )
+
+
+def changes_by_period(scope: Scope, rota: Rota) -> dict[str, list[Amendment]]:
+    """Each period's `changes` by its id, without the cost of loading every tick."""
+    query = scope.select(Amendment).join(Period).options(joinedload(Amendment.job))
+    own = query.where(Period.rota_id == rota.id, ~Amendment.only_ticks)
+    found: dict[str, list[Amendment]] = {}
+    for amendment in scope.session.scalars(own.order_by(Amendment.number)):
+        found.setdefault(amendment.period_id, []).append(amendment)
+    return found
+
+
+def since(scope: Scope, job: Job) -> list[Amendment]:
+    """The changes to a period after this job allocated it, or certified it again."""
+    if (period := scope.find(Period, job.period_id or "")) is None:
+        return []
+    certified = [period.job_id, *(amendment.job_id for amendment in period.changes)]
+    return period.changes[certified.index(job.id) :] if job.id in certified else []
+
+
+def available(scope: Scope, period: Period) -> dict[str, Person]:
+    """Who can take a chore over, as they are today, by the name that the period has for them.
+
+    What they cannot take has the period's names too.
+    """
+    if period.job is None:
+        return {}
+    people, items = Renames.of(scope, period.rota_id), Renames.of(scope, period.rota_id, "items")
+    version, found = period.job.version, {}
+    for person in problems.version(scope, period.job.problem).problem.people:
+        if presence(person, period.span) and (name := people.then(person.name, version)):
+            barred = filter(None, (items.then(item, version) for item in person.cannot))
+            found[name] = replace(person, cannot=tuple(barred))
+    return found
+
+
+def _drafted(
+    period: Period,
+    action: Action,
+    after: Mapping[int, Chore],
+    description: str,
+    undone: Amendment | None = None,
+) -> Amendment:
+    before = chores.of_period(period)
+    return Amendment(
+        period_id=period.id,
+        number=len(period.amendments) + 1,
+        action=action,
+        changes=[[n, chore.person, chore.status.value] for n, chore in after.items()],
+        undoes=undone and undone.number,
+        description=description,
+        affects=sorted({chore.person for n in after for chore in (before[n], after[n])}),
+        only_ticks=(undone.action if undone else action) is Action.DONE,
+    )
+
+
+def _enacted(scope: Scope, period: Period, job: Job, amendment: Amendment) -> Amendment:
+    if not amendment.only_ticks:
+        changes = (change for a in (*period.amendments, amendment) for change in a.changes)
+        amendment.job_id = _certify_again(scope, period, job, chores.amended(period, changes))
+        renames = Renames.of(scope, period.rota_id)
+        subject = f"A change to {job.problem.name}, {period.span.start:%d %B %Y}"
         for name, participant in links.participants(scope, period.rota_id).items():
-            if renames.then(name, period.job.version) in affects:
-                links.notify(scope, participant, subject, description)
+            if renames.then(name, job.version) in amendment.affects:
+                links.notify(scope, participant, subject, amendment.description)
+    amendment.author = scope.actor.name
+    scope.add(amendment)
+    scope.log("period.amended", period.id, rota=period.rota_id, change=amendment.description)
     scope.session.expire(period, ["amendments"])
     return amendment
 
 
-def descriptions(scope: Scope, rota: Rota) -> dict[str, list[str]]:
-    """What has changed in each period, by its id, other than ticks."""
-    query = select(Amendment.period_id, Amendment.description).join(Period)
-    own = query.where(Period.rota_id == rota.id, ~Amendment.only_ticks)
-    found: dict[str, list[str]] = {}
-    for period_id, description in scope.session.execute(own.order_by(Amendment.number)):
-        found.setdefault(period_id, []).append(description)
-    return found
-
-
-def available(scope: Scope, period: Period) -> dict[str, Person]:
-    """Who can take a chore over, as they are today, by the name that the period has for them."""
-    if period.job is None:
-        return {}
-    renames, version = Renames.of(scope, period.rota_id), period.job.version
-    people = problems.version(scope, period.job.problem).problem.people
-    there = (person for person in people if presence(person, period.span))
-    return {name: person for person in there if (name := renames.then(person.name, version))}
-
-
 def _apply(
-    change: Change, chores: list[Chore], takers: dict[str, Person]
+    change: Change, before: list[Chore], takers: dict[str, Person], called: Callable[[str], str]
 ) -> tuple[dict[int, Chore], str]:
-    position, chore = _open_chore(chores, change.chore, "chore")
+    """The chores that change, and a sentence in which people are `called` by their latest names."""
+
+    def handed(chore: Chore, to: str, place: str) -> Chore:
+        if to == chore.person:
+            raise BadInput.at(place, f"{chore.item} is {called(to)}'s already.")
+        if to not in takers:
+            raise BadInput.at(place, f"{quoted(called(to))} is not there in this period.")
+        if chore.item in takers[to].cannot:
+            raise BadInput.at(place, f"{called(to)} cannot take {chore.item}.")
+        return Chore(chore.item, to)
+
+    position, chore = _open_chore(before, change.chore, "chore")
+    item, holder = chore.item, called(chore.person)
     if change.action is Action.SKIP:
-        skipped = replace(chore, status=Status.SKIPPED)
-        return {position: skipped}, f"{chore.item} ({chore.person}) was skipped."
+        return {position: replace(chore, status=Status.SKIPPED)}, f"{item} ({holder}) was skipped."
     if change.action is Action.DONE:
-        return {position: replace(chore, status=Status.DONE)}, f"{chore.person} did {chore.item}."
+        return {position: replace(chore, status=Status.DONE)}, f"{holder} did {item}."
 
     if change.other_chore is None:
         to = next((name for name, now in takers.items() if now.name == change.to), change.to or "")
-        description = f"{change.to} takes {chore.item} from {chore.person}."
-        return {position: _handed(chore, to, takers, "to")}, description
-    other_position, other = _open_chore(chores, change.other_chore, "other_chore")
+        return {position: handed(chore, to, "to")}, f"{called(to)} takes {item} from {holder}."
+    other_position, other = _open_chore(before, change.other_chore, "other_chore")
     swapped = {
-        position: _handed(chore, other.person, takers, "other_chore"),
-        other_position: _handed(other, chore.person, takers, "other_chore"),
+        position: handed(chore, other.person, "other_chore"),
+        other_position: handed(other, chore.person, "other_chore"),
     }
-    return swapped, f"{other.person} takes {chore.item}, and {chore.person} takes {other.item}."
+    return swapped, f"{called(other.person)} takes {item}, and {holder} takes {other.item}."
 
 
-def _handed(chore: Chore, to: str, takers: dict[str, Person], place: str) -> Chore:
-    if to == chore.person:
-        raise BadInput.at(place, f"{chore.item} is {to}'s already.")
-    if to not in takers:
-        raise BadInput.at(place, f"{quoted(to)} is not there in this period.")
-    if chore.item in takers[to].cannot:
-        raise BadInput.at(place, f"{to} cannot take {chore.item}.")
-    return Chore(chore.item, to)
-
-
-def _open_chore(chores: list[Chore], position: int | None, place: str) -> tuple[int, Chore]:
-    if position is None or not 0 <= position < len(chores):
-        raise BadInput.at(place, f"Give the number of a chore, from 0 to {len(chores) - 1}.")
-    if (chore := chores[position]).status in (Status.DONE, Status.SKIPPED):
+def _open_chore(before: list[Chore], position: int | None, place: str) -> tuple[int, Chore]:
+    if position is None or not 0 <= position < len(before):
+        raise BadInput.at(place, f"Give the number of a chore, from 0 to {len(before) - 1}.")
+    if not (chore := before[position]).status.open:
         raise Conflict(f"{chore.item} is marked {chore.status}. Undo that first.")
     return position, chore
 
@@ -157,7 +205,7 @@ def _undone(period: Period, change: Change) -> Amendment:
 
 
 def _undo(period: Period, undone: Amendment) -> tuple[dict[int, Chore], str]:
-    earlier = ledgers.chores(period, before=undone.number)
+    earlier = chores.of_period(period, before=undone.number)
     restored = {position: earlier[position] for position, _, _ in undone.changes}
     if undone.action is Action.DONE:
         # Whoever takes back a tick is saying that the chore was not done.
@@ -165,11 +213,8 @@ def _undo(period: Period, undone: Amendment) -> tuple[dict[int, Chore], str]:
     return restored, f"Undone: {undone.description}"
 
 
-def _certify_again(
-    scope: Scope, period: Period, job: Job, after: Mapping[int, Chore], before: list[Chore]
-) -> str | None:
-    chores = [after.get(position, chore) for position, chore in enumerate(before)]
-    if not (amended := as_it_stands(jobs.frozen_problem(scope.session, job).problem, chores)):
+def _certify_again(scope: Scope, period: Period, job: Job, after: list[Chore]) -> str | None:
+    if not (amended := as_it_stands(jobs.frozen_problem(scope.session, job).problem, after)):
         return None
     problem, owners = amended
     return jobs.enqueue(

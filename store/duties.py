@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from formats.ical import Entry, write_calendar
 from solver.rota import Chore, Status
-from store import ledgers, rotas
+from store import chores, rotas
 from store.amendments import undoable
 from store.database import Scope
 from store.renames import Renames
@@ -34,10 +34,10 @@ def duties(scope: Scope, participant: Participant, back: timedelta) -> list[Duty
     for period in rotas.history(scope, rota, ending_after=scope.now - back):
         if period.published and period.job:
             name = renames.then(participant.name, period.job.version)
-            chores = {n: c for n, c in enumerate(ledgers.chores(period)) if c.person == name}
-            changes = [a for a in period.amendments if name in a.affects and not a.only_ticks]
+            own = {n: c for n, c in enumerate(chores.of_period(period)) if c.person == name}
+            changes = [amendment for amendment in period.changes if name in amendment.affects]
             ticks = {a.changes[0][0]: a.number for a in undoable(period) if a.action is Action.DONE}
-            found.append(Duty(period, chores, changes, ticks))
+            found.append(Duty(period, own, changes, ticks))
         elif period.state is PeriodState.FAILED:
             found.append(Duty(period, {}, [], {}))
     return found

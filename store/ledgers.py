@@ -15,8 +15,8 @@ from sqlalchemy.orm import joinedload
 from formats.export import Table, rota_tables
 from solver.ledger import Ledger, Standing
 from solver.problem import Problem
-from solver.rota import NOBODY_THERE, Chore, Status, presence
-from store import problems, rotas
+from solver.rota import NOBODY_THERE, Status, presence
+from store import chores, problems, rotas
 from store.database import Scope
 from store.renames import Renames
 from store.tables import Amendment, Period, PeriodState, Rota, Verdict
@@ -47,38 +47,9 @@ class History:
         return not self.unfair_periods and all(standing.even for standing in self.standings)
 
 
-def chores(period: Period, before: int | None = None) -> list[Chore]:
-    """The period's chores as they now stand, or as they stood before an amendment."""
-    amendments = period.amendments[: before and before - 1]
-    return _amended(period, (change for amendment in amendments for change in amendment.changes))
-
-
-def _amended(period: Period, changes: Iterable[list[Any]]) -> list[Chore]:
-    current = [Chore(item, person) for item, person in period.chores or ()]
-    for position, person, status in changes:
-        current[position] = Chore(current[position].item, person, Status(status))
-    return current
-
-
-def bundles(period: Period, renames: Renames | None = None) -> dict[str, list[str]]:
-    """Who has what, without what was skipped. With `renames`, under the people's latest names."""
-    held: dict[str, list[str]] = {name: [] for name in period.attendance or ()}
-    for chore in chores(period):
-        if chore.status is not Status.SKIPPED:
-            held.setdefault(chore.person, []).append(chore.item)
-    if renames and period.job:
-        return {renames.today(name, period.job.version): items for name, items in held.items()}
-    return held
-
-
-def stranded(period: Period, latest: Problem, renames: Renames) -> list[str]:
-    """Those who have chores in the period, but have since said that they are not there."""
-    held, people = bundles(period, renames), latest.people
-    return [p.name for p in people if held.get(p.name) and not presence(p, period.span)]
-
-
-def ledger(scope: Scope, rota: Rota, latest: Problem) -> Ledger:
-    return _posted(_postings(scope, rota, latest))
+def ledger(scope: Scope, rota: Rota, latest: Problem, *, only_published: bool = False) -> Ledger:
+    postings = _postings(scope, rota, latest)
+    return _posted(posting for posting in postings if posting[0].published or not only_published)
 
 
 def _posted(postings: Iterable[Posting]) -> Ledger:
@@ -116,8 +87,8 @@ def history(scope: Scope, rota: Rota) -> History:
 
 def tables(scope: Scope, rota: Rota) -> list[Table]:
     """The published periods, as they now stand."""
-    renames = Renames.of(scope, rota.id)
-    held = [(p.span, bundles(p, renames)) for p in rotas.history(scope, rota) if p.published]
+    renames, periods = Renames.of(scope, rota.id), rotas.history(scope, rota)
+    held = [(p.span, chores.bundles(p, renames)) for p in periods if p.published]
     return rota_tables(list(dict.fromkeys(name for _, names in held for name in names)), held)
 
 
@@ -140,7 +111,7 @@ def _postings(scope: Scope, rota: Rota, latest: Problem) -> Iterator[Posting]:
         span, version = period.span, job.version
         told = {p.name: there for p in latest.people if (there := presence(p, span)) != 1}
         credited = []
-        for chore in _amended(period, changes[period.id]):
+        for chore in chores.amended(period, changes[period.id]):
             name = people.today(chore.person, version)
             if chore.credited and (chore.status is Status.DONE or told.get(name) != 0):
                 credited.append((name, items.today(chore.item, version)))

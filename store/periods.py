@@ -54,11 +54,16 @@ def advance(scope: Scope, rota_id: str) -> None:
             return  # The next one's ledger needs this one's result.
 
 
-def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
+def coming(scope: Scope, rota: Rota, schedule: Schedule) -> Iterator[Span]:
+    """The periods that this schedule would add to those that the rota has."""
     covered = scope.session.scalar(select(func.max(Period.end)).where(Period.rota_id == rota.id))
-    lead, rota.due_at = timedelta(hours=rota.lead_hours), None
     floor = max(covered or rota.active_since, rota.active_since)
-    for span in _joined_to(covered, dropwhile(lambda span: span.end <= floor, spans(schedule))):
+    return _joined_to(covered, dropwhile(lambda span: span.end <= floor, spans(schedule)))
+
+
+def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
+    lead, rota.due_at = timedelta(hours=rota.lead_hours), None
+    for span in coming(scope, rota, schedule):
         if span.start > scope.now + lead:
             rota.due_at = span.start.astimezone(UTC) - lead
             return
@@ -66,17 +71,17 @@ def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
         scope.add(period).state = PeriodState.PENDING
 
 
-def _joined_to(covered: datetime | None, coming: Iterator[Span]) -> Iterator[Span]:
+def _joined_to(covered: datetime | None, later: Iterator[Span]) -> Iterator[Span]:
     """The spans, with the first made to start where the periods of an earlier schedule end.
 
     If that leaves less than half of it, it is joined to the next: each period has all the chores.
     """
-    first = next(coming, None)
+    first = next(later, None)
     if first and covered and first.start < covered:
         if first.end - covered < covered - first.start:
-            first = next(coming, first)
-        first = Span(covered, first.end)
-    return chain([first] if first else [], coming)
+            first = next(later, first)
+        first = Span(covered.astimezone(first.end.tzinfo), first.end)
+    return chain([first] if first else [], later)
 
 
 def _allocate(scope: Scope, rota: Rota, period: Period, problem: Problem, policy: Policy) -> None:

@@ -32,8 +32,7 @@ def review(scope: Scope, job_id: str, approve: bool, comment: str | None) -> Job
     scope.require(Role.ADMIN)
     if job.review is None:
         raise Conflict(f"There is no certificate to review: the job's status is {job.status}.")
-    period = _period_allocated_by(scope, job)
-    if period and job.published_at and not approve:
+    if not (approve or can_reject(scope, job)):
         raise Conflict("People are already following this period. Amend it instead.")
     needed = "" if approve else "Say why it is rejected."
     comment = texts.text("comment", comment, needed=needed, longest=texts.MAX_COMMENT_LENGTH)
@@ -43,9 +42,13 @@ def review(scope: Scope, job_id: str, approve: bool, comment: str | None) -> Job
     if job.published_at and not approve:
         job.published_at = None
         scope.log("job.withdrawn", job.id, problem=job.problem_id)
-    elif period and approve and not job.published_at:
+    elif approve and not job.published_at and (period := _period_allocated_by(scope, job)):
         announce(scope, job, period)
     return job
+
+
+def can_reject(scope: Scope, job: Job) -> bool:
+    return not (job.published_at and _period_allocated_by(scope, job))
 
 
 def obstacle(scope: Scope, job: Job) -> str | None:

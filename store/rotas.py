@@ -11,7 +11,7 @@ from sqlalchemy.orm import joinedload, selectinload
 
 from solver.errors import BadInput
 from solver.rota import Policy
-from store import problems
+from store import amendments, problems
 from store.database import Scope
 from store.errors import Conflict
 from store.paging import Cursor, Page, page
@@ -74,7 +74,10 @@ def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
 
 
 def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
-    """Periods that are allocated already stay. Those that fall in a pause never exist."""
+    """A pause keeps the periods that are allocated, and an end only those that have begun.
+
+    Periods that fall in a pause never exist.
+    """
     rota = scope.get(Rota, rota_id)
     scope.require(Role.ORGANISER)
     if rota.state is state:
@@ -92,6 +95,9 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
         rota.id,
         title=rota.problem.title,
     )
+    for period in history(scope, rota, scope.now) if state is RotaState.ENDED else ():
+        if period.published and period.start > scope.now:
+            amendments.call_off(scope, period, "The rota has ended, so this period is called off.")
     return rota
 
 
@@ -131,11 +137,9 @@ def history(scope: Scope, rota: Rota, ending_after: datetime | None = None) -> S
 
 
 def _periods(scope: Scope, rota: Rota) -> Select[Period]:
-    amendments = selectinload(Period.amendments).joinedload(Amendment.job)
+    amended = selectinload(Period.amendments).joinedload(Amendment.job)
     query = scope.select(Period).where(Period.rota_id == rota.id)
-    return query.options(joinedload(Period.job), amendments).execution_options(
-        populate_existing=True
-    )
+    return query.options(joinedload(Period.job), amended).execution_options(populate_existing=True)
 
 
 def can_retry(scope: Scope, period: Period) -> bool:

@@ -76,6 +76,11 @@ class Period(Owned):
         return Span(self.start.astimezone(zone), self.end.astimezone(zone))
 
     @property
+    def changes(self) -> list[Amendment]:
+        """The amendments that changed anyone's bundle."""
+        return [amendment for amendment in self.amendments if not amendment.only_ticks]
+
+    @property
     def published(self) -> bool:
         return self.state is PeriodState.ALLOCATED and bool(self.job and self.job.published_at)
 

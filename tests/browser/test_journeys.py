@@ -210,6 +210,19 @@ def test_review_to_publication(site, tmp_path):
     site.inspect(admin, "sign-in")
 
 
+def posts_of_a_double_click(page, name):
+    """On a line so slow that the first click has no answer before the second."""
+    posts, line = [], page.context.new_cdp_session(page)
+    page.on("request", lambda request: request.method == "POST" and posts.append(request))
+    line.send("Network.enable")
+    speed = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+    line.send("Network.emulateNetworkConditions", {**speed, "latency": 1000})
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).dblclick(delay=50)
+    line.detach()
+    return len(posts)
+
+
 def test_a_rota_is_created_fires_unattended_and_is_read_by_a_participant(site):
     page = site.found()
     press(page, "Divide the chores")
@@ -229,7 +242,7 @@ def test_a_rota_is_created_fires_unattended_and_is_read_by_a_participant(site):
 
     page.locator(".wall a").first.click()
     page.get_by_label("With", exact=True).select_option("person:Åsa")
-    press(page, "Swap")
+    assert posts_of_a_double_click(page, "Swap") == 1
     see(page, "Åsa takes Cook from")
     site.inspect(page, "period")
     page.goto(rota)

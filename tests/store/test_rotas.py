@@ -176,7 +176,7 @@ def test_a_swap_is_logged_certified_again_shown_and_followed_by_the_ledger(world
         assert f"{taker} takes Bins from {giver}." in world.browser().text(link)
     rota.amend("done", chore=0)
     history = world.browser("auditor").text(f"/rotas/{rota.id}/certificate")
-    assert history.endswith(f"Published {taker} takes Bins from {giver}.")
+    assert history.endswith(f"Published {taker} takes Bins from {giver}. Not fair")
     rota.amend("undo", 409, amendment=1)
     rota.amend("undo", amendment=2)
     rota.amend("undo", amendment=1)
@@ -326,7 +326,7 @@ def test_a_chore_left_with_someone_who_is_away_earns_no_credit_and_is_pointed_ou
     route = f"{world.links(rota.id)[rota.doers[0]]}/absences"
     world.browser().post(route, {"from": "2027-01-04", "until": "2027-01-10"})
     assert set(rota.totals.values()) == {0}
-    assert "Away: hand these on" in world.browser("auditor").text(f"/rotas/{rota.id}")
+    assert "Bins Away" in world.browser("auditor").text(f"/rotas/{rota.id}")
 
 
 @pytest.mark.parametrize(
@@ -362,3 +362,79 @@ def test_an_absent_group_is_excused_its_quota_and_a_failed_period_is_not_called_
     )
     assert world.api.get(f"/rotas/{rota.id}/certificate")["fair"] != failed
     assert ("could not be divided" in world.browser().text(world.links(rota.id)["A"])) == failed
+
+
+def test_a_renamed_chore_stays_barred_and_a_renamed_person_has_one_name(world):
+    rota = Rota(world, people=["A", {"name": "B", "share": 0, "cannot": ["Bins"]}])
+    edit(world, rota, {"items[0].name": "Rubbish", "people[0].name": "Anna"})
+    assert "B cannot take Bins" in rota.amend("swap", 422, chore=0, to="B")["detail"]
+    assert rota.amend("done", chore=0)["amendments"][0]["description"] == "Anna did Bins."
+    assert "Bins Anna Done" in world.browser("auditor").text(f"/periods/{rota.periods[0]['id']}")
+
+
+def test_an_exchange_sent_twice_is_made_once(world):
+    rota = Rota(world, ["Bins", "Cook"], "AB")
+    organiser, page = world.browser("organiser"), f"/periods/{rota.periods[0]['id']}"
+    seen = inputs(organiser.get(page))["seen"]
+    form = {"action": "swap", "chore": 0, "with": "chore:1", "seen": seen}
+    assert [organiser.post(f"{page}/amendments", form).status_code for _ in "12"] == [303, 409]
+
+
+def test_a_certificate_says_that_its_period_has_changed_and_how_it_now_stands(world):
+    rota = Rota(world, ["Bins", "Cook"], "AB")
+    [period], auditor, link = rota.periods, world.browser("auditor"), world.links(rota.id)["A"]
+    first, own = f"/runs/{period['job_id']}", f"{link}/runs/{period['job_id']}"
+    rota.amend("done", chore=1)
+    assert "changed since" not in auditor.text(first) + world.browser().text(own)
+    swap = rota.amend("swap", chore=0, to=period["chores"][1]["person"])["amendments"][-1]
+    world.work()
+    assert f"{swap['description']} As it now stands : Not fair" in auditor.text(first)
+    assert "changed since" in world.browser().text(own)
+    assert "changed since" not in auditor.text(f"/runs/{swap['job_id']}")
+    assert "left 1 period not fair by itself" in auditor.text(f"/rotas/{rota.id}/certificate")
+
+
+@pytest.mark.parametrize(
+    ("change", "mark"),
+    [
+        ({"people[0].remove": "on"}, "Has left"),
+        ({"people[0].away": "2027-01-04 to 2027-01-09"}, "Away 6 of 7 days"),
+        ({"people[0].until": "2027-01-03"}, "Away"),
+    ],
+)
+def test_chores_left_with_someone_who_is_not_there_are_marked_until_handed_on(world, change, mark):
+    rota = Rota(world, ["Bins", "Cook"], "AB")
+    [period], auditor = rota.periods, world.browser("auditor")
+    [item] = period["allocation"]["A"]
+    edit(world, rota, change)
+    assert f"A {item} {mark}" in auditor.text(f"/rotas/{rota.id}")
+    assert f"{item} A {mark} Planned" in auditor.text(f"/periods/{period['id']}")
+    rota.amend("swap", chore=["Bins", "Cook"].index(item), to="B")
+    assert "hand them on" not in auditor.text(f"/rotas/{rota.id}")
+
+
+def test_an_end_calls_off_the_periods_that_have_not_begun(world):
+    rota = Rota(world, people="A", lead_hours=24 * 7)
+    world.wait(days=3)
+    world.work(2)
+    world.api.put(f"/rotas/{rota.id}/state", {"state": "ended"})
+    assert [period["allocation"]["A"] for period in rota.periods] == [["Bins"], []]
+    assert [event["status"] for event in rota.feed("A")] == ["CONFIRMED", "CANCELLED"]
+    page = world.browser().text(world.links(rota.id)["A"])
+    assert re.search("This rota has ended.*this period is called off", page)
+    assert "Going away?" not in page
+
+
+def test_a_participants_balance_gives_away_no_period_that_is_under_review(world):
+    rota = Rota(world, people="AB", review=True, lead_hours=24 * 10)
+    world.work()
+    first, _ = rota.periods
+    world.api.post(f"/jobs/{first['job_id']}/review", {"verdict": "approved"})
+    assert "0.50 more than your share" in world.browser().text(world.links(rota.id)[rota.doers[0]])
+
+
+def test_the_preview_of_a_changed_schedule_starts_after_the_periods_that_exist(world):
+    rota = Rota(world)
+    query = f"rota={rota.id}&repeat=daily&start=2027-01-02T09:00&timezone=Europe/London"
+    preview = world.browser("organiser").text(f"/rotas/preview?{query}")
+    assert re.findall(r"(\d+) January", preview) == ["11", "12", "13", "14", "15"]

@@ -9,7 +9,7 @@ from flask import Response
 from pydantic import Field
 
 from solver.rota import Policy, Status
-from store import amendments, ledgers, rotas
+from store import amendments, chores, ledgers, rotas
 from store.database import Scope
 from store.tables import Action, Period, PeriodState, Rota, RotaState
 from web import transfers
@@ -76,7 +76,7 @@ class PeriodDetail(Answer):
             n: getattr(period, n)
             for n in ("id", "state", "published", "flag", "job_id", "amendments")
         }
-        held = {"allocation": ledgers.bundles(period), "chores": ledgers.chores(period)}
+        held = {"allocation": chores.bundles(period), "chores": chores.of_period(period)}
         return cls.model_validate(plain | vars(period.span) | held)
 
 

@@ -76,6 +76,7 @@ def home(link: str, **_: str) -> str:
         # The latest draw is shown whole, unless it is only one period of a rota.
         latest = [draw.job for draw in every_draw if not draw.job.period_id][-1:]
         shown = dict.fromkeys(filter(None, [reviews.published(scope, row.id), *latest]))
+        ledger = ledgers.ledger(scope, rota, problem, only_published=True) if rota else None
         return render_template(
             "participant/home.html",
             link=link,
@@ -90,7 +91,7 @@ def home(link: str, **_: str) -> str:
             now=scope.now,
             rota=rota,
             duties=duties.duties(scope, g.participant, back=timedelta(days=7)),
-            balance=ledgers.ledger(scope, rota, problem).total(person.name) if rota else None,
+            balance=ledger.total(person.name) if ledger else None,
             today=participation.today(scope, problem) if problem.schedule else None,
             feed=f"{root_url()}/feed/{links.secret(scope.store, g.participant, 'feed')}.ics",
         )
@@ -138,6 +139,7 @@ def run(link: str, job_id: str) -> str:
             link=link,
             row=job.problem,
             part=part,
+            amended=bool(amendments.since(scope, job)),
             not_promised=NOT_PROMISED,
             now=scope.now,
         )

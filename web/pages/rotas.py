@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import dropwhile, islice
 from typing import Any
 
 from flask import Response, flash, render_template, request
 
 from formats.schedule import time_zones
 from solver.errors import BadInput
+from solver.recurrence import spans
 from solver.rota import Policy
-from store import amendments, ledgers, problems, rotas
+from store import amendments, chores, ledgers, periods, problems, rotas
 from store.database import Scope
 from store.ledgers import History
 from store.paging import Cursor
@@ -20,7 +22,7 @@ from store.problems import Frozen
 from store.renames import Renames
 from store.tables import Action, Period, Role, Rota, RotaState, StoredProblem
 from web import transfers
-from web.context import reading, site, writing
+from web.context import reading, writing
 from web.pages import forms, schedule_form
 from web.pages.charts import BalanceChart, balance_chart
 from web.pages.forms import cursor, field, go, or_again
@@ -28,7 +30,7 @@ from web.pages.session import member_pages
 
 blueprint = member_pages("rotas")
 
-_PERIODS_ACROSS = 6
+_PERIODS_ACROSS, _DATES_SHOWN = 6, 5
 
 
 @blueprint.get("/rotas")
@@ -46,13 +48,14 @@ def setup(problem_id: str) -> str:
     with reading() as scope:
         row, rota = scope.get(StoredProblem, problem_id), scope.find(Rota, problem_id)
         scope.require(Role.ORGANISER)
-        schedule = problems.version(scope, row).problem.schedule
+        problem = problems.version(scope, row).problem
         return render_template(
             "rotas/setup.html",
             row=row,
             rota=rota,
             settings=rota or rotas.Settings(),
-            schedule=schedule_form.fields_of(schedule, scope.now),
+            schedule=schedule_form.fields_of(problem.schedule, scope.now),
+            missing=problem.unanswered,
             repeats=schedule_form.REPEATS,
             zones=time_zones(),
         )
@@ -62,10 +65,14 @@ def setup(problem_id: str) -> str:
 def preview() -> str:
     """The next dates of the schedule in the query, as a piece of the form."""
     try:
-        spans = schedule_form.coming(schedule_form.read(request.args), site().store.clock())
+        schedule = schedule_form.read(request.args)
     except BadInput as error:
         return render_template("rotas/preview.html", spans=[], fault=error.faults[0].message)
-    return render_template("rotas/preview.html", spans=spans)
+    with reading() as scope:
+        rota = scope.find(Rota, request.args.get("rota", ""))
+        coming = periods.coming(scope, rota, schedule) if rota else spans(schedule)
+        first = list(islice(dropwhile(lambda span: span.end <= scope.now, coming), _DATES_SHOWN))
+    return render_template("rotas/preview.html", spans=first, rota=rota)
 
 
 @blueprint.post("/problems/<problem_id>/rota")
@@ -92,7 +99,7 @@ def show(problem_id: str) -> str:
         problem = problems.version(scope, rota.problem).problem
         stretch = rotas.stretch(scope, rota, _PERIODS_ACROSS, request.args.get("from", type=int))
         renames = Renames.of(scope, rota.id)
-        columns = [(period, ledgers.bundles(period, renames)) for period in stretch.periods]
+        columns = [(period, chores.bundles(period, renames)) for period in stretch.periods]
         history = ledgers.history(scope, rota)
         return render_template(
             "rotas/show.html",
@@ -100,7 +107,9 @@ def show(problem_id: str) -> str:
             problem=problem,
             stretch=stretch,
             columns=columns,
-            stranded={p.id: ledgers.stranded(p, problem, renames) for p in stretch.periods},
+            stranded={
+                p.id: chores.stranded(p, problem, renames, scope.now) for p in stretch.periods
+            },
             names=list(
                 dict.fromkeys(
                     [*problem.person_positions, *(n for _, held in columns for n in held)]
@@ -154,7 +163,7 @@ def certificate(problem_id: str) -> str:
             rota=rota,
             history=history,
             charts=_charts(history),
-            changes=amendments.descriptions(scope, rota),
+            changes=amendments.changes_by_period(scope, rota),
             now=scope.now,
         )
 
@@ -170,11 +179,14 @@ def export(problem_id: str) -> Response:
 def period(period_id: str) -> str:
     with reading() as scope:
         found = scope.get(Period, period_id)
+        rota, renames = scope.get(Rota, found.rota_id), Renames.of(scope, found.rota_id)
+        latest = problems.version(scope, rota.problem).problem
         return render_template(
             "rotas/period.html",
             period=found,
-            rota=scope.get(Rota, found.rota_id),
-            chores=ledgers.chores(found),
+            rota=rota,
+            chores=chores.under_latest_names(found, renames),
+            stranded=chores.stranded(found, latest, renames, scope.now),
             takers=amendments.available(scope, found),
             undoable=amendments.undoable(found),
             can_retry=rotas.can_retry(scope, found),
@@ -193,6 +205,8 @@ def amend(period_id: str) -> Any:
         amendment=forms.optional_whole("amendment"),
     )
     with writing() as scope:
+        if (seen := forms.optional_whole("seen")) is not None:
+            amendments.require_unchanged(scope.get(Period, period_id), seen)
         description = amendments.amend(scope, period_id, change).description
     flash(description)
     return go("rotas.period", period_id=period_id)

@@ -16,7 +16,7 @@ from solver.certificate import NOT_PROMISED
 from solver.draw import Source
 from solver.errors import BadInput
 from solver.plan import Task
-from store import draws, health, jobs, problems, reviews
+from store import amendments, draws, health, jobs, problems, reviews
 from store.database import Scope
 from store.tables import Job, Role, Status, StoredDraw, StoredProblem
 from web import transfers
@@ -72,7 +72,8 @@ def show(job_id: str) -> str:
             "job": job,
             "problem": problem,
             "state": _state(scope, job),
-            "missing": [p.name for p in problem.people if p.share and not p.ranking],
+            "missing": problem.unanswered,
+            "amended": amendments.since(scope, job),
             "draw": draw,
             "inputs": draws.inputs(scope.session, draw) if draw else [],
             "draws": draws.of_problem(scope, job.problem_id) if draw and not job.period_id else [],
@@ -93,6 +94,7 @@ def show(job_id: str) -> str:
             cards=certificate.cards(result, page.people),
             heat_maps=certificate.heat_maps(result.lottery, page.people) if result.lottery else [],
             reviews=reviews.of_job(scope, job),
+            can_reject=reviews.can_reject(scope, job),
             obstacle=reviews.obstacle(scope, job),
             seal=_seal(jobs.record(scope, job)),
             **shown,

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
-from itertools import dropwhile, islice
 
 from formats.faults import Faults
 from formats.schedule import read_schedule
 from solver.errors import BadInput, Fault
 from solver.problem import Schedule
-from solver.recurrence import Span, spans
 
 REPEATS = {
     "daily": "Every day",
@@ -53,10 +51,6 @@ def read(fields: Mapping[str, str]) -> Schedule:
     if (schedule := read_schedule(stated, faults)) is None:
         raise BadInput(Fault(f.place.removeprefix("schedule."), f.message) for f in faults.errors)
     return schedule
-
-
-def coming(schedule: Schedule, now: datetime, count: int = 5) -> list[Span]:
-    return list(islice(dropwhile(lambda span: span.end <= now, spans(schedule)), count))
 
 
 def _rule(repeat: str, start: str) -> str | None:

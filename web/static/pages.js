@@ -66,10 +66,18 @@ document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-copy]")) copy(target.closest("[data-copy]"));
 });
 
+// A double click sends a form once. After a few seconds, a further click is taken as meant.
+const sent = new Set();
+
 document.addEventListener("submit", (event) => {
-  const question = event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
+  const form = event.target;
+  const question = form.dataset.confirm;
+  if (sent.has(form) || (question && !confirm(question))) return event.preventDefault();
+  sent.add(form);
+  setTimeout(() => sent.delete(form), 5000);
 });
+
+addEventListener("pageshow", () => sent.clear());
 
 // Enter presses a form's main button, which is not always its first.
 document.addEventListener("keydown", (event) => {
