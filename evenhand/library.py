@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from formats import document_out
 from formats.allocation import read_allocation, read_allocation_file
-from formats.document import read_document
+from formats.faults import Faults
 from formats.options import MAX_FILE_BYTES, File, Options
-from formats.reader import read_problem
+from formats.reader import read_parsed, read_problem
 from solver.errors import BadInput
 from solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
 from solver.problem import Problem
@@ -54,8 +54,6 @@ def load(
     The keyword arguments are the reading options of docs/files.md. Raises `BadInput` with every
     fault, and gives a `FileWarning` for whatever had to be assumed.
     """
-    if isinstance(path_or_document, Mapping):
-        return read_document(dict(path_or_document), kind, case).loaded()
     options = Options.from_words(
         kind=kind,
         layout=layout,
@@ -69,7 +67,10 @@ def load(
         costs=costs and open_file(costs),
         maximise=maximise,
     )
-    reading = read_problem(open_file(path_or_document), options)
+    if isinstance(path_or_document, Mapping):
+        reading = read_parsed(dict(path_or_document), options, Faults())
+    else:
+        reading = read_problem(open_file(path_or_document), options)
     for warning in reading.warnings:
         warnings.warn(str(warning), FileWarning, stacklevel=2)
     return reading.problem.loaded()
@@ -156,6 +157,8 @@ def rota(problem: Problem, periods: int) -> list[Period]:
     """The first periods of the problem's schedule, kept fair over time by carry-over."""
     from solver.algorithms.rota import carry_over
 
+    if periods < 0:
+        raise BadInput.at("periods", "The number of periods cannot be negative.")
     return list(islice(carry_over(problem), periods))
 
 

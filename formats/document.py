@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -36,6 +37,7 @@ from solver.problem import (
 _PROBLEM = ("title", "kind", "items", "people", "objective", "quotas", "seed", "schedule")
 _ITEM = ("name", "count", "categories", "value")
 _PERSON = ("name", "share", "ranking", "cannot", "groups", "away", "from", "until")
+_IS_APART = re.compile(r"^(kind|title)|\.(share|ranking|groups|away|from|until|count|value)\b")
 
 
 def read_document(data: object, kind: str | None = None, case: str | None = "match") -> Problem:
@@ -196,7 +198,10 @@ class _Reader:
                 if (name := self.people.resolve(key)) in values:
                     raise Invalid(f"{quoted(name)} is given twice.")
                 values[name] = self.values(place, row)
-        if "default" not in fields and not self.faults.errors:
+        # After a fault in a name or a value, a list of missing values would only repeat it.
+        if "default" not in fields and all(
+            map(_IS_APART.search, (f.place for f in self.faults.errors))
+        ):
             for person in people:
                 settled = {*values.get(person.name, ()), *person.cannot}
                 if person.share and len(settled) < len(self.items.exact):

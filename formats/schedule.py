@@ -84,6 +84,11 @@ def _read_rule(value: object) -> str:
     if "FREQ" not in parts or len(parts) <= rule.count(";") or {"COUNT", "UNTIL"} <= set(parts):
         raise Invalid("A rule has one FREQ, each part at most once, and not both COUNT and UNTIL.")
 
+    try:
+        datetime.fromisoformat(parts.get("UNTIL", "20000101"))
+    except ValueError:
+        raise Invalid(f"UNTIL={parts['UNTIL']} is not a date or time that exists.") from None
+
     seconds = {"SECONDLY": 1, "MINUTELY": 60}.get(parts["FREQ"])
     several_an_hour = "," in parts.get("BYMINUTE", "") + parts.get("BYSECOND", "")
     if several_an_hour or (seconds and seconds * int(parts.get("INTERVAL", 1)) < 3600):

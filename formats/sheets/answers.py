@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -83,6 +82,8 @@ class Answers:
     def __init__(self, options: Options, faults: Faults) -> None:
         self.people, self.items = Roll("person", options.case), Roll("item", options.case)
         self.faults, self.scores = faults, options.scores
+        self.in_percent: list[str] = []
+        """Those whose share is a percentage."""
         self._given_shares = {fold(name) for name in options.shares}
 
     def mark(self, person: Entry, item: Entry, cell: Cell, decimal: str | None) -> None:
@@ -114,6 +115,8 @@ class Answers:
             value = self._detail(meaning, cell, _mark_of(cell, decimal))
             if entry.details.setdefault(meaning, value) != value:
                 raise Invalid(f"{quoted(entry.name)} already has another {meaning}.")
+            if meaning == "share" and cell.text.endswith("%"):
+                self.in_percent.append(entry.name)
 
     def _detail(self, meaning: str, cell: Cell, decimal: str | None) -> Any:
         if meaning == "share":
@@ -142,7 +145,6 @@ class Answers:
     def document(self) -> dict[str, Any]:
         people, items = self.people.entries.values(), self.items.entries
         check_size(len(people), len(items))
-        self._warn_of_points()
         self._check_missing_shares()
         self.faults.raise_any()
         names = {key: item.name for key, item in items.items()}
@@ -173,49 +175,6 @@ class Answers:
             "ranking": [tiers[mark] for mark in sorted(tiers, reverse=self.scores)],
             "cannot": person.barred + person.details.get("cannot", []),
         }
-
-    def warn_of_misspellings(self) -> None:
-        """Where people type the items' names, a slip makes a new item that only they ranked."""
-        mentions = {item.name: item.spellings.total() for item in self.items.entries.values()}
-        common = [name for name, count in mentions.items() if count > 1]
-        for item in self.items.entries.values() if len(mentions) < 300 else ():
-            if mentions[item.name] == 1 and not re.search(r"\d", item.name):
-                for near in difflib.get_close_matches(item.name, common, n=1, cutoff=0.8):
-                    message = f"{quoted(item.name)} was taken as an item apart from {quoted(near)}."
-                    self.faults.warn(item.cell.place, message)
-
-    def warn_of_stray_numbers(self) -> None:
-        """A flat number or an age in a grid is read as an item, and spoils each ranking alike."""
-        marks = [person.marks for person in self.people.entries.values()]
-        spoilt = [suspects for ranks in marks if (suspects := _in_the_way(ranks)) is not None]
-        if not self.scores and len(spoilt) > 1 and len(strays := set.intersection(*spoilt)) == 1:
-            item = self.items.entries[strays.pop()]
-            self.faults.warn(
-                item.cell.place,
-                f"{quoted(item.name)} was taken as an item, but without it every ranking would "
-                "run 1, 2, 3. If it is no item, delete it.",
-            )
-
-    def _warn_of_points(self) -> None:
-        for person in () if self.scores else self.people.entries.values():
-            marks = person.marks.values()
-            if marks and (min(marks) < 1 or max(marks) > len(self.items.entries) or min(marks) > 3):
-                self.faults.warn(
-                    person.cell.place,
-                    f"The ranks of {quoted(person.name)} run from {min(marks)} to {max(marks)}, "
-                    "which looks like points. The lowest was read as most wanted; if higher is "
-                    "more wanted, pass --scores.",
-                )
-                return
-
-
-def _in_the_way(ranks: dict[str, Number]) -> set[str] | None:
-    """The items without any one of which the ranks run 1, 2, 3; None if they do already."""
-    counts = Counter(ranks.values())
-    if counts == Counter(range(1, len(ranks) + 1)):
-        return None
-    extra = counts - Counter(range(1, len(ranks)))
-    return {key for key, rank in ranks.items() if rank in extra} if extra.total() == 1 else set()
 
 
 def _mark_of(cell: Cell, decimal: str | None) -> str | None:

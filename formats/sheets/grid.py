@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from formats.faults import Faults, Invalid, quoted
 from formats.options import Layout
+from formats.sheets import doubts
 from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers, Entry, Roll
 from formats.sheets.cells import Cell, Row
 from formats.sheets.headings import Table, meaning
@@ -14,6 +15,7 @@ from solver.errors import BadInput
 
 _MARK = re.compile(r"\d+([.,]\d+)?|x|cannot", re.I)
 _IGNORED = ("aside", "serial", "time", "total")
+_SAY_WHICH = "Pass --layout people-in-rows or --layout items-in-rows to say which way round it is."
 
 
 def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
@@ -26,6 +28,7 @@ def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
     if layout is Layout.ITEMS_IN_ROWS:
         table = table.transposed()
 
+    listed = set(answers.items.entries)
     columns = _lines(table.transposed().body, answers.items, PERSON_DETAILS, answers)
     rows = _lines(table.body, answers.people, ITEM_DETAILS, answers)
     answers.faults.raise_any()
@@ -40,7 +43,10 @@ def read_grid(table: Table, layout: Layout | None, answers: Answers) -> Layout:
                 answers.detail(person, item, cell, table.decimal)
             elif isinstance(item, Entry) and isinstance(person, str):
                 answers.detail(item, person, cell, table.decimal)
-    answers.warn_of_stray_numbers()
+    if "share" in columns:
+        doubts.question_shares(table.header[1 + columns.index("share")], answers)
+    doubts.warn_of_stray_numbers(answers)
+    doubts.warn_of_subheadings(answers, listed)
     return layout
 
 
@@ -50,7 +56,7 @@ def _lines(
     """What each row or column is: a person or item, a detail such as the shares, or nothing."""
     # A name from the People or Items sheet is a name, even if it is "Share" or "Notes".
     known = set(roll.entries)
-    ignored = (*_IGNORED, "measure") if roll is answers.people else _IGNORED
+    ignored = (*_IGNORED, "measure", "share") if roll is answers.people else _IGNORED
     found: list[Entry | str | None] = [None] * len(lines)
     for position, (label, *cells) in enumerate(lines):
         # Taking "Notes" and answering "Email" are chores too, if people have ranked them.
@@ -63,6 +69,8 @@ def _lines(
                 found[position] = meaning(label.text)
             elif label.text.endswith("?") or (meaning(label.text) in ignored and not ranked):
                 answers.faults.warn(label.place, f"{quoted(label.text)} was left out.")
+            elif not label.text and (stray := next((c for c in cells if c.text), None)):
+                raise Invalid(f"A name is needed here, for {quoted(stray.text)} in {stray.place}.")
             else:
                 found[position] = roll.declare(label)
     return found
@@ -104,14 +112,20 @@ def _orientation(table: Table, answers: Answers) -> Layout:
     labelled = {"item": Layout.ITEMS_IN_ROWS, "person": Layout.PEOPLE_IN_ROWS}.get(
         meaning(corner.text) or ""
     )
+    # "Name" may head a column of items too, so it gives way to whatever says otherwise.
+    only_named = corner.text.casefold() == "name"
     shares_down_side, shares_on_top = (
         "share" in map(meaning, (c.text for c in cs)) for cs in (side, top)
     )
     if shares_down_side != shares_on_top:
-        return Layout.ITEMS_IN_ROWS if shares_down_side else Layout.PEOPLE_IN_ROWS
+        by_shares = Layout.ITEMS_IN_ROWS if shares_down_side else Layout.PEOPLE_IN_ROWS
+        if labelled in (None, by_shares) or only_named:
+            return by_shares
+        raise BadInput.at(
+            corner.place, f"This cell and the shares or weights disagree. {_SAY_WHICH}"
+        )
     shape = None if answers.scores else _shape(table, _is_ranking)
-    # "Name" may head a column of items too, so it gives way to ranks that say otherwise.
-    if labelled and not (shape is Layout.ITEMS_IN_ROWS and corner.text.casefold() == "name"):
+    if labelled and not (shape is Layout.ITEMS_IN_ROWS and only_named):
         return labelled
     if not (labelled or answers.scores) and (shape := shape or _shape(table, _is_strict_ranking)):
         rows = "items" if shape is Layout.ITEMS_IN_ROWS else "people"
@@ -120,8 +134,7 @@ def _orientation(table: Table, answers: Answers) -> Layout:
         return shape
     raise BadInput.at(
         corner.place,
-        "It is not clear whether the rows are people or items. Write Person or Item in this "
-        "cell, or pass --layout people-in-rows or --layout items-in-rows.",
+        f"It is not clear what the rows are. Write Person or Item in this cell. {_SAY_WHICH}",
     )
 
 

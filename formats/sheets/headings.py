@@ -133,7 +133,9 @@ def _filled(row: Row) -> list[Cell]:
 
 
 def _is_comment(row: Row) -> bool:
-    return row[0].text.startswith(("# ", "// ", "```")) and len(_filled(row)) < max(len(row), 2)
+    marked = row[0].text.startswith(("# ", "// ", "```")) and len(_filled(row)) < max(len(row), 2)
+    # With a number beside it, "# 1" is a name.
+    return marked and not any(re.fullmatch(r"[\d.,/%]+", cell.text) for cell in row[1:])
 
 
 def _is_footnote(row: Row, above: Row) -> bool:

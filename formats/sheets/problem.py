@@ -12,8 +12,8 @@ from formats.faults import Faults, quoted
 from formats.names import Names, fold
 from formats.numbers import read_share
 from formats.options import File, Layout, Options, Reading
-from formats.reader import text_of
-from formats.sheets import columns, extras, responses
+from formats.reader import text_of, warn_of_percentages
+from formats.sheets import columns, doubts, extras, responses
 from formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers
 from formats.sheets.cells import Sheet
 from formats.sheets.grid import read_grid
@@ -63,6 +63,7 @@ def read_sheets(file: File, text: str | None, options: Options, faults: Faults) 
                 faults.warn(entry.cell.place, f"{quoted(entry.name)} is not in the list of {name}.")
     faults.raise_any()
 
+    doubts.warn_of_points(answers)
     document = answers.document()
     if "quotas" in tables:
         document["quotas"] = extras.read_quotas(tables["quotas"])
@@ -73,6 +74,7 @@ def read_sheets(file: File, text: str | None, options: Options, faults: Faults) 
         problem = read_document(document, options.kind, "match" if options.case else "ignore")
     except BadInput as error:
         raise BadInput(_at_cell(fault, answers) for fault in error.faults) from None
+    warn_of_percentages(problem, answers.in_percent, options, faults)
     return Reading(problem, DESCRIPTIONS[layout], tuple(faults.warnings))
 
 
@@ -128,7 +130,7 @@ def _read_rankings(table: Table, layout: Layout | None, answers: Answers) -> Lay
     if layout is None or layout not in _READERS:
         return read_grid(table, layout, answers)
     _READERS[layout](table, answers)
-    answers.warn_of_misspellings()
+    doubts.warn_of_misspellings(answers)
     return layout
 
 

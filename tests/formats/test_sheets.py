@@ -117,6 +117,7 @@ def test_a_grid_has_ties_blanks_bars_shares_and_details():
     [
         (",A,B\nx,1,2\ny,2,1", "cell A1", "--layout", {"layout": "items-in-rows"}),
         ("Name,A,B\nx,1,3\ny,2,1\nz,3,2", "cell A1", "--layout", {"layout": "items-in-rows"}),
+        ("Item,Weight,A,B\nx,40,1,2\ny,2,2,1", "cell A1", "--layout", {"layout": "items-in-rows"}),
         ("Item,A,B\nShare,01-Mar,1\nx,1,1", "cell B2", "--share", {"shares": ["A=1/3"]}),
         (
             xlsx(S=[["Item", "A", "B"], ["Share", datetime.date(2027, 3, 1), 1], ["x", 1, 1]]),
@@ -153,6 +154,10 @@ def test_an_ambiguous_file_names_the_cell_and_the_option_that_settles_it(
         ("A,B,C\n1,1,3\n2,2,1\n3,3,2", "numbers in this column were taken as names"),
         ("Name,1st choice\nA,Toilet\nB,Toilet\nC,Toilett", 'apart from "Toilet"'),
         ("Item,A,B\nShare,2,\nx,1,1", "has no share"),
+        ("Item,A,B\nShares,2,1\nx,1,2\ny,2,1", "was taken as each person's share"),
+        ("Item,A,B,C\nShare,50%,25,25\nx,1,1,1", 'leaves "A" with 1/101'),
+        ('{"items": ["x"], "people": [{"name": "A", "share": "50%"}, "B"]}', "Percentages are"),
+        ("Chore,A,B\nKitchen,,\nx,1,2\ny,2,1", '"Kitchen" was taken as an item'),
         ("Item,A,Notes\nx,1,ask Bo", '"Notes" was left out'),
         ("Item,Zoë\nx,1".encode("cp1252"), "read as cp1252"),
         (xlsx(S=[["Item", "A"], ["Share", 1 / 3], ["x", 1]]), "was read as 1/3"),
@@ -161,6 +166,19 @@ def test_an_ambiguous_file_names_the_cell_and_the_option_that_settles_it(
 )
 def test_whatever_is_assumed_is_said(content, warning):
     assert warning in read(content).warnings[0].message
+
+
+def test_a_name_that_starts_like_a_comment_is_kept():
+    problem = read("# Exported today\nItem,A,B\n# 1,1,\n# 2,2,1").problem
+    assert list(problem.item_positions) == ["# 1", "# 2"]
+
+
+def test_the_reading_options_apply_to_a_document_in_memory_too():
+    with pytest.warns(evenhand.FileWarning, match="Percentages are mixed"):
+        problem = evenhand.load(
+            {"items": ["x"], "people": ["A", "B"]}, "goods", shares={"A": "50%"}
+        )
+    assert problem.shares == (Fraction(1, 3), Fraction(2, 3))
 
 
 def test_scores_put_the_highest_first():
@@ -265,6 +283,8 @@ def test_a_question_about_what_someone_cannot_do_bars_it_and_any_other_is_report
     [
         ("Name,Rank in [a],Rank in [b],Rank out [c],Rank out [d]\nAnn,1,2,2,1", "cell D1: Both"),
         ("Name,Ann,Bo\nPiano,1,3\nClock,2,1\nVase,2,2", "cell A1: It is not clear"),
+        ("Asset,A,B\nHouse,1,1\nCar,2,\nShares (BP),3,2", "cell A4: .* is ranked like an item"),
+        ("Chore,A,B\nCook, clean,1,2\nMow,2,1", 'cell D1: .* for "2" in cell D2'),
         ("Item,A,B,C\nShare,50%,25%,\nx,1,1,1", 'cell D1: "C" has no share'),
     ],
 )
