@@ -56,18 +56,18 @@ def settle(problem: Problem, owners: Owners) -> Settlement | None:
     """
     if all(item.value is None for item in problem.items):
         return None
-    cents = [round(Fraction(item.value or 0) * 100) for item in problem.items]
-    appraised = [0] * len(problem.people)
-    for owner, item in zip(owners, problem.copies.tolist(), strict=True):
-        appraised[owner] += cents[item]
+    cents = [Fraction(item.value or 0) * 100 for item in problem.items]
+    held = [sum((cents[i] for i in own), Fraction(0)) for own in problem.bundle_positions(owners)]
 
     order = people_order(problem)
-    due = _largest_remainders(sum(appraised), problem.shares, order)
+    appraised = _largest_remainders(held, order)
+    total = sum(appraised)
+    due = _largest_remainders([share * total for share in problem.shares], order)
     sign = 1 if problem.kind is Kind.GOODS else -1
     pays = [sign * (has - owed) for has, owed in zip(appraised, due, strict=True)]
     names = [person.name for person in problem.people]
     return Settlement(
-        total=_money(sum(appraised)),
+        total=_money(total),
         people=tuple(
             Account(name, *map(_money, amounts))
             for name, *amounts in zip(names, appraised, due, pays, strict=True)
@@ -80,11 +80,11 @@ def settle(problem: Problem, owners: Owners) -> Settlement | None:
     )
 
 
-def _largest_remainders(total: int, shares: Sequence[Fraction], order: Sequence[int]) -> list[int]:
-    """Hamilton's apportionment of `total`."""
-    parts = [math.floor(share * total) for share in shares]
-    neediest = sorted(order, key=lambda person: parts[person] - shares[person] * total)
-    for person in neediest[: total - sum(parts)]:
+def _largest_remainders(amounts: Sequence[Fraction], order: Sequence[int]) -> list[int]:
+    """Whole numbers near these amounts that add up to their rounded sum, by Hamilton's method."""
+    parts = [math.floor(amount) for amount in amounts]
+    neediest = sorted(order, key=lambda person: parts[person] - amounts[person])
+    for person in neediest[: round(sum(amounts)) - sum(parts)]:
         parts[person] += 1
     return parts
 

@@ -12,9 +12,11 @@ from tests import reference
 @given(reference.documents(cannot=False), st.data())
 def test_payments_leave_everyone_within_a_cent_of_their_share(document, data):
     for item in document["items"]:
-        item["value"] = data.draw(st.decimals(0, 10**9, places=2))
+        item["value"] = data.draw(st.decimals(0, 10**9, places=4))
     problem = evenhand.load(document)
     settlement = evenhand.solve(problem).settlement
+    worth = sum(Fraction(item.value) * item.count for item in problem.items)
+    assert abs(Fraction(settlement.total) - worth) <= Fraction(1, 200)
     paid = Counter()
     for payment in settlement.payments:
         assert payment.amount > 0
