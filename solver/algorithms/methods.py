@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from solver.algorithms.draft import draft
 from solver.algorithms.fair_set import FairSet
-from solver.algorithms.instance import Instance
+from solver.algorithms.instance import Instance, Integers
 from solver.algorithms.objective import objective_costs
 from solver.algorithms.rank_maximal import rank_maximal
 from solver.algorithms.search import Infeasible, Search
@@ -16,6 +18,8 @@ from solver.ledger import Ledger
 from solver.plan import Plan, Task
 from solver.problem import Problem
 from solver.result import Result
+
+_MOST_REMEMBERED = 5_000
 
 
 def allocate(problem: Problem, plan: Plan, ledger: Ledger | None = None) -> Result:
@@ -68,6 +72,8 @@ def _searched(instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
             rank_maximal(instance, search)
         else:
             search.minimise(instance.ranks)
+            if ledger and ledger.accounts:
+                search.minimise(_had_already(instance, ledger))
 
     search, cause = FairSet(instance, plan, ledger).search(narrow)
     if cause:
@@ -82,6 +88,14 @@ def _searched(instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
         return result
     turns = picking_sequence(instance, search.holdings)
     return result if turns is None else replace(result, picking_sequence=_names(instance, turns))
+
+
+def _had_already(instance: Instance, ledger: Ledger) -> Integers:
+    """A last tie-break, so that items which people rank alike go round: hundredths of a copy."""
+    problem = instance.problem
+    accounts = (ledger.account(person.name) for person in problem.people)
+    had = [[round(100 * own.get(item.name, 0)) for item in problem.items] for own in accounts]
+    return instance.arrange(np.clip(had, -_MOST_REMEMBERED, _MOST_REMEMBERED) + _MOST_REMEMBERED)
 
 
 def _names(instance: Instance, turns: list[int]) -> tuple[str, ...]:

@@ -52,6 +52,15 @@ def test_one_item_among_three_rotates_through_all_three(kind):
     assert [sorted(turns[n : n + 3]) for n in (0, 3, 6)] == [[0, 1, 2]] * 3
 
 
+@pytest.mark.parametrize("quotas", [[], [{"max": 1}]])
+def test_chores_that_nobody_has_ranked_go_round(quotas):
+    document = {"kind": "chores", "items": list("xyz"), "people": list("ABC"), "quotas": quotas}
+    periods = evenhand.rota(evenhand.load(document | {"schedule": WEEKLY}), 12)
+    for name in "ABC":
+        turns = [period.allocation[name][0] for period in periods]
+        assert [sorted(turns[n : n + 3]) for n in (0, 3, 6, 9)] == [list("xyz")] * 4
+
+
 def test_adding_a_person_from_week_three_leaves_the_first_two_weeks_unchanged():
     chores = ["Cook", "Shop", "Bins", "Mow", "Dust"]
     for names in ("AB", "ABC", "ABCD"):
