@@ -10,6 +10,7 @@ from sqlalchemy.orm import joinedload
 
 from formats.faults import quoted
 from solver.errors import BadInput
+from solver.phrases import listed
 from solver.plan import Task, make_plan
 from solver.problem import Person
 from solver.rota import Chore, Status, as_it_stands, presence
@@ -153,7 +154,8 @@ def _apply(
         if to == chore.person:
             raise BadInput.at(place, f"{chore.item} is {called(to)}'s already.")
         if to not in takers:
-            raise BadInput.at(place, f"{quoted(called(to))} is not there in this period.")
+            there = listed([person.name for person in takers.values()])
+            raise BadInput.at(place, f"{quoted(called(to))} is not among those there: {there}.")
         if chore.item in takers[to].cannot:
             raise BadInput.at(place, f"{called(to)} cannot take {chore.item}.")
         return Chore(chore.item, to)
@@ -166,7 +168,9 @@ def _apply(
         return {position: replace(chore, status=Status.DONE)}, f"{holder} did {item}."
 
     if change.other_chore is None:
-        to = next((name for name, now in takers.items() if now.name == change.to), change.to or "")
+        if not change.to:
+            raise BadInput.at("to", "Say who takes the chore over, or give an other_chore.")
+        to = next((name for name, now in takers.items() if now.name == change.to), change.to)
         return {position: handed(chore, to, "to")}, f"{called(to)} takes {item} from {holder}."
     other_position, other = _open_chore(before, change.other_chore, "other_chore")
     swapped = {

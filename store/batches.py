@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -15,7 +15,7 @@ from solver.errors import BadInput
 from solver.plan import METHODS, Task
 from solver.problem import Schedule
 from solver.recurrence import spans
-from store import jobs, problems, texts
+from store import draws, jobs, problems, texts
 from store.batch_progress import entries_of, find_run, outcomes_of
 from store.database import Scope, Store
 from store.errors import Conflict
@@ -23,6 +23,8 @@ from store.problems import Frozen
 from store.tables import Batch, BatchEntry, BatchOutcome, BatchRun, Role, Status, StoredProblem
 
 MAX_PROBLEMS = 5_000
+
+_ASKED = ("task", "method", "guarantee", "best_effort")
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,12 @@ def create(
     check_count(len(entries))
     if request.method not in (None, *METHODS[request.task]):
         raise BadInput.at("method", f"That is no method of {request.task}.")
+    reason = texts.text("reason", request.reason, longest=texts.MAX_COMMENT_LENGTH)
     batch = scope.add(
         Batch(
             name=texts.text("name", name) or f"Batch of {len(entries):,}",
             size=len(entries),
-            request={
-                key: vars(request)[key] for key in ("task", "method", "guarantee", "best_effort")
-            },
+            request={key: vars(request)[key] for key in _ASKED} | {"reason": reason},
         )
     )
     if isinstance(when, Schedule):
@@ -87,7 +88,10 @@ def create(
     scope.log("batch.created", batch.id, name=batch.name, problems=batch.size)
 
     rows, fresh = [], {}
-    for position, entry in enumerate(entries):
+    draws_lots = request.task is Task.LOTTERY
+    for position, entry in enumerate(
+        _first_draws(scope, entries, reason) if draws_lots else entries
+    ):
         row = BatchEntry(
             batch_id=batch.id,
             position=position,
@@ -108,6 +112,20 @@ def create(
     if batch.due_at <= scope.now:
         _start_run(scope, batch, rows, fresh)
     return batch
+
+
+def _first_draws(scope: Scope, entries: Sequence[Entry], reason: str) -> Iterator[Entry]:
+    """The entries, with an error in place of each that would be drawn again without a reason."""
+    seen = set()
+    for entry in entries:
+        row = scope.find(StoredProblem, entry.problem_id or "")
+        if row and row.id in seen:
+            yield Entry(row.name, error="This problem is listed twice, and is drawn only once.")
+        elif row and not reason and draws.needs_reason(scope, row):
+            yield Entry(row.name, error=draws.ASK_FOR_A_REASON)
+        else:
+            yield entry
+        seen.add(entry.problem_id)
 
 
 def due(store: Store) -> list[tuple[str, str]]:
@@ -150,9 +168,10 @@ def _queue(
     batch: Batch,
     pairs: Sequence[tuple[BatchEntry, BatchOutcome]],
     fresh: Mapping[str, tuple[StoredProblem, Frozen]],
-    reason: str,
+    occasion: str,
 ) -> None:
     request = jobs.Request(**{**batch.request, "task": Task(batch.request["task"])})
+    reason = f"{request.reason} ({occasion})" if request.reason else occasion
     terms = {"source": "server", "time": None, "public_value": None, "reason": reason}
     given = {"terms": terms} if request.task is Task.LOTTERY else None
     first = jobs.next_turn(scope, len(pairs), batched=True)

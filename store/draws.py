@@ -24,6 +24,7 @@ from store.tables import DrawInput, Job, Role, Status, StoredDraw, StoredProblem
 
 LONGEST_WAIT = timedelta(days=366)
 MAX_INPUT_LENGTH = 500
+ASK_FOR_A_REASON = "This problem has a draw already. Give a reason for another: all will see it."
 
 _OVERTAKEN = "This draw was asked for first, but another was made before it."
 
@@ -37,9 +38,7 @@ def check_terms(
     reason: str | None = None,
 ) -> dict[str, Any]:
     """The terms of a new draw, as its job keeps them until the commitment."""
-    needed = ""
-    if needs_reason(scope, row):
-        needed = "This problem has a draw already. Give a reason for another: all will see it."
+    needed = ASK_FOR_A_REASON if needs_reason(scope, row) else ""
     reason = texts.text("reason", reason, needed=needed, longest=texts.MAX_COMMENT_LENGTH)
     place = "deadline" if source is Source.PARTICIPANTS else "public_time"
     if source is Source.SERVER and (time or public_value):

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session, joinedload
 from audit.record import make_receipt
 from formats.allocation import read_result
 from solver.draw import Source
+from solver.errors import BadInput
 from solver.plan import DEFAULT_TIME_LIMIT, Plan, Task, make_plan
 from solver.problem import Owners, Problem
 from solver.result import Result
@@ -60,6 +61,8 @@ def submit(scope: Scope, row: StoredProblem, request: Request) -> Job:
     if plan.task is Task.LOTTERY:
         terms = (request.source, request.time, request.public_value, request.reason)
         given = {"terms": draws.check_terms(scope, row, *terms)}
+    elif request.source is not Source.SERVER or request.time or request.public_value:
+        raise BadInput.at("source", "Only a lottery takes outside randomness.")
     elif plan.task is Task.CHECK:
         given = {"owners": request.owners}
     return enqueue(scope, row, plan, next_turn(scope), given=given)

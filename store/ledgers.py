@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -16,7 +16,7 @@ from formats.export import Table, rota_tables
 from solver.ledger import Ledger, Standing
 from solver.problem import Problem
 from solver.rota import NOBODY_THERE, Status, presence
-from store import chores, problems, rotas
+from store import amendments, chores, problems, rotas
 from store.database import Scope
 from store.renames import Renames
 from store.tables import Amendment, Period, PeriodState, Rota, Verdict
@@ -37,10 +37,18 @@ class History:
     standings: Sequence[Standing]
     balances: Sequence[dict[str, Fraction]]
     """After each period: for each person, copies done minus copies due."""
+    changes: Mapping[str, Sequence[Amendment]]
+    """By the id of their period."""
 
     @property
     def unfair_periods(self) -> list[Period]:
         return [*self.failed, *(p for p in self.periods if p.job and p.job.unfair)]
+
+    @property
+    def unfair_as_amended(self) -> list[Period]:
+        """Swaps are people's own doing and the ledger evens them out, so `fair` allows these."""
+        latest = {id_: changes[-1].job for id_, changes in self.changes.items()}
+        return [p for p in self.periods if (job := latest.get(p.id)) and job.unfair]
 
     @property
     def fair(self) -> bool:
@@ -82,6 +90,7 @@ def history(scope: Scope, rota: Rota) -> History:
         scope.session.scalars(failed).all(),
         standings,
         balances,
+        amendments.changes_by_period(scope, rota),
     )
 
 

@@ -58,7 +58,8 @@ def coming(scope: Scope, rota: Rota, schedule: Schedule) -> Iterator[Span]:
     """The periods that this schedule would add to those that the rota has."""
     covered = scope.session.scalar(select(func.max(Period.end)).where(Period.rota_id == rota.id))
     floor = max(covered or rota.active_since, rota.active_since)
-    return _joined_to(covered, dropwhile(lambda span: span.end <= floor, spans(schedule)))
+    later = dropwhile(lambda span: span.end <= floor, spans(schedule))
+    return _joined_to(covered, later, paused=floor != covered)
 
 
 def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
@@ -71,16 +72,19 @@ def _open_periods(scope: Scope, rota: Rota, schedule: Schedule) -> None:
         scope.add(period).state = PeriodState.PENDING
 
 
-def _joined_to(covered: datetime | None, later: Iterator[Span]) -> Iterator[Span]:
+def _joined_to(covered: datetime | None, later: Iterator[Span], paused: bool) -> Iterator[Span]:
     """The spans, with the first made to start where the periods of an earlier schedule end.
 
     If that leaves less than half of it, it is joined to the next: each period has all the chores.
+    A pause, or a gap of a whole period or more, is taken as meant.
     """
     first = next(later, None)
-    if first and covered and first.start < covered:
-        if first.end - covered < covered - first.start:
+    if first and covered:
+        gap, length = first.start - covered, first.end - first.start
+        if gap < -length / 2:
             first = next(later, first)
-        first = Span(covered.astimezone(first.end.tzinfo), first.end)
+        if gap < (timedelta() if paused else length):
+            first = Span(covered.astimezone(first.end.tzinfo), first.end)
     return chain([first] if first else [], later)
 
 

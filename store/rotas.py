@@ -47,6 +47,12 @@ class Stretch:
     later: int | None
 
 
+def settings(scope: Scope, problem_id: str) -> Settings:
+    """The rota's, or the defaults for a problem that is none yet."""
+    rota = scope.find(Rota, problem_id)
+    return Settings(rota.policy, rota.lead_hours, rota.review) if rota else Settings()
+
+
 def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
     """Make a problem with a schedule into a rota, or change how its coming periods are made."""
     row = scope.get(StoredProblem, problem_id)

@@ -11,6 +11,8 @@ from flask import Response, request, send_file
 
 from formats.export import MEDIA_TYPES, Table, write_tables
 from formats.options import File, Options
+from formats.template import template_tables
+from solver.problem import Problem
 
 
 def uploaded(field: str) -> File | None:
@@ -48,6 +50,12 @@ def download(
     return send_file(
         BytesIO(content), media_type, as_attachment=True, download_name=f"{plain}.{suffix}"
     )
+
+
+def download_template(problem: Problem, name: str) -> Response:
+    """Always a workbook: a CSV would hold only the first of its sheets."""
+    content = write_tables(template_tables(problem), "xlsx")
+    return download(content, name, "xlsx", MEDIA_TYPES["xlsx"])
 
 
 def download_tables(tables: Sequence[Table], name: str) -> Response:

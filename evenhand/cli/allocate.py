@@ -75,19 +75,18 @@ def rota(
     problem: Problem, periods: int, as_json: bool, output: str | None, table: str | None
 ) -> None:
     found = evenhand.rota(problem, periods)
-    if output:
-        bundles = [(period.span, period.allocation) for period in found]
-        options.export(rota_tables(list(problem.person_positions), bundles), output, table)
+    bundles = [(period.span, period.allocation) for period in found]
+    options.export(lambda: rota_tables(list(problem.person_positions), bundles), output, table)
     if as_json:
         options.print_json({"periods": [period.to_dict() for period in found]})
     else:
         click.echo(show.rota(found))
-    sys.exit(not all(period.fair for period in found))
+    unfair = [period for period in found if not period.fair]
+    sys.exit(3 if any(period.result is None for period in unfair) else bool(unfair))
 
 
 def _report(result: Result, as_json: bool, output: str | None, table: str | None) -> None:
-    if output:
-        options.export(result_tables(result), output, table)
+    options.export(lambda: result_tables(result), output, table)
     if as_json:
         options.print_json(result.to_dict(), indent=None if result.lottery else 2)
     else:

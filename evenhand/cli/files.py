@@ -9,6 +9,7 @@ import click
 import evenhand
 from evenhand.cli import options, show
 from formats.template import template_tables
+from solver.errors import BadInput
 from solver.problem import Problem
 
 
@@ -22,7 +23,9 @@ def convert(problem: Problem) -> None:
 @options.problem_file
 @click.argument("workbook")
 def template(problem: Problem, workbook: str) -> None:
-    options.export(template_tables(problem), workbook)
+    if not workbook.lower().endswith(".xlsx"):
+        raise BadInput.at(workbook, "A template has several sheets, so its name must end in .xlsx.")
+    options.export(lambda: template_tables(problem), workbook, None)
 
 
 @click.command()

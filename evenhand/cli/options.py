@@ -14,6 +14,7 @@ from evenhand.library import open_file, write_file
 from formats.export import Table, write_tables
 from formats.options import Layout, Options
 from formats.reader import read_problem
+from solver.errors import BadInput
 from solver.plan import DEFAULT_TIME_LIMIT
 from solver.problem import Guarantee, Kind
 
@@ -84,5 +85,9 @@ def print_json(data: Any, indent: int | None = 2) -> None:
     click.echo(json.dumps(data, ensure_ascii=False, indent=indent).encode())
 
 
-def export(tables: Sequence[Table], path: str, only: str | None = None) -> None:
-    write_file(path, write_tables(tables, Path(path).suffix.lower().lstrip("."), only))
+def export(tables: Callable[[], Sequence[Table]], path: str | None, only: str | None) -> None:
+    """Act on the options of `exporting`, if any is given."""
+    if path:
+        write_file(path, write_tables(tables(), Path(path).suffix.lower().lstrip("."), only))
+    elif only:
+        raise BadInput.at("--table", "This chooses what --output writes. Give that a file too.")

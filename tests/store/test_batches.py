@@ -65,3 +65,14 @@ def test_a_batch_on_a_rule_runs_once_each_time_until_it_is_stopped(world):
     world.work()
     assert len(world.api.get(f"/batches/{batch}/runs")["items"]) == 2
     assert [job["status"] for job in world.api.get("/jobs")["items"]] == ["succeeded"] * 2
+
+
+def test_a_batch_is_no_way_round_the_reason_for_another_draw(world):
+    problem = world.finished("inheritance", "lottery")["problem_id"]
+    request = {"type": "lottery", "problems": [problem, problem]}
+    assert statuses(world, world.api.post("/batches", request)["id"]) == ["failed", "failed"]
+    batch = world.api.post("/batches", request | {"reason": "A new will."})["id"]
+    world.work()
+    assert statuses(world, batch) == ["succeeded", "failed"]
+    _, second = world.api.get(f"/problems/{problem}/draws")["items"]
+    assert second["body"]["reason"].startswith("A new will.")

@@ -330,7 +330,8 @@ def test_a_chore_left_with_someone_who_is_away_earns_no_credit_and_is_pointed_ou
 
 
 @pytest.mark.parametrize(
-    ("start", "end"), [("2027-01-03T09:00", "01-17"), ("2027-01-05T09:00", "01-19")]
+    ("start", "end"),
+    [("2027-01-03T09:00", "01-17"), ("2027-01-05T09:00", "01-19"), ("2027-01-13T09:00", "01-20")],
 )
 def test_moving_the_weekday_leaves_no_gap_and_no_sliver(world, start, end):
     rota = Rota(world)
@@ -391,6 +392,7 @@ def test_a_certificate_says_that_its_period_has_changed_and_how_it_now_stands(wo
     assert f"{swap['description']} As it now stands : Not fair" in auditor.text(first)
     assert "changed since" in world.browser().text(own)
     assert "changed since" not in auditor.text(f"/runs/{swap['job_id']}")
+    assert world.api.get(f"/rotas/{rota.id}/certificate")["unfair_as_amended"] == [period["id"]]
     assert "left 1 period not fair by itself" in auditor.text(f"/rotas/{rota.id}/certificate")
 
 
@@ -438,3 +440,9 @@ def test_the_preview_of_a_changed_schedule_starts_after_the_periods_that_exist(w
     query = f"rota={rota.id}&repeat=daily&start=2027-01-02T09:00&timezone=Europe/London"
     preview = world.browser("organiser").text(f"/rotas/preview?{query}")
     assert re.findall(r"(\d+) January", preview) == ["11", "12", "13", "14", "15"]
+
+
+def test_a_setting_that_is_not_given_stays_as_it_is(world):
+    rota = Rota(world, review=True, policy="lottery")
+    changed = world.api.put(f"/rotas/{rota.id}", {"lead_hours": 24})
+    assert (changed["review"], changed["policy"], changed["lead_hours"]) == (True, "lottery", 24)

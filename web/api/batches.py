@@ -29,6 +29,7 @@ class NewBatch(Body):
     method: str | None = None
     guarantee: Guarantee | None = None
     best_effort: bool = False
+    reason: str | None = Field(None, description="For drawing problems that have a draw already.")
     problems: list[Any] = Field(description="Problem documents, or the ids of stored problems.")
     run_at: Moment | None = None
     schedule: dict[str, Any] | None = Field(None, description="As in a problem document.")
@@ -101,7 +102,9 @@ def create_batch(body: NewBatch) -> Any:
         else batches.Entry.of_document(problem)
         for problem in body.problems
     ]
-    request = jobs.Request(Task(body.type), body.method, body.guarantee, body.best_effort)
+    request = jobs.Request(
+        Task(body.type), body.method, body.guarantee, body.best_effort, reason=body.reason
+    )
     return once(
         lambda scope: BatchSummary.model_validate(
             batches.create(scope, body.name, entries, request, when)

@@ -11,7 +11,6 @@ from pydantic import BaseModel, Field
 from formats.document_out import to_document
 from formats.options import File, Reading
 from formats.reader import read_problem
-from formats.template import template_tables
 from solver.errors import BadInput
 from solver.problem import Kind
 from store import links, problems
@@ -177,7 +176,7 @@ def get_template(problem_id: str) -> Response:
     with reading() as scope:
         row = scope.get(StoredProblem, problem_id)
         problem = problems.version(scope, row).problem
-    return transfers.download_tables(template_tables(problem), row.name)
+    return transfers.download_template(problem, row.name)
 
 
 def _links(scope: Scope, row: StoredProblem, known: dict[str, Participant]) -> Links:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -101,9 +102,10 @@ class StandingDetail(Answer):
 
 
 class HistoryCertificate(Answer):
-    fair: bool
+    fair: bool = Field(description="Every period was divided fairly, and every balance is even.")
     periods: int
     unfair_periods: list[str]
+    unfair_as_amended: list[str] = Field(description="Periods that swaps or skips left unfair.")
     people: list[StandingDetail]
 
 
@@ -111,9 +113,10 @@ class HistoryCertificate(Answer):
 @blueprint.input(RotaSettings, arg_name="body")
 @blueprint.output(RotaDetail)
 def configure_rota(problem_id: str, body: RotaSettings) -> Any:
-    """Start a rota on a problem that has a schedule, or change its settings"""
+    """Start a rota on a problem that has a schedule, or change the settings that are given"""
     with writing() as scope:
-        return rotas.configure(scope, problem_id, rotas.Settings(**dict(body)))
+        settings = replace(rotas.settings(scope, problem_id), **body.model_dump(exclude_unset=True))
+        return rotas.configure(scope, problem_id, settings)
 
 
 @blueprint.get("/rotas")
@@ -163,6 +166,7 @@ def get_history_certificate(problem_id: str) -> Any:
         fair=history.fair,
         periods=len(history.periods),
         unfair_periods=[period.id for period in history.unfair_periods],
+        unfair_as_amended=[period.id for period in history.unfair_as_amended],
         people=[
             StandingDetail(
                 name=s.name, total=str(s.total), worst_prefix=str(s.worst_prefix), even=s.even

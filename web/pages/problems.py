@@ -11,7 +11,6 @@ from formats.document_out import to_document
 from formats.export import Table
 from formats.options import File
 from formats.reader import read_problem
-from formats.template import template_tables
 from solver.plan import Task
 from store import draws, jobs, links, problems, reviews
 from store.problems import Frozen
@@ -71,7 +70,7 @@ def download(problem_id: str, form: str) -> Response:
         row = scope.get(StoredProblem, problem_id)
         problem = problems.version(scope, row).problem
     if form == "template":
-        return transfers.download_tables(template_tables(problem), row.name)
+        return transfers.download_template(problem, row.name)
     text = json.dumps(to_document(problem), ensure_ascii=False, indent=2)
     return transfers.download(text.encode(), row.name, "json")
 

@@ -53,7 +53,7 @@ def setup(problem_id: str) -> str:
             "rotas/setup.html",
             row=row,
             rota=rota,
-            settings=rota or rotas.Settings(),
+            settings=rotas.settings(scope, problem_id),
             schedule=schedule_form.fields_of(problem.schedule, scope.now),
             missing=problem.unanswered,
             repeats=schedule_form.REPEATS,
@@ -163,7 +163,6 @@ def certificate(problem_id: str) -> str:
             rota=rota,
             history=history,
             charts=_charts(history),
-            changes=amendments.changes_by_period(scope, rota),
             now=scope.now,
         )
 
