@@ -15,7 +15,7 @@ from typing import Any
 from formats.faults import Faults, Invalid, quoted
 from formats.fields import Fields, one_of, read_date, read_list, read_mapping
 from formats.names import Names, fold, read_name, read_text
-from formats.numbers import read_number, read_share, read_whole
+from formats.numbers import is_percentage, read_number, read_share, read_whole
 from solver import limits
 from solver.errors import BadInput
 from solver.phrases import listed
@@ -42,9 +42,17 @@ _IS_APART = re.compile(r"^(kind|title)|\.(share|ranking|groups|away|from|until|c
 
 def read_document(data: object, kind: str | None = None, case: str | None = "match") -> Problem:
     """The problem in a parsed document. Raises `BadInput` with every fault in it."""
+    return read_noting_percentages(data, kind, case)[0]
+
+
+def read_noting_percentages(
+    data: object, kind: str | None, case: str | None
+) -> tuple[Problem, list[str]]:
+    """As `read_document`, with the names of those whose share is written as a percentage."""
     if not isinstance(data, dict):
         raise BadInput.at("document", f"A problem document is an object, not {quoted(data)}.")
-    return _Reader(case).problem(data if kind is None else {**data, "kind": kind})
+    reader = _Reader(case)
+    return reader.problem(data if kind is None else {**data, "kind": kind}), reader.in_percent
 
 
 def check_size(people: int, copies: int) -> None:
@@ -64,6 +72,7 @@ class _Reader:
         self.items, self.people = Names("item", case=case), Names("person", case=case)
         self.categories, self.groups = Names("category"), Names("group")
         self.case = case
+        self.in_percent: list[str] = []
 
     def problem(self, data: dict[str, Any]) -> Problem:
         fields = Fields(data, "", _PROBLEM, self.faults)
@@ -124,8 +133,11 @@ class _Reader:
         )
         first, last = fields.get("from", read_date, None), fields.get("until", read_date, None)
         self.check_order(place, first, last)
+        name = fields.need("name", self.people.declare, "")
+        if is_percentage(fields.raw("share")):
+            self.in_percent.append(name)
         return Person(
-            name=fields.need("name", self.people.declare, ""),
+            name=name,
             share=fields.get("share", read_share, Fraction(1)),
             ranking=self.ranking(f"{place}.ranking", fields.get("ranking", read_list, [])),
             cannot=fields.each("cannot", self.items.resolve),

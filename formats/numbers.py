@@ -49,6 +49,10 @@ def read_whole(value: object, least: int, decimal: str | None = None) -> int:
     return number
 
 
+def is_percentage(share: object) -> bool:
+    return isinstance(share, str) and tidy(share).endswith("%")
+
+
 def read_share(value: object, decimal: str | None = None) -> Fraction:
     """A share from a number, `1/3`, `1 1/2` or `12.5%`."""
     text = tidy(value) if isinstance(value, str) else ""
@@ -58,7 +62,7 @@ def read_share(value: object, decimal: str | None = None) -> Fraction:
         if not int(match[3]):
             raise Invalid(f"{quoted(value)} divides by zero.")
         share = Fraction(int(match[2]), int(match[3])) + int(match[1] or 0)
-    elif text.endswith("%"):
+    elif is_percentage(text):
         share = Fraction(read_number(text[:-1], decimal)) / 100
     else:
         share = Fraction(read_number(value, decimal))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import PurePath
-from typing import Any
 
 from formats import preflib
-from formats.document import read_document
+from formats.document import read_noting_percentages
 from formats.encoding import decode
 from formats.faults import Faults, quoted
 from formats.json_text import parse_json
 from formats.names import fold
+from formats.numbers import is_percentage
 from formats.options import MAX_FILE_BYTES, File, Options, Reading
 from solver.errors import BadInput
 from solver.phrases import part
@@ -39,17 +39,13 @@ def read_problem(file: File, options: Options | None = None) -> Reading:
     return read_parsed(document, options, faults, read_as)
 
 
-def read_parsed(document: Any, options: Options, faults: Faults, read_as: str = "") -> Reading:
+def read_parsed(document: object, options: Options, faults: Faults, read_as: str = "") -> Reading:
     """The problem in a document, with whatever the options add to it."""
-    problem = read_document(document, options.kind, options.case)
+    problem, in_percent = read_noting_percentages(document, options.kind, options.case)
     if options.items or options.costs or options.shares or options.maximise:
         from formats.sheets.problem import supplement
 
         problem = supplement(problem, options, faults)
-    stated = zip(problem.people, document["people"], strict=True)
-    in_percent = [
-        p.name for p, raw in stated if isinstance(raw, dict) and _is_percent(raw.get("share"))
-    ]
     warn_of_percentages(problem, in_percent, options, faults)
     return Reading(problem, read_as, tuple(faults.warnings))
 
@@ -58,7 +54,7 @@ def warn_of_percentages(
     problem: Problem, in_percent: Iterable[str], options: Options, faults: Faults
 ) -> None:
     """Shares are proportions, so 50% beside a plain 25, or beside no share at all, is small."""
-    given = (name for name, share in options.shares.items() if _is_percent(share))
+    given = (name for name, share in options.shares.items() if is_percentage(share))
     names = {fold(name) for name in (*in_percent, *given)}
     first = next((n for n, p in enumerate(problem.people) if fold(p.name) in names), None)
     whole = next((p for p in problem.people if fold(p.name) not in names and p.share >= 1), None)
@@ -69,10 +65,6 @@ def warn_of_percentages(
             f"{whole.share * 100}%, which leaves {quoted(problem.people[first].name)} with "
             f"{part(problem.shares[first])} of the whole.",
         )
-
-
-def _is_percent(share: object) -> bool:
-    return isinstance(share, str) and share.strip().endswith("%")
 
 
 def text_of(file: File, faults: Faults, encoding: str | None = None) -> str | None:

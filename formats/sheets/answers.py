@@ -12,7 +12,7 @@ from formats.document import check_size
 from formats.faults import Faults, Invalid, quoted
 from formats.lists import split_absences, split_list
 from formats.names import fold, read_name
-from formats.numbers import read_number, read_share, read_whole
+from formats.numbers import is_percentage, read_number, read_share, read_whole
 from formats.options import Options
 from formats.sheets.cells import Cell
 from formats.sheets.headings import ordinal
@@ -115,7 +115,7 @@ class Answers:
             value = self._detail(meaning, cell, _mark_of(cell, decimal))
             if entry.details.setdefault(meaning, value) != value:
                 raise Invalid(f"{quoted(entry.name)} already has another {meaning}.")
-            if meaning == "share" and cell.text.endswith("%"):
+            if meaning == "share" and is_percentage(cell.text):
                 self.in_percent.append(entry.name)
 
     def _detail(self, meaning: str, cell: Cell, decimal: str | None) -> Any:

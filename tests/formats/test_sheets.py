@@ -157,6 +157,7 @@ def test_an_ambiguous_file_names_the_cell_and_the_option_that_settles_it(
         ("Item,A,B\nShares,2,1\nx,1,2\ny,2,1", "was taken as each person's share"),
         ("Item,A,B,C\nShare,50%,25,25\nx,1,1,1", 'leaves "A" with 1/101'),
         ('{"items": ["x"], "people": [{"name": "A", "share": "50%"}, "B"]}', "Percentages are"),
+        ('{"Items": ["x"], "People": [{"Name": "A", "Share": "50%"}, "B"]}', "Percentages are"),
         ("Chore,A,B\nKitchen,,\nx,1,2\ny,2,1", '"Kitchen" was taken as an item'),
         ("Item,A,Notes\nx,1,ask Bo", '"Notes" was left out'),
         ("Item,Zoë\nx,1".encode("cp1252"), "read as cp1252"),
