@@ -22,6 +22,11 @@ def to_document(problem: Problem) -> dict[str, Any]:
     )
 
 
+def as_object(entry: str | dict[str, Any]) -> dict[str, Any]:
+    """An entry of a written document in its long form, to which details can be added."""
+    return entry if isinstance(entry, dict) else {"name": entry}
+
+
 def write_ranking(ranking: tuple[Tier, ...]) -> list[str | list[str]]:
     return [tier if isinstance(tier, str) else list(tier) for tier in ranking]
 

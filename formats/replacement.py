@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from formats.document import read_document
-from formats.document_out import to_document
+from formats.document_out import as_object, to_document
 from solver.phrases import listed
 from solver.problem import Problem
 
@@ -36,8 +36,8 @@ def completed(new: Problem, old: Problem) -> tuple[Problem, list[str]]:
     before = to_document(replace(old, people=tuple(p.with_items(staying) for p in old.people)))
     document, kept = to_document(new), []
     for sort, details in _DETAILS.items():
-        document[sort] = [_as_object(entry) for entry in document[sort]]
-        known = {entry["name"]: entry for entry in map(_as_object, before[sort])}
+        document[sort] = [as_object(entry) for entry in document[sort]]
+        known = {entry["name"]: entry for entry in map(as_object, before[sort])}
         pairs = [(entry, known.get(entry["name"], {})) for entry in document[sort]]
         for detail, words in details.items():
             if not any(detail in entry for entry, _ in pairs) and _fill(pairs, detail):
@@ -56,10 +56,6 @@ def completed(new: Problem, old: Problem) -> tuple[Problem, list[str]]:
             document[field] = before[field]
             kept.append(words)
     return read_document(document), kept
-
-
-def _as_object(entry: str | dict[str, Any]) -> dict[str, Any]:
-    return entry if isinstance(entry, dict) else {"name": entry}
 
 
 def _fill(pairs: list[tuple[dict[str, Any], dict[str, Any]]], detail: str) -> list[str]:

@@ -30,6 +30,10 @@ class Span:
         """The day before the end; a span shorter than a day has just its first."""
         return max(self.end.date() - timedelta(days=1), self.first_day)
 
+    @property
+    def days(self) -> int:
+        return (self.last_day - self.first_day).days + 1
+
 
 def spans(schedule: Schedule) -> Iterator[Span]:
     """Every period in order. Where COUNT or UNTIL ends the rule, the last runs its usual length."""

@@ -37,7 +37,7 @@ def presence(person: Person, span: Span) -> Fraction:
     if not (person.away or person.first_day or person.last_day):
         return Fraction(1)
     first, last = span.first_day, span.last_day
-    days = [first + timedelta(n) for n in range((last - first).days + 1)]
+    days = [first + timedelta(n) for n in range(span.days)]
     absences = [away for away in person.away if away.first_day <= last and first <= away.last_day]
     present = sum(
         (person.first_day or date.min) <= day <= (person.last_day or date.max)

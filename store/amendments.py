@@ -48,11 +48,8 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
     renames, version = Renames.of(scope, period.rota_id), period.job.version
     before, called = chores.of_period(period), partial(renames.today, version=version)
     undone = _undone(period, change) if change.action is Action.UNDO else None
-    after, description = (
-        _undo(period, undone)
-        if undone
-        else _apply(change, before, available(scope, period), called)
-    )
+    takers = available(scope, period) if change.action is Action.SWAP else {}
+    after, description = _undo(period, undone) if undone else _apply(change, before, takers, called)
     amendment = _drafted(period, change.action, after, description, undone)
     if by and not (amendment.only_ticks and amendment.affects == [renames.then(by.name, version)]):
         raise NotFound

@@ -49,7 +49,6 @@ def stranded(period: Period, latest: Problem, renames: Renames, now: datetime) -
     attendance = (period.attendance or {}).items()
     planned = {renames.today(name, period.job.version): there for name, (_, there) in attendance}
     span, found = period.span, {}
-    days = (span.last_day - span.first_day).days + 1
     for name in {c.person for c in under_latest_names(period, renames) if c.status.open}:
         position, over = latest.person_positions.get(name), period.end <= now
         there = None if position is None else presence(latest.people[position], span)
@@ -58,5 +57,5 @@ def stranded(period: Period, latest: Problem, renames: Renames, now: datetime) -
         elif there is None and not over:
             found[name] = "Has left"
         elif there and there < Fraction(planned.get(name, 1)) and not over:
-            found[name] = f"Away {(1 - there) * days} of {days} days"
+            found[name] = f"Away {(1 - there) * span.days} of {span.days} days"
     return found

@@ -46,7 +46,7 @@ def question_shares(label: Cell, answers: Answers) -> None:
     people = [person for person in answers.people.entries.values() if "share" in person.details]
     if people and all(person.details["share"].denominator == 1 for person in people):
         advice = 'If it is an item, give it a longer name. If it is not, write "Share".'
-        if all(p.marks and _run_from_one([*p.marks.values(), p.details["share"]]) for p in people):
+        if all(p.marks and run_from_one([*p.marks.values(), p.details["share"]]) for p in people):
             answers.faults.add(
                 label.place, f"{quoted(label.text)} is ranked like an item. {advice}"
             )
@@ -58,7 +58,7 @@ def question_shares(label: Cell, answers: Answers) -> None:
 def warn_of_stray_numbers(answers: Answers) -> None:
     """A flat number or an age in a grid is read as an item, and spoils each ranking alike."""
     rankings = (person.marks for person in answers.people.entries.values())
-    spoilt = [_in_the_way(ranks) for ranks in rankings if not _run_from_one(ranks.values())]
+    spoilt = [_in_the_way(ranks) for ranks in rankings if not run_from_one(ranks.values())]
     if not answers.scores and len(spoilt) > 1 and len(strays := set.intersection(*spoilt)) == 1:
         item = answers.items.entries[strays.pop()]
         answers.faults.warn(
@@ -79,7 +79,7 @@ def warn_of_subheadings(answers: Answers, listed: Collection[str]) -> None:
                 answers.faults.warn(item.cell.place, message)
 
 
-def _run_from_one(ranks: Collection[Number | Fraction]) -> bool:
+def run_from_one(ranks: Collection[Number | Fraction]) -> bool:
     return set(ranks) == set(range(1, len(ranks) + 1))
 
 

@@ -127,7 +127,7 @@ def _orientation(table: Table, answers: Answers) -> Layout:
     shape = None if answers.scores else _shape(table, _is_ranking)
     if labelled and not (shape is Layout.ITEMS_IN_ROWS and only_named):
         return labelled
-    if not (labelled or answers.scores) and (shape := shape or _shape(table, _is_strict_ranking)):
+    if not (labelled or answers.scores) and (shape := shape or _shape(table, doubts.run_from_one)):
         rows = "items" if shape is Layout.ITEMS_IN_ROWS else "people"
         message = f"By the ranks, the rows were taken to be {rows}. If not, pass --layout."
         answers.faults.warn(corner.place, message)
@@ -154,7 +154,3 @@ def _shape(table: Table, fits: Callable[[list[int]], bool]) -> Layout | None:
 
 def _is_ranking(ranks: list[int]) -> bool:
     return all(1 <= rank <= place for place, rank in enumerate(ranks, start=1))
-
-
-def _is_strict_ranking(ranks: list[int]) -> bool:
-    return ranks == list(range(1, len(ranks) + 1))

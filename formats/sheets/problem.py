@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from formats.document import read_document
-from formats.document_out import to_document
+from formats.document_out import as_object, to_document
 from formats.faults import Faults, quoted
 from formats.names import Names, fold
 from formats.numbers import read_share
@@ -81,7 +81,7 @@ def read_sheets(file: File, text: str | None, options: Options, faults: Faults) 
 def supplement(problem: Problem, options: Options, faults: Faults) -> Problem:
     """A problem from a file that is no spreadsheet, with the tables and shares in the options."""
     document, tables = to_document(problem), _option_tables(options, faults)
-    items = [item if isinstance(item, dict) else {"name": item} for item in document["items"]]
+    items = [as_object(item) for item in document["items"]]
     document["items"] = items
     if "items" in tables:
         answers, known = Answers(options, faults), Names("item", problem.item_positions)

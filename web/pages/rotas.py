@@ -97,10 +97,10 @@ def show(problem_id: str) -> str:
     with reading() as scope:
         rota = scope.get(Rota, problem_id)
         problem = problems.version(scope, rota.problem).problem
+        history = ledgers.history(scope, rota)  # First: it loads periods without their amendments.
         stretch = rotas.stretch(scope, rota, _PERIODS_ACROSS, request.args.get("from", type=int))
         renames = Renames.of(scope, rota.id)
         columns = [(period, chores.bundles(period, renames)) for period in stretch.periods]
-        history = ledgers.history(scope, rota)
         return render_template(
             "rotas/show.html",
             rota=rota,
