@@ -75,8 +75,9 @@ def rota(
     problem: Problem, periods: int, as_json: bool, output: str | None, table: str | None
 ) -> None:
     found = evenhand.rota(problem, periods)
-    bundles = [(period.span, period.allocation) for period in found]
-    options.export(lambda: rota_tables(list(problem.person_positions), bundles), output, table)
+    if output:
+        bundles = [(period.span, period.allocation) for period in found]
+        options.export(rota_tables(list(problem.person_positions), bundles), output, table)
     if as_json:
         options.print_json({"periods": [period.to_dict() for period in found]})
     else:
@@ -86,7 +87,8 @@ def rota(
 
 
 def _report(result: Result, as_json: bool, output: str | None, table: str | None) -> None:
-    options.export(lambda: result_tables(result), output, table)
+    if output:
+        options.export(result_tables(result), output, table)
     if as_json:
         options.print_json(result.to_dict(), indent=None if result.lottery else 2)
     else:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 import time
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +62,9 @@ def batch(
         unfair = " (not fair)" if outcome.job and outcome.job.unfair else ""
         cause = " ".join((outcome.error or outcome.warning or "").split())
         click.echo(f"{outcome.status + unfair:10} {outcome.name}  {cause}".rstrip())
-    with store.reading(actor) as scope:
-        tables = partial(batch_progress.tables, scope, progress)
-        options.export(tables, given["output"], given["table"])
+    if given["output"]:
+        with store.reading(actor) as scope:
+            options.export(batch_progress.tables(scope, progress), given["output"], given["table"])
     sys.exit(any(o.error or (o.job and o.job.unfair) for o in progress.outcomes))
 
 

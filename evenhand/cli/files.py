@@ -25,7 +25,7 @@ def convert(problem: Problem) -> None:
 def template(problem: Problem, workbook: str) -> None:
     if not workbook.lower().endswith(".xlsx"):
         raise BadInput.at(workbook, "A template has several sheets, so its name must end in .xlsx.")
-    options.export(lambda: template_tables(problem), workbook, None)
+    options.export(template_tables(problem), workbook)
 
 
 @click.command()

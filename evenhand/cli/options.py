@@ -35,7 +35,7 @@ searching = together(
     click.option("--best-effort", is_flag=True, help="If nothing is fair, give the nearest."),
     click.option("--time-limit", default=DEFAULT_TIME_LIMIT, help="Seconds, under quotas."),
 )
-exporting = together(
+_exporting = together(
     click.option("--output", "-o", metavar="FILE", help="Also write a .csv or .xlsx file."),
     click.option("--table", help="Write only this table, such as odds or settlement."),
 )
@@ -53,6 +53,18 @@ _reading = together(
     click.option("--costs", metavar="FILE", help="A grid of costs, for optimise."),
     click.option("--maximise", "--maximize", is_flag=True, help="The costs are benefits."),
 )
+
+
+def exporting(command: Command) -> Command:
+    """Add --output and --table, and check them before any work is done."""
+
+    @functools.wraps(command)
+    def checked(**given: Any) -> Any:
+        if given["table"] and not given["output"]:
+            raise BadInput.at("--table", "This chooses what --output writes. Give that a file too.")
+        return command(**given)
+
+    return _exporting(checked)
 
 
 def reading_options(command: Command) -> Command:
@@ -85,9 +97,5 @@ def print_json(data: Any, indent: int | None = 2) -> None:
     click.echo(json.dumps(data, ensure_ascii=False, indent=indent).encode())
 
 
-def export(tables: Callable[[], Sequence[Table]], path: str | None, only: str | None) -> None:
-    """Act on the options of `exporting`, if any is given."""
-    if path:
-        write_file(path, write_tables(tables(), Path(path).suffix.lower().lstrip("."), only))
-    elif only:
-        raise BadInput.at("--table", "This chooses what --output writes. Give that a file too.")
+def export(tables: Sequence[Table], path: str, only: str | None = None) -> None:
+    write_file(path, write_tables(tables, Path(path).suffix.lower().lstrip("."), only))

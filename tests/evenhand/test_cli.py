@@ -78,6 +78,12 @@ def test_exit_statuses(run, tmp_path):
     assert "not an Evenhand audit record" in run("verify", stuck, status=2)
 
 
+def test_what_would_be_ignored_or_lost_is_refused_before_anything_is_written(run, tmp_path):
+    assert "--output" in run("lottery", ESTATE, "--record", "r.json", "--table", "odds", status=2)
+    assert ".xlsx" in run("template", ESTATE, "template.csv", status=2)
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_picking_without_rankings_prints_only_the_order(run, tmp_path):
     people = [{"name": "A", "share": 2}, "B"]
     problem = write(tmp_path / "p.json", {"kind": "goods", "items": list("xyz"), "people": people})
