@@ -27,6 +27,11 @@ def test_a_formula_that_failed_is_not_taken_for_a_blank(suffix):
         read((CASES / f"formulas/failed.{suffix}").read_bytes())
 
 
+def test_an_error_that_was_pasted_as_a_value_is_not_taken_for_a_blank():
+    with pytest.raises(evenhand.BadInput, match="cell B2: The formula"):
+        read(xlsx(S=[["Item", "A"], ["x", "#N/A"]]))
+
+
 @pytest.mark.parametrize(
     ("sheets", "place"),
     [

@@ -312,7 +312,11 @@ def test_someone_who_can_take_too_little_is_named():
             lambda p: evenhand.lottery(p, "eating"),
             "proportional",
         ),
-        ({"quotas": [{"max": 1}]}, evenhand.lottery, "solve with preferred.* or .*optimise"),
+        (
+            {"quotas": [{"max": 1}]},
+            evenhand.lottery,
+            r"\(solve with preferred\) or the cheapest allocation \(optimise\)",
+        ),
         ({}, lambda p: evenhand.solve(p, "matching", "balanced"), "prop1 only"),
         ({}, evenhand.optimise, "Add an objective"),
         ({}, lambda p: evenhand.solve(p, "best"), "rank-maximal"),
