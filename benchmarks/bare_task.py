@@ -8,8 +8,8 @@ import time
 from sqlalchemy import Column, Double, Engine, Integer, MetaData, Table
 
 from evenhand.settings import Settings
-from store.engine import open_engine
-from worker.broker import celery_app
+from evenhand.store.engine import open_engine
+from evenhand.worker.broker import celery_app
 
 TASK = QUEUE = "bare"
 ROWS = Table(

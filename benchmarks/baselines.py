@@ -11,15 +11,15 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from solver.algorithms.chains import fair_chains
-from solver.algorithms.decomposition import SlotGraph, slot_graph
-from solver.algorithms.eating import eat
-from solver.algorithms.instance import Holdings, Instance, Integers
-from solver.algorithms.lotteries import tabulate
-from solver.algorithms.network import plain_network
-from solver.lottery import Lottery
-from solver.problem import Guarantee, Problem
-from solver.result import Result
+from evenhand.solver.algorithms.chains import fair_chains
+from evenhand.solver.algorithms.decomposition import SlotGraph, slot_graph
+from evenhand.solver.algorithms.eating import eat
+from evenhand.solver.algorithms.instance import Holdings, Instance, Integers
+from evenhand.solver.algorithms.lotteries import tabulate
+from evenhand.solver.algorithms.network import plain_network
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Guarantee, Problem
+from evenhand.solver.result import Result
 
 
 def slot_assignment(problem: Problem, costs: Integers) -> Result:

@@ -16,12 +16,13 @@ from urllib.parse import urljoin
 import psutil
 import requests
 
-from audit.keys import Keyring
 from benchmarks.servers import free_port, wait_for
+from evenhand.audit.keys import Keyring
 from evenhand.cli.admin import operator
-from store import health, organisations
-from store.database import Store
-from store.engine import open_engine
+from evenhand.store import health
+from evenhand.store.accounts import organisations
+from evenhand.store.database import Store
+from evenhand.store.engine import open_engine
 
 
 class Installation:

@@ -25,8 +25,10 @@ from benchmarks.conformance import schemathesis_command
 from benchmarks.installation import Client, Installation
 from benchmarks.problems import SMALL
 from benchmarks.servers import Postgres, Redis, wait_for
-from store.tables import Job, Record, StoredProblem, new_id
-from worker.broker import celery_app
+from evenhand.store.jobs.tables import Job, Record
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rows import new_id
+from evenhand.worker.broker import celery_app
 
 JOBS, CLIENTS, ROUNDS = 1_000, 16, 5
 SETUPS = ("SQLite", "PostgreSQL and Redis")

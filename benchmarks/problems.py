@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.problem import Item, Kind, Objective, Person, Problem
+from evenhand.solver.problem import Item, Kind, Objective, Person, Problem
 
 Costs = Literal["random", "rank", "none"]
 

@@ -23,10 +23,10 @@ from typing import Any
 import evenhand
 from benchmarks import baselines
 from benchmarks.problems import Costs, generate
-from solver.algorithms.lotteries import build_lottery
-from solver.lottery import Lottery
-from solver.problem import Guarantee, Problem
-from solver.result import Result
+from evenhand.solver.algorithms.lotteries import build_lottery
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Guarantee, Problem
+from evenhand.solver.result import Result
 
 ROOT = Path(__file__).parents[1]
 AAMAS = (

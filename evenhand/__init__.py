@@ -21,9 +21,9 @@ from evenhand.library import (
     to_document,
     verify,
 )
-from solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime
-from solver.problem import Problem
-from solver.result import Result
+from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime
+from evenhand.solver.problem import Problem
+from evenhand.solver.result import Result
 
 __all__ = [
     "BadInput",

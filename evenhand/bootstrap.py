@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING
 from sqlalchemy.exc import DBAPIError
 
 from evenhand.settings import Settings
-from solver.errors import EvenhandError
-from store import schema
-from store.database import Store
-from store.engine import open_engine
+from evenhand.solver.errors import EvenhandError
+from evenhand.store import schema
+from evenhand.store.database import Store
+from evenhand.store.engine import open_engine
 
 if TYPE_CHECKING:
     from flask import Flask
 
-    from worker.broker import Doorbell
+    from evenhand.worker.broker import Doorbell
 
 
 def new_store(settings: Settings) -> Store:
@@ -53,7 +53,7 @@ def open_store(settings: Settings, *, upgrade: bool = False) -> Store:
 
 
 def connect_doorbell(store: Store, settings: Settings) -> Doorbell:
-    from worker.broker import Doorbell  # Commands that queue nothing need no Celery.
+    from evenhand.worker.broker import Doorbell  # Commands that queue nothing need no Celery.
 
     doorbell = Doorbell(settings.broker_url)
     store.ring = doorbell.ring
@@ -61,23 +61,17 @@ def connect_doorbell(store: Store, settings: Settings) -> Doorbell:
 
 
 def web_app(settings: Settings) -> Flask:
-    from web.app import create_app
-    from web.context import Site
+    from evenhand.web.app import create_app
+    from evenhand.web.context import Site
 
     store = open_store(settings)
     site = Site(
         store=store,
         broker_answers=connect_doorbell(store, settings).answers,
-        examples=_examples(),
+        examples=Path(__file__).with_name("examples"),
         public_url=settings.public_url,
         proxies=settings.proxies,
         requests_per_minute=settings.requests_per_minute,
         metrics_token=settings.metrics_token,
     )
     return create_app(site)
-
-
-def _examples() -> Path:
-    """A wheel has them inside this package, and a checkout beside it."""
-    packaged = Path(__file__).with_name("examples")
-    return packaged if packaged.is_dir() else Path(__file__).parents[1] / "examples"

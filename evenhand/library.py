@@ -13,19 +13,19 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from formats import document_out
-from formats.allocation import read_allocation, read_allocation_file
-from formats.faults import Faults
-from formats.options import MAX_FILE_BYTES, File, Options
-from formats.reader import read_parsed, read_problem
-from solver.errors import BadInput
-from solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
-from solver.problem import Problem
-from solver.result import Result
+from evenhand.formats import document_out
+from evenhand.formats.allocation import read_allocation, read_allocation_file
+from evenhand.formats.faults import Faults
+from evenhand.formats.options import MAX_FILE_BYTES, File, Options
+from evenhand.formats.reader import read_parsed, read_problem
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
+from evenhand.solver.problem import Problem
+from evenhand.solver.result import Result
 
 if TYPE_CHECKING:
-    from audit.report import Report
-    from solver.algorithms.rota import Period
+    from evenhand.audit.report import Report
+    from evenhand.solver.algorithms.rota import Period
 
 FilePath = str | os.PathLike[str]
 
@@ -88,7 +88,7 @@ def solve(
 
     Raises `NoFairAllocation` with the cause, unless `best_effort` asks for the nearest one.
     """
-    from solver.algorithms.methods import allocate
+    from evenhand.solver.algorithms.methods import allocate
 
     options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
     return allocate(problem, make_plan(problem, Task.SOLVE, method, guarantee, **options))
@@ -102,7 +102,7 @@ def optimise(
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Result:
     """The fair allocation that is best by the problem's objective."""
-    from solver.algorithms.methods import allocate
+    from evenhand.solver.algorithms.methods import allocate
 
     options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
     return allocate(problem, make_plan(problem, Task.OPTIMISE, None, guarantee, **options))
@@ -122,15 +122,15 @@ def lottery(
 
     `record` is a file to write the audit record to, signed with the key in `EVENHAND_HOME`.
     """
-    from audit.commitment import Terms, commit, frozen_part
-    from solver.algorithms.lotteries import build_lottery
+    from evenhand.audit.commitment import Terms, commit, frozen_part
+    from evenhand.solver.algorithms.lotteries import build_lottery
 
     plan = make_plan(problem, Task.LOTTERY, method, guarantee)
     table = build_lottery(problem, plan.method)
     commitment = commit(*frozen_part(table), Terms())
     result = commitment.draw(table, (), plan.guarantee)
     if record:
-        from audit.record import standalone_record
+        from evenhand.audit.record import standalone_record
         from evenhand.settings import Settings
 
         key = Settings.from_environment().keyring().signing_key()
@@ -155,7 +155,7 @@ def check(
 
 def rota(problem: Problem, periods: int) -> list[Period]:
     """The first periods of the problem's schedule, kept fair over time by carry-over."""
-    from solver.algorithms.rota import carry_over
+    from evenhand.solver.algorithms.rota import carry_over
 
     if periods < 0:
         raise BadInput.at("periods", "The number of periods cannot be negative.")
@@ -166,7 +166,7 @@ def verify(
     record: FilePath | bytes, commitment: str | None = None, key: str | None = None
 ) -> Report:
     """Check an audit record or a receipt, offline: see `report.verified`."""
-    from audit import verify as auditor
+    from evenhand.audit import verify as auditor
 
     content = record if isinstance(record, bytes) else open_file(record, limit=None).content
     return auditor.verify(content, commitment, key)

@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 
-from audit.keys import Keyring
-from solver.errors import BadInput
+from evenhand.audit.keys import Keyring
+from evenhand.solver.errors import BadInput
 
 _LEVELS = ("debug", "info", "warning", "error")
 

@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from store.tables import Base
+from evenhand.store.rows import Base
 
 context.configure(
     connection=context.config.attributes["connection"],

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from solver import phrases
-from solver.problem import Guarantee, Kind, Owners, Problem
+from evenhand.solver import phrases
+from evenhand.solver.problem import Guarantee, Kind, Owners, Problem
 
 NOT_PROMISED = (
     "that nobody envies another person's bundle",

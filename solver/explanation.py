@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from solver.certificate import Certificate, PersonCertificate
-from solver.phrases import counted, listed, noun, part
-from solver.problem import Guarantee, Kind
+from evenhand.solver.certificate import Certificate, PersonCertificate
+from evenhand.solver.phrases import counted, listed, noun, part
+from evenhand.solver.problem import Guarantee, Kind
 
 GUARANTEES = {
     Guarantee.BALANCED: (

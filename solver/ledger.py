@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate
 
-from solver.certificate import depths_and_sizes
-from solver.problem import Kind, Problem
+from evenhand.solver.certificate import depths_and_sizes
+from evenhand.solver.problem import Kind, Problem
 
 
 @dataclass(frozen=True)

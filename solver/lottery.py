@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.odds import LotteryCertificate, certify_lottery
-from solver.problem import Owners, Problem
+from evenhand.solver.odds import LotteryCertificate, certify_lottery
+from evenhand.solver.problem import Owners, Problem
 
 
 @dataclass(frozen=True, eq=False)

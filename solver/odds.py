@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.certificate import depths_and_sizes, fair_band
-from solver.problem import Guarantee, Kind, Problem
+from evenhand.solver.certificate import depths_and_sizes, fair_band
+from evenhand.solver.problem import Guarantee, Kind, Problem
 
 PROMISES = {
     "eating": "Before the draw, nobody would swap their odds for another's, share for share.",

@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 
-from solver.problem import Problem
+from evenhand.solver.problem import Problem
 
 
 def people_order(problem: Problem) -> list[int]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from solver.problem import Kind, Quota
+from evenhand.solver.problem import Kind, Quota
 
 _COUNTS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 _PARTS = ["half", "third", "quarter", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]

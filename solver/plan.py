@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from solver import limits
-from solver.errors import BadInput, Fault
-from solver.phrases import listed
-from solver.problem import Guarantee, Problem
+from evenhand.solver import limits
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.phrases import listed
+from evenhand.solver.problem import Guarantee, Problem
 
 DEFAULT_TIME_LIMIT = 60.0
 

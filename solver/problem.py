@@ -20,7 +20,7 @@ from typing import Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.values import Values
+from evenhand.solver.values import Values
 
 REST: Final = "*"
 """In a ranking, the tier of every item that the ranking does not name."""

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from dateutil.rrule import rrulestr
 
-from solver.problem import Schedule
+from evenhand.solver.problem import Schedule
 
 
 @dataclass(frozen=True)

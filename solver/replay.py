@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.problem import Owners, Problem
+from evenhand.solver.problem import Owners, Problem
 
 
 def replays(problem: Problem, owners: Owners, sequence: Sequence[str]) -> bool:

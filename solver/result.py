@@ -7,11 +7,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
 
-from solver.certificate import Certificate, certify
-from solver.draw import Draw
-from solver.lottery import Lottery
-from solver.problem import Guarantee, Owners, Problem
-from solver.settlement import Settlement, settle
+from evenhand.solver.certificate import Certificate, certify
+from evenhand.solver.draw import Draw
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.settlement import Settlement, settle
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from datetime import date, timedelta
 from enum import StrEnum
 from fractions import Fraction
 
-from solver.plan import CARRY_OVER, Plan, Task, make_plan
-from solver.problem import Owners, Person, Problem
-from solver.recurrence import Span
+from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
+from evenhand.solver.problem import Owners, Person, Problem
+from evenhand.solver.recurrence import Span
 
 NOBODY_THERE = "Nobody with a share is there in this period."
 

@@ -9,8 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from solver.order import people_order
-from solver.problem import Kind, Owners, Problem
+from evenhand.solver.order import people_order
+from evenhand.solver.problem import Kind, Owners, Problem
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,18 @@ import re
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
-from audit.keys import Keyring
+from evenhand.audit.keys import Keyring
 from evenhand.cli.admin import operator
-from store import organisations, passes, queue, schema, workers
-from store.database import Store
-from store.engine import open_engine
+from evenhand.store import schema
+from evenhand.store.accounts import organisations, passes
+from evenhand.store.database import Store
+from evenhand.store.engine import open_engine
+from evenhand.store.jobs import queue, workers
+from evenhand.web.app import create_app
+from evenhand.web.context import Site
+from evenhand.worker import scheduler
+from evenhand.worker.consumer import drain
 from tests.data import EXAMPLES, example
-from web.app import create_app
-from web.context import Site
-from worker import scheduler
-from worker.consumer import drain
 
 PASSWORD = "correct horse battery"
 

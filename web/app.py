@@ -10,12 +10,12 @@ from typing import Any
 from apiflask import APIFlask
 from flask import Request, Response, g, request
 
-from formats.encoding import decode
-from formats.faults import Faults
-from formats.json_text import parse_json
-from formats.options import MAX_FILE_BYTES
-from web import api, errors, guards, operations, pages
-from web.context import Site
+from evenhand.formats.encoding import decode
+from evenhand.formats.faults import Faults
+from evenhand.formats.json_text import parse_json
+from evenhand.formats.options import MAX_FILE_BYTES
+from evenhand.web import api, errors, guards, operations, pages
+from evenhand.web.context import Site
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class _Request(Request):
 
 def create_app(site: Site) -> APIFlask:
     app = APIFlask(
-        "web",
+        "evenhand.web",
         title="Evenhand",
         version=metadata.version("evenhand"),
         spec_path=f"{api.PREFIX}/openapi.json",

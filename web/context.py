@@ -9,9 +9,9 @@ from pathlib import Path
 
 from flask import current_app, g, request
 
-from store import links
-from store.database import Scope, Store
-from store.tables import Participant
+from evenhand.store.database import Scope, Store
+from evenhand.store.problems import links
+from evenhand.store.problems.tables import Participant
 
 
 @dataclass(frozen=True)

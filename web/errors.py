@@ -12,9 +12,9 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from formats.options import MAX_FILE_BYTES
-from solver.errors import BadInput, EvenhandError, Fault
-from store.errors import Conflict, Forbidden, NotFound, TooMany
+from evenhand.formats.options import MAX_FILE_BYTES
+from evenhand.solver.errors import BadInput, EvenhandError, Fault
+from evenhand.store.errors import Conflict, Forbidden, NotFound, TooMany
 
 STATUSES = {BadInput: 422, Forbidden: 403, NotFound: 404, Conflict: 409, TooMany: 429}
 

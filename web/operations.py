@@ -12,8 +12,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
-from store import health
-from web.context import site
+from evenhand.store import health
+from evenhand.web.context import site
 
 blueprint = APIBlueprint("operations", __name__, enable_openapi=False)
 

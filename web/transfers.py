@@ -9,10 +9,10 @@ from io import BytesIO
 
 from flask import Response, request, send_file
 
-from formats.export import MEDIA_TYPES, Table, write_tables
-from formats.options import File, Options
-from formats.template import template_tables
-from solver.problem import Problem
+from evenhand.formats.export import MEDIA_TYPES, Table, write_tables
+from evenhand.formats.options import File, Options
+from evenhand.formats.template import template_tables
+from evenhand.solver.problem import Problem
 
 
 def uploaded(field: str) -> File | None:

@@ -10,11 +10,11 @@ import warnings
 from celery import signals
 from celery.exceptions import SecurityWarning
 
-from store import queue
-from store.database import Store
-from worker.broker import TASK, celery_app
-from worker.execute import execute
-from worker.mailer import Mailer
+from evenhand.store.database import Store
+from evenhand.store.jobs import queue
+from evenhand.worker.broker import TASK, celery_app
+from evenhand.worker.execute import execute
+from evenhand.worker.mailer import Mailer
 
 _SECONDS_BETWEEN_MAIL_CHECKS, _SECONDS_OF_STANDING_IN = 1, 60
 

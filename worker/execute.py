@@ -7,22 +7,22 @@ import time
 from fractions import Fraction
 from typing import Any
 
-from audit.canonical import canonical
-from audit.commitment import frozen_part
-from audit.record import unsigned_record
-from solver.algorithms.lotteries import build_lottery
-from solver.algorithms.methods import allocate
-from solver.draw import Source
-from solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime, Uncertified
-from solver.ledger import Ledger
-from solver.lottery import Lottery
-from solver.plan import Task
-from solver.result import Result
-from store import draws, queue
-from store.database import Store
-from store.queue import Work
-from store.records import Lost
-from store.tables import StoredDraw
+from evenhand.audit.canonical import canonical
+from evenhand.audit.commitment import frozen_part
+from evenhand.audit.record import unsigned_record
+from evenhand.solver.algorithms.lotteries import build_lottery
+from evenhand.solver.algorithms.methods import allocate
+from evenhand.solver.draw import Source
+from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime, Uncertified
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.plan import Task
+from evenhand.solver.result import Result
+from evenhand.store.database import Store
+from evenhand.store.jobs import draws, queue
+from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.records import Lost
+from evenhand.store.jobs.tables import StoredDraw
 
 log = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from email.message import EmailMessage
 from email.utils import format_datetime
 from urllib.parse import unquote, urlsplit
 
-from store import mail
-from store.database import Store
-from store.tables import Email
+from evenhand.store.database import Store
+from evenhand.store.outbox import mail
+from evenhand.store.outbox.tables import Email
 
 _TIMEOUT_SECONDS = 10
 

@@ -11,11 +11,13 @@ from collections.abc import Callable
 
 from sqlalchemy.exc import OperationalError
 
-from store import batches, periods, workers
-from store.database import Actor, Store
-from store.errors import TooMany
-from worker.broker import Doorbell
-from worker.processes import StopRequest
+from evenhand.store.batches import batches
+from evenhand.store.database import Actor, Store
+from evenhand.store.errors import TooMany
+from evenhand.store.jobs import workers
+from evenhand.store.rotas import periods
+from evenhand.worker.broker import Doorbell
+from evenhand.worker.processes import StopRequest
 
 _TICK_SECONDS, _TIDY_SECONDS = 0.5, 60
 
@@ -26,7 +28,7 @@ def tick(store: Store) -> None:
     for find, act in ((periods.rotas_with_work, periods.advance), (batches.due, batches.fire)):
         for organisation, id_ in find(store):
             try:
-                with store.writing(Actor(organisation, "scheduler")) as scope:
+                with store.writing(Actor.system(organisation, "scheduler")) as scope:
                     act(scope, id_)
             except TooMany:
                 log.info("A schedule is waiting for room in the queue", extra={"id": id_})

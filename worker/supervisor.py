@@ -18,11 +18,11 @@ from dataclasses import dataclass
 import psutil
 from sqlalchemy.exc import SQLAlchemyError
 
-from store import queue, workers
-from store.database import Store
-from store.records import Attempt, Lost
-from store.tables import Job, Status
-from worker.processes import Child, StopRequest, kill
+from evenhand.store.database import Store
+from evenhand.store.jobs import queue, workers
+from evenhand.store.jobs.records import Attempt, Lost
+from evenhand.store.jobs.tables import Job, Status
+from evenhand.worker.processes import Child, StopRequest, kill
 
 _WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
 _HEARTBEATS_PER_LEASE = 7

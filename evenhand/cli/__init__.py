@@ -10,7 +10,7 @@ import sys
 
 import click
 
-from solver.errors import BadInput, EvenhandError, NoFairAllocation
+from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation
 
 # A command's module is imported only when it runs: `solve` must not wait for Flask or Celery.
 _COMMANDS = {

@@ -10,10 +10,11 @@ import click
 
 from evenhand import bootstrap
 from evenhand.settings import Settings
-from solver.errors import BadInput
-from store import log, members, organisations, passes
-from store.backup import restore_backup, write_backup
-from store.database import Actor, Store
+from evenhand.solver.errors import BadInput
+from evenhand.store.accounts import members, organisations, passes
+from evenhand.store.backup import restore_backup, write_backup
+from evenhand.store.database import Actor, Store
+from evenhand.store.journal import log
 
 OPERATOR = "command line"
 
@@ -32,7 +33,7 @@ def open_store() -> Store:
 
 def operator(store: Store, organisation: str) -> Actor:
     with store.transaction() as session:
-        return Actor(organisations.find_or_found(session, organisation).id, OPERATOR)
+        return Actor.system(organisations.find_or_found(session, organisation).id, OPERATOR)
 
 
 @click.command()
@@ -63,7 +64,7 @@ def reset_password(email: str) -> None:
     store = open_store()
     if (member := members.by_email(store, email)) is None:
         raise BadInput.at("email", "No member has this address.")
-    with store.writing(Actor(member.organisation_id, OPERATOR)) as scope:
+    with store.writing(Actor.system(member.organisation_id, OPERATOR)) as scope:
         link = passes.reset_link(scope, member.id)
     click.echo(link)
 
@@ -76,7 +77,7 @@ def check_log(org: str | None) -> None:
     if org and not chosen:
         raise BadInput.at("--org", "No organisation has this name.")
     for organisation in chosen:
-        with store.reading(Actor(organisation.id, OPERATOR)) as scope:
+        with store.reading(Actor.system(organisation.id, OPERATOR)) as scope:
             check = log.check(scope)
         intact &= check.intact
         found = check.fault or f"{check.entries:,} entries are intact. The head is {check.head}."

@@ -9,10 +9,10 @@ import click
 
 import evenhand
 from evenhand.cli import options, show
-from formats.export import result_tables, rota_tables
-from solver.plan import METHODS, Task
-from solver.problem import Problem
-from solver.result import Result
+from evenhand.formats.export import result_tables, rota_tables
+from evenhand.solver.plan import METHODS, Task
+from evenhand.solver.problem import Problem
+from evenhand.solver.result import Result
 
 _output = options.together(options.as_json, options.exporting)
 

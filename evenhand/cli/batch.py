@@ -11,16 +11,18 @@ from typing import Any
 import click
 
 from evenhand.cli import admin, options
+from evenhand.formats.faults import Faults
+from evenhand.formats.schedule import read_schedule
 from evenhand.library import open_file
-from formats.faults import Faults
-from formats.schedule import read_schedule
-from solver.errors import BadInput, EvenhandError
-from solver.plan import Task
-from solver.problem import Schedule
-from store import batch_progress, batches, health, jobs
-from store.batch_progress import Progress
-from store.database import Actor, Store
-from store.tables import Batch
+from evenhand.solver.errors import BadInput, EvenhandError
+from evenhand.solver.plan import Task
+from evenhand.solver.problem import Schedule
+from evenhand.store import health
+from evenhand.store.batches import batch_progress, batches
+from evenhand.store.batches.batch_progress import Progress
+from evenhand.store.batches.tables import Batch
+from evenhand.store.database import Actor, Store
+from evenhand.store.jobs import jobs
 
 _SECONDS_WITHOUT_A_WORKER = 15
 

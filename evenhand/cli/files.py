@@ -8,9 +8,9 @@ import click
 
 import evenhand
 from evenhand.cli import options, show
-from formats.template import template_tables
-from solver.errors import BadInput
-from solver.problem import Problem
+from evenhand.formats.template import template_tables
+from evenhand.solver.errors import BadInput
+from evenhand.solver.problem import Problem
 
 
 @click.command()

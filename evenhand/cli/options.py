@@ -10,13 +10,13 @@ from typing import Any
 
 import click
 
+from evenhand.formats.export import Table, write_tables
+from evenhand.formats.options import Layout, Options
+from evenhand.formats.reader import read_problem
 from evenhand.library import open_file, write_file
-from formats.export import Table, write_tables
-from formats.options import Layout, Options
-from formats.reader import read_problem
-from solver.errors import BadInput
-from solver.plan import DEFAULT_TIME_LIMIT
-from solver.problem import Guarantee, Kind
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT
+from evenhand.solver.problem import Guarantee, Kind
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]

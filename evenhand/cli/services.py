@@ -13,8 +13,8 @@ import click
 from evenhand import logs
 from evenhand.cli.options import together
 from evenhand.settings import Settings
-from solver.errors import EvenhandError
-from worker.processes import Child, StopRequest, end_with_parent
+from evenhand.solver.errors import EvenhandError
+from evenhand.worker.processes import Child, StopRequest, end_with_parent
 
 _SECONDS_TO_STOP = 6
 _SECONDS_OF_SILENCE = 30
@@ -29,7 +29,7 @@ _address = together(
 @_address
 def serve(host: str, port: int) -> None:
     from evenhand import bootstrap
-    from store import passes
+    from evenhand.store.accounts import passes
 
     port = _free_port(host, port)
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -66,7 +66,7 @@ def serve(host: str, port: int) -> None:
 @_address
 def web(host: str, port: int) -> None:
     from evenhand import bootstrap
-    from web.server import Server
+    from evenhand.web.server import Server
 
     settings = _settings()
     Server(bootstrap.web_app(settings), host, port, settings.web_processes).run()
@@ -82,14 +82,14 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
 
     settings = _settings()
     if not (name := consume_as or stand_in_for):
-        from worker.supervisor import Limits, Supervisor
+        from evenhand.worker.supervisor import Limits, Supervisor
 
         limits = Limits(settings.worker_slots, settings.job_seconds, settings.job_megabytes)
         Supervisor(bootstrap.open_store(settings), limits).run(_sign_of_life("worker").touch)
         return
 
-    from worker.consumer import consume, stand_in
-    from worker.mailer import Mailer
+    from evenhand.worker.consumer import consume, stand_in
+    from evenhand.worker.mailer import Mailer
 
     mailer = Mailer(settings.smtp_url, settings.mail_from) if settings.smtp_url else None
     store = bootstrap.new_store(settings)
@@ -102,7 +102,7 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
 @click.command()
 def scheduler() -> None:
     from evenhand import bootstrap
-    from worker.scheduler import run
+    from evenhand.worker.scheduler import run
 
     settings = _settings()
     store = bootstrap.open_store(settings)

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 
 from click import style
 
-from solver import phrases
-from solver.certificate import NOT_PROMISED
-from solver.explanation import explain, verdict
-from solver.lottery import Lottery
-from solver.result import Result
-from solver.settlement import Settlement
+from evenhand.solver import phrases
+from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.explanation import explain, verdict
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.result import Result
+from evenhand.solver.settlement import Settlement
 
 if TYPE_CHECKING:
-    from audit.report import Report
-    from solver.algorithms.rota import Period
+    from evenhand.audit.report import Report
+    from evenhand.solver.algorithms.rota import Period
 
 
 def result(found: Result) -> str:

@@ -13,8 +13,8 @@ from functools import cache
 
 import numpy as np
 
-from solver.algorithms.instance import Instance, Integers
-from solver.problem import Guarantee, Kind
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.problem import Guarantee, Kind
 
 Bounds = Callable[[int, Integers], tuple[Integers, Integers]]
 """From a weight and the sizes of someone's prefixes to their least and most flow."""

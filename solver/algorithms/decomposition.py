@@ -10,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.algorithms.instance import Holdings, Instance
-from solver.algorithms.rematching import UNMATCHED, Rematching
-from solver.problem import Kind
+from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.algorithms.rematching import UNMATCHED, Rematching
+from evenhand.solver.problem import Kind
 
 T = TypeVar("T")
 

@@ -10,14 +10,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from solver import phrases
-from solver.algorithms import flow
-from solver.algorithms.chains import Chains
-from solver.algorithms.instance import Instance, Integers
-from solver.algorithms.network import Network, plain_network
-from solver.errors import NoFairAllocation, OutOfTime
-from solver.phrases import listed
-from solver.problem import Quota
+from evenhand.solver import phrases
+from evenhand.solver.algorithms import flow
+from evenhand.solver.algorithms.chains import Chains
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.algorithms.network import Network, plain_network
+from evenhand.solver.errors import NoFairAllocation, OutOfTime
+from evenhand.solver.phrases import listed
+from evenhand.solver.problem import Quota
 
 
 def barred_cause(chains: Chains) -> NoFairAllocation | None:

@@ -7,8 +7,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver.algorithms.instance import Holdings, Instance
-from solver.problem import Kind
+from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.problem import Kind
 
 
 def turns(instance: Instance) -> list[int]:

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver import limits
-from solver.algorithms.instance import Holdings, Instance
-from solver.errors import BadInput
+from evenhand.solver import limits
+from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.errors import BadInput
 
 _TOO_MANY_TICKETS = 10**limits.MAX_TICKET_DIGITS
 

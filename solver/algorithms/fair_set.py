@@ -11,15 +11,15 @@ from itertools import accumulate
 
 import numpy as np
 
-from solver.algorithms.chains import Chains, fair_chains
-from solver.algorithms.flow_search import FlowSearch
-from solver.algorithms.instance import Instance, Integers
-from solver.algorithms.network import Network, plain_network, priced_network
-from solver.algorithms.search import Infeasible, Search
-from solver.errors import NoFairAllocation
-from solver.ledger import Ledger
-from solver.plan import Plan
-from solver.problem import Quota
+from evenhand.solver.algorithms.chains import Chains, fair_chains
+from evenhand.solver.algorithms.flow_search import FlowSearch
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.algorithms.network import Network, plain_network, priced_network
+from evenhand.solver.algorithms.search import Infeasible, Search
+from evenhand.solver.errors import NoFairAllocation
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.plan import Plan
+from evenhand.solver.problem import Quota
 
 
 class FairSet:
@@ -47,7 +47,7 @@ class FairSet:
 
     def cause(self) -> NoFairAllocation:
         """Why the set is empty."""
-        from solver.algorithms.diagnosis import barred_cause, quota_cause
+        from evenhand.solver.algorithms.diagnosis import barred_cause, quota_cause
 
         return barred_cause(self._chains) or quota_cause(
             self._instance.problem.quotas, lambda some: self._feasible(0, some), "fair allocation"
@@ -62,7 +62,7 @@ class FairSet:
         return search
 
     def _least_slack(self) -> int:
-        from solver.algorithms.diagnosis import quota_cause, untakeable
+        from evenhand.solver.algorithms.diagnosis import quota_cause, untakeable
 
         total, quotas = self._instance.total, self._instance.problem.quotas
         if not self._feasible(total, quotas):
@@ -88,7 +88,7 @@ class FairSet:
     def _start(self, network: Network, quotas: Sequence[Quota]) -> Search:
         if not quotas:
             return FlowSearch(network)
-        from solver.algorithms.integer_search import IntegerSearch
+        from evenhand.solver.algorithms.integer_search import IntegerSearch
 
         return IntegerSearch(network, quotas, self._deadline)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from solver.algorithms.instance import Integers
+from evenhand.solver.algorithms.instance import Integers
 
 _NATIVE_CAPACITY = 2**40
 _BITS_PER_REFINEMENT = 14

@@ -13,14 +13,14 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.algorithms import flow
-from solver.algorithms.draft import draft
-from solver.algorithms.instance import Holdings, Integers, Mask
-from solver.algorithms.lazy_bounds import LazyBounds
-from solver.algorithms.network import Network
-from solver.algorithms.search import Infeasible
-from solver.algorithms.shortlist import blocks, first_guess, shortlist
-from solver.result import Optimality
+from evenhand.solver.algorithms import flow
+from evenhand.solver.algorithms.draft import draft
+from evenhand.solver.algorithms.instance import Holdings, Integers, Mask
+from evenhand.solver.algorithms.lazy_bounds import LazyBounds
+from evenhand.solver.algorithms.network import Network
+from evenhand.solver.algorithms.search import Infeasible
+from evenhand.solver.algorithms.shortlist import blocks, first_guess, shortlist
+from evenhand.solver.result import Optimality
 
 FEW_PAIRS = 10_000
 """Up to here, one solve on every arc is quicker than choosing among them."""

@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.order import item_order, people_order
-from solver.problem import Kind, Owners, Problem
+from evenhand.solver.order import item_order, people_order
+from evenhand.solver.problem import Kind, Owners, Problem
 
 Integers: TypeAlias = NDArray[Any]
 """Whole numbers: a NumPy integer type or, where they may pass 64 bits, Python's own."""

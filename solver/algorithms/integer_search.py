@@ -10,12 +10,12 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from solver.algorithms.instance import Holdings, Integers, Mask
-from solver.algorithms.network import Network
-from solver.algorithms.search import Infeasible
-from solver.errors import OutOfTime
-from solver.problem import Quota
-from solver.result import Optimality
+from evenhand.solver.algorithms.instance import Holdings, Integers, Mask
+from evenhand.solver.algorithms.network import Network
+from evenhand.solver.algorithms.search import Infeasible
+from evenhand.solver.errors import OutOfTime
+from evenhand.solver.problem import Quota
+from evenhand.solver.result import Optimality
 
 _OPTIMAL, _TIME_IS_UP, _INFEASIBLE = 0, 1, 2
 

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.algorithms import flow
-from solver.algorithms.instance import Integers
-from solver.algorithms.network import Network
+from evenhand.solver.algorithms import flow
+from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.algorithms.network import Network
 
 SHORT_CHAIN = 60
 """A chain of at most so many links is enforced from the start."""

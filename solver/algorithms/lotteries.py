@@ -9,17 +9,17 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from solver import limits
-from solver.algorithms.chains import proportional_chains
-from solver.algorithms.decomposition import birkhoff, slot_graph
-from solver.algorithms.eating import eat
-from solver.algorithms.flow_search import FlowSearch
-from solver.algorithms.instance import Holdings, Instance
-from solver.algorithms.network import plain_network
-from solver.algorithms.search import Infeasible
-from solver.errors import BadInput, NoFairAllocation, Uncertified
-from solver.lottery import Lottery
-from solver.problem import Problem
+from evenhand.solver import limits
+from evenhand.solver.algorithms.chains import proportional_chains
+from evenhand.solver.algorithms.decomposition import birkhoff, slot_graph
+from evenhand.solver.algorithms.eating import eat
+from evenhand.solver.algorithms.flow_search import FlowSearch
+from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.algorithms.network import plain_network
+from evenhand.solver.algorithms.search import Infeasible
+from evenhand.solver.errors import BadInput, NoFairAllocation, Uncertified
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Problem
 
 
 def build_lottery(problem: Problem, method: str) -> Lottery:
@@ -69,7 +69,7 @@ def _proportional(instance: Instance) -> tuple[Holdings, int]:
     try:
         search.minimise(instance.ranks)
     except Infeasible:
-        from solver.algorithms.diagnosis import barred_cause  # SciPy is slow to import.
+        from evenhand.solver.algorithms.diagnosis import barred_cause  # SciPy is slow to import.
 
         cause = barred_cause(chains)
         assert cause, "only barred items can make the shares impossible"

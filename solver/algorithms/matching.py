@@ -9,9 +9,9 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
-from solver.algorithms.instance import Holdings, Instance
-from solver.algorithms.search import Infeasible
-from solver.problem import Kind
+from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.algorithms.search import Infeasible
+from evenhand.solver.problem import Kind
 
 
 def allocation_graph(instance: Instance) -> nx.Graph:

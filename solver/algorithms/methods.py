@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.algorithms.draft import draft
-from solver.algorithms.fair_set import FairSet
-from solver.algorithms.instance import Instance, Integers
-from solver.algorithms.objective import objective_costs
-from solver.algorithms.rank_maximal import rank_maximal
-from solver.algorithms.search import Infeasible, Search
-from solver.algorithms.sequence import picking_sequence
-from solver.errors import Uncertified
-from solver.ledger import Ledger
-from solver.plan import Plan, Task
-from solver.problem import Problem
-from solver.result import Result
+from evenhand.solver.algorithms.draft import draft
+from evenhand.solver.algorithms.fair_set import FairSet
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.algorithms.objective import objective_costs
+from evenhand.solver.algorithms.rank_maximal import rank_maximal
+from evenhand.solver.algorithms.search import Infeasible, Search
+from evenhand.solver.algorithms.sequence import picking_sequence
+from evenhand.solver.errors import Uncertified
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.plan import Plan, Task
+from evenhand.solver.problem import Problem
+from evenhand.solver.result import Result
 
 _MOST_REMEMBERED = 5_000
 
@@ -46,7 +46,7 @@ def _picking(instance: Instance, plan: Plan) -> Result:
 
 
 def _matching(instance: Instance, plan: Plan) -> Result:
-    from solver.algorithms.matching import hopcroft_karp  # NetworkX is slow to import.
+    from evenhand.solver.algorithms.matching import hopcroft_karp  # NetworkX is slow to import.
 
     try:
         holdings = hopcroft_karp(instance)

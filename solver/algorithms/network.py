@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver.algorithms.chains import Chains
-from solver.algorithms.flow import Arcs
-from solver.algorithms.instance import Integers
-from solver.problem import Kind
+from evenhand.solver.algorithms.chains import Chains
+from evenhand.solver.algorithms.flow import Arcs
+from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.problem import Kind
 
 
 @dataclass(frozen=True)

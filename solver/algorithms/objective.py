@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from solver.algorithms.instance import Instance, Integers
-from solver.problem import Sense
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.problem import Sense
 
 
 def objective_costs(instance: Instance, limit: int) -> tuple[Integers, Decimal | None]:

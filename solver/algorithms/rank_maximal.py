@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.algorithms.instance import Instance
-from solver.algorithms.search import Search
+from evenhand.solver.algorithms.instance import Instance
+from evenhand.solver.algorithms.search import Search
 
 
 def rank_maximal(instance: Instance, search: Search) -> None:

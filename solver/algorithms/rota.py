@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from solver.algorithms.methods import allocate
-from solver.errors import BadInput, NoFairAllocation
-from solver.ledger import Ledger
-from solver.problem import Problem
-from solver.recurrence import Span, spans
-from solver.result import Result
-from solver.rota import NOBODY_THERE, Policy, chores_of, period_problem
+from evenhand.solver.algorithms.methods import allocate
+from evenhand.solver.errors import BadInput, NoFairAllocation
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.problem import Problem
+from evenhand.solver.recurrence import Span, spans
+from evenhand.solver.result import Result
+from evenhand.solver.rota import NOBODY_THERE, Policy, chores_of, period_problem
 
 
 @dataclass(frozen=True)

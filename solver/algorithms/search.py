@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from solver.algorithms.instance import Holdings, Integers, Mask
-from solver.result import Optimality
+from evenhand.solver.algorithms.instance import Holdings, Integers, Mask
+from evenhand.solver.result import Optimality
 
 
 class Infeasible(Exception):

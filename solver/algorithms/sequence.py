@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.algorithms.instance import Holdings, Instance
 
 
 def picking_sequence(instance: Instance, holdings: Holdings) -> list[int] | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.algorithms.instance import Instance, Integers, Mask
+from evenhand.solver.algorithms.instance import Instance, Integers, Mask
 
 _CELLS_PER_BLOCK = 250_000
 """Few enough for the working arrays to stay in the processor's cache."""

@@ -3,7 +3,7 @@ import rfc8785
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from audit.canonical import canonical
+from evenhand.audit.canonical import canonical
 
 whole = st.integers(-(2**53) + 1, 2**53 - 1)
 scalars = st.none() | st.booleans() | whole | st.floats(allow_nan=False, allow_infinity=False)

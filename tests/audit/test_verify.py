@@ -5,9 +5,9 @@ import re
 import pytest
 
 import evenhand
-from audit.canonical import canonical, members
-from audit.keys import SigningKey
-from audit.record import sign
+from evenhand.audit.canonical import canonical, members
+from evenhand.audit.keys import SigningKey
+from evenhand.audit.record import sign
 from tests.data import ROOT
 from tests.world import World
 

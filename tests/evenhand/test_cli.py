@@ -7,7 +7,7 @@ import pytest
 
 import evenhand
 from evenhand.cli import main
-from store import passes
+from evenhand.store.accounts import passes
 from tests.data import EXAMPLES, ROOT
 from tests.world import PASSWORD, Api, World
 
@@ -160,10 +160,14 @@ FRAMEWORKS = {
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [
-        (["solve", ESTATE], FRAMEWORKS | {"cryptography", "xlsxwriter", "formats.sheets", "audit"}),
+        (
+            ["solve", ESTATE],
+            FRAMEWORKS
+            | {"cryptography", "xlsxwriter", "evenhand.formats.sheets", "evenhand.audit"},
+        ),
         (
             ["verify", ROOT / "tests/releases/0.1.0/lottery-record.json"],
-            FRAMEWORKS | {"ortools", "solver.algorithms"},
+            FRAMEWORKS | {"ortools", "evenhand.solver.algorithms"},
         ),
     ],
 )

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evenhand
-from formats.options import File, Options
-from formats.reader import read_problem
+from evenhand.formats.options import File, Options
+from evenhand.formats.reader import read_problem
 from tests.audit.test_verify import leaves
 from tests.data import CASES, EXAMPLES, example
 from tests.formats.test_preflib import HEADER

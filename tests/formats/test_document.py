@@ -6,8 +6,8 @@ from hypothesis import given
 from jsonschema_rs import validate
 
 import evenhand
-from formats.options import File
-from formats.reader import read_problem
+from evenhand.formats.options import File
+from evenhand.formats.reader import read_problem
 from tests import reference
 from tests.data import ROOT, example
 

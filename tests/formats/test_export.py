@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 
 import evenhand
-from formats.export import result_tables, write_tables
-from formats.options import File
-from formats.reader import read_problem
-from formats.template import template_tables
+from evenhand.formats.export import result_tables, write_tables
+from evenhand.formats.options import File
+from evenhand.formats.reader import read_problem
+from evenhand.formats.template import template_tables
 from tests import reference
 from tests.data import example
 from tests.formats.test_sheets import meaning

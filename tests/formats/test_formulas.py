@@ -3,8 +3,8 @@
 import pytest
 
 import evenhand
-from formats.options import File, Options
-from formats.reader import read_problem
+from evenhand.formats.options import File, Options
+from evenhand.formats.reader import read_problem
 from tests.data import CASES
 from tests.formats.workbooks import xlsx
 

@@ -1,8 +1,8 @@
 import pytest
 
 import evenhand
-from formats.options import File, Options
-from formats.reader import read_problem
+from evenhand.formats.options import File, Options
+from evenhand.formats.reader import read_problem
 
 HEADER = "# DATA TYPE: {}\n# NUMBER VOTERS: 3\n" + "".join(
     f"# ALTERNATIVE NAME {n}: i{n}\n" for n in (1, 2, 3)

@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import evenhand
-from formats.options import File, Options
-from formats.reader import read_problem
+from evenhand.formats.options import File, Options
+from evenhand.formats.reader import read_problem
 from tests.data import CASES, ROOT
 from tests.formats.workbooks import ods, xlsx
 

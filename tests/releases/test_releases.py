@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 import evenhand
-from audit.keys import Keyring
-from store.backup import restore_backup
-from store.database import Store
-from store.engine import open_engine
+from evenhand.audit.keys import Keyring
+from evenhand.store.backup import restore_backup
+from evenhand.store.database import Store
+from evenhand.store.engine import open_engine
 from tests.world import Api, World
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))

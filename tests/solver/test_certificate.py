@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evenhand
-from solver.certificate import certify, every_prefix
-from solver.explanation import explain, verdict
-from solver.odds import balanced_outcomes
-from solver.problem import Guarantee
+from evenhand.solver.certificate import certify, every_prefix
+from evenhand.solver.explanation import explain, verdict
+from evenhand.solver.odds import balanced_outcomes
+from evenhand.solver.problem import Guarantee
 from tests import reference
 
 

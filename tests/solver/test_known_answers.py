@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 import evenhand
-from solver.algorithms.eating import eat
-from solver.algorithms.instance import Instance
+from evenhand.solver.algorithms.eating import eat
+from evenhand.solver.algorithms.instance import Instance
 from tests import reference
 from tests.data import AAMAS, CASES, preflib
 

@@ -12,9 +12,9 @@ from scipy.stats import chisquare
 
 import evenhand
 from benchmarks.problems import generate
-from solver import limits
-from solver.draw import Input, derive_ticket
-from solver.lottery import Lottery
+from evenhand.solver import limits
+from evenhand.solver.draw import Input, derive_ticket
+from evenhand.solver.lottery import Lottery
 from tests import reference
 
 

@@ -12,12 +12,12 @@ from scipy.optimize import OptimizeResult, milp
 
 import evenhand
 from benchmarks.problems import generate
-from solver.algorithms import flow_search, lazy_bounds
-from solver.algorithms.chains import fair_chains
-from solver.algorithms.instance import Instance
-from solver.algorithms.matching import allocation_graph
-from solver.problem import Guarantee, Kind
-from solver.replay import replays
+from evenhand.solver.algorithms import flow_search, lazy_bounds
+from evenhand.solver.algorithms.chains import fair_chains
+from evenhand.solver.algorithms.instance import Instance
+from evenhand.solver.algorithms.matching import allocation_graph
+from evenhand.solver.problem import Guarantee, Kind
+from evenhand.solver.replay import replays
 from tests import reference
 
 guarantees = st.sampled_from(["balanced", "prop1"])
@@ -283,7 +283,7 @@ def test_a_search_that_is_cut_short_is_fair_and_says_how_far_it_may_be_from_the_
     def cut_short(*arguments, **options):
         return OptimizeResult(milp(*arguments, **options) | {"status": 1, "mip_gap": 0.25})
 
-    monkeypatch.setattr("solver.algorithms.integer_search.milp", cut_short)
+    monkeypatch.setattr("evenhand.solver.algorithms.integer_search.milp", cut_short)
     result = evenhand.solve(shifts(2, 2, [{"category": "day 0", "max": 1}])).to_dict()
     assert result["certificate"]["fair"]
     assert result["optimality"] == {"status": "feasible", "gap": 0.25}

@@ -7,7 +7,7 @@ from itertools import islice
 import pytest
 
 import evenhand
-from solver.recurrence import spans
+from evenhand.solver.recurrence import spans
 from tests import reference
 
 WEEKLY = {"start": "2027-01-04T09:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"}

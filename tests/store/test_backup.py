@@ -4,11 +4,11 @@ import zipfile
 import pytest
 
 import evenhand
-from audit.keys import Keyring
-from store.backup import restore_backup, write_backup
-from store.database import Store
-from store.engine import open_engine
-from store.errors import Conflict
+from evenhand.audit.keys import Keyring
+from evenhand.store.backup import restore_backup, write_backup
+from evenhand.store.database import Store
+from evenhand.store.engine import open_engine
+from evenhand.store.errors import Conflict
 from tests.world import Api, World
 
 

@@ -1,7 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
+from evenhand.worker import scheduler
 from tests.data import example
-from worker import scheduler
 
 STUCK = {"kind": "chores", "items": ["Mow"], "people": [{"name": "A", "cannot": ["Mow"]}]}
 

@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import evenhand
-from solver.algorithms.lotteries import build_lottery
-from solver.draw import derive_ticket
-from store import workers
-from worker.execute import commit_to, execute
+from evenhand.solver.algorithms.lotteries import build_lottery
+from evenhand.solver.draw import derive_ticket
+from evenhand.store.jobs import workers
+from evenhand.worker.execute import commit_to, execute
 
 DEADLINE = "2027-01-02T12:00:00Z"
 

@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import select
 
-from audit.chain import Entry
-from store.tables import LogEntry, Organisation
+from evenhand.audit.chain import Entry
+from evenhand.store.accounts.tables import Organisation
+from evenhand.store.journal.tables import LogEntry
 
 
 def unguard(world):

@@ -1,9 +1,9 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
-from store import queue, workers
+from evenhand.store.jobs import queue, workers
+from evenhand.worker.execute import execute
 from tests.data import example
-from worker.execute import execute
 
 
 def test_a_job_is_claimed_once_however_many_workers_try(world):
@@ -115,7 +115,7 @@ def test_no_fair_allocation_is_a_failed_job_that_names_the_cause(world):
 
 def test_a_result_that_fails_its_own_certificate_is_a_failed_job(small_world, monkeypatch):
     monkeypatch.setattr(
-        "solver.algorithms.instance.Instance.owners", lambda self, _: (0,) * self.total
+        "evenhand.solver.algorithms.instance.Instance.owners", lambda self, _: (0,) * self.total
     )
     job = small_world.finished("inheritance")
     assert (job["status"], job["error"]["type"], job["result"]) == ("failed", "uncertified", None)

@@ -1,4 +1,4 @@
-from store import organisations
+from evenhand.store.accounts import organisations
 
 GREEDY = {
     "Margaret": [

@@ -7,8 +7,8 @@ import pytest
 from icalendar import Calendar
 
 import evenhand
+from evenhand.worker import scheduler
 from tests.world import inputs
-from worker import scheduler
 
 WEEKLY = {"start": "2027-01-04T09:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"}
 

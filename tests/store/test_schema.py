@@ -4,8 +4,8 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import CheckConstraint, inspect
 from sqlalchemy.exc import IntegrityError
 
-from store import schema
-from store.tables import Base
+from evenhand.store import schema
+from evenhand.store.rows import Base
 
 
 def test_the_models_and_the_migrations_agree(world):

@@ -14,9 +14,10 @@ from sqlalchemy import select
 import evenhand
 from benchmarks.installation import Installation
 from benchmarks.servers import wait_for
-from store.tables import Job, LogEntry, Status, StoredDraw
+from evenhand.store.jobs.tables import Job, Status, StoredDraw
+from evenhand.store.journal.tables import LogEntry
+from evenhand.worker.broker import TASK, celery_app
 from tests.data import example
-from worker.broker import TASK, celery_app
 
 SOAK = bool(os.environ.get("EVENHAND_TEST_SOAK"))
 ROUNDS, SMALL_JOBS, OUTAGE_SECONDS, LEASE_SECONDS = (3, 40, 20, 15) if SOAK else (1, 4, 1, 4)

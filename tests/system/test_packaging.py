@@ -25,9 +25,9 @@ def checkout(tmp_path):
     for name in run(
         "git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT
     ).splitlines():
-        if (ROOT / name).is_file():
+        if (ROOT / name).exists():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / name)
+            shutil.copy(ROOT / name, folder / name, follow_symlinks=False)
     run("git", "init", cwd=folder)
     run("git", "add", ".", cwd=folder)
     run(
@@ -67,9 +67,9 @@ def test_an_installed_copy_serves_from_an_empty_folder(tmp_path, checkout, sourc
     # This borrows the dependencies, but not the editable install: that is a .pth file of its own.
     [packages] = environment.glob("lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    assert run(python, "-c", "import solver; print(solver.__file__)", cwd=tmp_path).startswith(
-        str(packages)
-    )
+    assert run(
+        python, "-c", "import evenhand.solver as s; print(s.__file__)", cwd=tmp_path
+    ).startswith(str(packages))
 
     with Installation(tmp_path / "empty", program=[str(environment / "bin/evenhand")]) as site:
         site.serve()

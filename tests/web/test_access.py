@@ -3,7 +3,7 @@
 import io
 import re
 
-from store import members, organisations, passes
+from evenhand.store.accounts import members, organisations, passes
 from tests.data import example
 from tests.world import Api
 

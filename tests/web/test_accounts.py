@@ -1,6 +1,6 @@
 import re
 
-from store import members, passes
+from evenhand.store.accounts import members, passes
 from tests.world import PASSWORD, World, inputs, words
 
 EMAIL = "admin@co-op.example"

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from store import organisations
+from evenhand.store.accounts import organisations
 from tests.data import CASES, example
 from tests.world import World
 

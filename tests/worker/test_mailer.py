@@ -5,9 +5,9 @@ import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
-from store import mail
+from evenhand.store.outbox import mail
+from evenhand.worker.mailer import Mailer
 from tests.smtp import smtp_server
-from worker.mailer import Mailer
 
 USER, PASSWORD = "co-op@example.org", "p@ss/word#1"
 CREDENTIALS = f"{quote(USER, safe='')}:{quote(PASSWORD, safe='')}"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from apiflask import APIFlask
 
-from web.api import audit, batches, docs, jobs, problems, rotas
-from web.api.access import PREFIX, RateLimit
-from web.context import Site
-from web.guards import csrf
+from evenhand.web.api import audit, batches, docs, jobs, problems, rotas
+from evenhand.web.api.access import PREFIX, RateLimit
+from evenhand.web.context import Site
+from evenhand.web.guards import csrf
 
 __all__ = ["PREFIX", "install"]
 

@@ -12,11 +12,12 @@ from apiflask import APIBlueprint
 from flask import Response, current_app, g, request
 from pydantic import BaseModel
 
-from store import idempotency, organisations
-from store.database import Scope
-from store.errors import TooMany
-from web import errors
-from web.context import site, writing
+from evenhand.store.accounts import organisations
+from evenhand.store.database import Scope
+from evenhand.store.errors import TooMany
+from evenhand.store.jobs import idempotency
+from evenhand.web import errors
+from evenhand.web.context import site, writing
 
 PREFIX = "/api/v1"
 OPEN_ENDPOINTS = ("api_audit.keys",)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Any
 
-from store import log
-from web.api.access import api_blueprint
-from web.api.models import Answer, PageQuery, paged
-from web.context import reading, site
+from evenhand.store.journal import log
+from evenhand.web.api.access import api_blueprint
+from evenhand.web.api.models import Answer, PageQuery, paged
+from evenhand.web.context import reading, site
 
 blueprint = api_blueprint("Audit")
 

@@ -8,17 +8,18 @@ from typing import Any, Literal
 from flask import Response
 from pydantic import BaseModel, Field
 
-from formats.faults import Faults
-from formats.schedule import read_schedule
-from solver.errors import BadInput
-from solver.plan import Task
-from solver.problem import Guarantee
-from store import batch_progress, batches, jobs
-from store.tables import Batch
-from web import transfers
-from web.api.access import api_blueprint, once
-from web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
-from web.context import reading
+from evenhand.formats.faults import Faults
+from evenhand.formats.schedule import read_schedule
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import Task
+from evenhand.solver.problem import Guarantee
+from evenhand.store.batches import batch_progress, batches
+from evenhand.store.batches.tables import Batch
+from evenhand.store.jobs import jobs
+from evenhand.web import transfers
+from evenhand.web.api.access import api_blueprint, once
+from evenhand.web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
+from evenhand.web.context import reading
 
 blueprint = api_blueprint("Batches")
 

@@ -10,9 +10,9 @@ from typing import Any
 from apiflask import APIBlueprint, APIFlask
 from flask import Response, make_response, render_template, send_from_directory
 
-from formats.options import Layout
-from web.api.access import PREFIX
-from web.guards import POLICY
+from evenhand.formats.options import Layout
+from evenhand.web.api.access import PREFIX
+from evenhand.web.guards import POLICY
 
 blueprint = APIBlueprint("api_docs", __name__, url_prefix=f"{PREFIX}/docs", enable_openapi=False)
 

@@ -8,19 +8,21 @@ from typing import Any, Literal
 from flask import Response
 from pydantic import BaseModel, Field
 
-from formats.allocation import read_allocation
-from formats.export import result_tables
-from solver.draw import Source
-from solver.errors import BadInput
-from solver.plan import DEFAULT_TIME_LIMIT, Task
-from solver.problem import Guarantee
-from store import draws, jobs, problems, reviews
-from store.database import Scope
-from store.tables import Job, Status, StoredDraw, StoredProblem, Verdict
-from web import transfers
-from web.api.access import api_blueprint, once
-from web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
-from web.context import reading
+from evenhand.formats.allocation import read_allocation
+from evenhand.formats.export import result_tables
+from evenhand.solver.draw import Source
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task
+from evenhand.solver.problem import Guarantee
+from evenhand.store.database import Scope
+from evenhand.store.jobs import draws, jobs, reviews
+from evenhand.store.jobs.tables import Job, Status, StoredDraw, Verdict
+from evenhand.store.problems import problems
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.web import transfers
+from evenhand.web.api.access import api_blueprint, once
+from evenhand.web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
+from evenhand.web.context import reading
 
 blueprint = api_blueprint("Jobs")
 

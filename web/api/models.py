@@ -8,8 +8,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
-from formats.export import MEDIA_TYPES
-from store.paging import PAGE_SIZE, Cursor, Page
+from evenhand.formats.export import MEDIA_TYPES
+from evenhand.store.paging import PAGE_SIZE, Cursor, Page
 
 T = TypeVar("T")
 

@@ -8,19 +8,19 @@ from typing import Any
 from flask import Response, request
 from pydantic import BaseModel, Field
 
-from formats.document_out import to_document
-from formats.options import File, Reading
-from formats.reader import read_problem
-from solver.errors import BadInput
-from solver.problem import Kind
-from store import links, problems
-from store.database import Scope
-from store.problems import Frozen
-from store.tables import Participant, StoredProblem
-from web import transfers
-from web.api.access import api_blueprint, once
-from web.api.models import Answer, Body, PageQuery, file_answer, paged
-from web.context import participant_link, reading, writing
+from evenhand.formats.document_out import to_document
+from evenhand.formats.options import File, Reading
+from evenhand.formats.reader import read_problem
+from evenhand.solver.errors import BadInput
+from evenhand.solver.problem import Kind
+from evenhand.store.database import Scope
+from evenhand.store.problems import links, problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.web import transfers
+from evenhand.web.api.access import api_blueprint, once
+from evenhand.web.api.models import Answer, Body, PageQuery, file_answer, paged
+from evenhand.web.context import participant_link, reading, writing
 
 blueprint = api_blueprint("Problems")
 TAKES_A_PROBLEM = {"x-takes-a-problem": True}

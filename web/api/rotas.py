@@ -9,14 +9,14 @@ from typing import Any
 from flask import Response
 from pydantic import Field
 
-from solver.rota import Policy, Status
-from store import amendments, chores, ledgers, rotas
-from store.database import Scope
-from store.tables import Action, Period, PeriodState, Rota, RotaState
-from web import transfers
-from web.api.access import api_blueprint, once
-from web.api.models import Answer, Body, ExportQuery, PageQuery, file_answer, paged
-from web.context import reading, writing
+from evenhand.solver.rota import Policy, Status
+from evenhand.store.database import Scope
+from evenhand.store.rotas import amendments, chores, ledgers, rotas
+from evenhand.store.rotas.tables import Action, Period, PeriodState, Rota, RotaState
+from evenhand.web import transfers
+from evenhand.web.api.access import api_blueprint, once
+from evenhand.web.api.models import Answer, Body, ExportQuery, PageQuery, file_answer, paged
+from evenhand.web.context import reading, writing
 
 blueprint = api_blueprint("Rotas")
 

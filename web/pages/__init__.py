@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from flask import Flask
 
-from web.guards import csrf
-from web.pages import (
+from evenhand.web.guards import csrf
+from evenhand.web.pages import (
     accounts,
     batches,
     editor,

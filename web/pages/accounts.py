@@ -8,10 +8,10 @@ from typing import Any
 from flask import g, redirect, render_template, request
 from flask import session as cookie
 
-from store import members, passes
-from web.context import site, writing
-from web.pages import session
-from web.pages.forms import field, go, or_again
+from evenhand.store.accounts import members, passes
+from evenhand.web.context import site, writing
+from evenhand.web.pages import session
+from evenhand.web.pages.forms import field, go, or_again
 
 blueprint = session.open_pages("accounts")
 

@@ -6,19 +6,21 @@ from typing import Any
 
 from flask import Response, flash, render_template, request
 
-from formats.options import File
-from formats.schedule import time_zones
-from solver.errors import BadInput
-from solver.plan import Task
-from store import batch_progress, batches, jobs
-from store.paging import Cursor
-from store.tables import Batch, Role
-from web import transfers
-from web.context import reading, writing
-from web.pages import forms, schedule_form
-from web.pages.forms import cursor, field, go, or_again
-from web.pages.session import member_pages
-from web.pages.uploads import LAYOUTS
+from evenhand.formats.options import File
+from evenhand.formats.schedule import time_zones
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import Task
+from evenhand.store.accounts.tables import Role
+from evenhand.store.batches import batch_progress, batches
+from evenhand.store.batches.tables import Batch
+from evenhand.store.jobs import jobs
+from evenhand.store.paging import Cursor
+from evenhand.web import transfers
+from evenhand.web.context import reading, writing
+from evenhand.web.pages import forms, schedule_form
+from evenhand.web.pages.forms import cursor, field, go, or_again
+from evenhand.web.pages.session import member_pages
+from evenhand.web.pages.uploads import LAYOUTS
 
 blueprint = member_pages("batches")
 

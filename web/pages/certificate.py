@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from solver.certificate import PersonCertificate, every_prefix
-from solver.explanation import explain
-from solver.lottery import Lottery
-from solver.result import Result
-from web.pages.charts import BandChart, band_chart
+from evenhand.solver.certificate import PersonCertificate, every_prefix
+from evenhand.solver.explanation import explain
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.result import Result
+from evenhand.web.pages.charts import BandChart, band_chart
 
 PEOPLE_PER_PAGE = 24
 _HEAT_MAP_ROWS, _HEAT_MAP_COLUMNS = 100, 12

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from solver.certificate import Prefix
+from evenhand.solver.certificate import Prefix
 
 WIDTH, HEIGHT = 300, 90
 

@@ -6,13 +6,14 @@ from typing import Any
 
 from flask import flash, render_template, request
 
-from store import problems
-from store.problems import Frozen
-from store.tables import Role, StoredProblem
-from web.context import reading, writing
-from web.pages.forms import field, go, or_again, whole
-from web.pages.problem_form import ProblemForm
-from web.pages.session import member_pages
+from evenhand.store.accounts.tables import Role
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.web.context import reading, writing
+from evenhand.web.pages.forms import field, go, or_again, whole
+from evenhand.web.pages.problem_form import ProblemForm
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("editor")
 

@@ -10,11 +10,12 @@ from fractions import Fraction
 from flask import Flask, g
 from markupsafe import Markup
 
-from solver import phrases
-from solver.plan import Task
-from solver.problem import REST, Tier
-from solver.recurrence import Span
-from store.tables import Job, Role
+from evenhand.solver import phrases
+from evenhand.solver.plan import Task
+from evenhand.solver.problem import REST, Tier
+from evenhand.solver.recurrence import Span
+from evenhand.store.accounts.tables import Role
+from evenhand.store.jobs.tables import Job
 
 _PURPOSES = {
     Task.SOLVE: "Best fit",

@@ -11,13 +11,13 @@ from typing import Any, TypeVar
 from flask import g, redirect, request, url_for
 from werkzeug import Response
 
-from formats.faults import Invalid
-from formats.fields import one_of
-from formats.numbers import read_whole
-from solver.errors import BadInput
-from store.errors import Conflict, TooMany
-from store.paging import PAGE_SIZE, Cursor
-from web.errors import STATUSES, faults_of
+from evenhand.formats.faults import Invalid
+from evenhand.formats.fields import one_of
+from evenhand.formats.numbers import read_whole
+from evenhand.solver.errors import BadInput
+from evenhand.store.errors import Conflict, TooMany
+from evenhand.store.paging import PAGE_SIZE, Cursor
+from evenhand.web.errors import STATUSES, faults_of
 
 T = TypeVar("T")
 E = TypeVar("E", bound=StrEnum)

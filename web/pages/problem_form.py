@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from formats.document import check_size, read_document
-from formats.document_out import to_document, write_ranking
-from formats.lists import join_absences, join_list, split_absences, split_list
-from formats.names import tidy
-from solver.errors import BadInput, Fault
-from solver.problem import REST, Person, Problem
+from evenhand.formats.document import check_size, read_document
+from evenhand.formats.document_out import to_document, write_ranking
+from evenhand.formats.lists import join_absences, join_list, split_absences, split_list
+from evenhand.formats.names import tidy
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import REST, Person, Problem
 
 MAX_COST_CELLS = 1_500
 """A larger grid of costs is edited in the workbook, and the form leaves it as it is."""

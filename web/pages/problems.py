@@ -7,18 +7,20 @@ from typing import Any
 
 from flask import Response, flash, render_template, request
 
-from formats.document_out import to_document
-from formats.export import Table
-from formats.options import File
-from formats.reader import read_problem
-from solver.plan import Task
-from store import draws, jobs, links, problems, reviews
-from store.problems import Frozen
-from store.tables import Participant, Rota, StoredProblem
-from web import transfers
-from web.context import participant_link, reading, site, writing
-from web.pages.forms import cursor, field, go, or_again
-from web.pages.session import member_pages
+from evenhand.formats.document_out import to_document
+from evenhand.formats.export import Table
+from evenhand.formats.options import File
+from evenhand.formats.reader import read_problem
+from evenhand.solver.plan import Task
+from evenhand.store.jobs import draws, jobs, reviews
+from evenhand.store.problems import links, problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.store.rotas.tables import Rota
+from evenhand.web import transfers
+from evenhand.web.context import participant_link, reading, site, writing
+from evenhand.web.pages.forms import cursor, field, go, or_again
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("problems")
 

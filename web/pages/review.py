@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from flask import render_template, request
 
-from audit.report import Report
-from audit.verify import verify
-from solver.errors import BadInput
-from store import log, reviews, throttle
-from store.tables import Verdict
-from web import transfers
-from web.context import reading, site
-from web.pages import session
-from web.pages.forms import cursor, field, or_again
+from evenhand.audit.report import Report
+from evenhand.audit.verify import verify
+from evenhand.solver.errors import BadInput
+from evenhand.store.accounts import throttle
+from evenhand.store.jobs import reviews
+from evenhand.store.jobs.tables import Verdict
+from evenhand.store.journal import log
+from evenhand.web import transfers
+from evenhand.web.context import reading, site
+from evenhand.web.pages import session
+from evenhand.web.pages.forms import cursor, field, or_again
 
 blueprint = session.member_pages("review")
 public = session.open_pages("verification")

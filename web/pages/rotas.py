@@ -10,23 +10,26 @@ from typing import Any
 
 from flask import Response, flash, render_template, request
 
-from formats.schedule import time_zones
-from solver.errors import BadInput
-from solver.recurrence import spans
-from solver.rota import Policy
-from store import amendments, chores, ledgers, periods, problems, rotas
-from store.database import Scope
-from store.ledgers import History
-from store.paging import Cursor
-from store.problems import Frozen
-from store.renames import Renames
-from store.tables import Action, Period, Role, Rota, RotaState, StoredProblem
-from web import transfers
-from web.context import reading, writing
-from web.pages import forms, schedule_form
-from web.pages.charts import BalanceChart, balance_chart
-from web.pages.forms import cursor, field, go, or_again
-from web.pages.session import member_pages
+from evenhand.formats.schedule import time_zones
+from evenhand.solver.errors import BadInput
+from evenhand.solver.recurrence import spans
+from evenhand.solver.rota import Policy
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.paging import Cursor
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.renames import Renames
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas import amendments, chores, ledgers, periods, rotas
+from evenhand.store.rotas.ledgers import History
+from evenhand.store.rotas.tables import Action, Period, Rota, RotaState
+from evenhand.web import transfers
+from evenhand.web.context import reading, writing
+from evenhand.web.pages import forms, schedule_form
+from evenhand.web.pages.charts import BalanceChart, balance_chart
+from evenhand.web.pages.forms import cursor, field, go, or_again
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("rotas")
 

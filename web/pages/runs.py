@@ -9,22 +9,27 @@ from typing import Any
 
 from flask import Response, flash, render_template, request
 
-from formats.allocation import read_allocation_file
-from formats.export import result_tables
-from solver import explanation
-from solver.certificate import NOT_PROMISED
-from solver.draw import Source
-from solver.errors import BadInput
-from solver.plan import Task
-from store import amendments, draws, health, jobs, problems, reviews
-from store.database import Scope
-from store.tables import Job, Role, Status, StoredDraw, StoredProblem
-from web import transfers
-from web.context import reading, writing
-from web.pages import certificate, forms
-from web.pages import problems as problem_pages
-from web.pages.forms import field, go, or_again
-from web.pages.session import member_pages
+from evenhand.formats.allocation import read_allocation_file
+from evenhand.formats.export import result_tables
+from evenhand.solver import explanation
+from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.draw import Source
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import Task
+from evenhand.store import health
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.jobs import draws, jobs, reviews
+from evenhand.store.jobs.tables import Job, Status, StoredDraw
+from evenhand.store.problems import problems
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas import amendments
+from evenhand.web import transfers
+from evenhand.web.context import reading, writing
+from evenhand.web.pages import certificate, forms
+from evenhand.web.pages import problems as problem_pages
+from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("runs")
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-from formats.faults import Faults
-from formats.schedule import read_schedule
-from solver.errors import BadInput, Fault
-from solver.problem import Schedule
+from evenhand.formats.faults import Faults
+from evenhand.formats.schedule import read_schedule
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import Schedule
 
 REPEATS = {
     "daily": "Every day",

@@ -9,9 +9,9 @@ import flask_login
 from apiflask import APIBlueprint
 from flask import Flask, g, redirect, request, session, url_for
 
-from store import members
-from store.tables import Member
-from web.context import site
+from evenhand.store.accounts import members
+from evenhand.store.accounts.tables import Member
+from evenhand.web.context import site
 
 
 @dataclass(eq=False)

@@ -6,10 +6,10 @@ from typing import Any
 
 from flask import flash, g, render_template
 
-from store import members, organisations, passes
-from web.context import reading, shown_link, site, writing
-from web.pages.forms import field, go, or_again
-from web.pages.session import member_pages
+from evenhand.store.accounts import members, organisations, passes
+from evenhand.web.context import reading, shown_link, site, writing
+from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("settings")
 

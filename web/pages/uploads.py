@@ -9,19 +9,20 @@ from typing import Any
 
 from flask import flash, g, render_template
 
-from formats import replacement
-from formats.options import File, Reading
-from formats.reader import read_problem
-from formats.sheets.problem import DESCRIPTIONS
-from solver.errors import BadInput, Fault
-from solver.problem import Problem
-from store import problems
-from store.problems import Frozen
-from store.tables import Role, StoredProblem
-from web import transfers
-from web.context import reading, writing
-from web.pages.forms import field, go, or_again, whole
-from web.pages.session import member_pages
+from evenhand.formats import replacement
+from evenhand.formats.options import File, Reading
+from evenhand.formats.reader import read_problem
+from evenhand.formats.sheets.problem import DESCRIPTIONS
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import Problem
+from evenhand.store.accounts.tables import Role
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.web import transfers
+from evenhand.web.context import reading, writing
+from evenhand.web.pages.forms import field, go, or_again, whole
+from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("uploads")
 

@@ -1,0 +1,100 @@
+"""An allocation made elsewhere, and a stored result, read against their problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from evenhand.formats.faults import Faults, Invalid, quoted
+from evenhand.formats.fields import read_list
+from evenhand.formats.json_text import parse_json
+from evenhand.formats.names import Names
+from evenhand.formats.options import File
+from evenhand.formats.reader import looks_like_json, text_of
+from evenhand.solver.draw import Draw
+from evenhand.solver.errors import BadInput
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.phrases import counted
+from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.result import Optimality, Result
+
+
+def read_allocation_file(problem: Problem, file: File) -> Owners:
+    """From JSON, or from a table with a column of people and one of items."""
+    faults = Faults()
+    text = text_of(file, faults)
+    if text is not None and looks_like_json(text):
+        return read_allocation(problem, parse_json(text))
+    from evenhand.formats.sheets.allocation import allocation_entries
+
+    return _owners(problem, allocation_entries(file, text, problem, faults), faults)
+
+
+def read_allocation(problem: Problem, data: object) -> Owners:
+    """From a result, or a bare object of bundles. Every copy must be given exactly once."""
+    if isinstance(data, dict) and isinstance(data.get("allocation"), dict):
+        data = data["allocation"]
+    if not isinstance(data, dict):
+        raise BadInput.at("allocation", f"Expected an object of bundles, not {quoted(data)}.")
+    faults, people = Faults(), Names("person", problem.person_positions)
+
+    def entries() -> Iterator[tuple[str, object, object]]:
+        for person, bundle in data.items():
+            place = f"allocation[{quoted(person)}]"
+            with faults.at(place):
+                name, items = people.resolve(person), read_list(bundle)
+                yield from ((f"{place}[{n}]", name, item) for n, item in enumerate(items))
+
+    return _owners(problem, entries(), faults)
+
+
+def _owners(
+    problem: Problem, entries: Iterable[tuple[str, object, object]], faults: Faults
+) -> Owners:
+    people, items = Names("person", problem.person_positions), Names("item", problem.item_positions)
+    holders: dict[str, list[int]] = {item.name: [] for item in problem.items}
+    for place, person, item in entries:
+        with faults.at(place):
+            name, holder = items.resolve(item), problem.person_positions[people.resolve(person)]
+            count = problem.items[problem.item_positions[name]].count
+            if len(holders[name]) == count:
+                copies = counted(count, "copy", "copies")
+                raise Invalid(f"{quoted(name)} is given out too often: it has {copies}.")
+            holders[name].append(holder)
+    faults.raise_any()
+    for thing in problem.items:
+        if missing := thing.count - len(holders[thing.name]):
+            copies = counted(missing, "copy", "copies")
+            faults.add("allocation", f"Nobody is given {quoted(thing.name)} ({copies}).")
+    faults.raise_any()
+    return tuple(holder for held in holders.values() for holder in held)
+
+
+def read_lottery(problem: Problem, method: str, outcomes: list[dict[str, Any]]) -> Lottery:
+    """The inverse of `Lottery.outcomes_to_list`."""
+    tickets = tuple(int(outcome["tickets"]) for outcome in outcomes)
+    table = np.array([outcome["owners"] for outcome in outcomes], dtype=np.int16)
+    return Lottery(problem, method, tickets, table)
+
+
+def read_result(problem: Problem, data: dict[str, Any]) -> Result:
+    """The inverse of `Result.to_dict`. Certificates are not read: they are computed afresh."""
+    lottery = draw = None
+    if "lottery" in data:
+        lottery = read_lottery(problem, data["method"], data["lottery"]["outcomes"])
+        draw = Draw(
+            int(data["draw"]["ticket"]), data["draw"]["outcome"], data["draw"]["commitment"]
+        )
+    return Result(
+        problem=problem,
+        method=data["method"],
+        guarantee=Guarantee(data["guarantee"]),
+        owners=read_allocation(problem, data),
+        picking_sequence=tuple(data["picking_sequence"]) if "picking_sequence" in data else None,
+        optimality=Optimality(**data["optimality"]) if "optimality" in data else None,
+        lottery=lottery,
+        draw=draw,
+        notes=tuple(data["notes"]),
+    )

@@ -1,0 +1,133 @@
+"""Results as tables, and tables as CSV or .xlsx in which users' text stays text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, TypeAlias
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.phrases import bundle, listed
+from evenhand.solver.result import Result
+
+if TYPE_CHECKING:
+    from evenhand.solver.recurrence import Span
+
+Value: TypeAlias = str | int | float | Decimal | None
+
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value]]
+
+
+def result_tables(result: Result) -> list[Table]:
+    """The allocation and its certificate, then the odds and the settlement where there are any."""
+    problem = result.problem
+    held: list[Sequence[Value]] = []
+    for ranks, (person, items) in zip(problem.ranks, result.allocation.items(), strict=True):
+        held += [
+            (person, item, copies, int(ranks[problem.item_positions[item]]))
+            for item, copies in Counter(items).items()
+        ] or [(person, None, None, None)]
+    verdicts = [
+        (p.name, str(p.share), round(float(p.due), 4), p.held, "yes" if p.fair else "no")
+        for p in result.certificate.people
+    ]
+    tables = [
+        Table("Allocation", ("Person", "Item", "Copies", "Rank"), held),
+        Table("Certificate", ("Person", "Share", "Items due", "Items held", "Fair"), verdicts),
+    ]
+    if result.lottery:
+        odds = [
+            (person, item, float(chance), f"{chance.numerator} in {chance.denominator}")
+            for person, chances in result.lottery.odds.items()
+            for item, chance in chances.items()
+        ]
+        tables.append(Table("Odds", ("Person", "Item", "Expected copies", "Exactly"), odds))
+    if settlement := result.settlement:
+        accounts = [(a.name, a.appraised, a.due, a.pays) for a in settlement.people]
+        payments = [(p.payer, p.payee, p.amount) for p in settlement.payments]
+        tables.append(Table("Settlement", ("Person", "Appraised", "Due", "Pays"), accounts))
+        tables.append(Table("Payments", ("From", "To", "Amount"), payments))
+    return tables
+
+
+def rota_tables(
+    people: Sequence[str], periods: Sequence[tuple[Span, Mapping[str, Sequence[str]]]]
+) -> list[Table]:
+    """People by periods for the wall, then a row for each chore for sorting and counting."""
+    starts = [f"{span.start:%Y-%m-%d %H:%M}" for span, _ in periods]
+    wall = [
+        (person, *(bundle(held[person]) if held.get(person) else None for _, held in periods))
+        for person in people
+    ]
+    chores = [
+        (span.start.isoformat(), span.end.isoformat(), person, item, copies)
+        for span, held in periods
+        for person, items in held.items()
+        for item, copies in Counter(items).items()
+    ]
+    return [
+        Table("Rota", ("Person", *starts), wall),
+        Table("Chores", ("Start", "End", "Person", "Item", "Copies"), chores),
+    ]
+
+
+def write_tables(tables: Sequence[Table], form: str, only: str | None = None) -> bytes:
+    """An .xlsx with a sheet for each table, or a CSV of the first. `only` picks one by name."""
+    if form not in MEDIA_TYPES:
+        raise BadInput.at("format", "Tables are written as csv or xlsx.")
+    chosen = [table for table in tables if only in (None, table.name.lower())]
+    if not chosen:
+        names = listed([table.name.lower() for table in tables])
+        raise BadInput.at("table", f"There is no such table here, only {names}.")
+    return _csv(chosen[0]) if form == "csv" else _xlsx(chosen)
+
+
+def _csv(table: Table) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_guarded, row) for row in (table.header, *table.rows))
+    return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel assumes a code page.
+
+
+def _guarded(value: Value) -> Value:
+    """An apostrophe keeps a spreadsheet from making a formula or a date of text."""
+    risky = isinstance(value, str) and re.match(r"'*[=+\-@]|\d+/\d+$", value)
+    return f"'{value}" if risky else value
+
+
+def _xlsx(tables: Sequence[Table]) -> bytes:
+    import xlsxwriter  # Slow to import, and of no use to a plain solve.
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        bold, money = workbook.add_format({"bold": True}), workbook.add_format({"num_format": 4})
+        as_text = workbook.add_format({"num_format": "@"})
+        for table in tables:
+            if len(table.rows) >= _XLSX_ROWS or len(table.header) > _XLSX_COLUMNS:
+                raise BadInput.at("format", f"{table.name} is too large for a workbook. Use csv.")
+            sheet = workbook.add_worksheet(table.name)
+            for row, values in enumerate((table.header, *table.rows)):
+                for column, value in enumerate(values):
+                    if isinstance(value, str) and value:
+                        sheet.write_string(row, column, value, as_text if row else bold)
+                    elif value not in (None, ""):
+                        style = money if isinstance(value, Decimal) else None
+                        sheet.write_number(row, column, value, style)
+            sheet.freeze_panes(1, 1)
+            sheet.autofit()
+    return content.getvalue()

@@ -1,0 +1,79 @@
+"""What a user can say about a file, and what reading it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import PurePath
+from typing import Any, Literal
+
+from evenhand.formats.names import tidy
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import Problem
+
+MAX_FILE_BYTES = 32 * 2**20
+
+
+class Layout(StrEnum):
+    ITEMS_IN_ROWS = "items-in-rows"
+    PEOPLE_IN_ROWS = "people-in-rows"
+    LONG = "long"
+    CHOICES = "choices"
+    FORM_GRID = "form-grid"
+    FORM_RANKING = "form-ranking"
+
+
+@dataclass(frozen=True)
+class File:
+    content: bytes
+    name: str = ""
+
+    @property
+    def title(self) -> str:
+        """The name, made fit to be the title of a problem that has none."""
+        return tidy("".join(c for c in PurePath(self.name).stem[:200] if c.isprintable()))
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each settles something that a file may leave open. Errors name them as flags."""
+
+    kind: str | None = None
+    layout: Layout | None = None
+    scores: bool = False
+    """Numbers are points, where higher is more wanted."""
+    case: Literal["match", "ignore"] | None = None
+    """Whether names that differ only in case are different names."""
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    shares: Mapping[str, str] = field(default_factory=dict)
+    """Shares by person, in place of a table's."""
+    items: File | None = None
+    costs: File | None = None
+    maximise: bool = False
+
+    @classmethod
+    def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:
+        """Options as a user types them, with each share as `NAME=SHARE`. Raises `BadInput`."""
+        given = {name: value for name, value in given.items() if value}
+        for name, words in (
+            ("layout", list(Layout)),
+            ("case", ["match", "ignore"]),
+            ("decimal", [".", ","]),
+        ):
+            if name in given and given[name] not in words:
+                raise BadInput.at(name, f"Expected {' or '.join(words)}.")
+        if "layout" in given:
+            given["layout"] = Layout(given["layout"])
+        return cls(
+            shares={k: v for k, _, v in (share.rpartition("=") for share in shares)}, **given
+        )
+
+
+@dataclass(frozen=True)
+class Reading:
+    problem: Problem
+    read_as: str
+    warnings: tuple[Fault, ...] = ()

@@ -1,0 +1,113 @@
+"""A document's schedule, checked so that running it can neither fail nor hang."""
+
+from __future__ import annotations
+
+import calendar
+import re
+from datetime import datetime
+from functools import cache
+from itertools import islice
+from zoneinfo import available_timezones
+
+from evenhand.formats.faults import Faults, Invalid, quoted
+from evenhand.formats.fields import Fields
+from evenhand.formats.names import Names, read_text
+from evenhand.solver.problem import Schedule
+from evenhand.solver.recurrence import rule_parts, spans, wall_times
+
+_DAY = "(MO|TU|WE|TH|FR|SA|SU)"
+_PATTERNS = {
+    "FREQ": "SECONDLY|MINUTELY|HOURLY|DAILY|WEEKLY|MONTHLY|YEARLY",
+    "INTERVAL": r"[1-9]\d{0,3}",
+    "COUNT": r"\d{1,6}",
+    "UNTIL": r"\d{8}(T\d{6}Z?)?",
+    "WKST": _DAY,
+    "BYDAY": rf"([+-]?([1-9]|[1-4]\d|5[0-3]))?{_DAY}",
+    "BYMONTH": "0?[1-9]|1[0-2]",
+    "BYMONTHDAY": r"[+-]?(0?[1-9]|[12]\d|3[01])",
+    "BYYEARDAY": r"[+-]?[1-9]\d{0,2}",
+    "BYWEEKNO": r"[+-]?[1-9]\d?",
+    "BYSETPOS": r"[+-]?[1-9]\d{0,2}",
+    "BYHOUR": r"[01]?\d|2[0-3]",
+    "BYMINUTE": r"[0-5]?\d",
+    "BYSECOND": r"[0-5]?\d",
+}
+_YEARS = range(2000, 2201)
+
+
+def read_schedule(value: object, faults: Faults) -> Schedule | None:
+    """The schedule, or None once its faults are noted."""
+    before = len(faults.errors)
+    fields = Fields(value, "schedule", ("start", "timezone", "rrule"), faults)
+    schedule = Schedule(
+        start=fields.need("start", _read_start, datetime(2000, 1, 1)),
+        timezone=fields.need("timezone", _read_zone, ""),
+        rrule=fields.need("rrule", _read_rule, ""),
+    )
+    if len(faults.errors) == before:
+        with faults.at("schedule.rrule"):
+            _check_that_it_fires(schedule)
+    return schedule if len(faults.errors) == before else None
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def _read_zone(value: object) -> str:
+    name = read_text(value)
+    return name if name in time_zones() else Names("time zone", time_zones()).resolve(name)
+
+
+def _read_start(value: object) -> datetime:
+    try:
+        start = datetime.fromisoformat(read_text(value))
+    except ValueError:
+        raise Invalid(f"Expected a time such as 2027-01-04T09:00, not {quoted(value)}.") from None
+    if start.tzinfo:
+        raise Invalid("Give the local time with no offset: the time zone supplies that.")
+    if start.year not in _YEARS:
+        raise Invalid(f"The start must lie in the years {_YEARS[0]} to {_YEARS[-1]}.")
+    return start.replace(microsecond=0)
+
+
+def _read_rule(value: object) -> str:
+    rule = read_text(value).upper().replace(" ", "").removeprefix("RRULE:").rstrip(";")
+    parts = rule_parts(rule)
+    for key, text in parts.items():
+        if key not in _PATTERNS:
+            raise Invalid(f"{quoted(key)} is no part of a rule such as FREQ=WEEKLY;BYDAY=MO.")
+        entries = text.split(",") if key.startswith("BY") else [text]
+        if not all(re.fullmatch(_PATTERNS[key], entry, re.ASCII) for entry in entries):
+            raise Invalid(f"{quoted(text)} is not a value for {key}.")
+    if "FREQ" not in parts or len(parts) <= rule.count(";") or {"COUNT", "UNTIL"} <= set(parts):
+        raise Invalid("A rule has one FREQ, each part at most once, and not both COUNT and UNTIL.")
+
+    try:
+        datetime.fromisoformat(parts.get("UNTIL", "20000101"))
+    except ValueError:
+        raise Invalid(f"UNTIL={parts['UNTIL']} is not a date or time that exists.") from None
+
+    seconds = {"SECONDLY": 1, "MINUTELY": 60}.get(parts["FREQ"])
+    several_an_hour = "," in parts.get("BYMINUTE", "") + parts.get("BYSECOND", "")
+    if several_an_hour or (seconds and seconds * int(parts.get("INTERVAL", 1)) < 3600):
+        raise Invalid("This rule fires more often than hourly, which is the limit.")
+    if (seconds and ";BY" in f";{rule}") or (parts["FREQ"] == "HOURLY" and "BYSETPOS" in parts):
+        raise Invalid(f"FREQ={parts['FREQ']} cannot be narrowed this way. Use DAILY with BYHOUR.")
+    return rule
+
+
+def _check_that_it_fires(schedule: Schedule) -> None:
+    # dateutil looks for a next time until the year 9999, which takes minutes if there is none.
+    # So the trial starts in a year near that end which has the same calendar.
+    start = schedule.start
+    february = calendar.monthrange(start.year, 2)
+    twin = next(y for y in range(9975, 9900, -1) if calendar.monthrange(y, 2) == february)
+    try:
+        trial = list(islice(wall_times(schedule.rrule, start.replace(year=twin)), 1))
+        fires = bool(trial) and next(spans(schedule), None) is not None
+    except (ValueError, IndexError):
+        fires = False
+    if not fires:
+        raise Invalid("This rule never fires, or not within 25 years of the start.")

@@ -1,0 +1,91 @@
+"""A problem as a workbook to fill in, which reads back as the same problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from evenhand.formats.document_out import to_document
+from evenhand.formats.export import Table, Value
+from evenhand.formats.lists import join_absences, join_list
+from evenhand.formats.numbers import write_number
+from evenhand.solver.problem import REST, Number, Person, Problem
+
+_INSTRUCTIONS = (
+    "On the Rankings sheet, each person fills in their own column.",
+    "1 is the item they want most, for chores too: the chore they mind least.",
+    "Equal numbers are a tie, a blank is unranked, and x means that they cannot take the item.",
+    "Shares go on the People sheet. Keep those cells as text, or 1/3 will turn into a date.",
+)
+
+
+def template_tables(problem: Problem) -> list[Table]:
+    items, names = problem.items, [person.name for person in problem.people]
+    columns = [_marks(problem, position) for position in range(len(names))]
+    tables = [
+        Table(
+            "Rankings", ("Item", *names), list(zip(problem.item_positions, *columns, strict=True))
+        ),
+        Table(
+            "People",
+            ("Person", "Share", "Groups", "From", "Until", "Away"),
+            [_person(person) for person in problem.people],
+        ),
+        Table(
+            "Items",
+            ("Item", "Copies", "Categories", "Value"),
+            [(i.name, i.count, join_list(i.categories), _number(i.value)) for i in items],
+        ),
+        Table(
+            "Quotas",
+            ("Category", "Group", "Min", "Max"),
+            [(q.category, q.group, q.min, q.max) for q in problem.quotas],
+        ),
+        Table("Settings", ("Setting", "Value"), _settings(problem)),
+        Table("Read me", ("How to fill this in",), [(line,) for line in _INSTRUCTIONS]),
+    ]
+    if problem.objective:
+        stated = [problem.objective.values.get(name, {}) for name in names]
+        costs = [(i.name, *(_number(row.get(i.name)) for row in stated)) for i in items]
+        tables.insert(3, Table("Costs", ("Item", *names), costs))
+    return tables
+
+
+def _marks(problem: Problem, position: int) -> list[Value]:
+    person = problem.people[position]
+    named = {
+        name for tier in person.ranking for name in ([tier] if isinstance(tier, str) else tier)
+    }
+    # A blank comes after every number, so a rest that stands higher needs its own number.
+    rest_is_last = REST not in person.ranking[:-1]
+    marks = zip(
+        problem.items, problem.ranks[position].tolist(), problem.barred[position], strict=True
+    )
+    return [
+        "x" if barred else None if rest_is_last and item.name not in named else rank
+        for item, rank, barred in marks
+    ]
+
+
+def _person(person: Person) -> Sequence[Value]:
+    days = (str(day) if day else None for day in (person.first_day, person.last_day))
+    return (
+        person.name,
+        str(person.share),
+        join_list(person.groups),
+        *days,
+        join_absences(person.away),
+    )
+
+
+def _settings(problem: Problem) -> list[Sequence[Value]]:
+    document = to_document(problem)
+    flat = {**document, **document.get("objective", {}), **document.get("schedule", {})}
+    return [(key.title(), str(v)) for key, v in flat.items() if not isinstance(v, list | dict)]
+
+
+def _number(number: Number | None) -> Value:
+    if number is None:
+        return None
+    written = write_number(number)
+    # A workbook keeps 15 digits of a number, and all of a text.
+    return written if len(str(written)) <= 15 else f"{number:E}"

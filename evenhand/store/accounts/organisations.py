@@ -1,0 +1,80 @@
+"""Organisations and their API tokens."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Sequence
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
+
+from evenhand.audit.chain import GENESIS
+from evenhand.solver.errors import BadInput
+from evenhand.store import texts
+from evenhand.store.accounts.tables import Organisation, Role, Token
+from evenhand.store.database import Actor, Scope, Store
+from evenhand.store.rows import new_id
+
+MEMBER_ROLES = (Role.ADMIN, Role.ORGANISER, Role.AUDITOR)
+
+_TOKEN = select(Token.organisation_id, Token.name, Token.role).where(
+    Token.hash == bindparam("hash"), Token.revoked_at.is_(None)
+)
+
+
+def find_or_found(session: Session, name: str) -> Organisation:
+    name = texts.text("organisation", name, needed="Enter the organisation's name.")
+    organisation = session.scalar(select(Organisation).where(Organisation.name == name))
+    if organisation is None:
+        organisation = Organisation(
+            id=new_id(), name=name, approval_required=False, log_length=0, log_head=GENESIS
+        )
+        session.add(organisation)
+        session.flush()
+    return organisation
+
+
+def everyone(store: Store) -> Sequence[Organisation]:
+    with store.session() as session:
+        return session.scalars(select(Organisation).order_by(Organisation.name)).all()
+
+
+def require_approval(scope: Scope, required: bool) -> None:
+    scope.require(Role.ADMIN)
+    scope.organisation.approval_required = required
+    scope.log("organisation.changed", scope.organisation.id, approval_required=required)
+
+
+def member_role(role: str) -> Role:
+    if role not in MEMBER_ROLES:
+        raise BadInput.at("role", "Choose admin, organiser or auditor.")
+    return Role(role)
+
+
+def create_token(scope: Scope, name: str, role: str) -> str:
+    """The new token, which is shown this once and never stored."""
+    scope.require(Role.ADMIN)
+    name = texts.text("name", name, needed="Say what the token is for.")
+    secret = f"eh_{secrets.token_urlsafe(32)}"
+    token = scope.add(Token(name=name, role=member_role(role), hash=texts.fingerprint(secret)))
+    scope.log("token.created", token.id, name=name, role=role)
+    return secret
+
+
+def tokens(scope: Scope) -> Sequence[Token]:
+    scope.require(Role.ADMIN)
+    live = scope.select(Token).where(Token.revoked_at.is_(None)).order_by(Token.id)
+    return scope.session.scalars(live).all()
+
+
+def revoke_token(scope: Scope, token_id: str) -> None:
+    token = scope.get(Token, token_id)
+    scope.require(Role.ADMIN)
+    token.revoked_at = token.revoked_at or scope.now
+    scope.log("token.revoked", token.id, name=token.name)
+
+
+def token_actor(store: Store, secret: str) -> Actor | None:
+    with store.plain_engine.connect() as connection:
+        token = connection.execute(_TOKEN, {"hash": texts.fingerprint(secret)}).first()
+    return Actor(token.organisation_id, f"token {token.name}", token.role) if token else None

@@ -1,0 +1,124 @@
+"""How a batch's runs stand, and their results."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.orm import joinedload
+
+from evenhand.formats.export import Table, Value
+from evenhand.store.batches.tables import Batch, BatchEntry, BatchOutcome, BatchRun
+from evenhand.store.database import Scope
+from evenhand.store.jobs import jobs
+from evenhand.store.jobs.tables import Job, Status
+from evenhand.store.paging import Cursor, Page, page
+
+
+@dataclass(frozen=True)
+class Outcome:
+    position: int
+    name: str
+    problem_id: str | None
+    job: Job | None
+    error: str | None
+    warning: str | None
+
+    @property
+    def status(self) -> str:
+        return self.job.status.value if self.job else "failed" if self.error else "scheduled"
+
+
+@dataclass(frozen=True)
+class Progress:
+    batch: Batch
+    run: BatchRun | None
+    outcomes: Sequence[Outcome]
+
+    @property
+    def counts(self) -> Counter[str]:
+        return Counter(outcome.status for outcome in self.outcomes)
+
+    @property
+    def ended(self) -> int:
+        return sum(self.counts[status] for status in Status if status.finished)
+
+    @property
+    def finished(self) -> bool:
+        return self.run is not None and self.ended == len(self.outcomes)
+
+
+def listing(scope: Scope, cursor: Cursor) -> Page[Batch]:
+    return page(scope, Batch, scope.select(Batch), cursor)
+
+
+def runs(scope: Scope, batch: Batch, cursor: Cursor) -> Page[BatchRun]:
+    return page(
+        scope, BatchRun, scope.select(BatchRun).where(BatchRun.batch_id == batch.id), cursor
+    )
+
+
+def progress(scope: Scope, batch: Batch, run_id: str | None = None) -> Progress:
+    """How one run stands, or else the latest."""
+    run, entries = find_run(scope, batch, run_id), entries_of(scope, batch)
+    outcomes = []
+    for entry, found in zip(
+        entries, outcomes_of(scope, run) if run else [None] * len(entries), strict=True
+    ):
+        job, error = (found.job, found.error) if found else (None, entry.error)
+        if job and job.error:
+            error = job.error["message"]
+        outcomes.append(
+            Outcome(entry.position, entry.name, entry.problem_id, job, error, entry.warning)
+        )
+    return Progress(batch, run, outcomes)
+
+
+def results(scope: Scope, found: Progress) -> Iterator[dict[str, Any]]:
+    for outcome in found.outcomes:
+        result = outcome.job and jobs.result_data(scope, outcome.job)
+        yield {
+            "name": outcome.name,
+            "status": outcome.status,
+            "error": outcome.error,
+            "result": result,
+        }
+
+
+def tables(scope: Scope, found: Progress) -> list[Table]:
+    """Every allocation in one table, in which a problem that failed has a row with its error."""
+    rows: list[Sequence[Value]] = []
+    for entry in results(scope, found):
+        if not (result := entry["result"]):
+            rows.append((entry["name"], entry["status"], None, None, None, None, entry["error"]))
+            continue
+        fair = "yes" if result["certificate"]["fair"] else "no"
+        for person, held in result["allocation"].items():
+            for item, copies in Counter(held).items() or [(None, None)]:
+                rows.append((entry["name"], entry["status"], fair, person, item, copies, None))
+    return [
+        Table("Results", ("Problem", "Status", "Fair", "Person", "Item", "Copies", "Error"), rows)
+    ]
+
+
+def find_run(scope: Scope, batch: Batch, run_id: str | None = None) -> BatchRun | None:
+    query = scope.select(BatchRun).where(BatchRun.batch_id == batch.id)
+    if run_id:
+        query = query.where(BatchRun.id == scope.get(BatchRun, run_id).id)
+    return scope.session.scalar(query.order_by(BatchRun.due_at.desc()).limit(1))
+
+
+def entries_of(scope: Scope, batch: Batch) -> Sequence[BatchEntry]:
+    query = select(BatchEntry).where(BatchEntry.batch_id == batch.id).order_by(BatchEntry.position)
+    return scope.session.scalars(query).all()
+
+
+def outcomes_of(scope: Scope, run: BatchRun) -> Sequence[BatchOutcome]:
+    query = (
+        select(BatchOutcome).where(BatchOutcome.run_id == run.id).order_by(BatchOutcome.position)
+    )
+    fresh = query.options(joinedload(BatchOutcome.job)).execution_options(populate_existing=True)
+    return scope.session.scalars(fresh).all()

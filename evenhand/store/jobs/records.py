@@ -1,0 +1,104 @@
+"""Ending a job: its status, its log entry and its signed record, in one transaction."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import bindparam, insert, update
+
+from evenhand.audit.canonical import timestamp
+from evenhand.audit.record import sign, unsigned_record
+from evenhand.store.database import Scope
+from evenhand.store.jobs.tables import Job, Record, Status, Verdict
+from evenhand.store.problems.problems import Frozen
+
+_jobs, _records = Job.table(), Record.table()
+_END = (
+    update(_jobs)
+    .where(_jobs.c.id == bindparam("job"), _jobs.c.attempt == bindparam("owner"))
+    .where(_jobs.c.status == bindparam("before"))
+    .values(lease_until=None, wake_at=None)
+    .returning(_jobs.c.id, _jobs.c.problem_id, _jobs.c.version)
+)
+_STORE = insert(_records)
+
+
+class Lost(Exception):
+    """The job has ended, or been given to another worker."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A job as someone last saw it. Ending it takes effect only if it is still so."""
+
+    job_id: str
+    organisation_id: str
+    number: int
+    status: Status = Status.RUNNING
+
+    @classmethod
+    def at(cls, job: Job) -> Attempt:
+        return cls(job.id, job.organisation_id, job.attempt, job.status)
+
+
+def seal_result(
+    scope: Scope, attempt: Attempt, parts: Mapping[str, bytes], fair: bool, **details: Any
+) -> None:
+    outcome = {
+        "status": Status.SUCCEEDED,
+        "unfair": not fair,
+        "review": Verdict.PENDING,
+        "worker": None,
+    }
+    sha256 = hashlib.sha256(parts["result"]).hexdigest()
+    _seal(scope, attempt, parts, outcome, {"fair": fair, "result_sha256": sha256, **details})
+
+
+def seal_without_result(
+    scope: Scope, job: Job, problem: Frozen, status: Status, error: dict[str, Any]
+) -> None:
+    # A cancelled job keeps its worker's name, by which that worker learns to stop it.
+    outcome = {
+        "status": status,
+        "error": error,
+        "worker": job.worker if status is Status.CANCELLED else None,
+    }
+    parts = unsigned_record(problem.document, job.plan)
+    _seal(scope, Attempt.at(job), parts, outcome, {"cause": error["message"]})
+    scope.session.expire(job)
+
+
+def _seal(
+    scope: Scope,
+    attempt: Attempt,
+    parts: Mapping[str, bytes],
+    outcome: dict[str, Any],
+    details: dict[str, Any],
+) -> None:
+    connection, status = scope.session.connection(), outcome["status"]
+    expected = {"job": attempt.job_id, "owner": attempt.number, "before": attempt.status}
+    job = connection.execute(_END, {**expected, **outcome, "finished_at": scope.now}).one_or_none()
+    if job is None:
+        raise Lost
+    entry = scope.log(f"job.{status}", job.id, problem=job.problem_id, **details)
+    record = sign(
+        parts,
+        scope.store.keyring.signing_key(),
+        job={
+            **subject(*job),
+            "organisation": scope.locked.name,
+            "status": status.value,
+            "error": outcome.get("error"),
+            "finished_at": timestamp(scope.now),
+        },
+        log={"sequence": entry.sequence, "hash": entry.hash},
+    )
+    result = parts["result"] if status is Status.SUCCEEDED else None
+    connection.execute(_STORE, {"job_id": job.id, "result": result, "record": record})
+
+
+def subject(job_id: str, problem_id: str, version: int) -> dict[str, Any]:
+    return {"id": job_id, "problem_id": problem_id, "problem_version": version}

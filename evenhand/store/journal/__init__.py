@@ -1,0 +1,1 @@
+"""The audit log, and the lock that keeps an organisation's changes in its order."""

@@ -1,0 +1,1 @@
+"""Problems, their versions, and their participants' links and answers."""

@@ -1,0 +1,1 @@
+"""Rotas: their periods, duties and ledger."""

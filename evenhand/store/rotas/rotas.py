@@ -1,0 +1,162 @@
+"""Rotas: starting, changing, pausing and ending them, and reading their periods."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import Select, delete, func, select
+from sqlalchemy.orm import joinedload, selectinload
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.rota import Policy
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.errors import Conflict
+from evenhand.store.jobs.tables import Verdict
+from evenhand.store.paging import Cursor, Page, page
+from evenhand.store.problems import problems
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas import amendments
+from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
+
+MAX_LEAD_HOURS = 24 * 92
+
+
+@dataclass(frozen=True)
+class Settings:
+    policy: Policy = Policy.CARRY_OVER
+    lead_hours: int = 72
+    """How long before its start a period is allocated."""
+    review: bool = False
+    """Whether a period waits for an admin's approval."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Some periods in a row, and where the stretches before and after them start, if any do."""
+
+    periods: Sequence[Period]
+    earlier: int | None
+    later: int | None
+
+
+def settings(scope: Scope, problem_id: str) -> Settings:
+    """The rota's, or the defaults for a problem that is none yet."""
+    rota = scope.find(Rota, problem_id)
+    return Settings(rota.policy, rota.lead_hours, rota.review) if rota else Settings()
+
+
+def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
+    """Make a problem with a schedule into a rota, or change how its coming periods are made."""
+    row = scope.get(StoredProblem, problem_id)
+    scope.require(Role.ORGANISER)
+    problem = problems.version(scope, row).problem
+    if problem.schedule is None:
+        raise BadInput.at("schedule", "A rota needs a schedule, with a start, timezone and rrule.")
+    if not 0 <= settings.lead_hours <= MAX_LEAD_HOURS:
+        raise BadInput.at("lead_hours", "A period is allocated at most 92 days ahead.")
+    try:
+        settings.policy.plan(problem)
+    except BadInput as error:
+        raise BadInput.at("policy", error.faults[0].message) from None
+
+    rota = scope.find(Rota, row.id)
+    if rota is None:
+        rota = scope.add(Rota(id=row.id, state=RotaState.ACTIVE, active_since=scope.now))
+    elif rota.state is RotaState.ENDED:
+        raise Conflict("This rota has ended.")
+    rota.review = settings.review
+    rota.policy, rota.lead_hours, rota.due_at = settings.policy, settings.lead_hours, scope.now
+    details = {"policy": rota.policy.value, "lead_hours": rota.lead_hours, "review": rota.review}
+    scope.log("rota.configured", rota.id, title=row.title, **details)
+    return rota
+
+
+def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
+    """A pause keeps the periods that are allocated, and an end only those that have begun.
+
+    Periods that fall in a pause never exist.
+    """
+    rota = scope.get(Rota, rota_id)
+    scope.require(Role.ORGANISER)
+    if rota.state is state:
+        return rota
+    if rota.state is RotaState.ENDED:
+        raise Conflict("This rota has ended.")
+    if state is RotaState.ACTIVE:
+        rota.active_since = rota.due_at = scope.now
+    else:
+        unstarted = Period.state == PeriodState.PENDING, Period.job_id.is_(None)
+        scope.session.execute(delete(Period).where(Period.rota_id == rota.id, *unstarted))
+    rota.state = state
+    scope.log(
+        "rota.resumed" if state is RotaState.ACTIVE else f"rota.{state}",
+        rota.id,
+        title=rota.problem.title,
+    )
+    for period in history(scope, rota, scope.now) if state is RotaState.ENDED else ():
+        if period.published and period.start > scope.now:
+            amendments.call_off(scope, period, "The rota has ended, so this period is called off.")
+    return rota
+
+
+def listing(scope: Scope, cursor: Cursor) -> Page[Rota]:
+    return page(scope, Rota, scope.select(Rota).options(joinedload(Rota.problem)), cursor)
+
+
+def periods(scope: Scope, rota: Rota, cursor: Cursor) -> Page[Period]:
+    """The latest first."""
+    return page(scope, Period, _periods(scope, rota), cursor, first_by=[Period.start])
+
+
+def stretch(scope: Scope, rota: Rota, length: int, first: int | None = None) -> Stretch:
+    """From the period at this position, or else the current one; from earlier if too few follow."""
+    sizes = select(func.count(), func.count().filter(Period.end <= scope.now))
+    total, past = scope.session.execute(sizes.where(Period.rota_id == rota.id)).one()
+    first = max(min(past if first is None else first, total - length), 0)
+    query = _periods(scope, rota).order_by(Period.start).offset(first).limit(length)
+    return Stretch(
+        scope.session.scalars(query).all(),
+        earlier=max(first - length, 0) if first else None,
+        later=first + length if first + length < total else None,
+    )
+
+
+def counts(scope: Scope, rota: Rota) -> dict[PeriodState, int]:
+    query = select(Period.state, func.count()).where(Period.rota_id == rota.id)
+    return dict(scope.session.execute(query.group_by(Period.state).order_by(Period.state)).all())
+
+
+def history(scope: Scope, rota: Rota, ending_after: datetime | None = None) -> Sequence[Period]:
+    """The earliest first."""
+    query = _periods(scope, rota).order_by(Period.start)
+    return scope.session.scalars(
+        query.where(Period.end > ending_after) if ending_after else query
+    ).all()
+
+
+def _periods(scope: Scope, rota: Rota) -> Select[Period]:
+    amended = selectinload(Period.amendments).joinedload(Amendment.job)
+    query = scope.select(Period).where(Period.rota_id == rota.id)
+    return query.options(joinedload(Period.job), amended).execution_options(populate_existing=True)
+
+
+def can_retry(scope: Scope, period: Period) -> bool:
+    rejected = period.job is not None and period.job.review is Verdict.REJECTED
+    failed = period.state is PeriodState.FAILED or (
+        period.state is PeriodState.ALLOCATED and rejected
+    )
+    return failed and period.end > scope.now
+
+
+def retry(scope: Scope, period_id: str) -> Period:
+    """Allocate a failed or rejected period afresh, from the problem as it now stands."""
+    period = scope.get(Period, period_id)
+    scope.require(Role.ORGANISER)
+    if not can_retry(scope, period):
+        raise Conflict("Only a failed or rejected period that has not ended can be tried again.")
+    period.state, period.flag, period.chores = PeriodState.PENDING, None, None
+    scope.log("period.retried", period.id, rota=period.rota_id)
+    return period

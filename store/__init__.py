@@ -1,1 +1,0 @@
-"""The tables, and the use cases on them. Every query is scoped to an organisation."""

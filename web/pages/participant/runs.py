@@ -1,0 +1,52 @@
+"""A participant's result, their part of a draw, and their receipt."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flask import Response, g, render_template
+
+from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs.tables import StoredDraw
+from evenhand.store.problems import participation
+from evenhand.store.rotas import amendments
+from evenhand.web import transfers
+from evenhand.web.context import reading, writing
+from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.participant.home import home
+from evenhand.web.pages.participant.link import blueprint
+from evenhand.web.pages.participant.own_part import OwnPart
+
+
+@blueprint.get("/p/<link>/runs/<job_id>")
+def run(link: str, job_id: str) -> str:
+    with reading() as scope:
+        part = OwnPart.of(scope, job := participation.visible_job(scope, g.participant, job_id))
+        return render_template(
+            "participant/run.html",
+            link=link,
+            row=job.problem,
+            part=part,
+            amended=bool(amendments.since(scope, job)),
+            not_promised=NOT_PROMISED,
+            now=scope.now,
+        )
+
+
+@blueprint.post("/p/<link>/runs/<job_id>/input")
+@or_again(home)
+def contribute(link: str, job_id: str) -> Any:
+    with writing() as scope:
+        job = participation.visible_job(scope, g.participant, job_id)
+        name = participation.name_in(scope, g.participant, job)
+        draws.add_participant_input(scope, scope.get(StoredDraw, job.id), name, field("text"))
+    return go("participant.home", link=link, saved="input")
+
+
+@blueprint.get("/p/<link>/runs/<job_id>/receipt")
+def receipt(link: str, job_id: str) -> Response:
+    with reading() as scope:
+        job = participation.visible_job(scope, g.participant, job_id)
+        content = jobs.receipt(scope, job, participation.name_in(scope, g.participant, job))
+    return transfers.download(content, f"receipt {g.participant.name}", "json")
