@@ -12,6 +12,7 @@ from sqlalchemy import Connection, Engine
 
 from evenhand.solver.errors import EvenhandError
 from evenhand.store.engine import without_transactions
+from evenhand.store.rows import Base
 
 _POSTGRES_LOCK = "SELECT pg_advisory_xact_lock(hashtext('evenhand migrations'))"
 
@@ -47,8 +48,13 @@ def is_empty(engine: Engine) -> bool:
 
 
 def drop_everything(connection: Connection) -> None:
-    require_known(revision(connection))
-    command.downgrade(config(connection), "base")
+    """Migrations only go forward, so this goes to the latest schema and drops its tables."""
+    migrate(connection, "head")
+    on_postgres = connection.dialect.name == "postgresql"
+    for table in (*Base.metadata.tables, "alembic_version"):
+        connection.exec_driver_sql(f"DROP TABLE {table}{' CASCADE' if on_postgres else ''}")
+    if on_postgres:
+        connection.exec_driver_sql("DROP FUNCTION refuse_change")
 
 
 def require_current(engine: Engine) -> None:

@@ -1,14 +1,13 @@
 """The first schema, with the rules that the database itself enforces."""
 
-from typing import Any
-
 import sqlalchemy as sa
 from alembic import op
+
+from evenhand.migrations.ddl import LATER, never_change, on_postgres, references, refuse
 
 revision = "0001"
 down_revision = None
 
-LATER: dict[str, Any] = {"deferrable": True, "initially": "DEFERRED"}
 NEVER_CHANGED = (
     "log_entries",
     "records",
@@ -18,37 +17,11 @@ NEVER_CHANGED = (
     "reviews",
     "amendments",
 )
-TABLES = (
-    "organisations",
-    "throttles",
-    "workers",
-    "batches",
-    "emails",
-    "idempotency_keys",
-    "log_entries",
-    "members",
-    "problems",
-    "tokens",
-    "batch_entries",
-    "batch_runs",
-    "participants",
-    "passes",
-    "problem_versions",
-    "rotas",
-    "periods",
-    "jobs",
-    "amendments",
-    "batch_outcomes",
-    "draws",
-    "records",
-    "reviews",
-    "draw_inputs",
-)
 
 
 def upgrade() -> None:
     _create_tables()
-    if _on_postgres():
+    if on_postgres():
         # Periods and jobs refer to each other, and only SQLite lets a key name a later table.
         op.create_foreign_key("fk_periods_job_id", "periods", "jobs", ["job_id"], ["id"], **LATER)
         op.execute(
@@ -56,43 +29,13 @@ def upgrade() -> None:
             "$$ BEGIN RAISE integrity_constraint_violation USING MESSAGE = 'never changed'; END $$"
         )
     for table in NEVER_CHANGED:
-        _refuse(f"{table}_no_update", "UPDATE", table)
-        _refuse(f"{table}_no_delete", "DELETE", table)
-        if _on_postgres():
-            trigger = f"{table}_no_truncate BEFORE TRUNCATE ON {table}"
-            op.execute(f"CREATE TRIGGER {trigger} EXECUTE FUNCTION refuse_change()")
-    _refuse(
+        never_change(table)
+    refuse(
         "jobs_end_once",
         "UPDATE",
         "jobs",
         "OLD.finished_at IS NOT NULL AND NEW.status <> OLD.status",
     )
-
-
-def downgrade() -> None:
-    for table in reversed(TABLES):
-        op.execute(f"DROP TABLE {table}{' CASCADE' if _on_postgres() else ''}")
-    if _on_postgres():
-        op.execute("DROP FUNCTION refuse_change")
-
-
-def _on_postgres() -> bool:
-    return op.get_context().dialect.name == "postgresql"
-
-
-def _refuse(name: str, event: str, table: str, when: str = "1 = 1") -> None:
-    action = (
-        "EXECUTE FUNCTION refuse_change()"
-        if _on_postgres()
-        else "BEGIN SELECT RAISE(ABORT, 'never changed'); END"
-    )
-    op.execute(
-        f"CREATE TRIGGER {name} BEFORE {event} ON {table} FOR EACH ROW WHEN ({when}) {action}"
-    )
-
-
-def _references(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:
-    return sa.ForeignKeyConstraint([column], [target], name=f"fk_{table}_{column}", **LATER)
 
 
 def _create_tables() -> None:
@@ -130,7 +73,7 @@ def _create_tables() -> None:
         sa.Column("request", sa.JSON(), nullable=False),
         sa.Column("schedule", sa.JSON()),
         sa.Column("due_at", sa.DateTime()),
-        _references("batches", "organisation_id", "organisations.id"),
+        references("batches", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_batches")),
     )
     op.create_index("ix_batches_due_at", "batches", ["due_at"])
@@ -145,7 +88,7 @@ def _create_tables() -> None:
         sa.Column("body", sa.Text(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("due_at", sa.DateTime(), nullable=False),
-        _references("emails", "organisation_id", "organisations.id"),
+        references("emails", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_emails")),
     )
     op.create_index("ix_emails_due_at", "emails", ["due_at"])
@@ -156,7 +99,7 @@ def _create_tables() -> None:
         sa.Column("fingerprint", sa.Text(), nullable=False),
         sa.Column("answer", sa.JSON(), nullable=False),
         sa.Column("expires_at", sa.DateTime(), nullable=False),
-        _references("idempotency_keys", "organisation_id", "organisations.id"),
+        references("idempotency_keys", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("organisation_id", "key", name=op.f("pk_idempotency_keys")),
     )
     op.create_index("ix_idempotency_keys_expires_at", "idempotency_keys", ["expires_at"])
@@ -171,7 +114,7 @@ def _create_tables() -> None:
         sa.Column("details", sa.JSON(), nullable=False),
         sa.Column("previous", sa.Text(), nullable=False),
         sa.Column("hash", sa.Text(), nullable=False),
-        _references("log_entries", "organisation_id", "organisations.id"),
+        references("log_entries", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("organisation_id", "sequence", name=op.f("pk_log_entries")),
         sa.UniqueConstraint(
             "organisation_id", "previous", name=op.f("uq_log_entries_organisation_id_previous")
@@ -187,7 +130,7 @@ def _create_tables() -> None:
         sa.Column("role", sa.String(20), nullable=False),
         sa.Column("password_hash", sa.Text(), nullable=False),
         sa.Column("session_key", sa.Text(), nullable=False),
-        _references("members", "organisation_id", "organisations.id"),
+        references("members", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_members")),
         sa.UniqueConstraint("email", name=op.f("uq_members_email")),
         sa.UniqueConstraint("session_key", name=op.f("uq_members_session_key")),
@@ -203,7 +146,7 @@ def _create_tables() -> None:
         sa.Column("people", sa.Integer(), nullable=False),
         sa.Column("copies", sa.Integer(), nullable=False),
         sa.Column("listed", sa.Boolean(), nullable=False),
-        _references("problems", "organisation_id", "organisations.id"),
+        references("problems", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_problems")),
     )
     op.create_index(
@@ -218,7 +161,7 @@ def _create_tables() -> None:
         sa.Column("role", sa.String(20), nullable=False),
         sa.Column("hash", sa.Text(), nullable=False),
         sa.Column("revoked_at", sa.DateTime()),
-        _references("tokens", "organisation_id", "organisations.id"),
+        references("tokens", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tokens")),
         sa.UniqueConstraint("hash", name=op.f("uq_tokens_hash")),
     )
@@ -230,8 +173,8 @@ def _create_tables() -> None:
         sa.Column("problem_id", sa.Text()),
         sa.Column("error", sa.Text()),
         sa.Column("warning", sa.Text()),
-        _references("batch_entries", "batch_id", "batches.id"),
-        _references("batch_entries", "problem_id", "problems.id"),
+        references("batch_entries", "batch_id", "batches.id"),
+        references("batch_entries", "problem_id", "problems.id"),
         sa.PrimaryKeyConstraint("batch_id", "position", name=op.f("pk_batch_entries")),
     )
     op.create_table(
@@ -241,8 +184,8 @@ def _create_tables() -> None:
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.Column("batch_id", sa.Text(), nullable=False),
         sa.Column("due_at", sa.DateTime(), nullable=False),
-        _references("batch_runs", "batch_id", "batches.id"),
-        _references("batch_runs", "organisation_id", "organisations.id"),
+        references("batch_runs", "batch_id", "batches.id"),
+        references("batch_runs", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_batch_runs")),
         sa.UniqueConstraint("batch_id", "due_at", name=op.f("uq_batch_runs_batch_id_due_at")),
     )
@@ -257,8 +200,8 @@ def _create_tables() -> None:
         sa.Column("nonce", sa.Text(), nullable=False),
         sa.Column("link_hash", sa.Text()),
         sa.Column("feed_hash", sa.Text()),
-        _references("participants", "organisation_id", "organisations.id"),
-        _references("participants", "problem_id", "problems.id"),
+        references("participants", "organisation_id", "organisations.id"),
+        references("participants", "problem_id", "problems.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_participants")),
         sa.UniqueConstraint("feed_hash", name=op.f("uq_participants_feed_hash")),
         sa.UniqueConstraint("link_hash", name=op.f("uq_participants_link_hash")),
@@ -272,8 +215,8 @@ def _create_tables() -> None:
         sa.Column("email", sa.Text()),
         sa.Column("role", sa.String(20), nullable=False),
         sa.Column("expires_at", sa.DateTime(), nullable=False),
-        _references("passes", "member_id", "members.id"),
-        _references("passes", "organisation_id", "organisations.id"),
+        references("passes", "member_id", "members.id"),
+        references("passes", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("hash", name=op.f("pk_passes")),
     )
     op.create_table(
@@ -285,7 +228,7 @@ def _create_tables() -> None:
         sa.Column("author", sa.Text(), nullable=False),
         sa.Column("by_participant", sa.Boolean(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
-        _references("problem_versions", "problem_id", "problems.id"),
+        references("problem_versions", "problem_id", "problems.id"),
         sa.PrimaryKeyConstraint("problem_id", "number", name=op.f("pk_problem_versions")),
     )
     op.create_table(
@@ -299,8 +242,8 @@ def _create_tables() -> None:
         sa.Column("review", sa.Boolean(), nullable=False),
         sa.Column("active_since", sa.DateTime(), nullable=False),
         sa.Column("due_at", sa.DateTime()),
-        _references("rotas", "id", "problems.id"),
-        _references("rotas", "organisation_id", "organisations.id"),
+        references("rotas", "id", "problems.id"),
+        references("rotas", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rotas")),
     )
     op.create_index("ix_rotas_due_at", "rotas", ["due_at"])
@@ -321,13 +264,13 @@ def _create_tables() -> None:
         sa.Column("chores", sa.JSON()),
         *(
             []
-            if _on_postgres()
+            if on_postgres()
             else [
                 sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name="fk_periods_job_id", **LATER)
             ]
         ),
-        _references("periods", "organisation_id", "organisations.id"),
-        _references("periods", "rota_id", "rotas.id"),
+        references("periods", "organisation_id", "organisations.id"),
+        references("periods", "rota_id", "rotas.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_periods")),
         sa.UniqueConstraint("rota_id", "start", name=op.f("uq_periods_rota_id_start")),
     )
@@ -376,15 +319,15 @@ def _create_tables() -> None:
         sa.CheckConstraint(
             "published_at IS NULL OR status = 'succeeded'", name=op.f("ck_jobs_published")
         ),
-        _references("jobs", "organisation_id", "organisations.id"),
-        _references("jobs", "period_id", "periods.id"),
+        references("jobs", "organisation_id", "organisations.id"),
+        references("jobs", "period_id", "periods.id"),
         sa.ForeignKeyConstraint(
             ["problem_id", "version"],
             ["problem_versions.problem_id", "problem_versions.number"],
             name="fk_jobs_version",
             **LATER,
         ),
-        _references("jobs", "problem_id", "problems.id"),
+        references("jobs", "problem_id", "problems.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
     )
     op.create_index("ix_jobs_organisation_id_id", "jobs", ["organisation_id", "id"])
@@ -418,9 +361,9 @@ def _create_tables() -> None:
         sa.Column("only_ticks", sa.Boolean(), nullable=False),
         sa.Column("author", sa.Text(), nullable=False),
         sa.Column("job_id", sa.Text()),
-        _references("amendments", "job_id", "jobs.id"),
-        _references("amendments", "organisation_id", "organisations.id"),
-        _references("amendments", "period_id", "periods.id"),
+        references("amendments", "job_id", "jobs.id"),
+        references("amendments", "organisation_id", "organisations.id"),
+        references("amendments", "period_id", "periods.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_amendments")),
         sa.UniqueConstraint("period_id", "number", name=op.f("uq_amendments_period_id_number")),
         sa.UniqueConstraint("period_id", "undoes", name=op.f("uq_amendments_period_id_undoes")),
@@ -431,8 +374,8 @@ def _create_tables() -> None:
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("job_id", sa.Text()),
         sa.Column("error", sa.Text()),
-        _references("batch_outcomes", "job_id", "jobs.id"),
-        _references("batch_outcomes", "run_id", "batch_runs.id"),
+        references("batch_outcomes", "job_id", "jobs.id"),
+        references("batch_outcomes", "run_id", "batch_runs.id"),
         sa.PrimaryKeyConstraint("run_id", "position", name=op.f("pk_batch_outcomes")),
     )
     op.create_table(
@@ -448,9 +391,9 @@ def _create_tables() -> None:
         sa.Column("secret", sa.Text(), nullable=False),
         sa.Column("salts", sa.JSON(), nullable=False),
         sa.Column("outcomes", sa.LargeBinary(), nullable=False),
-        _references("draws", "id", "jobs.id"),
-        _references("draws", "organisation_id", "organisations.id"),
-        _references("draws", "problem_id", "problems.id"),
+        references("draws", "id", "jobs.id"),
+        references("draws", "organisation_id", "organisations.id"),
+        references("draws", "problem_id", "problems.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_draws")),
         sa.UniqueConstraint("commitment", name=op.f("uq_draws_commitment")),
         sa.UniqueConstraint("problem_id", "number", name=op.f("uq_draws_problem_id_number")),
@@ -460,7 +403,7 @@ def _create_tables() -> None:
         sa.Column("job_id", sa.Text(), nullable=False),
         sa.Column("result", sa.LargeBinary()),
         sa.Column("record", sa.LargeBinary(), nullable=False),
-        _references("records", "job_id", "jobs.id"),
+        references("records", "job_id", "jobs.id"),
         sa.PrimaryKeyConstraint("job_id", name=op.f("pk_records")),
     )
     op.create_table(
@@ -472,8 +415,8 @@ def _create_tables() -> None:
         sa.Column("verdict", sa.String(20), nullable=False),
         sa.Column("comment", sa.Text(), nullable=False),
         sa.Column("reviewer", sa.Text(), nullable=False),
-        _references("reviews", "job_id", "jobs.id"),
-        _references("reviews", "organisation_id", "organisations.id"),
+        references("reviews", "job_id", "jobs.id"),
+        references("reviews", "organisation_id", "organisations.id"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_reviews")),
     )
     op.create_index("ix_reviews_job_id", "reviews", ["job_id"])
@@ -483,6 +426,6 @@ def _create_tables() -> None:
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("text", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
-        _references("draw_inputs", "draw_id", "draws.id"),
+        references("draw_inputs", "draw_id", "draws.id"),
         sa.PrimaryKeyConstraint("draw_id", "name", name=op.f("pk_draw_inputs")),
     )

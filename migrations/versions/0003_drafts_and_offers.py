@@ -1,0 +1,8 @@
+"""A rota's drafts, offers and shared links."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,8 @@
+"""Reminders, digests, webhooks and mail that did not arrive."""
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    pass

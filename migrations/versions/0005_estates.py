@@ -1,0 +1,8 @@
+"""Items' photos, and what heirs may see."""
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    pass
