@@ -111,8 +111,10 @@ class Postgres(_Server):
         )
         wait_for(lambda: self._execute("SELECT 1"))
 
-    def new_database(self) -> str:
-        self._execute(f"CREATE DATABASE {(name := f'd{secrets.token_hex(6)}')}")
+    def new_database(self, like: str = "template0", encoding: str = "UTF8") -> str:
+        """The URL of an empty database, or of a copy of the one at the URL `like`."""
+        name, template = f"d{secrets.token_hex(6)}", like.rpartition("/")[2]
+        self._execute(f"CREATE DATABASE {name} TEMPLATE {template} ENCODING {encoding}")
         return self._url(name)
 
     def _url(self, name: str) -> str:

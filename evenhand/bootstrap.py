@@ -31,7 +31,7 @@ def new_store(settings: Settings) -> Store:
     return Store(
         engine=open_engine(settings.database_url),
         keyring=settings.keyring(),
-        public_url=settings.public_url or settings.own_url,
+        public_url=settings.public_url or settings.own_url(),
         sends_mail=bool(settings.smtp_url),
         lease=timedelta(seconds=settings.lease_seconds),
         queue_limit=settings.queue_limit,

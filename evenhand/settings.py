@@ -2,83 +2,29 @@
 
 from __future__ import annotations
 
-import os
-from dataclasses import dataclass, fields
+import contextlib
+import re
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    ValidationError,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from evenhand.audit.keys import Keyring
-from evenhand.solver.errors import BadInput
+from evenhand.solver.errors import BadInput, Fault
 
-_LEVELS = ("debug", "info", "warning", "error")
-
-
-@dataclass(frozen=True)
-class Settings:
-    home: Path
-    database_url: str
-    broker_url: str
-    public_url: str = ""
-    own_url: str = "http://127.0.0.1:8000"
-    """Where `serve` listens. Emailed links use it when there is no `public_url`."""
-    proxies: int = 0
-    smtp_url: str = ""
-    mail_from: str = "evenhand@localhost"
-    web_processes: int = 2
-    worker_slots: int = 2
-    job_seconds: float = 600.0
-    job_megabytes: int = 4096
-    lease_seconds: float = 15.0
-    queue_limit: int = 10_000
-    requests_per_minute: int = 30_000
-    metrics_token: str = ""
-    log_level: str = "info"
-
-    @classmethod
-    def from_environment(cls) -> Settings:
-        home = Path(_variable("home") or user_data_path("evenhand")).expanduser().absolute()
-        values: dict[str, Any] = {
-            "home": home,
-            "database_url": _variable("database_url") or f"sqlite:///{home / 'evenhand.sqlite'}",
-            "broker_url": _variable("broker_url") or f"sqla+sqlite:///{home / 'broker.sqlite'}",
-        }
-        for field in fields(cls):
-            if field.name not in values and (text := _variable(field.name)):
-                values[field.name] = _read(field.name, text, field.default)
-        return cls(**values)
-
-    def keyring(self) -> Keyring:
-        return Keyring(self.home / "keys")
-
-
-def _variable(name: str) -> str:
-    return os.environ.get(f"EVENHAND_{name.upper()}", "").strip()
-
-
-def _read(name: str, text: str, default: Any) -> Any:
-    place = f"EVENHAND_{name.upper()}"
-    if isinstance(default, int | float):
-        try:
-            number = type(default)(text)
-        except ValueError:
-            number = -1
-        if not (number > 0 or number == default):
-            raise BadInput.at(place, f"Expected a number such as {default:g}.")
-        return number
-    if name == "log_level" and text.lower() not in _LEVELS:
-        raise BadInput.at(place, f"Expected one of {', '.join(_LEVELS)}.")
-    if name == "public_url" and not _is_address(text, "https", "http"):
-        raise BadInput.at(place, "Expected an address such as https://evenhand.example.org")
-    if name == "smtp_url" and not _is_address(text, "smtp", "smtps"):
-        raise BadInput.at(
-            place,
-            "Expected an address such as smtp://user:password@host:587. In the password, write "
-            "%2F for /, %3F for ? and %23 for #.",
-        )
-    return text.rstrip("/") if name == "public_url" else text
+_LISTEN = re.compile(r"(?:(?P<host>[\w.-]+|\[[\w:.%]+\]):)?(?P<port>\d+)")
+_LOOPBACK = {None: "127.0.0.1", "0.0.0.0": "127.0.0.1", "[::]": "[::1]"}
 
 
 def _is_address(text: str, *schemes: str) -> bool:
@@ -89,3 +35,92 @@ def _is_address(text: str, *schemes: str) -> bool:
     except ValueError:
         return False
     return whole and address.scheme in schemes and bool(address.hostname)
+
+
+def _public_url(text: str) -> str:
+    if not _is_address(text, "https", "http") or re.search(r"[?#\s]", text):
+        raise ValueError("Expected an address such as https://evenhand.example.org")
+    return text.rstrip("/")
+
+
+def _smtp_url(text: str) -> str:
+    if not _is_address(text, "smtp", "smtps"):
+        raise ValueError(
+            "Expected an address such as smtp://user:password@host:587. In the password, write "
+            "%2F for /, %3F for ? and %23 for #."
+        )
+    return text
+
+
+def _listen(text: str) -> str:
+    if not _LISTEN.fullmatch(text):
+        raise ValueError("Expected a port, or an address such as 127.0.0.1:8000.")
+    return text
+
+
+_Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())]
+_Level = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)]
+_Seconds = Annotated[float, Field(gt=0, le=10**9, allow_inf_nan=False)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="EVENHAND_", frozen=True, validate_default=False)
+
+    home: _Folder = Field(default_factory=lambda: user_data_path("evenhand"))
+    database_url: str = Field(
+        default_factory=lambda given: f"sqlite:///{given['home'] / 'evenhand.sqlite'}"
+    )
+    broker_url: str = Field(
+        default_factory=lambda given: f"sqla+sqlite:///{given['home'] / 'broker.sqlite'}"
+    )
+    public_url: Annotated[str, AfterValidator(_public_url)] = ""
+    listen: Annotated[str, AfterValidator(_listen)] = ""
+    proxies: NonNegativeInt = 0
+    smtp_url: Annotated[str, AfterValidator(_smtp_url)] = ""
+    mail_from: str = "evenhand@localhost"
+    webhooks_allow_private: bool = False
+    web_processes: PositiveInt = 2
+    worker_slots: PositiveInt = 2
+    job_seconds: _Seconds = 600.0
+    job_megabytes: PositiveInt = 4096
+    lease_seconds: _Seconds = 15.0
+    queue_limit: PositiveInt = 10_000
+    requests_per_minute: PositiveInt = 30_000
+    metrics_token: str = ""
+    log_level: _Level = "info"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_unset(cls, given: dict[str, object]) -> dict[str, str]:
+        return {name: text for name, value in given.items() if (text := str(value).strip())}
+
+    @classmethod
+    def from_environment(cls) -> Settings:
+        """Raises `BadInput`, which names each wrong variable but never its value."""
+        try:
+            return cls()
+        except ValidationError as error:
+            raise BadInput(
+                Fault(
+                    f"EVENHAND_{fault['loc'][0]}".upper(),
+                    str(fault.get("ctx", {}).get("error", f"{fault['msg']}.")),
+                )
+                for fault in error.errors()
+                if fault["type"] != "default_factory_not_called"
+            ) from None
+
+    def keyring(self) -> Keyring:
+        return Keyring(self.home / "keys")
+
+    def own_url(self) -> str:
+        """Where a browser on this machine finds the web server, or found it last."""
+        noted = ""
+        with contextlib.suppress(OSError):
+            noted = (self.home / "listen").read_text()
+        found = _LISTEN.fullmatch(self.listen or noted)
+        host, port = found.groups() if found else (None, 8000)
+        return f"http://{_LOOPBACK.get(host, host)}:{port}"
+
+    def note_listening(self, address: str) -> None:
+        """So that the links of commands run later lead to this server."""
+        (self.home / "listen").write_text(address)

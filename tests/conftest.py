@@ -1,9 +1,18 @@
 import os
+import shutil
+from functools import cache, partial
 
 import pytest
+from argon2 import PasswordHasher, profiles
+from flask import Flask
 from hypothesis import HealthCheck, settings
+from jinja2 import FileSystemBytecodeCache
+from werkzeug.routing import Rule
 
 from benchmarks.servers import NotInstalled, Postgres, Redis
+from evenhand.store import schema
+from evenhand.store.accounts import members
+from evenhand.store.engine import open_engine
 from tests.world import World
 
 settings.register_profile(
@@ -23,6 +32,24 @@ def _no_settings_from_outside(monkeypatch, tmp_path):
         if not name.startswith("EVENHAND_TEST_"):
             monkeypatch.delenv(name)
     monkeypatch.setenv("EVENHAND_HOME", str(tmp_path / "home"))
+
+
+class _LazyRule(Rule):
+    def _compile_builder(self, append_unknown=True):
+        builder = cache(partial(super()._compile_builder, append_unknown))
+        return lambda *arguments, **values: builder()(*arguments, **values)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shortcuts(tmp_path_factory):
+    """Cheap passwords, and nothing compiled twice or for nothing: every test makes its own app."""
+    compiled = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(members, "_hasher", PasswordHasher.from_parameters(profiles.CHEAPEST))
+        patch.setattr(Flask, "jinja_options", {"bytecode_cache": compiled})
+        patch.setattr(Flask, "url_rule_class", _LazyRule)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # For the processes tests start.
+        yield
 
 
 def unavailable(reason):
@@ -61,16 +88,44 @@ def database_url(request, tmp_path):
     return request.getfixturevalue("postgres").new_database()
 
 
+def _migrated(url):
+    schema.upgrade(engine := open_engine(url))
+    engine.dispose()
+    return url
+
+
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    file = tmp_path_factory.mktemp("template") / "evenhand.sqlite"
+    _migrated(f"sqlite:///{file}")
+    return file
+
+
+@pytest.fixture(scope="session")
+def postgres_template(postgres):
+    return _migrated(postgres.new_database())
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def migrated_url(request, tmp_path):
+    """Like `database_url`, but with the schema, which is quicker to copy than to make."""
+    fixture = request.getfixturevalue
+    if request.param == "sqlite":
+        return f"sqlite:///{shutil.copy(fixture('sqlite_template'), tmp_path)}"
+    return fixture("postgres").new_database(like=fixture("postgres_template"))
+
+
 @pytest.fixture
-def world(database_url, tmp_path):
+def world(migrated_url, tmp_path):
     """The whole product in this process, on each database, with a clock that tests can set."""
-    with World(tmp_path, database_url) as made:
+    with World(tmp_path, migrated_url) as made:
         yield made
 
 
 @pytest.fixture
-def small_world(tmp_path):
+def small_world(sqlite_template, tmp_path):
     """The same on SQLite alone, for tests in which the database plays no part."""
+    shutil.copy(sqlite_template, tmp_path)
     with World(tmp_path) as made:
         yield made
 

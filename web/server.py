@@ -19,10 +19,10 @@ class _SharedLogs(Logger):  # type: ignore[misc]
 
 
 class Server(BaseApplication):  # type: ignore[misc]
-    def __init__(self, app: Flask, host: str, port: int, processes: int) -> None:
+    def __init__(self, app: Flask, address: str, processes: int) -> None:
         self._app = app
         self._options = {
-            "bind": f"[{host}]:{port}" if ":" in host else f"{host}:{port}",
+            "bind": address,
             "workers": processes,
             "worker_class": "gthread",
             "threads": 8,

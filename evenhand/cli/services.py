@@ -33,9 +33,8 @@ def serve(host: str, port: int) -> None:
 
     port = _free_port(host, port)
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    address = f"http://{f'[{local}]' if ':' in local else local}:{port}"
     os.environ.setdefault("EVENHAND_LOG_LEVEL", "warning")
-    os.environ["EVENHAND_OWN_URL"] = address
+    os.environ["EVENHAND_LISTEN"] = _joined(host, port)
     settings = _settings()
     store = bootstrap.open_store(settings, upgrade=True)
     bootstrap.connect_doorbell(store, settings).prepare()
@@ -69,7 +68,10 @@ def web(host: str, port: int) -> None:
     from evenhand.web.server import Server
 
     settings = _settings()
-    Server(bootstrap.web_app(settings), host, port, settings.web_processes).run()
+    address = _joined(host, port)
+    app = bootstrap.web_app(settings.model_copy(update={"listen": settings.listen or address}))
+    settings.note_listening(address)
+    Server(app, address, settings.web_processes).run()
 
 
 @click.command()
@@ -130,6 +132,10 @@ def _sign_of_life(service: str) -> Path:
     folder = Settings.from_environment().home / "alive"
     folder.mkdir(parents=True, exist_ok=True)
     return folder / f"{service}-{socket.gethostname()}"
+
+
+def _joined(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def _free_port(host: str, port: int) -> int:
