@@ -31,6 +31,10 @@ class Actor:
     organisation_id: str
     name: str
     role: Role
+    id: str = ""
+    """Of the member, token or participant. The log keeps this, and the name apart."""
+    on_pages: bool = False
+    """Whether this is a member who has signed in."""
 
     @classmethod
     def system(cls, organisation_id: str, name: str) -> Actor:

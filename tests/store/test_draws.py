@@ -7,7 +7,8 @@ import evenhand
 from evenhand.solver.algorithms.lotteries import build_lottery
 from evenhand.solver.draw import derive_ticket
 from evenhand.store.jobs import workers
-from evenhand.worker.execute import commit_to, execute
+from evenhand.worker.allocating import commit_to
+from evenhand.worker.execute import execute
 
 DEADLINE = "2027-01-02T12:00:00Z"
 

@@ -24,7 +24,8 @@ _hasher = PasswordHasher()
 
 
 def actor_of(member: Member) -> Actor:
-    return Actor(member.organisation_id, f"{member.name} <{member.email}>", member.role)
+    name = f"{member.name} <{member.email}>"
+    return Actor(member.organisation_id, name, member.role, member.id, on_pages=True)
 
 
 def sign_in(store: Store, email: str, password: str, address: str) -> Member:

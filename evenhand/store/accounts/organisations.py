@@ -17,7 +17,7 @@ from evenhand.store.rows import new_id
 
 MEMBER_ROLES = (Role.ADMIN, Role.ORGANISER, Role.AUDITOR)
 
-_TOKEN = select(Token.organisation_id, Token.name, Token.role).where(
+_TOKEN = select(Token.id, Token.organisation_id, Token.name, Token.role).where(
     Token.hash == bindparam("hash"), Token.revoked_at.is_(None)
 )
 
@@ -77,4 +77,4 @@ def revoke_token(scope: Scope, token_id: str) -> None:
 def token_actor(store: Store, secret: str) -> Actor | None:
     with store.plain_engine.connect() as connection:
         token = connection.execute(_TOKEN, {"hash": texts.fingerprint(secret)}).first()
-    return Actor(token.organisation_id, f"token {token.name}", token.role) if token else None
+    return token and Actor(token.organisation_id, f"token {token.name}", token.role, token.id)

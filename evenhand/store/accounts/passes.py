@@ -16,6 +16,7 @@ from evenhand.store.accounts.tables import Member, Organisation, Pass, Role
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.errors import NotFound
 from evenhand.store.outbox import mail
+from evenhand.store.rows import new_id
 
 INVITATION_LIFE, RESET_LIFE = timedelta(days=7), timedelta(hours=1)
 
@@ -140,4 +141,4 @@ def _new_member(session: Session, pass_: Pass, name: str, email: str, organisati
     email = pass_.email or texts.email("email", email)
     if session.scalar(select(Member.id).where(Member.email == email)):
         raise BadInput.at("email", "This address has an account already. Sign in with it.")
-    return Member(organisation_id=owner, name=name, email=email, role=pass_.role)
+    return Member(id=new_id(), organisation_id=owner, name=name, email=email, role=pass_.role)

@@ -1,0 +1,79 @@
+"""The jobs that end in an allocation: solving, checking and drawing."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from evenhand.audit.canonical import canonical
+from evenhand.audit.commitment import frozen_part
+from evenhand.audit.record import unsigned_record
+from evenhand.solver.algorithms.lotteries import build_lottery
+from evenhand.solver.algorithms.methods import allocate
+from evenhand.solver.draw import Source
+from evenhand.solver.errors import EvenhandError, Uncertified
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.result import Result
+from evenhand.store.database import Store
+from evenhand.store.jobs import draws, queue
+from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.records import Lost
+from evenhand.store.jobs.tables import StoredDraw
+
+
+class NoInputs(EvenhandError):
+    """A participants' draw to which nobody contributed."""
+
+
+def solve(store: Store, work: Work) -> str:
+    result = allocate(work.frozen.problem, work.plan, _ledger(work.given.get("ledger")))
+    return succeed(store, work, result)
+
+
+def check(store: Store, work: Work) -> str:
+    plan, owners = work.plan, tuple(work.given["owners"])
+    return succeed(store, work, Result(work.frozen.problem, plan.method, plan.guarantee, owners))
+
+
+def draw(store: Store, work: Work) -> str:
+    """The commitment is stored before any ticket exists, and a later attempt starts from it."""
+    problem = work.frozen.problem
+    with store.session() as session:
+        if stored := session.get(StoredDraw, work.attempt.job_id):
+            lottery, inputs = draws.lottery_of(stored, problem), draws.inputs(session, stored)
+    if stored is None:
+        lottery, inputs = build_lottery(problem, work.plan.method), []
+        stored = commit_to(store, work, lottery)
+        if stored.source is not Source.SERVER:
+            return "is waiting"
+    if stored.source is not Source.SERVER and not inputs:
+        raise NoInputs("Nobody added their part before the deadline, so nothing was drawn.")
+
+    commitment = draws.commitment_of(stored)
+    result = commitment.draw(lottery, inputs, work.plan.guarantee)
+    if not (result.certificate.fair and lottery.certificate.fair):
+        raise Uncertified
+    return succeed(store, work, result, commitment.opening(inputs))
+
+
+def commit_to(store: Store, work: Work, lottery: Lottery) -> StoredDraw:
+    frozen, salts = frozen_part(lottery)
+    outcomes = canonical(lottery.outcomes_to_list())
+    with queue.owning(store, work.attempt) as (scope, job):
+        if scope.find(StoredDraw, job.id):
+            raise Lost
+        return draws.add_commitment(scope, job, frozen, salts, outcomes)
+
+
+def succeed(store: Store, work: Work, result: Result, opening: dict[str, Any] | None = None) -> str:
+    parts = unsigned_record(work.frozen.document, work.plan, result, opening)
+    details = {"drew": result.draw.to_dict()} if result.draw else {}
+    queue.finish(store, work.attempt, parts, result.certificate.fair, **details)
+    return "succeeded"
+
+
+def _ledger(accounts: dict[str, dict[str, str]] | None) -> Ledger | None:
+    if accounts is None:
+        return None
+    return Ledger({p: {i: Fraction(n) for i, n in row.items()} for p, row in accounts.items()})
