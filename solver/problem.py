@@ -10,17 +10,20 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import Final, TypeAlias
+from typing import TYPE_CHECKING, Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.values import Values
+
+if TYPE_CHECKING:
+    from evenhand.solver.roster.rules import Rule
 
 REST: Final = "*"
 """In a ranking, the tier of every item that the ranking does not name."""
@@ -49,6 +52,49 @@ class Sense(StrEnum):
     MAX = "max"
 
 
+class EffortUnit(StrEnum):
+    MINUTES = "minutes"
+    HOURS = "hours"
+    POINTS = "points"
+
+
+class Unwanted(StrEnum):
+    """What becomes of an item that no ranking names."""
+
+    SELL = "sell"
+    DONATE = "donate"
+
+
+@dataclass(frozen=True)
+class Days:
+    """A set of local days: `dates`, or those of an RFC 5545 rule, or else every day.
+
+    It is narrowed to `first_day` and `last_day`, both included. The rule counts from `first_day`,
+    or else from the schedule's first day.
+    """
+
+    first_day: date | None = None
+    last_day: date | None = None
+    rrule: str | None = None
+    dates: tuple[date, ...] | None = None
+    excepted: tuple[date, ...] = ()
+
+
+Absence = Days
+
+
+@dataclass(frozen=True)
+class When:
+    """Days on which an item occurs. Without `at`, it is for any time of the day."""
+
+    days: Days = Days()
+    at: time | None = None
+    minutes: int | None = None
+    """Its length on the wall clock, so that daily shifts meet across a clock change."""
+    count: int | None = None
+    """The copies of each occurrence, where that is not the item's own count."""
+
+
 @dataclass(frozen=True)
 class Item:
     name: str
@@ -56,14 +102,12 @@ class Item:
     categories: tuple[str, ...] = ()
     value: Decimal | None = None
     """The appraisal of one copy, in money."""
-
-
-@dataclass(frozen=True)
-class Absence:
-    """Local days, both included, on which a person takes no part in a rota."""
-
-    first_day: date
-    last_day: date
+    effort: Number | None = None
+    """The weight of one copy. Every item has one, or none does and each weighs 1."""
+    when: tuple[When, ...] = ()
+    to: tuple[str, ...] = ()
+    """Whose it always is or, with several names, the order of their turns."""
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,9 +119,16 @@ class Person:
     """Most wanted first, for goods and chores alike."""
     cannot: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
-    away: tuple[Absence, ...] = ()
+    away: tuple[Days, ...] = ()
+    """Days on which they get no duty, and none falls due to them."""
     first_day: date | None = None
     last_day: date | None = None
+    unavailable: tuple[Days, ...] = ()
+    """Days on which they get no duty, but still owe their share."""
+    carried: Fraction = Fraction(0)
+    """An opening balance, in effort. Above zero, they have done more than their share."""
+    max_payment: Decimal | None = None
+    """The most that they will pay from their own pocket."""
 
     def with_items(self, names: Mapping[str, str]) -> Person:
         """This person with their items under new names, and without any item that has none."""
@@ -135,6 +186,21 @@ class Problem:
     quotas: tuple[Quota, ...] = ()
     seed: str = ""
     schedule: Schedule | None = None
+    rules: tuple[Rule, ...] = ()
+    effort_unit: EffortUnit | None = None
+    cash: Decimal | None = None
+    """Money that is divided along with the items."""
+    currency: str | None = None
+    """An ISO 4217 code."""
+    unwanted: Unwanted | None = None
+
+    @property
+    def has_effort(self) -> bool:
+        return any(item.effort is not None for item in self.items)
+
+    @property
+    def has_dates(self) -> bool:
+        return any(item.when for item in self.items)
 
     @cached_property
     def item_positions(self) -> Mapping[str, int]:

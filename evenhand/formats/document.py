@@ -6,22 +6,28 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from evenhand.formats.amounts import read_balance, read_currency, read_effort, read_money
+from evenhand.formats.consistency import inconsistencies
+from evenhand.formats.days import first_and_last, read_days, read_whens
 from evenhand.formats.faults import Faults, Invalid, quoted
-from evenhand.formats.fields import Fields, one_of, read_date, read_list, read_mapping
+from evenhand.formats.fields import Fields, one_of, read_list, read_mapping
 from evenhand.formats.names import Names, fold, read_name, read_text
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
+from evenhand.formats.rules import RuleReader
+from evenhand.formats.schedule import read_schedule
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import (
     REST,
-    Absence,
+    Days,
+    EffortUnit,
     Item,
     Kind,
     Number,
@@ -29,14 +35,21 @@ from evenhand.solver.problem import (
     Person,
     Problem,
     Quota,
-    Schedule,
     Sense,
     Tier,
+    Unwanted,
 )
+from evenhand.solver.roster.rules import Rule
 
-_PROBLEM = ("title", "kind", "items", "people", "objective", "quotas", "seed", "schedule")
-_ITEM = ("name", "count", "categories", "value")
-_PERSON = ("name", "share", "ranking", "cannot", "groups", "away", "from", "until")
+_PROBLEM = (
+    *("title", "kind", "items", "people", "objective", "quotas", "seed"),
+    *("schedule", "rules", "effort_unit", "cash", "currency", "unwanted"),
+)
+_ITEM = ("name", "count", "categories", "value", "effort", "when", "to", "note")
+_PERSON = (
+    *("name", "share", "ranking", "cannot", "groups"),
+    *("away", "unavailable", "from", "until", "carried", "max_payment"),
+)
 _IS_APART = re.compile(r"^(kind|title)|\.(share|ranking|groups|away|from|until|count|value)\b")
 
 
@@ -73,6 +86,8 @@ class _Reader:
         self.categories, self.groups = Names("category"), Names("group")
         self.case = case
         self.in_percent: list[str] = []
+        self.given: dict[str, Fields] = {}
+        """The items with a `to`, which can be read only once the people are known."""
 
     def problem(self, data: dict[str, Any]) -> Problem:
         fields = Fields(data, "", _PROBLEM, self.faults)
@@ -88,17 +103,26 @@ class _Reader:
         items = tuple(self.item(*entry) for entry in fields.entries("items"))
         check_size(len(everyone or ()), sum(item.count for item in items))
         people = tuple(self.person(f"people[{n}]", p) for n, p in enumerate(everyone or ()))
+        self.check_efforts(items)
         self.check_shares([person.share for person in people])
         problem = Problem(
             kind=kind,
-            items=items,
+            items=tuple(map(self.with_takers, items)),
             people=people,
             title=fields.get("title", read_text, ""),
             objective=fields.get("objective", partial(self.objective, people), None),
             quotas=tuple(self.quota(*entry) for entry in fields.entries("quotas")),
             seed=fields.get("seed", read_text, ""),
-            schedule=fields.get("schedule", self.schedule, None),
+            schedule=fields.get("schedule", partial(read_schedule, faults=self.faults), None),
+            rules=self.rules(fields),
+            effort_unit=fields.get("effort_unit", one_of(EffortUnit), None),
+            cash=fields.get("cash", read_money, None),
+            currency=fields.get("currency", read_currency, None),
+            unwanted=fields.get("unwanted", one_of(Unwanted), None),
         )
+        self.faults.raise_any()
+        for fault in inconsistencies(problem):
+            self.faults.add(fault.place, fault.message)
         self.faults.raise_any()
         return problem
 
@@ -109,12 +133,29 @@ class _Reader:
             return Item("")
         fields = Fields(value, place, _ITEM, self.faults)
         appraisal = fields.get("value", read_number, None)
+        name = fields.need("name", self.item_name, "")
+        if "to" in fields:
+            self.given[name] = fields
         return Item(
-            name=fields.need("name", self.item_name, ""),
+            name=name,
             count=fields.get("count", partial(read_whole, least=1), 1),
             categories=fields.each("categories", partial(self.label, self.categories)),
             value=None if appraisal is None else Decimal(appraisal),
+            effort=fields.need("effort", read_effort, 1) if "effort" in fields else None,
+            when=read_whens(fields),
+            note=fields.get("note", partial(read_text, longest=limits.MAX_NOTE_LENGTH), ""),
         )
+
+    def with_takers(self, item: Item) -> Item:
+        if (fields := self.given.get(item.name)) is None:
+            return item
+        if not isinstance(fields.raw("to"), list | tuple):
+            return replace(item, to=(fields.need("to", self.people.resolve, ""),))
+        turns = []
+        for place, name in fields.entries("to"):
+            with self.faults.at(place):
+                turns.append(self.people.resolve(name))
+        return replace(item, to=tuple(turns))
 
     def item_name(self, value: object) -> str:
         if read_name(value) == REST:
@@ -131,8 +172,7 @@ class _Reader:
         fields = Fields(
             {"name": value} if isinstance(value, str) else value, place, _PERSON, self.faults
         )
-        first, last = fields.get("from", read_date, None), fields.get("until", read_date, None)
-        self.check_order(place, first, last)
+        first, last = first_and_last(fields)
         name = fields.need("name", self.people.declare, "")
         if is_percentage(fields.raw("share")):
             self.in_percent.append(name)
@@ -142,9 +182,12 @@ class _Reader:
             ranking=self.ranking(f"{place}.ranking", fields.get("ranking", read_list, [])),
             cannot=fields.each("cannot", self.items.resolve),
             groups=fields.each("groups", partial(self.label, self.groups)),
-            away=tuple(self.absence(*entry) for entry in fields.entries("away")),
+            away=self.days(fields, "away"),
             first_day=first,
             last_day=last,
+            unavailable=self.days(fields, "unavailable"),
+            carried=fields.get("carried", read_balance, Fraction(0)),
+            max_payment=fields.get("max_payment", read_money, None),
         )
 
     def ranking(self, place: str, entries: list[Any]) -> tuple[Tier, ...]:
@@ -174,20 +217,27 @@ class _Reader:
                 tiers.append(take(entry, position))
         return tuple(filter(None, tiers))
 
-    def absence(self, place: str, value: object) -> Absence:
-        fields = Fields(value, place, ("from", "until"), self.faults)
-        first, last = (
-            fields.need("from", read_date, date.min),
-            fields.need("until", read_date, date.max),
-        )
-        self.check_order(place, first, last)
-        return Absence(first, last)
+    def days(self, person: Fields, name: str) -> tuple[Days, ...]:
+        return tuple(read_days(*entry, self.faults) for entry in person.entries(name))
 
-    def check_order(self, place: str, first: date | None, last: date | None) -> None:
-        if first and last and last < first:
-            self.faults.add(
-                f"{place}.until", f"The last day, {last}, is before the first, {first}."
-            )
+    def rules(self, fields: Fields) -> tuple[Rule, ...]:
+        entries = list(fields.entries("rules"))
+        if len(entries) > limits.MAX_RULES:
+            message = f"The limit is {limits.MAX_RULES:,} rules, and this has {len(entries):,}."
+            raise BadInput.at("rules", message)
+        if not entries:
+            return ()
+        who = Names("person or group", [*self.people.exact, *self.groups.exact])
+        what = Names("item or category", [*self.items.exact, *self.categories.exact])
+        reader = RuleReader(self.people, self.groups, who, what, self.faults)
+        return tuple(filter(None, (reader.rule(*entry) for entry in entries)))
+
+    def check_efforts(self, items: Sequence[Item]) -> None:
+        lacking = [n for n, item in enumerate(items) if item.effort is None]
+        if 0 < len(lacking) < len(items):
+            names = listed([items[n].name for n in lacking])
+            message = f"Give every item an effort, or none. There is none for {names}."
+            self.faults.add(f"items[{lacking[0]}].effort", message)
 
     def check_shares(self, shares: Sequence[Fraction]) -> None:
         if shares and not any(shares):
@@ -215,7 +265,7 @@ class _Reader:
             map(_IS_APART.search, (f.place for f in self.faults.errors))
         ):
             for person in people:
-                settled = {*values.get(person.name, ()), *person.cannot}
+                settled = {*values.get(person.name, ()), *person.cannot, *self.given}
                 if person.share and len(settled) < len(self.items.exact):
                     missing = listed([name for name in self.items.exact if name not in settled])
                     place = f"objective.values[{quoted(person.name)}]"
@@ -254,13 +304,6 @@ class _Reader:
         elif quota.max is not None and (quota.min or 0) > quota.max:
             self.faults.add(place, f"The min, {quota.min}, is above the max, {quota.max}.")
         return quota
-
-    def schedule(self, value: object) -> Schedule | None:
-        from evenhand.formats.schedule import (
-            read_schedule,  # dateutil is of no use to most problems.
-        )
-
-        return read_schedule(value, self.faults)
 
 
 def _read_sense(value: object) -> Sense:

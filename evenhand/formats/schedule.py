@@ -32,6 +32,7 @@ _PATTERNS = {
     "BYMINUTE": r"[0-5]?\d",
     "BYSECOND": r"[0-5]?\d",
 }
+_CLOCK = {"BYHOUR", "BYMINUTE", "BYSECOND"}
 _YEARS = range(2000, 2201)
 
 
@@ -95,6 +96,14 @@ def _read_rule(value: object) -> str:
         raise Invalid("This rule fires more often than hourly, which is the limit.")
     if (seconds and ";BY" in f";{rule}") or (parts["FREQ"] == "HOURLY" and "BYSETPOS" in parts):
         raise Invalid(f"FREQ={parts['FREQ']} cannot be narrowed this way. Use DAILY with BYHOUR.")
+    return rule
+
+
+def read_day_rule(value: object) -> str:
+    """A rule that picks days, and says nothing of the time."""
+    parts = rule_parts(rule := _read_rule(value))
+    if parts["FREQ"] in ("HOURLY", "MINUTELY", "SECONDLY") or parts.keys() & _CLOCK:
+        raise Invalid('This rule picks whole days. For a time of day, use "at".')
     return rule
 
 
