@@ -58,7 +58,7 @@ def test_first_run_to_a_certificate_and_a_comparison(site):
 
 def test_three_heirs_rank_on_phones_draw_together_and_verify_a_receipt(site, tmp_path):
     page = site.found()
-    follow(page, "New problem")
+    follow(page, "Divide something")
     page.get_by_label("Title").fill("The estate")
     page.get_by_role("radio", name="Goods").check()
     page.get_by_label("List the items").fill(

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import functools
+import hashlib
+import re
+import secrets
 from collections.abc import Callable
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -15,7 +18,9 @@ from evenhand.formats.faults import Invalid
 from evenhand.formats.fields import one_of
 from evenhand.formats.numbers import read_whole
 from evenhand.solver.errors import BadInput
+from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, TooMany
+from evenhand.store.jobs import idempotency
 from evenhand.store.paging import PAGE_SIZE, Cursor
 from evenhand.web.errors import STATUSES, faults_of
 
@@ -44,6 +49,40 @@ def or_again(page: View) -> Callable[[View], View]:
     return decorate
 
 
+def form_key() -> str:
+    """Names one filling-in of a page. It lasts through faults, and a script keeps it on Back."""
+    return g.setdefault("form_key", field("once") or secrets.token_urlsafe(12))
+
+
+def once(scope: Scope, create: Callable[[], str]) -> str:
+    """The id that `create` gives, or that it gave when this same form was first saved."""
+    if not field("once"):
+        return create()
+
+    def first_time() -> dict[str, str]:
+        return {"id": create(), "posted": posted}
+
+    posted = _fingerprint()
+    first = idempotency.once(scope, f"{field('once')} {request.path}", "a form", first_time)
+    if first["posted"] != posted:
+        g.form_key = secrets.token_urlsafe(12)
+        raise Conflict(
+            "You have saved this form once already. To change what you saved, open it from the "
+            "list. To make a second one, save again."
+        )
+    return first["id"]
+
+
+def _fingerprint() -> str:
+    typed = [pair for pair in request.form.items(multi=True) if pair[0] != "csrf_token"]
+    digest = hashlib.sha256(ascii(typed).encode())
+    for _, file in request.files.items(multi=True):
+        file.seek(0)
+        digest.update(file.read())
+        file.seek(0)
+    return digest.hexdigest()
+
+
 def go(endpoint: str, **values: Any) -> Response:
     return redirect(url_for(endpoint, **values), 303)
 
@@ -59,12 +98,17 @@ def read(name: str, reader: Callable[[str], T]) -> T:
         raise BadInput.at(name, str(invalid)) from None
 
 
+def ungrouped(text: str) -> str:
+    """`30,000` is in doubt in a file from anywhere, but these pages are in English."""
+    return text.replace(",", "") if re.fullmatch(r"\s*-?[1-9]\d{0,2},\d{3}\s*", text) else text
+
+
 def choice(name: str, choices: type[E]) -> E:
     return read(name, one_of(choices))
 
 
 def whole(name: str, least: int = 0) -> int:
-    return read(name, lambda text: read_whole(text, least))
+    return read(name, lambda text: read_whole(ungrouped(text), least))
 
 
 def optional_whole(name: str) -> int | None:

@@ -10,15 +10,39 @@ function localiseTimes() {
   for (const time of all("time")) time.textContent = format.format(new Date(time.dateTime));
 }
 
-// A fault whose place is a field on this page becomes a link to that field.
-function linkFaults() {
+// The summary of faults takes the focus, and each fault with a field on this page links to it.
+function showFaults(summary) {
   for (const item of all("[data-place]")) {
     const field = item.dataset.place && document.getElementById(item.dataset.place);
     if (!field) continue;
     const link = Object.assign(document.createElement("a"), { href: `#${field.id}` });
     link.textContent = item.lastElementChild.textContent;
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      reveal(field);
+    });
     item.replaceChildren(link);
   }
+  // A browser goes to a fragment, or to where the page was last left, only as it finishes loading.
+  history.scrollRestoration = "manual";
+  addEventListener("pageshow", () => setTimeout(() => {
+    summary.focus();
+    scrollTo(0, 0);
+  }));
+}
+
+function reveal(field) {
+  for (let part = field; part; part = part.parentElement) if (part.matches("details")) part.open = true;
+  field.scrollIntoView({ block: "center" });
+  (field.querySelector("input, select") ?? field).focus({ preventScroll: true });
+}
+
+// Back fetches a page afresh. With the key that it had before, saving again makes no duplicate.
+function keepFormKey(fields) {
+  const returned = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+  const once = (returned && history.state?.once) || fields[0]?.value;
+  history.replaceState({ once }, "");
+  for (const field of fields) field.value = once;
 }
 
 function reloadOnChange({ poll, state, seconds }) {
@@ -71,7 +95,7 @@ const sent = new Set();
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  const question = form.dataset.confirm;
+  const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
   if (sent.has(form) || (question && !confirm(question))) return event.preventDefault();
   sent.add(form);
   setTimeout(() => sent.delete(form), 5000);
@@ -89,7 +113,8 @@ document.addEventListener("keydown", (event) => {
 });
 
 localiseTimes();
-linkFaults();
+all("#faults").forEach(showFaults);
+keepFormKey(all("[name=once]"));
 all("[data-poll]").forEach((marker) => reloadOnChange(marker.dataset));
 all("[data-preview]").forEach(previewDates);
 all(".wall [aria-current]").forEach(scrollToNow);

@@ -11,8 +11,8 @@ from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.web.context import reading, writing
-from evenhand.web.pages.forms import field, go, or_again, whole
-from evenhand.web.pages.problem_form import ProblemForm
+from evenhand.web.pages.editor.form import ProblemForm
+from evenhand.web.pages.forms import field, go, once, or_again, whole
 from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("editor")
@@ -46,9 +46,9 @@ def create() -> Any:
         return edit()
     frozen = Frozen.of(ProblemForm.posted(request.form).problem(None, None))
     with writing() as scope:
-        row = problems.create(scope, frozen)
+        problem_id = once(scope, lambda: problems.create(scope, frozen).id)
     flash("Saved. Next, send each person their link so that they can rank the items.")
-    return go("problems.show", problem_id=row.id)
+    return go("problems.show", problem_id=problem_id)
 
 
 @blueprint.post("/problems/<problem_id>/edit")
