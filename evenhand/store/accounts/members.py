@@ -72,7 +72,8 @@ def nobody_yet(store: Store) -> bool:
 
 def by_email(store: Store, email: str) -> Member | None:
     with store.session() as session:
-        return session.scalar(select(Member).where(Member.email == texts.email("email", email)))
+        known = Member.email.in_(texts.known_email("email", email))
+        return session.scalar(select(Member).where(known))
 
 
 def members(scope: Scope) -> Sequence[Member]:

@@ -76,7 +76,7 @@ def reset_link(scope: Scope, member_id: str) -> str:
 def email_reset_link(store: Store, email: str, address: str) -> None:
     """Says nothing of whether the address is a member's."""
     throttle.count_attempt(store, f"address {address}", members.ATTEMPTS_PER_ADDRESS)
-    throttle.count_attempt(store, f"reset {texts.email('email', email)}", 3)
+    throttle.count_attempt(store, f"reset {texts.known_email('email', email)[0]}", 3)
     if store.sends_mail and (member := members.by_email(store, email)):
         with store.writing(Actor.system(member.organisation_id, "password reset form")) as scope:
             body = "This link sets a new password. It works once, for an hour:"
