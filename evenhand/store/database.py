@@ -48,6 +48,7 @@ class Store:
     keyring: Keyring
     public_url: str = "http://127.0.0.1:8000"
     sends_mail: bool = False
+    webhooks_allow_private: bool = False
     queue_limit: int = 10_000
     lease: timedelta = timedelta(seconds=15)
     """How long a job stays with a worker that has gone silent."""
