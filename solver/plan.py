@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.estate.division import divide
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Guarantee, Problem
 
@@ -31,6 +32,9 @@ METHODS = {
 
 CARRY_OVER = "carry-over"
 """The method of a rota's period, which needs a ledger and so cannot be asked for by name."""
+
+MINDING_MONEY = ("preferred", "even", "optimise", "submitted")
+"""The methods that keep a `max_payment` or, for the last, check it."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,11 @@ def make_plan(
     if guarantee not in tuple(Guarantee):
         raise BadInput.at("guarantee", f'"{guarantee}" is unknown. Use balanced or prop1.')
     plan = Plan(task, method, Guarantee(guarantee), best_effort, time_limit)
-    if faults := list(_refusals(problem, plan)):
+    shared = divide(problem).shared
+    faults = [*_estate_refusals(problem, plan), *_refusals(shared, plan)]
+    if task is Task.LOTTERY:
+        faults += _lottery_refusals(shared)
+    if faults:
         raise BadInput(faults)
     return plan
 
@@ -97,3 +105,26 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
     if method == "matching" and copies > limits.MAX_COPIES_FOR_MATCHING:
         most = limits.MAX_COPIES_FOR_MATCHING
         yield Fault("method", f"matching is limited to {most:,} items. Use preferred instead.")
+
+
+def _lottery_refusals(problem: Problem) -> Iterator[Fault]:
+    if problem.has_effort or problem.has_dates or problem.rules:
+        cause = "A lottery counts every item as one, and cannot keep effort, dates or rules"
+        yield Fault("method", f"{cause}. Use the best fit (solve), or a rota.")
+    if not problem.items:
+        yield Fault("method", "Nothing is left to draw for. Use the best fit (solve).")
+
+
+def _estate_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    sharers = [person for person in problem.people if person.share]
+    if problem.unwanted and len(problem.unanswered) == len(sharers):
+        yield Fault(
+            "unwanted",
+            "Nobody has ranked anything, so every item would count as unwanted. Collect the "
+            "rankings first, or hand out everything.",
+        )
+    limited = [person.name for person in sharers if person.max_payment is not None]
+    if limited and plan.method not in MINDING_MONEY:
+        what = "A lottery" if plan.task is Task.LOTTERY else plan.method
+        cause = f"{what} cannot keep the limit on what {listed(limited, 3)} will pay (max_payment)"
+        yield Fault("method", f"{cause}. Use preferred, even or optimise.")

@@ -9,16 +9,18 @@ from typing import Any, Literal
 
 from evenhand.solver.certificate import Certificate, certify
 from evenhand.solver.draw import Draw
+from evenhand.solver.estate.division import Division, copies, divide
+from evenhand.solver.estate.settlement import Settlement, settle
 from evenhand.solver.lottery import Lottery
-from evenhand.solver.problem import Guarantee, Owners, Problem
-from evenhand.solver.settlement import Settlement, settle
+from evenhand.solver.problem import Guarantee, Owners, Problem, Unwanted
 
 
 @dataclass(frozen=True)
 class Optimality:
     """`feasible` is the best allocation found in the time allowed.
 
-    Its `gap` bounds how far it is from the best, as a part of its cost, where that is known.
+    Its `gap` bounds how far it is from the best, as a part of its cost, where that is known. For
+    `even` that is the money paid between people, as a part of the settlement's total.
     """
 
     status: Literal["optimal", "feasible"] = "optimal"
@@ -33,33 +35,61 @@ class Result:
     method: str
     guarantee: Guarantee
     owners: Owners
+    """Of the copies in `shared`."""
     picking_sequence: tuple[str, ...] | None = None
     optimality: Optimality | None = None
     lottery: Lottery | None = None
     draw: Draw | None = None
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        # Like the certificate, the warning follows from the problem, and cannot be left out.
+        if (warning := self.division.warning) and warning not in self.notes:
+            object.__setattr__(self, "notes", (*self.notes, warning))
+
+    @cached_property
+    def division(self) -> Division:
+        return divide(self.problem)
+
+    @property
+    def shared(self) -> Problem:
+        """The problem without what is bequeathed, sold or given away."""
+        return self.division.shared
+
     @cached_property
     def certificate(self) -> Certificate:
-        return certify(self.problem, self.owners, self.guarantee)
+        return certify(self.shared, self.owners, self.guarantee)
 
     @property
     def allocation(self) -> dict[str, list[str]]:
-        return self.problem.bundles(self.owners)
+        """Everyone's items, with their bequests."""
+        return self.division.allocation(self.owners)
+
+    @property
+    def bequests(self) -> dict[str, list[str]]:
+        return self.division.bequests
+
+    @property
+    def sold(self) -> list[str]:
+        return copies(self.division.sold)
+
+    @property
+    def donated(self) -> list[str]:
+        return copies(self.division.donated)
 
     @property
     def total_rank(self) -> int:
-        return int(self.problem.ranks[list(self.owners), self.problem.copies].sum(dtype=int))
+        return int(self.shared.ranks[list(self.owners), self.shared.copies].sum(dtype=int))
 
     @property
     def objective_value(self) -> Decimal | None:
         """The objective's exact total, where the problem has one."""
-        values = self.problem.values
-        return values.total(list(self.owners), self.problem.copies) if values else None
+        values = self.shared.values
+        return values.total(list(self.owners), self.shared.copies) if values else None
 
     @cached_property
     def settlement(self) -> Settlement | None:
-        return settle(self.problem, self.owners)
+        return settle(self.division, self.owners)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON data. What does not apply is left out.
@@ -75,6 +105,12 @@ class Result:
             "certificate": self.certificate.to_dict(),
             "notes": list(self.notes),
         }
+        if self.division.bequeathed:
+            data["bequests"] = self.bequests
+        if self.problem.unwanted is Unwanted.SELL:
+            data["sold"] = self.sold
+        if self.problem.unwanted is Unwanted.DONATE:
+            data["donated"] = self.donated
         if self.picking_sequence is not None:
             data["picking_sequence"] = list(self.picking_sequence)
         if (value := self.objective_value) is not None:

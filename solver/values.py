@@ -25,7 +25,7 @@ class Values:
         while any(10**places % denominator for denominator in denominators):
             places += 1
         scaled = {number: top * 10**places // bottom for number, (top, bottom) in ratios.items()}
-        exact = np.int64 if max(map(abs, scaled.values())) < 2**61 else object
+        exact = np.int64 if max(map(abs, scaled.values()), default=0) < 2**61 else object
         units = np.empty((len(rows), len(rows[0])), dtype=exact)
         for person, row in enumerate(rows):
             units[person] = list(map(scaled.__getitem__, row))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +19,17 @@ from evenhand.solver.algorithms.instance import Holdings, Instance
 from evenhand.solver.algorithms.network import plain_network
 from evenhand.solver.algorithms.search import Infeasible
 from evenhand.solver.errors import BadInput, NoFairAllocation, Uncertified
+from evenhand.solver.estate.division import divide
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.problem import Problem
 
 
 def build_lottery(problem: Problem, method: str) -> Lottery:
     """A certified lottery, with no outcome drawn yet."""
-    instance = Instance.of(problem)
+    instance = Instance.of(divide(problem).shared)
     graph = slot_graph(instance, *_FRACTIONAL[method](instance))
-    return tabulate(instance, method, birkhoff(graph))
+    lottery = tabulate(instance, method, birkhoff(graph))
+    return lottery if instance.problem is problem else replace(lottery, problem=problem)
 
 
 def tabulate(

@@ -14,6 +14,7 @@ from evenhand.solver.algorithms.rank_maximal import rank_maximal
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.algorithms.sequence import picking_sequence
 from evenhand.solver.errors import Uncertified
+from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Problem
@@ -27,36 +28,39 @@ def allocate(problem: Problem, plan: Plan, ledger: Ledger | None = None) -> Resu
 
     Raises `NoFairAllocation` with the cause, and `OutOfTime` if quotas leave the answer unknown.
     """
-    instance = Instance.of(problem)
-    if plan.method == "picking":
-        result = _picking(instance, plan)
+    division = divide(problem)
+    instance = Instance.of(division.shared)
+    if not instance.items:
+        result = Result(problem, plan.method, plan.guarantee, ())
+    elif plan.method == "picking":
+        result = _picking(problem, instance, plan)
     elif plan.method == "matching":
-        result = _matching(instance, plan)
+        result = _matching(problem, instance, plan)
     else:
-        result = _searched(instance, plan, ledger)
+        result = _searched(division, instance, plan, ledger)
     if not result.certificate.fair and not plan.best_effort:
         raise Uncertified
     return result
 
 
-def _picking(instance: Instance, plan: Plan) -> Result:
+def _picking(problem: Problem, instance: Instance, plan: Plan) -> Result:
     picks = draft(instance)
     sequence = _names(instance, picks.person.tolist())
-    return Result(instance.problem, plan.method, plan.guarantee, instance.owners(picks), sequence)
+    return Result(problem, plan.method, plan.guarantee, instance.owners(picks), sequence)
 
 
-def _matching(instance: Instance, plan: Plan) -> Result:
+def _matching(problem: Problem, instance: Instance, plan: Plan) -> Result:
     from evenhand.solver.algorithms.matching import hopcroft_karp  # NetworkX is slow to import.
 
     try:
         holdings = hopcroft_karp(instance)
     except Infeasible:
         raise FairSet(instance, plan).cause() from None
-    return Result(instance.problem, plan.method, plan.guarantee, instance.owners(holdings))
+    return Result(problem, plan.method, plan.guarantee, instance.owners(holdings))
 
 
-def _searched(instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
-    problem, notes = instance.problem, []
+def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
+    problem, notes = division.problem, []
 
     def narrow(search: Search) -> None:
         if plan.task is Task.OPTIMISE:
