@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from flask import Response, request
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, Json
 
 from evenhand.formats.document_out import to_document
 from evenhand.formats.options import File, Reading
@@ -16,7 +16,7 @@ from evenhand.solver.problem import Kind
 from evenhand.store.database import Scope
 from evenhand.store.problems import links, problems
 from evenhand.store.problems.problems import Frozen
-from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
 from evenhand.web import transfers
 from evenhand.web.api.access import api_blueprint, once
 from evenhand.web.api.models import Answer, Body, PageQuery, file_answer, paged
@@ -66,6 +66,36 @@ class VersionQuery(BaseModel):
 
 class BaseVersionQuery(BaseModel):
     base_version: int = Field(description="The version that was changed. A stale one is a 409.")
+
+
+class RevisionQuery(BaseVersionQuery):
+    renamed: Json[dict[Sort, dict[str, str | None]]] | None = Field(
+        None,
+        description='Old and new names, as JSON: `{"people": {"Ann": "Anna"}, "items": {}}`. '
+        "They keep their links and balances. `null` for a new name says that the old one has "
+        "gone, and that whoever has the name now is someone else.",
+    )
+
+
+class VersionSummary(Answer):
+    number: int
+    author: str
+    by_participant: bool = Field(description="Whether it was made through a person's own link.")
+    created_at: datetime
+
+    @classmethod
+    def of(cls, row: ProblemVersion) -> VersionSummary:
+        return cls(
+            number=row.number,
+            author=row.author,
+            by_participant=row.person_id is not None,
+            created_at=row.created_at,
+        )
+
+
+class VersionPage(Answer):
+    items: list[VersionSummary]
+    next: str | None
 
 
 class Link(Answer):
@@ -158,15 +188,38 @@ def get_problem(problem_id: str, query: VersionQuery) -> Any:
 
 
 @blueprint.put("/problems/<problem_id>")
-@blueprint.input(BaseVersionQuery, "query", arg_name="query")
+@blueprint.input(RevisionQuery, "query", arg_name="query")
 @blueprint.output(SavedProblem)
 @blueprint.doc(extensions=TAKES_A_PROBLEM)
-def revise_problem(problem_id: str, query: BaseVersionQuery) -> Any:
+def revise_problem(problem_id: str, query: RevisionQuery) -> Any:
     """Store a new version"""
     read = _read()
     frozen = Frozen.of(read.problem)
+    renamed = {sort.value: names for sort, names in (query.renamed or {}).items()}
     with writing() as scope:
-        return _saved(problems.revise(scope, problem_id, frozen, query.base_version), read)
+        return _saved(problems.revise(scope, problem_id, frozen, query.base_version, renamed), read)
+
+
+@blueprint.get("/problems/<problem_id>/versions")
+@blueprint.input(PageQuery, "query", arg_name="query")
+@blueprint.output(VersionPage)
+def list_versions(problem_id: str, query: PageQuery) -> Any:
+    """List a problem's versions and their authors, the latest first"""
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id)
+        return paged(problems.versions(scope, row, query.cursor), VersionSummary.of)
+
+
+@blueprint.post("/problems/<problem_id>/versions/<int:number>/restore")
+@blueprint.input(BaseVersionQuery, "query", arg_name="query")
+@blueprint.output(ProblemSummary)
+def restore_version(problem_id: str, number: int, query: BaseVersionQuery) -> Any:
+    """Store an old version again, as the latest"""
+    return once(
+        lambda scope: ProblemSummary.model_validate(
+            problems.restore(scope, problem_id, number, query.base_version)
+        )
+    )
 
 
 @blueprint.get("/problems/<problem_id>/template")

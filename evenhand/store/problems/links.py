@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import base64
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from typing import Literal
 
 from sqlalchemy import select
 
-from evenhand.solver.problem import Problem
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.errors import NotFound
 from evenhand.store.outbox import mail
+from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Participant, StoredProblem
 
 Purpose = Literal["link", "feed"]
@@ -22,9 +22,9 @@ Purpose = Literal["link", "feed"]
 
 
 def participants(scope: Scope, problem_id: str) -> dict[str, Participant]:
-    rows = scope.session.scalars(
-        scope.select(Participant).where(Participant.problem_id == problem_id)
-    )
+    """By their latest names."""
+    query = scope.select(Participant).where(Participant.problem_id == problem_id)
+    rows = scope.session.scalars(query.execution_options(populate_existing=True))
     return {participant.name: participant for participant in rows}
 
 
@@ -36,16 +36,16 @@ def for_organiser(scope: Scope, row: StoredProblem) -> dict[str, Participant]:
 
 def issue(scope: Scope, row: StoredProblem, names: Iterable[str]) -> dict[str, Participant]:
     """Give each of these people a link, unless they have one that works."""
-    known = for_organiser(scope, row)
+    known, ids = for_organiser(scope, row), Identities.of(scope.session, row.id).ids()
     for name in names:
         if name not in known:
-            known[name] = scope.add(Participant(problem_id=row.id, name=name))
+            known[name] = scope.add(Participant(problem_id=row.id, person_id=ids[name]))
         if (participant := known[name]).link_hash is None:
             participant.nonce = secrets.token_hex(16)
             participant.link_hash = texts.fingerprint(secret(scope.store, participant))
             participant.feed_hash = texts.fingerprint(secret(scope.store, participant, "feed"))
             scope.log("link.issued", row.id, person=name)
-    return known
+    return participants(scope, row.id)
 
 
 def revoke(scope: Scope, participant_id: str) -> Participant:
@@ -75,23 +75,12 @@ def notify(scope: Scope, participant: Participant, subject: str, news: str) -> b
     return mail.queue(scope, participant.email, subject, body)
 
 
-def follow_people(
-    scope: Scope, problem_id: str, problem: Problem, renamed: Mapping[str, str]
-) -> None:
-    """Keep links with the people they were sent to, and end those of people who are gone."""
-    moving = []
+def keep_only(scope: Scope, problem_id: str, people: Collection[str]) -> None:
+    """End the links of all but the people with these ids."""
     for name, participant in participants(scope, problem_id).items():
-        new_name = renamed.get(name, name)
-        displaced = name not in renamed and name in renamed.values()
-        if displaced or new_name not in problem.person_positions:
+        if participant.person_id not in people:
             scope.session.delete(participant)
             scope.log("link.revoked", problem_id, person=name)
-        elif new_name != name:
-            participant.name = participant.id  # Out of the way, in case two people swap names.
-            moving.append((participant, new_name))
-    scope.session.flush()
-    for participant, new_name in moving:
-        participant.name = new_name
 
 
 def secret(store: Store, participant: Participant, purpose: Purpose = "link") -> str:
@@ -109,4 +98,9 @@ def holder(store: Store, link: str, purpose: Purpose = "link") -> Participant:
 
 
 def actor_of(participant: Participant) -> Actor:
-    return Actor(participant.organisation_id, f"participant {participant.name}", Role.PARTICIPANT)
+    return Actor(
+        participant.organisation_id,
+        f"participant {participant.name}",
+        Role.PARTICIPANT,
+        participant.id,
+    )

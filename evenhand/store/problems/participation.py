@@ -17,7 +17,7 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.jobs.tables import Job, StoredDraw
 from evenhand.store.problems import problems
-from evenhand.store.problems.renames import Renames
+from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Participant, StoredProblem
 
 MAX_ABSENCES = 200
@@ -26,7 +26,10 @@ MAX_ABSENCES = 200
 def standing(scope: Scope, participant: Participant) -> tuple[StoredProblem, Problem, Person]:
     row = scope.get(StoredProblem, participant.problem_id)
     problem = problems.version(scope, row).problem
-    return row, problem, problem.people[problem.person_positions[participant.name]]
+    name = Identities.of(scope.session, row.id).name_in(participant.person_id, row.version)
+    if name is None:
+        raise NotFound
+    return row, problem, problem.people[problem.person_positions[name]]
 
 
 def ranking_stamp(person: Person) -> str:
@@ -52,7 +55,7 @@ def rank(scope: Scope, participant: Participant, tiers: list[Any], stamp: str) -
             raise BadInput.at("", f"{error.faults[0].message} {advice}") from None
         return replace(person, ranking=ranking or (REST,))  # Having no preference is an answer too.
 
-    _change(scope, participant, change, "problem.ranked")
+    change_own(scope, participant, change, "problem.ranked")
 
 
 def add_absence(scope: Scope, participant: Participant, absence: Absence) -> None:
@@ -65,7 +68,7 @@ def add_absence(scope: Scope, participant: Participant, absence: Absence) -> Non
             raise BadInput.at("from", f"The limit is {MAX_ABSENCES} absences.")
         return replace(person, away=tuple(dict.fromkeys([*person.away, absence])))
 
-    _change(scope, participant, change, "problem.absence_added")
+    change_own(scope, participant, change, "problem.absence_added")
 
 
 def remove_absence(scope: Scope, participant: Participant, absence: Absence) -> None:
@@ -74,7 +77,7 @@ def remove_absence(scope: Scope, participant: Participant, absence: Absence) -> 
             raise Conflict("Only an absence that has not yet begun can be taken back.")
         return replace(person, away=tuple(other for other in person.away if other != absence))
 
-    _change(scope, participant, change, "problem.absence_removed")
+    change_own(scope, participant, change, "problem.absence_removed")
 
 
 def today(scope: Scope, problem: Problem) -> date:
@@ -83,13 +86,13 @@ def today(scope: Scope, problem: Problem) -> date:
     return scope.now.astimezone(ZoneInfo(problem.schedule.timezone)).date()
 
 
-def _change(
+def change_own(
     scope: Scope, participant: Participant, change: Callable[[Problem, Person], Person], action: str
 ) -> None:
     row, problem, person = standing(scope, participant)
     if (changed := change(problem, person)) != person:
         people = tuple(changed if other is person else other for other in problem.people)
-        problems.record_answer(scope, row, replace(problem, people=people), action)
+        problems.record_answer(scope, row, participant, replace(problem, people=people), action)
 
 
 def visible_job(scope: Scope, participant: Participant, job_id: str) -> Job:
@@ -102,5 +105,6 @@ def visible_job(scope: Scope, participant: Participant, job_id: str) -> Job:
 
 
 def name_in(scope: Scope, participant: Participant, job: Job) -> str:
-    """What the job's problem calls the participant, or nothing if the name was then another's."""
-    return Renames.of(scope, participant.problem_id).then(participant.name, job.version) or ""
+    """What the job's problem calls the participant, or nothing if they were not in it."""
+    people = Identities.of(scope.session, participant.problem_id)
+    return people.name_in(participant.person_id, job.version) or ""

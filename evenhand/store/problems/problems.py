@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+import secrets
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
-from sqlalchemy import bindparam, select
-from sqlalchemy.orm import Session
+from sqlalchemy import bindparam, func, select
+from sqlalchemy.orm import Session, aliased
 
 from evenhand.audit.canonical import canonical
 from evenhand.formats.document import read_document
@@ -20,12 +21,28 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.paging import Cursor, Page, page
-from evenhand.store.problems import links
-from evenhand.store.problems.tables import ProblemVersion, StoredProblem
+from evenhand.store.problems import identities, links, patches
+from evenhand.store.problems.identities import Identities
+from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
 from evenhand.store.rotas.tables import Rota, RotaState
 
-_DOCUMENT = select(ProblemVersion.document).where(
-    ProblemVersion.problem_id == bindparam("id"), ProblemVersion.number == bindparam("number")
+MAX_PATCHES = 64
+"""After so many in a row a version is stored whole, which bounds the work of reading one."""
+
+Renamed = Mapping[str, Mapping[str, str | None]]
+"""For `people` and `items`: old names, each with its new name, or None if it was removed."""
+
+_Ids = Mapping[Sort, Mapping[str, str]]
+
+_wanted = aliased(ProblemVersion)
+_BASE = select(func.coalesce(_wanted.base, _wanted.number)).where(
+    _wanted.problem_id == bindparam("id"), _wanted.number == bindparam("number")
+)
+_WHOLE_AND_PATCHES = (
+    select(ProblemVersion.document)
+    .where(ProblemVersion.problem_id == bindparam("id"))
+    .where(ProblemVersion.number.between(_BASE.scalar_subquery(), bindparam("number")))
+    .order_by(ProblemVersion.number)
 )
 
 
@@ -53,38 +70,96 @@ def _thawed(document: bytes) -> Problem:
 
 def create(scope: Scope, frozen: Frozen, *, listed: bool = True) -> StoredProblem:
     scope.require(Role.ORGANISER)
-    row = scope.add(StoredProblem(version=0, listed=listed))
+    tie_seed = secrets.token_hex(16) if scope.actor.on_pages else None
+    row = scope.add(StoredProblem(version=0, listed=listed, tie_seed=tie_seed))
+    nobody: _Ids = {sort: {} for sort in Sort}
     _add_version(scope, row, frozen, "problem.created")
+    _name(scope, row, nobody, _carried_over(nobody, frozen.problem, {}))
     return row
 
 
 def revise(
-    scope: Scope,
-    problem_id: str,
-    frozen: Frozen,
-    base: int,
-    renamed: Mapping[str, Mapping[str, str]] | None = None,
+    scope: Scope, problem_id: str, frozen: Frozen, base: int, renamed: Renamed | None = None
 ) -> StoredProblem:
-    """A new version, if `base` is still the latest. What is `renamed` keeps its history."""
+    """A new version, if `base` is still the latest. What is `renamed` keeps its id."""
+    row = _to_change(scope, problem_id, base)
+    ids = _carried_over(_ids(scope, row), frozen.problem, renamed or {})
+    _replace(scope, row, frozen, ids, "problem.changed")
+    return row
+
+
+def restore(scope: Scope, problem_id: str, number: int, base: int) -> StoredProblem:
+    """A new version that is the same as an old one. Whoever was in that one is back as themself."""
+    row = _to_change(scope, problem_id, base)
+    _replace(scope, row, version(scope, row, number), _ids(scope, row, number), "problem.reverted")
+    return row
+
+
+def record_answer(
+    scope: Scope, row: StoredProblem, by: Participant, problem: Problem, action: str
+) -> None:
+    """A new version in which a participant has changed only what is theirs."""
+    earlier, ids = version(scope, row), _ids(scope, row)
+    reranked = _reranked(earlier.problem, ids, problem, ids)
+    _add_version(scope, row, Frozen.of(problem), action, earlier, reranked, by.person_id)
+
+
+def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
     row = scope.get(StoredProblem, problem_id)
     scope.require(Role.ORGANISER)
     if base != row.version:
         raise Conflict(
             f"This changes version {base}, but the problem has reached version {row.version}."
         )
+    return row
+
+
+def _replace(scope: Scope, row: StoredProblem, frozen: Frozen, ids: _Ids, action: str) -> None:
     if (rota := scope.find(Rota, row.id)) and rota.state is not RotaState.ENDED:
         if frozen.problem.schedule is None:
             raise BadInput.at("schedule", "This problem is a rota, so it needs its schedule.")
         rota.due_at = scope.now
-    links.follow_people(scope, row.id, frozen.problem, (renamed or {}).get("people", {}))
-    if frozen != version(scope, row):
-        _add_version(scope, row, frozen, "problem.changed", renamed)
-    return row
+    earlier, earlier_ids = version(scope, row), _ids(scope, row)
+    if (frozen, ids) != (earlier, earlier_ids):
+        links.keep_only(scope, row.id, set(ids[Sort.PEOPLE].values()))
+        reranked = _reranked(earlier.problem, earlier_ids, frozen.problem, ids)
+        _add_version(scope, row, frozen, action, earlier, reranked)
+        _name(scope, row, earlier_ids, ids)
 
 
-def record_answer(scope: Scope, row: StoredProblem, problem: Problem, action: str) -> None:
-    """A new version in which a participant has changed only what is theirs."""
-    _add_version(scope, row, Frozen.of(problem), action)
+def _ids(scope: Scope, row: StoredProblem, number: int | None = None) -> _Ids:
+    return {sort: Identities.of(scope.session, row.id, sort).ids(number) for sort in Sort}
+
+
+def _carried_over(before: _Ids, problem: Problem, renamed: Renamed) -> _Ids:
+    names = {Sort.PEOPLE: problem.person_positions, Sort.ITEMS: problem.item_positions}
+    return {
+        sort: identities.carried_over(before[sort], names[sort], renamed.get(sort, {}))
+        for sort in Sort
+    }
+
+
+def _reranked(old: Problem, old_ids: _Ids, new: Problem, new_ids: _Ids) -> list[str]:
+    """The ids of the people in both versions who order the items in both differently."""
+    new_names = {id_: name for name, id_ in new_ids[Sort.ITEMS].items()}
+    moved = {name: new_names[id_] for name, id_ in old_ids[Sort.ITEMS].items() if id_ in new_names}
+    kept, same_items = (
+        {name: name for name in moved.values()},
+        old_ids[Sort.ITEMS] == new_ids[Sort.ITEMS],
+    )
+    earlier = {old_ids[Sort.PEOPLE][person.name]: person for person in old.people}
+    found = []
+    for person in new.people:
+        if was := earlier.get(id_ := new_ids[Sort.PEOPLE][person.name]):
+            pair = (was, person) if same_items else (was.with_items(moved), person.with_items(kept))
+            if pair[0].ranking != pair[1].ranking:
+                found.append(id_)
+    return found
+
+
+def _name(scope: Scope, row: StoredProblem, before: _Ids, after: _Ids) -> None:
+    for sort in Sort:
+        identities.record(scope.session, row.id, sort, row.version, before[sort], after[sort])
 
 
 def _add_version(
@@ -92,8 +167,16 @@ def _add_version(
     row: StoredProblem,
     frozen: Frozen,
     action: str,
-    renamed: Mapping[str, Mapping[str, str]] | None = None,
+    earlier: Frozen | None = None,
+    reranked: list[str] | None = None,
+    person_id: str | None = None,
 ) -> None:
+    stored, base = frozen.document, None
+    if earlier:
+        whole = scope.session.scalars(_BASE, {"id": row.id, "number": row.version}).one()
+        patch = patches.difference(earlier.document, frozen.document)
+        if row.version - whole < MAX_PATCHES and len(patch) < len(stored):
+            stored, base = patch, whole
     problem = frozen.problem
     row.version += 1
     row.title, row.kind = problem.title, problem.kind
@@ -102,10 +185,11 @@ def _add_version(
         ProblemVersion(
             problem_id=row.id,
             number=row.version,
-            document=frozen.document,
-            renamed=dict(renamed) if renamed else None,
+            document=stored,
+            base=base,
             author=scope.actor.name,
-            by_participant=scope.actor.role is Role.PARTICIPANT,
+            person_id=person_id,
+            reranked=reranked or None,
             created_at=scope.now,
         )
     )
@@ -121,7 +205,32 @@ def version(scope: Scope, row: StoredProblem, number: int | None = None) -> Froz
 
 
 def stored_version(session: Session, problem_id: str, number: int) -> Frozen:
-    return Frozen(session.scalars(_DOCUMENT, {"id": problem_id, "number": number}).one())
+    stored = session.scalars(_WHOLE_AND_PATCHES, {"id": problem_id, "number": number})
+    return Frozen(reduce(patches.patched, stored))
+
+
+def every_version(
+    session: Session, problem_id: str, last: int
+) -> Iterator[tuple[ProblemVersion, Frozen]]:
+    """From the first to this one."""
+    query = select(ProblemVersion, ProblemVersion.document).order_by(ProblemVersion.number)
+    own = query.where(ProblemVersion.problem_id == problem_id, ProblemVersion.number <= last)
+    document = b""
+    for row, stored in session.execute(own):
+        document = patches.patched(document, stored) if row.base else stored
+        yield row, Frozen(document)
+
+
+def versions(scope: Scope, row: StoredProblem, cursor: Cursor) -> Page[ProblemVersion]:
+    """The latest first."""
+    query = select(ProblemVersion).where(ProblemVersion.problem_id == row.id)
+    if cursor.after:
+        if not (cursor.after.isascii() and cursor.after.isdigit() and len(cursor.after) < 10):
+            raise BadInput.at("after", "This is not the cursor of a page.")
+        query = query.where(ProblemVersion.number < int(cursor.after))
+    rows = scope.session.scalars(query.order_by(ProblemVersion.number.desc()).limit(cursor.limit))
+    found = rows.all()
+    return Page(found, str(found[-1].number) if found and found[-1].number > 1 else None)
 
 
 def require_unedited(scope: Scope, row: StoredProblem, seen: int) -> None:
@@ -129,11 +238,11 @@ def require_unedited(scope: Scope, row: StoredProblem, seen: int) -> None:
     later = select(ProblemVersion.author).where(
         ProblemVersion.problem_id == row.id,
         ProblemVersion.number > min(seen, row.version),
-        ~ProblemVersion.by_participant,
+        ProblemVersion.person_id.is_(None),
     )
     if author := scope.session.scalar(later.limit(1)):
         raise Conflict(
-            f"{author} changed this problem while you were editing. Open it in another tab to see "
+            f"{author} changed this while you were editing. Open it in another tab to see "
             "how. Saving again replaces their changes with yours."
         )
 

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from datetime import datetime
+from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, UniqueConstraint
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import Index, UniqueConstraint, select
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from evenhand.solver.problem import Kind
 from evenhand.store.rows import Base, Owned, references
@@ -23,6 +24,8 @@ class StoredProblem(Owned):
     copies: Mapped[int]
     listed: Mapped[bool]
     """False once archived, and for a problem that came in a batch."""
+    tie_seed: Mapped[str | None]
+    """Drawn once by the server, for a problem that was made on the pages."""
 
     @property
     def name(self) -> str:
@@ -37,22 +40,48 @@ class ProblemVersion(Base):
     problem_id: Mapped[str] = mapped_column(references("problems.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
     document: Mapped[bytes] = mapped_column(deferred=True)
-    """Canonical JSON."""
-    renamed: Mapped[dict[str, Any] | None]
-    """The `people` and `items` that this version renamed: old names and new ones."""
+    """Canonical JSON or, if there is a `base`, a patch to the version before."""
+    base: Mapped[int | None]
+    """The last version that is stored whole, unless this one is."""
     author: Mapped[str]
-    by_participant: Mapped[bool]
+    person_id: Mapped[str | None]
+    """Who made it through their own link, if it was not an organiser."""
+    reranked: Mapped[list[Any] | None]
+    """The ids of those whose ranking it changed. Renaming or removing an item changes none."""
     created_at: Mapped[datetime]
+
+
+class Sort(StrEnum):
+    PEOPLE = "people"
+    ITEMS = "items"
+
+
+class Naming(Base):
+    """The name that one person or item had in a run of versions."""
+
+    __tablename__ = "namings"
+    __table_args__ = (Index(None, "problem_id", "sort"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    since: Mapped[int] = mapped_column(primary_key=True)
+    until: Mapped[int | None]
+    """The version that renamed or removed them."""
+    problem_id: Mapped[str] = mapped_column(references("problems.id"))
+    sort: Mapped[Sort]
+    name: Mapped[str]
 
 
 class Participant(Owned):
     """A person's private link to one problem."""
 
     __tablename__ = "participants"
-    __table_args__ = (UniqueConstraint("problem_id", "name"),)
+    __table_args__ = (UniqueConstraint("problem_id", "person_id"),)
 
     problem_id: Mapped[str] = mapped_column(references("problems.id"))
-    name: Mapped[str]
+    person_id: Mapped[str] = mapped_column()
+    name: Mapped[str] = column_property(
+        select(Naming.name).where(Naming.id == person_id, Naming.until.is_(None)).scalar_subquery()
+    )
     email: Mapped[str | None]
     nonce: Mapped[str]
     """With the installation's secret, gives the link: the database alone does not."""
