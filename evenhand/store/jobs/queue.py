@@ -18,7 +18,7 @@ from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.jobs import jobs, records
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.tables import Job, Status, Worker
-from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.problems import Frozen, stored_version
 from evenhand.store.problems.tables import ProblemVersion
 
 MAX_CRASHES = 3
@@ -34,6 +34,7 @@ _NEXT = (
 _VERSION = select(ProblemVersion.document).where(
     ProblemVersion.problem_id == literal_column("jobs.problem_id"),
     ProblemVersion.number == literal_column("jobs.version"),
+    ProblemVersion.base.is_(None),
 )
 _CLAIM = (
     update(_jobs)
@@ -42,6 +43,7 @@ _CLAIM = (
     .values(status=Status.RUNNING, attempt=_jobs.c.attempt + 1, worker=bindparam("name"))
     .returning(
         *_jobs.c["id", "organisation_id", "attempt", "given", *Plan.__dataclass_fields__],
+        *_jobs.c["problem_id", "version"],
         func.coalesce(_jobs.c.document, _VERSION.scalar_subquery()).label("frozen"),
     )
 )
@@ -71,9 +73,11 @@ def claim(store: Store, worker: str, pid: int) -> Work | None:
     if job is None:
         return None
     plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
-    return Work(
-        Attempt(job.id, job.organisation_id, job.attempt), plan, Frozen(job.frozen), job.given or {}
-    )
+    frozen = Frozen(job.frozen)
+    if job.frozen is None:  # The version is stored as a patch.
+        with store.session() as session:
+            frozen = stored_version(session, job.problem_id, job.version)
+    return Work(Attempt(job.id, job.organisation_id, job.attempt), plan, frozen, job.given or {})
 
 
 @contextmanager
