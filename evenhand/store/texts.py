@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import re
 
 from evenhand.formats.faults import Invalid
 from evenhand.formats.names import MAX_NAME_LENGTH, read_text
 from evenhand.solver.errors import BadInput
+from evenhand.store import addresses
 
 MAX_COMMENT_LENGTH = 2_000
-
-_EMAIL = re.compile(r"[^\s@<>(),;:\"\\\[\]]+@[^\s@<>(),;:\"\\\[\]]+")
 
 
 def text(place: str, value: str | None, *, needed: str = "", longest: int = MAX_NAME_LENGTH) -> str:
@@ -26,10 +24,19 @@ def text(place: str, value: str | None, *, needed: str = "", longest: int = MAX_
 
 
 def email(place: str, value: str | None) -> str:
-    address = text(place, value, longest=254).lower()
-    if not _EMAIL.fullmatch(address):
-        raise BadInput.at(place, "Enter an email address, such as name@example.org.")
-    return address
+    """An address that mail can be sent to."""
+    try:
+        return addresses.checked(text(place, value, longest=254))
+    except ValueError as error:
+        message = f"Enter an email address, such as name@example.org. {error if value else ''}"
+        raise BadInput.at(place, message.strip()) from None
+
+
+def known_email(place: str, value: str | None) -> tuple[str, str]:
+    """How an address may have been stored: as typed, before they were all checked, or tidied."""
+    needed = "Enter an email address, such as name@example.org."
+    typed = text(place, value, needed=needed, longest=254).lower()
+    return addresses.tidied(typed), typed
 
 
 def fingerprint(secret: str) -> str:

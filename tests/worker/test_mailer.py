@@ -1,3 +1,4 @@
+import asyncio
 import ssl
 from urllib.parse import quote
 
@@ -5,11 +6,11 @@ import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
-from evenhand.store.outbox import mail
+from evenhand.store.outbox import mail, parcels
 from evenhand.worker.mailer import Mailer
-from tests.smtp import smtp_server
+from tests.smtp import Inbox, smtp_server
 
-USER, PASSWORD = "co-op@example.org", "p@ss/word#1"
+USER, PASSWORD = "co-op@example.org", "p@ss/wörd#1"
 CREDENTIALS = f"{quote(USER, safe='')}:{quote(PASSWORD, safe='')}"
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data", "ignore:Requiring AUTH")
@@ -39,22 +40,27 @@ class Logins(list):
         return AuthResult(success=self[-1] == (USER, PASSWORD), handled=False)
 
 
-def server_with_password(logins, scheme=None, certificate=None):
+def server_with_password(logins, scheme=None, certificate=None, **more):
     """It would take the password in the clear too, so only the sender's care is tested."""
     options = {"authenticator": logins, "auth_required": True, "auth_require_tls": False}
     if certificate:
         certificate.configure_cert(context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
         options["ssl_context" if scheme == "smtps" else "tls_context"] = context
-    return smtp_server(**options)
+    return smtp_server(**options | more)
 
 
-def send(world, url):
-    return Mailer(url, "evenhand@example.org").send_next(world.store)
+def send(world, url, sender="evenhand@example.org", **options):
+    return Mailer(url, sender, **options).send_next(world.store)
 
 
-@pytest.mark.parametrize("scheme", ["smtp", "smtps"])
-def test_mail_goes_out_with_a_password_over_tls(world, authority, scheme):
-    with server_with_password(Logins(), scheme, authority.issue_cert("127.0.0.1")) as inbox:
+def undelivered(world):
+    return world.api.get("/undelivered-emails")["items"]
+
+
+@pytest.mark.parametrize(("scheme", "lacking"), [("smtp", "LOGIN"), ("smtps", "PLAIN")])
+def test_mail_goes_out_with_a_password_over_tls(world, authority, scheme, lacking):
+    certificate, only = authority.issue_cert("127.0.0.1"), {"auth_exclude_mechanism": [lacking]}
+    with server_with_password(Logins(), scheme, certificate, **only) as inbox:
         send(world, f"{scheme}://{CREDENTIALS}@127.0.0.1:{inbox.port}")
     [message] = inbox
     assert message["Subject"] == "Chores for Zoë"
@@ -96,3 +102,106 @@ def test_mail_that_is_always_refused_is_given_up_and_logged(world):
             world.wait(days=1)
     entry = world.api.get("/log")["items"][0]
     assert (attempts, entry["action"], entry["subject"]) == (8, "email.failed", "zoe@example.org")
+
+
+def test_an_ascii_password_is_sent_too(world, authority):
+    with server_with_password(logins := Logins(), "smtp", authority.issue_cert("127.0.0.1")) as box:
+        send(world, f"smtp://ada:secret@127.0.0.1:{box.port}")
+    assert set(logins) == {("ada", "secret")}
+    [email] = undelivered(world)
+    assert (email["state"], email["outcome"][:29]) == ("waiting", "The mail server answered: 535")
+
+
+def test_tls_is_used_without_a_user_name_even_if_the_relay_signed_its_own_certificate(world):
+    trustme.CA().issue_cert("relay").configure_cert(tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER))
+    with smtp_server(tls_context=tls, require_starttls=True) as inbox:
+        send(world, f"smtp://127.0.0.1:{inbox.port}")
+    assert len(inbox) == 1
+
+
+class Slow(Inbox):
+    async def handle_DATA(self, *arguments):
+        reply = await super().handle_DATA(*arguments)
+        await asyncio.sleep(2.5)
+        return reply
+
+    async def handle_QUIT(self, *_):
+        return "421 Not now"
+
+
+def test_a_server_that_is_slow_to_accept_and_rude_in_parting_gets_the_message_once(world):
+    assert Mailer("", "").seconds_after_data == 600
+    with smtp_server(Slow) as inbox:
+        url = f"smtp://127.0.0.1:{inbox.port}"
+        assert send(world, url, seconds_per_reply=2)
+        world.wait(days=1)
+        assert not send(world, url)
+    assert len(inbox) == 1
+
+
+def test_a_message_that_is_being_sent_is_not_claimed_again_while_the_server_may_take(world):
+    class Meddling(Inbox):
+        async def handle_DATA(self, *arguments):
+            world.wait(minutes=11)
+            self.claimed_again = send(world, "smtp://127.0.0.1:" + str(other.port))
+            return await super().handle_DATA(*arguments)
+
+    with smtp_server() as other, smtp_server(Meddling) as inbox:
+        send(world, f"smtp://127.0.0.1:{inbox.port}")
+    assert (len(inbox), inbox.claimed_again) == (1, False)
+
+
+@pytest.mark.parametrize("step", ["MAIL", "RCPT", "DATA"])
+@pytest.mark.parametrize(("code", "tries"), [(451, 8), (550, 1)])
+def test_only_a_passing_refusal_is_tried_again(world, step, code, tries):
+    async def refuse(self, server, session, envelope, *_):
+        return f"{code} No such <b>box</b>"
+
+    with smtp_server(type("Refusing", (Inbox,), {f"handle_{step}": refuse})) as inbox:
+        while send(world, f"smtp://127.0.0.1:{inbox.port}"):
+            world.wait(hours=2)
+    [email] = undelivered(world)
+    assert (email["state"], email["attempts"]) == ("failed", tries)
+    assert email["outcome"] == f"The mail server answered: {code} No such <b>box</b>"
+
+
+def test_the_organiser_sees_what_did_not_arrive_until_it_is_dismissed_or_old(world):
+    organiser = world.browser("organiser")
+    with smtp_server(data_size_limit=10) as inbox:
+        while send(world, f"smtp://127.0.0.1:{inbox.port}"):
+            pass
+    assert "2 emails have not arrived" in organiser.text("/")
+    page = organiser.text("/undelivered")
+    assert "zoe@example.org Chores for Zoë" in page
+    assert "Given up The mail server answered: 552" in page
+    assert "not arrived" not in world.browser("auditor").text("/")
+
+    organiser.post(f"/undelivered/{undelivered(world)[0]['id']}/dismiss")
+    parcels.forget_old(world.store)
+    assert [email["recipient"] for email in undelivered(world)] == ["zoe@example.org"]
+    world.wait(days=31)
+    parcels.forget_old(world.store)
+    assert undelivered(world) == []
+
+
+@pytest.mark.parametrize(
+    ("address", "utf8", "received"),
+    [
+        ("ada@bücher.example", False, "ada@xn--bcher-kva.example"),
+        ("ada@straße.example", False, "ada@xn--strae-oqa.example"),
+        ("ada@example.org.", False, "ada@example.org"),
+        ("zoë@example.org", True, "zoë@example.org"),
+        ("zoë@example.org", False, None),
+    ],
+)
+def test_an_address_goes_out_in_a_form_that_the_server_takes(small_world, address, utf8, received):
+    small_world.store.sends_mail = True
+    with small_world.writing() as scope:
+        mail.queue(scope, address, "Hello", "Hello")
+    with smtp_server(enable_SMTPUTF8=utf8) as inbox:
+        send(small_world, f"smtp://127.0.0.1:{inbox.port}", "Café rota <rota@café.example>")
+    if received:
+        assert inbox.envelopes == [("rota@xn--caf-dma.example", received)]
+        assert inbox[0]["From"].addresses[0].display_name == "Café rota"
+    else:
+        assert "only ASCII before the @" in undelivered(small_world)[0]["outcome"]

@@ -10,6 +10,7 @@ from evenhand.web.pages import (
     batches,
     editor,
     filters,
+    outbox,
     participant,
     problems,
     review,
@@ -20,11 +21,13 @@ from evenhand.web.pages import (
     uploads,
 )
 
+_MODULES = (accounts, problems, editor, uploads, runs, review, rotas, batches, settings, outbox)
+
 
 def install(app: Flask) -> None:
     session.install(app)
     filters.install(app)
-    for module in (accounts, problems, editor, uploads, runs, review, rotas, batches, settings):
+    for module in _MODULES:
         app.register_blueprint(module.blueprint)
     # These pages use no cookie. Their address is the secret that a forger would need.
     app.register_blueprint(csrf.exempt(participant.blueprint))

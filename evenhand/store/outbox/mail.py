@@ -1,38 +1,40 @@
-"""The outbox. A message is queued in the transaction that causes it, and a worker sends it."""
+"""Email on its way out, and what did not arrive."""
 
 from __future__ import annotations
 
-from datetime import timedelta
+from sqlalchemy import delete, func, select
 
-from sqlalchemy import delete, select, update
-
+from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Actor, Scope, Store
-from evenhand.store.outbox.tables import Email
+from evenhand.store.errors import Conflict
+from evenhand.store.outbox import parcels
+from evenhand.store.outbox.parcels import Undelivered
+from evenhand.store.outbox.tables import Email, Passage
+from evenhand.store.paging import Cursor, Page, page
 
-MAX_ATTEMPTS = 8
 
-
-def queue(scope: Scope, recipient: str | None, subject: str, body: str) -> bool:
+def queue(
+    scope: Scope,
+    recipient: str | None,
+    subject: str,
+    body: str,
+    *,
+    problem_id: str | None = None,
+    letter_id: str | None = None,
+) -> bool:
     """Whether it will be sent: that takes an address, and SMTP to be set up."""
     if not recipient or not scope.store.sends_mail:
         return False
-    scope.add(Email(recipient=recipient, subject=subject, body=body, attempts=0, due_at=scope.now))
-    scope.rings = max(scope.rings, 1)
+    email = Email(recipient=recipient, subject=subject, body=body, due_at=scope.now)
+    email.problem_id, email.letter_id = problem_id, letter_id
+    scope.add(email)
     return True
 
 
-def claim(store: Store) -> Email | None:
-    """The next message that is due. Until it is `sent`, it falls due again, ever more slowly."""
-    now = store.clock()
-    with store.session() as session:
-        while email := session.scalar(select(Email).where(Email.due_at <= now).limit(1)):
-            unclaimed = update(Email).where(Email.id == email.id, Email.attempts == email.attempts)
-            later = now + timedelta(minutes=2**email.attempts)
-            taken = unclaimed.values(attempts=Email.attempts + 1, due_at=later).returning(Email.id)
-            if session.scalar(taken.execution_options(synchronize_session=False)):
-                return email
-            session.expunge(email)
-    return None
+def withdraw(scope: Scope, letter_id: str) -> bool:
+    """Take back a letter's emails that are still waiting. Returns whether there were any."""
+    waiting = delete(Email).where(Email.letter_id == letter_id, Email.state == Passage.WAITING)
+    return bool(scope.session.scalars(waiting.returning(Email.id)).all())
 
 
 def sent(store: Store, email: Email) -> None:
@@ -40,9 +42,31 @@ def sent(store: Store, email: Email) -> None:
         session.execute(delete(Email).where(Email.id == email.id))
 
 
-def failed(store: Store, email: Email, cause: str) -> None:
-    """Give up after the last attempt, and say so in the audit log."""
-    if email.attempts + 1 >= MAX_ATTEMPTS:
+def failed(store: Store, email: Email, fault: Undelivered) -> None:
+    if not parcels.postpone(store, email, fault):
+        parcels.close(store, email, Passage.FAILED, fault.cause, body="")
         with store.writing(Actor.system(email.organisation_id, "worker")) as scope:
-            scope.session.execute(delete(Email).where(Email.id == email.id))
-            scope.log("email.failed", email.recipient, title=email.subject, cause=cause)
+            scope.log("email.failed", email.recipient, title=email.subject, cause=fault.cause)
+
+
+def undelivered(scope: Scope, cursor: Cursor, problem_id: str | None = None) -> Page[Email]:
+    """The messages that were given up, and those that have failed so far."""
+    scope.require(Role.ORGANISER)
+    query = scope.select(Email).where(Email.outcome.is_not(None))
+    if problem_id:
+        query = query.where(Email.problem_id == problem_id)
+    return page(scope, Email, query, cursor)
+
+
+def count_undelivered(scope: Scope) -> int:
+    own = Email.organisation_id == scope.actor.organisation_id
+    return scope.session.scalar(select(func.count(Email.outcome)).where(own)) or 0
+
+
+def dismiss(scope: Scope, email_id: str) -> Email:
+    email = scope.get(Email, email_id)
+    scope.require(Role.ORGANISER)
+    if email.state is not Passage.FAILED:
+        raise Conflict("This message is still being tried.")
+    scope.session.delete(email)
+    return email

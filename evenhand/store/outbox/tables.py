@@ -1,19 +1,83 @@
 from __future__ import annotations
 
 from datetime import datetime
+from enum import StrEnum
 
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import JSON, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from evenhand.store.rows import Owned
+from evenhand.store.rows import Owned, references
 
 
-class Email(Owned):
-    """A message still to be sent. It holds a private link, so sending it deletes it."""
+class Passage(StrEnum):
+    WAITING = "waiting"
+    SENDING = "sending"
+    DELIVERED = "delivered"
+    FAILED = "failed"
+
+
+class Parcel(Owned):
+    """Something that is queued in the transaction that causes it, and sent by a courier."""
+
+    __abstract__ = True
+
+    problem_id: Mapped[str | None] = mapped_column(references("problems.id"))
+    state: Mapped[Passage] = mapped_column(default=Passage.WAITING)
+    attempts: Mapped[int] = mapped_column(default=0)
+    due_at: Mapped[datetime] = mapped_column(index=True)
+    """When it is next tried. Once it is delivered or has failed: when it is forgotten."""
+    outcome: Mapped[str | None]
+    """What came of the last attempt, in words."""
+
+
+class Email(Parcel):
+    """It holds a private link, so delivery deletes it, and failure deletes its body."""
 
     __tablename__ = "emails"
 
     recipient: Mapped[str]
     subject: Mapped[str]
     body: Mapped[str]
-    attempts: Mapped[int]
-    due_at: Mapped[datetime] = mapped_column(index=True)
+    letter_id: Mapped[str | None] = mapped_column(index=True)
+    """What it can be withdrawn by, if its news goes stale while it waits."""
+
+
+class Topic(StrEnum):
+    PUBLISHED = "duties.published"
+    CHANGED = "duties.changed"
+    OPEN = "duties.open"
+    STARTING = "duties.starting"
+    JOB_FINISHED = "job.finished"
+    PING = "ping"
+
+
+class Webhook(Owned):
+    __tablename__ = "webhooks"
+    __table_args__ = (Index(None, "organisation_id", "id"),)
+
+    url: Mapped[str]
+    topics: Mapped[list[str]] = mapped_column(JSON)
+    problem_id: Mapped[str | None] = mapped_column(references("problems.id"))
+    """The only problem that it hears of, if there is one."""
+    nonce: Mapped[str]
+    """With the installation's secret, gives the signing secret: the database alone does not."""
+    log_seen: Mapped[int]
+    """The last entry of the audit log that has been searched for finished jobs."""
+    starts_seen: Mapped[datetime]
+    """It has been told of the duties that start up to this moment."""
+
+    def wants(self, topic: Topic, problem_id: str | None) -> bool:
+        return topic in self.topics and self.problem_id in (None, problem_id)
+
+
+class Delivery(Parcel):
+    """One event on its way to one webhook. `id` is the `webhook-id` of every attempt."""
+
+    __tablename__ = "deliveries"
+    __table_args__ = (Index(None, "webhook_id", "id"),)
+
+    webhook_id: Mapped[str] = mapped_column(references("webhooks.id"))
+    topic: Mapped[Topic]
+    payload: Mapped[str]
+
+    webhook: Mapped[Webhook] = relationship(viewonly=True, lazy="joined", innerjoin=True)
