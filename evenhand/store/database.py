@@ -13,11 +13,12 @@ from typing import Any, TypeVar
 from sqlalchemy import Engine, Select, select
 from sqlalchemy.orm import Session
 
-from evenhand.audit.chain import Entry
+from evenhand.audit.chain import ChainEntry
 from evenhand.audit.keys import Keyring
 from evenhand.store.accounts.tables import Organisation, Role
 from evenhand.store.engine import without_transactions
 from evenhand.store.errors import Forbidden, NotFound
+from evenhand.store.journal import words
 from evenhand.store.journal.lock import Lock
 from evenhand.store.rows import Owned, new_id
 
@@ -84,6 +85,8 @@ class Store:
             yield scope
         if scope.rings:
             self.ring(scope.rings)
+        for step in scope.afterwards:
+            step()
 
     @contextmanager
     def locking(self, session: Session, actor: Actor) -> Iterator[Scope]:
@@ -103,6 +106,8 @@ class Scope:
     lock: Lock | None = None
     rings: int = field(default=0, init=False)
     """How many workers to wake once this has committed."""
+    afterwards: list[Callable[[], None]] = field(default_factory=list, init=False)
+    """What else to do then."""
 
     @property
     def organisation(self) -> Organisation:
@@ -136,8 +141,9 @@ class Scope:
         self.session.add(row)
         return row
 
-    def log(self, action: str, subject: str, **details: Any) -> Entry:
+    def log(self, action: str, subject: str, **details: Any) -> ChainEntry:
         """Append to the audit log, in the same transaction as the deed."""
+        details = words.salted(self.actor.id, subject, details)
         return self.locked.append(self.now, self.actor.name, action, subject, details)
 
 

@@ -1,20 +1,24 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from itertools import product
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
-from evenhand.audit.chain import Entry
+from evenhand.audit.canonical import digest, timestamp
+from evenhand.audit.chain import ChainEntry
 from evenhand.store.accounts.tables import Organisation
-from evenhand.store.journal.tables import LogEntry
+from evenhand.store.journal.tables import LogEntry, LogWords
+from tests.data import example
 
 
 def unguard(world):
     """What someone who owns the database could do."""
     with world.store.engine.begin() as connection:
-        on = " ON log_entries" if connection.dialect.name == "postgresql" else ""
-        for event in ("update", "delete"):
-            connection.exec_driver_sql(f"DROP TRIGGER log_entries_no_{event}{on}")
+        for table, event in product(("log_entries", "log_words"), ("update", "delete")):
+            on = f" ON {table}" if connection.dialect.name == "postgresql" else ""
+            connection.exec_driver_sql(f"DROP TRIGGER {table}_no_{event}{on}")
 
 
 def test_the_log_says_who_did_what_and_each_record_carries_its_head(world):
@@ -39,6 +43,22 @@ def test_the_log_says_who_did_what_and_each_record_carries_its_head(world):
     assert head == {key: entries[3][key] for key in ("sequence", "hash")}
 
 
+def test_entries_store_ids_and_the_route_shows_the_names_that_were_hashed(small_world):
+    problem = small_world.api.problem("inheritance")
+    small_world.links(problem)
+    small_world.browser("admin", name="Imogen").post(f"/problems/{problem}/archive")
+    with small_world.store.session() as session:
+        stored = str(session.execute(select(LogEntry.table())).all())
+    shown = small_world.api.get("/log")["items"]
+    for name in ("Imogen", "imogen@", "Margaret", example("inheritance")["title"]):
+        assert name not in stored
+        assert name in str(shown)
+    for entry in shown:
+        at = timestamp(datetime.fromisoformat(entry["at"]))
+        hashed = {key: entry[key] for key in entry.keys() - {"hash", "erased"}} | {"at": at}
+        assert digest(hashed) == entry["hash"]
+
+
 def test_concurrent_writers_cannot_fork_the_log(world):
     def write(number):
         with world.writing() as scope:
@@ -54,6 +74,11 @@ def test_concurrent_writers_cannot_fork_the_log(world):
     ("statement", "fault"),
     [
         ("UPDATE log_entries SET actor = 'x' WHERE sequence = 2", "Entry 2 has been changed."),
+        ("UPDATE log_words SET actor_name = 'x' WHERE sequence = 2", "Entry 2 has been changed."),
+        (
+            "UPDATE log_words SET actor_name = 'x', erased = true WHERE sequence = 2",
+            "An entry has been changed under cover of an erasure.",
+        ),
         ("DELETE FROM log_entries WHERE sequence = 2", "Entry 2 is missing or out of place."),
         ("DELETE FROM log_entries WHERE sequence > 2", "The entries after 2 are missing."),
     ],
@@ -71,9 +96,10 @@ def test_a_chain_rewritten_whole_no_longer_matches_the_signed_record(small_world
     unguard(small_world)
     with small_world.store.transaction() as session:
         head = "0" * 64
+        session.execute(delete(LogWords))
         for entry in session.scalars(select(LogEntry).order_by(LogEntry.sequence)).all():
             entry.actor, entry.previous = "someone else", head
-            fields = {name: getattr(entry, name) for name in Entry.__dataclass_fields__}
-            entry.hash = head = Entry(**fields).hashed().hash
+            fields = {column.name: getattr(entry, column.name) for column in LogEntry.table().c}
+            entry.hash = head = ChainEntry(**fields).hashed().hash
         session.scalars(select(Organisation)).one().log_head = head
     assert "rewritten" in small_world.api.get("/log/check")["fault"]

@@ -11,7 +11,7 @@ MARKUP = '<script>alert("x")</script>'
 
 OPEN = {"static", "openapi", "api_docs", "operations", "accounts", "verification", "api_audit.keys"}
 BY_LINK = {"participant"}
-FOR_ADMINS = {"settings", "runs.review", "api_jobs.review_job"}
+FOR_ADMINS = {"settings", "erasure", "api_admin", "runs.review", "api_jobs.review_job"}
 ORGANISERS_READ = {
     "editor.edit",
     "uploads.form",
@@ -33,6 +33,11 @@ BODIES = {
     "review_job": {"verdict": "approved"},
     "set_rota_state": {"state": "active"},
     "amend_period": {"action": "done", "chore": 0},
+    "change_role": {"role": "admin"},
+    "invite": {"role": "auditor"},
+    "create_token": {"name": "Spare", "role": "auditor"},
+    "set_approval": {"approval_required": False},
+    "erase_address": {"email": "gone@example.org"},
     "create_batch": {"problems": [example("inheritance")]},
 }
 FORM = {
@@ -121,6 +126,14 @@ def least_role(method, endpoint):
     return "auditor" if reads or endpoint in CHANGES_NOTHING else "organiser"
 
 
+def allowed(method, rule):
+    """What a request with the right role may get. A removal's twin may have come before it."""
+    if method == "GET":
+        return (200,)
+    gone = (404,) if re.search("remove|revoke", rule.endpoint) else ()
+    return (200, 201, 202, 204, 303, 409, 422, *gone)
+
+
 def send(browser, api, method, path, rule):
     if path.startswith("/api/"):
         body = BODIES.get(rule.endpoint.split(".")[1], {}) if method in ("POST", "PUT") else None
@@ -164,9 +177,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
         def keeps_to_role(method, rule, response, role=role):
             if roles.index(role) < roles.index(least_role(method, rule.endpoint)):
                 return response.status_code == 403
-            return response.status_code in (
-                (200,) if method == "GET" else (200, 201, 202, 204, 303, 409, 422)
-            )
+            return response.status_code in allowed(method, rule)
 
         walk(role, world.browser(role), world.client(role=role), keeps_to_role)
     assert not wrong, "\n".join(map(str, wrong))

@@ -1,7 +1,9 @@
 import re
 
+import pytest
+
 from evenhand.store.accounts import members, passes
-from tests.world import PASSWORD, World, inputs, words
+from tests.world import PASSWORD, Api, World, inputs, words
 
 EMAIL = "admin@co-op.example"
 
@@ -114,3 +116,35 @@ def test_links_are_right_behind_a_proxy_and_a_client_cannot_pose_as_one(tmp_path
             )
             page = world.app.test_client().get("/sign-in", headers=forwarded).text
             assert ('href="/fair/static/base.css"' in page) == bool(proxies)
+
+
+@pytest.mark.parametrize("step", ["remove", "role"])
+def test_removing_or_demoting_an_admin_ends_what_they_handed_out(small_world, step):
+    world = small_world
+    staying, leaving = world.browser("admin", name="Stay"), world.browser("admin", name="Leave")
+    stay, leave = (member["id"] for member in world.api.get("/organisation")["members"])
+
+    def secret(response):
+        return re.search('readonly value="(.*?)"', response.text)[1]
+
+    def token(browser):
+        made = browser.post("/settings/tokens", name="Script", token_role="admin")
+        return Api(world.app.test_client(), secret(made))
+
+    kept, theirs = token(staying), token(leaving)
+    second = theirs.post("/tokens", {"name": "Second hand", "role": "admin"})["secret"]
+    links = [
+        secret(leaving.post("/settings/invitations", role="admin")),
+        secret(leaving.post(f"/settings/members/{stay}/reset")),
+    ]
+    page = staying.text("/settings")
+    assert 'demoting Leave will stop the API token "Script", the API token "Second hand"' in page
+    assert "the invitation for anyone with the link, as admin" in page
+    staying.post(f"/settings/members/{leave}/role", new_role="admin")
+    assert [world.browser().get(link).status_code for link in links] == [200, 200]
+
+    staying.post(f"/settings/members/{leave}/{step}", new_role="organiser")
+    assert [world.browser().get(link).status_code for link in links] == [404, 404]
+    theirs.get("/problems", 401)
+    Api(world.app.test_client(), second).get("/problems", 401)
+    kept.get("/problems", 200)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Any
 
+from pydantic import Field
+
 from evenhand.store.journal import log
 from evenhand.web.api.access import api_blueprint
 from evenhand.web.api.models import Answer, PageQuery, paged
@@ -13,7 +15,7 @@ from evenhand.web.context import reading, site
 blueprint = api_blueprint("Audit")
 
 
-class Entry(Answer):
+class LogLine(Answer):
     organisation_id: str
     sequence: int
     at: datetime
@@ -23,10 +25,11 @@ class Entry(Answer):
     details: dict[str, Any]
     previous: str
     hash: str
+    erased: bool = Field(description="Words were erased from it, so it no longer gives its hash.")
 
 
-class EntryPage(Answer):
-    items: list[Entry]
+class LogPage(Answer):
+    items: list[LogLine]
     next: str | None
 
 
@@ -35,6 +38,7 @@ class LogCheck(Answer):
     entries: int
     head: str
     fault: str | None
+    erased: int = Field(description="How many entries have had words erased.")
 
 
 class Keys(Answer):
@@ -45,11 +49,11 @@ class Keys(Answer):
 
 @blueprint.get("/log")
 @blueprint.input(PageQuery, "query", arg_name="query")
-@blueprint.output(EntryPage)
+@blueprint.output(LogPage)
 def list_entries(query: PageQuery) -> Any:
     """Read the audit log, the newest entry first"""
     with reading() as scope:
-        return paged(log.entries(scope, query.cursor), Entry.model_validate)
+        return paged(log.entries(scope, query.cursor), LogLine.model_validate)
 
 
 @blueprint.get("/log/check")

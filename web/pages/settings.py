@@ -6,7 +6,8 @@ from typing import Any
 
 from flask import flash, g, render_template
 
-from evenhand.store.accounts import members, organisations, passes
+from evenhand.solver.phrases import listed
+from evenhand.store.accounts import grants, members, organisations, passes
 from evenhand.web.context import reading, shown_link, site, writing
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.session import member_pages
@@ -19,7 +20,8 @@ def index(shown_once: tuple[str, str] | None = None, **_: str) -> str:
     with reading() as scope:
         return render_template(
             "settings.html",
-            members=members.members(scope),
+            members=(everyone := members.members(scope)),
+            would_stop={m.id: grants.made_by(scope, m).descriptions for m in everyone},
             invitations=passes.invitations(scope),
             tokens=organisations.tokens(scope),
             organisation=scope.organisation,
@@ -49,8 +51,8 @@ def withdraw(invitation: str) -> Any:
 @or_again(index)
 def change_role(member_id: str) -> Any:
     with writing() as scope:
-        members.change_role(scope, member_id, field("new_role"))
-    flash("The role is changed.")
+        stopped = members.change_role(scope, member_id, field("new_role"))
+    flash(_and_stopped("The role is changed.", stopped))
     return go("problems.index" if member_id == g.member.id else "settings.index")
 
 
@@ -65,9 +67,13 @@ def reset(member_id: str) -> str:
 @or_again(index)
 def remove(member_id: str) -> Any:
     with writing() as scope:
-        members.remove(scope, member_id)
-    flash("The member is removed.")
+        stopped = members.remove(scope, member_id)
+    flash(_and_stopped("The member is removed.", stopped))
     return go("settings.index")
+
+
+def _and_stopped(news: str, stopped: list[str]) -> str:
+    return f"{news} That ended {listed(stopped)}." if stopped else news
 
 
 @blueprint.post("/settings/tokens")

@@ -12,7 +12,7 @@ from sqlalchemy import delete, select
 
 from evenhand.solver.errors import BadInput
 from evenhand.store import texts
-from evenhand.store.accounts import organisations, throttle
+from evenhand.store.accounts import grants, organisations, throttle
 from evenhand.store.accounts.tables import Member, Pass, Role
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.errors import Conflict
@@ -81,21 +81,28 @@ def members(scope: Scope) -> Sequence[Member]:
     return scope.session.scalars(scope.select(Member).order_by(Member.id)).all()
 
 
-def change_role(scope: Scope, member_id: str, role: str) -> None:
+def change_role(scope: Scope, member_id: str, role: str) -> list[str]:
+    """A demotion ends the tokens and invitations that the member made. Returns what stopped."""
     member = scope.get(Member, member_id)
-    if organisations.member_role(role) is not Role.ADMIN:
-        _keep_an_admin(scope, member)
     scope.require(Role.ADMIN)
-    member.role = Role(role)
+    new, stopped = organisations.member_role(role), []
+    if not new.covers(member.role):
+        _keep_an_admin(scope, member)
+        stopped = grants.end(scope, member)
+    member.role = new
     scope.log("member.role_changed", member.id, email=member.email, role=role)
+    return stopped
 
 
-def remove(scope: Scope, member_id: str) -> None:
+def remove(scope: Scope, member_id: str) -> list[str]:
+    """The tokens and invitations that the member made end too. Returns what stopped."""
     member = scope.get(Member, member_id)
     _keep_an_admin(scope, member)
+    stopped = grants.end(scope, member)
     scope.session.execute(delete(Pass).where(Pass.member_id == member.id))
     scope.session.delete(member)
     scope.log("member.removed", member.id, email=member.email)
+    return stopped
 
 
 def _keep_an_admin(scope: Scope, leaving: Member) -> None:

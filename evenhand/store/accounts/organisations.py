@@ -57,8 +57,15 @@ def create_token(scope: Scope, name: str, role: str) -> str:
     name = texts.text("name", name, needed="Say what the token is for.")
     secret = f"eh_{secrets.token_urlsafe(32)}"
     token = scope.add(Token(name=name, role=member_role(role), hash=texts.fingerprint(secret)))
+    token.maker_id = responsible_member(scope)
     scope.log("token.created", token.id, name=name, role=role)
     return secret
+
+
+def responsible_member(scope: Scope) -> str | None:
+    """The id of the member who is acting, or who made the token that is."""
+    token = scope.find(Token, scope.actor.id)
+    return token.maker_id if token else scope.actor.id or None
 
 
 def tokens(scope: Scope) -> Sequence[Token]:

@@ -37,6 +37,7 @@ def invite(scope: Scope, email: str | None, role: str) -> str:
     invitation = Pass(
         organisation_id=organisation.id, email=address or None, role=organisations.member_role(role)
     )
+    invitation.maker_id = organisations.responsible_member(scope)
     link = _issue(scope.store, scope.session, invitation, INVITATION_LIFE)
     scope.log("member.invited", address or "", role=role)
     body = f"You are invited to {organisation.name} on Evenhand. This link works once, for a week:"
@@ -69,6 +70,7 @@ def reset_link(scope: Scope, member_id: str) -> str:
         member_id=member.id,
         email=member.email,
         role=member.role,
+        maker_id=organisations.responsible_member(scope),
     )
     return _issue(scope.store, scope.session, reset, RESET_LIFE)
 

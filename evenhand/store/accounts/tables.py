@@ -48,6 +48,8 @@ class Token(Owned):
     role: Mapped[Role]
     hash: Mapped[str] = mapped_column(unique=True)
     revoked_at: Mapped[datetime | None]
+    maker_id: Mapped[str | None]
+    """The member with whose access it ends. None if it was made at the command line."""
 
 
 class Pass(Base):
@@ -61,6 +63,8 @@ class Pass(Base):
     email: Mapped[str | None]
     role: Mapped[Role]
     expires_at: Mapped[datetime]
+    maker_id: Mapped[str | None]
+    """As for a token."""
 
 
 class Throttle(Base):

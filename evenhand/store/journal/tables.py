@@ -24,3 +24,16 @@ class LogEntry(Base):
     details: Mapped[dict[str, Any]]
     previous: Mapped[str]
     hash: Mapped[str]
+
+
+class LogWords(Base):
+    """The names, titles and comments of one entry. Only an erasure changes them."""
+
+    __tablename__ = "log_words"
+
+    organisation_id: Mapped[str] = mapped_column(references("organisations.id"), primary_key=True)
+    sequence: Mapped[int] = mapped_column(primary_key=True)
+    actor_name: Mapped[str | None]
+    subject_name: Mapped[str | None]
+    words: Mapped[dict[str, Any]]
+    erased: Mapped[bool]

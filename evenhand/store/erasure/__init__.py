@@ -1,0 +1,1 @@
+"""Erasing a problem or an email address: the one way in which history is ever changed."""
