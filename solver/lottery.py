@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evenhand.solver.estate.division import divide
 from evenhand.solver.odds import LotteryCertificate, certify_lottery
 from evenhand.solver.problem import Owners, Problem
 
@@ -24,13 +25,18 @@ class Lottery:
     table: NDArray[np.int16]
     """Outcomes × copies: each row is an allocation's owners."""
 
+    @cached_property
+    def shared(self) -> Problem:
+        """The problem with only the items that are drawn for, whose copies the table has."""
+        return divide(self.problem).shared
+
     @property
     def tickets(self) -> int:
         return sum(self.outcome_tickets)
 
     @cached_property
     def certificate(self) -> LotteryCertificate:
-        return certify_lottery(self.problem, self.method, self.outcome_tickets, self.table)
+        return certify_lottery(self.shared, self.method, self.outcome_tickets, self.table)
 
     def outcome_of(self, ticket: int) -> int:
         """Tickets are dealt to the outcomes in order, from 0."""
@@ -45,7 +51,7 @@ class Lottery:
 
         Items that a person can never draw are left out.
         """
-        items, tickets = self.problem.items, self.tickets
+        items, tickets = self.shared.items, self.tickets
         return {
             person.name: {items[i].name: Fraction(won[i], tickets) for i in sorted(won)}
             for person, won in zip(self.problem.people, self.certificate.winning, strict=True)
@@ -54,7 +60,7 @@ class Lottery:
     @property
     def expected_rank(self) -> Fraction:
         """The total rank to expect."""
-        ranks, winning = self.problem.ranks, enumerate(self.certificate.winning)
+        ranks, winning = self.shared.ranks, enumerate(self.certificate.winning)
         total = sum(int(ranks[p, item]) * n for p, won in winning for item, n in won.items())
         return Fraction(total, self.tickets)
 

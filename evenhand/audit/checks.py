@@ -31,7 +31,7 @@ def record_checks(record: dict[str, Any]) -> Iterator[Check]:
         yield Check(False, f"The job gave no allocation, so nothing is shown to be fair. {cause}")
         return
     result = read_result(problem, stated)
-    yield Check(True, f"Each of the {len(problem.copies):,} items is given to exactly one person.")
+    yield Check(True, f"Each of the {len(result.owners):,} items is given to exactly one person.")
     yield Check(result.certificate.fair, verdict(result.certificate))
     if result.lottery:
         _require_table(result.lottery)
@@ -45,7 +45,7 @@ def record_checks(record: dict[str, Any]) -> Iterator[Check]:
     )
     if result.picking_sequence is not None:
         yield Check.of(
-            replays(problem, result.owners, result.picking_sequence),
+            replays(result.shared, result.owners, result.picking_sequence),
             "Picking in the stated order gives this allocation.",
             "Picking in the stated order does not give this allocation.",
         )
@@ -74,7 +74,7 @@ def _lottery_checks(record: dict[str, Any], result: Result) -> Iterator[Check]:
     )
     yield from _draw_checks(draw, lottery, result.draw)
     yield Check.of(
-        lottery.problem.bundles(lottery.owners(result.draw.outcome)) == result.allocation,
+        result.division.allocation(lottery.owners(result.draw.outcome)) == result.allocation,
         "The allocation is the outcome that was drawn.",
         "The allocation is not the outcome that was drawn.",
     )
@@ -178,7 +178,7 @@ def _draw_checks(draw: dict[str, Any], lottery: Lottery, drawn: Draw) -> Iterato
 
 
 def _require_table(lottery: Lottery) -> None:
-    problem, table = lottery.problem, lottery.table
+    problem, table = lottery.shared, lottery.table
     fits = table.shape == (len(lottery.outcome_tickets), len(problem.copies))
     if (
         not fits

@@ -26,7 +26,7 @@ class Card:
 
 
 def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> list[Card]:
-    problem, bundles = result.problem, result.problem.bundle_positions(result.owners)
+    problem, bundles = result.shared, result.shared.bundle_positions(result.owners)
     return [
         Card(
             certificate := result.certificate.people[person],
@@ -69,7 +69,7 @@ class HeatMap:
 
 def heat_maps(lottery: Lottery, people: Sequence[int]) -> list[HeatMap]:
     """A few people to a map, with only the items that any of them could draw."""
-    problem, maps = lottery.problem, []
+    problem, maps = lottery.shared, []
     for start in range(0, len(people), _HEAT_MAP_COLUMNS):
         names = [problem.people[p].name for p in people[start : start + _HEAT_MAP_COLUMNS]]
         odds = [lottery.odds[name] for name in names]
