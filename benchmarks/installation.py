@@ -92,7 +92,8 @@ class Installation:
         return started
 
     def wait_until_ready(self, workers: int = 1) -> None:
-        wait_for(lambda: requests.get(f"{self.url}/healthz", timeout=30).ok, every=0.2)
+        route = "readyz" if workers else "healthz"
+        wait_for(lambda: requests.get(f"{self.url}/{route}", timeout=30).ok, every=0.2)
         wait_for(lambda: len(health.live_workers(self.store)) >= workers, every=0.2)
 
     def signal(self, process: subprocess.Popen[bytes], number: int) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy.exc import DBAPIError
 
+from evenhand import logs
 from evenhand.settings import Settings
 from evenhand.solver.errors import EvenhandError
 from evenhand.store import schema
@@ -29,7 +30,7 @@ def new_store(settings: Settings) -> Store:
             f"EVENHAND_HOME, {settings.home}, cannot be made: {error.strerror}."
         ) from None
     return Store(
-        engine=open_engine(settings.database_url),
+        engine=open_engine(settings.database_url, settings.database_seconds),
         keyring=settings.keyring(),
         public_url=settings.public_url or settings.own_url(),
         sends_mail=bool(settings.smtp_url),
@@ -50,6 +51,13 @@ def open_store(settings: Settings, *, upgrade: bool = False) -> Store:
         raise EvenhandError(f"The database cannot be opened: {cause}") from None
     store.engine.dispose()  # No connection may cross a fork.
     return store
+
+
+def start_worker_process() -> Store:
+    """A process that was spawned, as on macOS, has inherited nothing but the environment."""
+    settings = Settings.from_environment()
+    logs.configure(settings.log_level)
+    return new_store(settings)
 
 
 def connect_doorbell(store: Store, settings: Settings) -> Doorbell:

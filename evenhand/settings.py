@@ -70,6 +70,7 @@ class Settings(BaseSettings):
     database_url: str = Field(
         default_factory=lambda given: f"sqlite:///{given['home'] / 'evenhand.sqlite'}"
     )
+    database_seconds: Annotated[float, Field(ge=1, le=86_400)] = 30.0
     broker_url: str = Field(
         default_factory=lambda given: f"sqla+sqlite:///{given['home'] / 'broker.sqlite'}"
     )

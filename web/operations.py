@@ -10,7 +10,6 @@ from flask import Response, abort, request
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
-from sqlalchemy.exc import SQLAlchemyError
 
 from evenhand.store import health
 from evenhand.web.context import site
@@ -24,13 +23,10 @@ def healthz() -> dict[str, str]:
 
 
 @blueprint.get("/readyz")
-def readyz() -> tuple[dict[str, bool | int], int]:
-    try:
-        database, workers = True, len(health.live_workers(site().store))
-    except SQLAlchemyError:
-        database, workers = False, 0
-    parts = {"database": database, "broker": site().broker_answers(), "workers": workers}
-    return parts, 200 if all(parts.values()) else 503
+def readyz() -> tuple[dict[str, object], int]:
+    found = health.readiness(site().store, site().broker_answers())
+    parts = {"database": found.database, "broker": found.broker, "workers": found.workers}
+    return ({**parts, "faults": found.faults}, 503) if found.faults else ({**parts}, 200)
 
 
 @blueprint.get("/metrics")

@@ -8,13 +8,17 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import os
 import sqlite3
 import threading
 from functools import partial
 from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
 from kombu.transport import sqlalchemy as sql_transport
+
+from evenhand.solver.errors import BadInput
 
 TASK = "evenhand.work"
 
@@ -33,7 +37,10 @@ class _Celery(Celery):  # type: ignore[misc]
 
 
 def celery_app(url: str) -> Celery:
-    app = _Celery("evenhand", broker=url, set_as_current=False)
+    # Celery prefers these to anything that it is told, and they are meant for another program.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    app = _Celery("evenhand", broker=_verifying(url), set_as_current=False)
     app.conf.update(
         task_default_queue="evenhand",
         task_ignore_result=True,
@@ -54,7 +61,21 @@ def celery_app(url: str) -> Celery:
         # Without these, a publish to a silent Redis blocks for good.
         patience = {"socket_timeout": 3, "socket_connect_timeout": 3, "socket_keepalive": True}
         app.conf.broker_transport_options.update(patience)
+    try:
+        app.connection_for_write().get_transport_cls()
+    except (ImportError, KeyError, TypeError, ValueError):
+        example = "redis://host:6379/0, or rediss://host:6379/0?ssl_ca_certs=FILE"
+        raise BadInput.at("EVENHAND_BROKER_URL", f"Expected an address such as {example}") from None
     return app
+
+
+def _verifying(url: str) -> str:
+    """Kombu checks no certificate unless the address asks it to. Here it must ask not to."""
+    if not url.lower().startswith("rediss://"):
+        return url
+    options = {"ssl_cert_reqs": "required", **dict(parse_qsl(urlsplit(url).query))}
+    checked = options["ssl_cert_reqs"] not in ("none", "CERT_NONE")
+    return f"{url.partition('?')[0]}?{urlencode({'ssl_check_hostname': checked, **options})}"
 
 
 class Doorbell:
@@ -91,7 +112,8 @@ class Doorbell:
                 connection.default_channel.queue_declare(
                     "evenhand", durable=True, auto_delete=False
                 )
-        except Exception:
+        except Exception as error:
+            log.warning("The broker is not answering", extra={"cause": repr(error)})
             return False
         return True
 

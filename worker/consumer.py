@@ -6,59 +6,79 @@ import logging
 import os
 import time
 import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
-from celery import signals
+from celery import Task, shared_task, signals
 from celery.exceptions import SecurityWarning
 
 from evenhand.store.database import Store
-from evenhand.store.jobs import queue
+from evenhand.store.jobs import queue, workers
 from evenhand.worker.broker import TASK, celery_app
 from evenhand.worker.execute import execute
-from evenhand.worker.mailer import Mailer
 
-_SECONDS_BETWEEN_MAIL_CHECKS, _SECONDS_OF_STANDING_IN = 1, 60
+_SECONDS_OF_STANDING_IN, _SECONDS_TO_START = 60, 60
 
 log = logging.getLogger(__name__)
 
 
-def drain(store: Store, name: str, mailer: Mailer | None = None) -> None:
-    """Do jobs and send mail until there is none of either."""
-    next_mail_check = 0.0
-    while True:
-        if work := queue.claim(store, name, os.getpid()):
-            execute(store, work)
-        if mailer and (not work or time.monotonic() > next_mail_check):
-            if mailer.send_next(store):
-                continue
-            next_mail_check = time.monotonic() + _SECONDS_BETWEEN_MAIL_CHECKS
-        if not work:
-            return
+@dataclass(frozen=True)
+class Consumer:
+    """All that a worker process starts from. Where processes are spawned, it is sent by pickle."""
+
+    name: str
+    slots: int
+    start: Callable[[], Store]
+    """Called once in each process."""
+
+    @cached_property
+    def store(self) -> Store:
+        return self.start()
 
 
-def stand_in(store: Store, name: str, mailer: Mailer | None) -> None:
+def drain(store: Store, name: str) -> None:
+    """Do jobs until there is none."""
+    while work := queue.claim(store, name, os.getpid()):
+        execute(store, work)
+
+
+def stand_in(consumer: Consumer) -> None:
     """Work for a minute by looking for jobs, without waiting to be rung."""
     until = time.monotonic() + _SECONDS_OF_STANDING_IN
     while time.monotonic() < until:
-        drain(store, name, mailer)
+        drain(consumer.store, consumer.name)
         time.sleep(0.5)
 
 
-def consume(store: Store, broker_url: str, name: str, slots: int, mailer: Mailer | None) -> None:
-    """Run until told to stop. `store` must not have connected yet, since this process forks."""
+def consume(consumer: Consumer, broker_url: str) -> None:
+    """Run until told to stop."""
     app = celery_app(broker_url)
-
-    def work() -> None:
-        try:
-            drain(store, name, mailer)
-        except Exception:
-            # With the database in doubt, nothing can be put right from here. Ending the process
-            # makes this an ordinary crash, which the supervisor knows how to retry.
-            log.exception("A worker process is giving up")
-            os._exit(1)
-
-    app.task(name=TASK)(work)
+    app.conf.update(
+        evenhand_consumer=consumer, include=[__name__], worker_proc_alive_timeout=_SECONDS_TO_START
+    )
     app.set_current()
     warnings.simplefilter("ignore", SecurityWarning)  # Which user runs this is not ours to judge.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     options = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
-    app.Worker(hostname=f"evenhand@{name}", concurrency=slots, quiet=True, **options).start()
+    app.Worker(
+        hostname=f"evenhand@{consumer.name}", concurrency=consumer.slots, quiet=True, **options
+    ).start()
+
+
+@shared_task(name=TASK, bind=True)  # type: ignore[untyped-decorator]
+def _answer(task: Task) -> None:
+    consumer: Consumer = task.app.conf.evenhand_consumer
+    try:
+        consumer.store.keyring.signing_key()  # Without it, no job could be ended.
+        workers.offer(consumer.store, consumer.name, consumer.slots)
+        drain(consumer.store, consumer.name)
+    except Exception:
+        # With the database in doubt, nothing can be put right from here. Ending the process
+        # makes this an ordinary crash, which the supervisor knows how to retry.
+        log.exception("A worker process is giving up")
+        os._exit(1)
+
+
+@signals.setup_logging.connect  # type: ignore[untyped-decorator]
+def _leave_logging_alone(**_: object) -> None:
+    """Celery sets up logs of its own unless something listens to this."""

@@ -37,12 +37,7 @@ class Child:
         return ended
 
     def family(self) -> list[psutil.Process]:
-        """The process and all its descendants."""
-        with contextlib.suppress(psutil.NoSuchProcess):
-            if self._process.poll() is None:
-                process = psutil.Process(self._process.pid)
-                return [process, *process.children(recursive=True)]
-        return []
+        return family(psutil.Process(self._process.pid)) if self._process.poll() is None else []
 
     @staticmethod
     def stop(children: Sequence[Child], grace: float) -> None:
@@ -60,9 +55,19 @@ class Child:
             child._process.wait()
 
 
+def family(process: psutil.Process) -> list[psutil.Process]:
+    """The process and all its descendants, or nothing if it has gone."""
+    try:
+        return [process, *process.children(recursive=True)]
+    except psutil.NoSuchProcess:
+        return []
+
+
 def kill(process: psutil.Process) -> None:
-    with contextlib.suppress(psutil.NoSuchProcess):
-        process.kill()
+    """With its descendants. If it is this very process, that has to come last."""
+    for member in sorted(family(process), key=lambda member: member.pid == os.getpid()):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            member.kill()
 
 
 def end_with_parent() -> None:
@@ -73,9 +78,7 @@ def end_with_parent() -> None:
     def watch() -> None:
         while os.getppid() == int(parent):
             time.sleep(0.3)
-        me = psutil.Process()
-        for process in [*me.children(recursive=True), me]:
-            kill(process)
+        kill(psutil.Process())
 
     threading.Thread(target=watch, daemon=True).start()
 

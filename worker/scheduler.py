@@ -5,11 +5,11 @@ It is a plain loop and not Celery beat, because it has to go on while the broker
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import time
-from collections.abc import Callable
 
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from evenhand.store.batches import batches
 from evenhand.store.database import Actor, Store
@@ -18,6 +18,7 @@ from evenhand.store.jobs import workers
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
 from evenhand.worker.processes import StopRequest
+from evenhand.worker.signs import SignOfLife, own_name
 
 _TICK_SECONDS, _TIDY_SECONDS = 0.5, 60
 
@@ -40,18 +41,27 @@ def tick(store: Store) -> None:
         store.ring(idle)
 
 
-def run(store: Store, doorbell: Doorbell, alive: Callable[[], None]) -> None:
+def run(store: Store, doorbell: Doorbell, sign: SignOfLife) -> None:
     """Until SIGINT or SIGTERM."""
-    stop, next_tidy = StopRequest(), 0.0
+    stop, name = StopRequest(), workers.SCHEDULER + own_name()
+    next_heartbeat = next_tidy = 0.0
     while not stop.comes_within(_TICK_SECONDS):
         try:
             tick(store)
-            if time.monotonic() > next_tidy:
+            if (now := time.monotonic()) > next_heartbeat:
+                workers.heartbeat(store, name)
+                sign.show(True)
+                next_heartbeat = now + store.lease.total_seconds() / workers.HEARTBEATS_PER_LEASE
+            if now > next_tidy:
                 workers.forget_expired(store)
                 doorbell.tidy()
-                next_tidy = time.monotonic() + _TIDY_SECONDS
-            alive()
+                next_tidy = now + _TIDY_SECONDS
         except OperationalError as error:
             log.warning("The database is not answering", extra={"cause": type(error).__name__})
+            sign.show(False)
         except Exception:
             log.exception("A tick failed")
+            sign.show(False)
+    sign.show(False)
+    with contextlib.suppress(SQLAlchemyError):
+        workers.retire(store, name)

@@ -8,11 +8,8 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import os
-import secrets
-import socket
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import psutil
@@ -22,10 +19,10 @@ from evenhand.store.database import Store
 from evenhand.store.jobs import queue, workers
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.tables import Job, Status
-from evenhand.worker.processes import Child, StopRequest, kill
+from evenhand.worker.processes import Child, StopRequest, family, kill
+from evenhand.worker.signs import SignOfLife, own_name
 
 _WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
-_HEARTBEATS_PER_LEASE = 7
 _DEAF_SECONDS = 8
 
 log = logging.getLogger(__name__)
@@ -33,7 +30,6 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Limits:
-    slots: int = 2
     seconds: float = 600
     megabytes: int = 4096
 
@@ -41,44 +37,57 @@ class Limits:
 class Supervisor:
     def __init__(self, store: Store, limits: Limits) -> None:
         self._store, self._limits = store, limits
-        self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
-        self._last_excused = time.monotonic()
+        self._name = own_name()
+        self._last_excused, self._next_heartbeat = time.monotonic(), 0.0
         self._celery = Child("worker", "--consume-as", self._name)
         self._stand_ins: list[Child] = []
 
-    def run(self, alive: Callable[[], None]) -> None:
+    def run(self, sign: SignOfLife) -> None:
         """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
-        stop, next_heartbeat = StopRequest(), 0.0
-        pulse = self._store.lease.total_seconds() / _HEARTBEATS_PER_LEASE
+        stop = StopRequest()
         while not stop.comes_within(_WATCH_SECONDS):
-            if self._celery.revive():
-                log.warning("Celery had ended, and was started again")
             try:
-                if time.monotonic() > next_heartbeat and self._can_work():
-                    workers.heartbeat(self._store, self._name, self._limits.slots)
-                    next_heartbeat = time.monotonic() + pulse
-                    alive()
+                if self._celery.revive():
+                    log.warning("Celery had ended, and was started again")
+                    self._doubt()
+                if time.monotonic() > self._next_heartbeat:
+                    sign.show(self._beat())
                 held = workers.holdings(self._store, self._name)
                 self._watch(held)
                 self._check_hearing(held)
             except SQLAlchemyError as error:
                 log.warning("The database is not answering", extra={"cause": type(error).__name__})
                 self._last_excused = time.monotonic()
+                sign.show(False)
+        sign.show(False)
         self._shut_down()
+
+    def _beat(self) -> bool:
+        """Whether the worker offers slots, which it does once a process has answered a ring."""
+        if offered := workers.heartbeat(self._store, self._name):
+            pulse = self._store.lease.total_seconds() / workers.HEARTBEATS_PER_LEASE
+            self._next_heartbeat = time.monotonic() + pulse
+        elif self._has_started():
+            self._store.ring(1)
+        return bool(offered)
+
+    def _doubt(self) -> None:
+        workers.offer(self._store, self._name, 0)
+        self._next_heartbeat = 0.0
 
     def _family(self) -> dict[int, psutil.Process]:
         self._stand_ins = [child for child in self._stand_ins if child.family()]
         return {p.pid: p for child in (self._celery, *self._stand_ins) for p in child.family()}
 
-    def _can_work(self) -> bool:
+    def _has_started(self) -> bool:
         """Whether there is any process beside Celery's main one."""
         return len(self._family()) > 1
 
     def _watch(self, held: Sequence[Job]) -> None:
-        family = self._family() if held else {}
+        own = self._family() if held else {}
         busy = {job.pid for job in held if job.status is Status.RUNNING}
         for job in held:
-            process = family.get(job.pid or 0)
+            process = own.get(job.pid or 0)
             if job.status is Status.RUNNING:
                 with contextlib.suppress(Lost):
                     self._inspect(job, process)
@@ -92,13 +101,14 @@ class Supervisor:
 
         Either way a stand-in works without being rung, while Celery starts afresh.
         """
-        if held or not workers.anything_queued(self._store) or not self._can_work():
+        if held or not workers.anything_queued(self._store) or not self._has_started():
             self._last_excused = time.monotonic()
         elif time.monotonic() > self._last_excused + _DEAF_SECONDS:
             log.warning("Jobs are queued but no message comes. Are the broker and a scheduler up?")
             if not self._stand_ins:
                 self._stand_ins.append(Child("worker", "--stand-in-for", self._name))
             Child.stop([self._celery], grace=1)
+            self._doubt()
             self._last_excused = time.monotonic()
 
     def _inspect(self, job: Job, process: psutil.Process | None) -> None:
@@ -137,8 +147,10 @@ class Supervisor:
 
 
 def _megabytes(process: psutil.Process | None) -> float | None:
-    """The process's resident memory, or None if it has ended."""
-    with contextlib.suppress(psutil.NoSuchProcess):
-        if process and process.status() != psutil.STATUS_ZOMBIE:
-            return process.memory_info().rss / 2**20
-    return None
+    """The resident memory of the process and its descendants, or None if it has ended."""
+    sizes = {}
+    for member in family(process) if process else ():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if member.status() != psutil.STATUS_ZOMBIE:
+                sizes[member] = member.memory_info().rss
+    return sum(sizes.values()) / 2**20 if process in sizes else None

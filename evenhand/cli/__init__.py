@@ -26,7 +26,7 @@ _COMMANDS = {
     "web": ("services", "Run the web server."),
     "worker": ("services", "Run a worker."),
     "scheduler": ("services", "Run the scheduler."),
-    "health": ("services", "Exit with 0 if this machine's worker or scheduler is alive."),
+    "health": ("services", "Exit with 0 if work can be done."),
     "batch": ("batch", "Queue every problem in a folder."),
     "token": ("admin", "Print a new API token."),
     "invite": ("admin", "Print a link with which someone joins an organisation."),

@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 import socket
 import sys
-import time
-from pathlib import Path
 
 import click
 
@@ -15,9 +13,9 @@ from evenhand.cli.options import together
 from evenhand.settings import Settings
 from evenhand.solver.errors import EvenhandError
 from evenhand.worker.processes import Child, StopRequest, end_with_parent
+from evenhand.worker.signs import SignOfLife
 
 _SECONDS_TO_STOP = 6
-_SECONDS_OF_SILENCE = 30
 
 _address = together(
     click.option("--host", default="127.0.0.1", show_default=True),
@@ -83,22 +81,20 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
     from evenhand import bootstrap
 
     settings = _settings()
-    if not (name := consume_as or stand_in_for):
-        from evenhand.worker.supervisor import Limits, Supervisor
+    if name := consume_as or stand_in_for:
+        from evenhand.worker.consumer import Consumer, consume, stand_in
 
-        limits = Limits(settings.worker_slots, settings.job_seconds, settings.job_megabytes)
-        Supervisor(bootstrap.open_store(settings), limits).run(_sign_of_life("worker").touch)
-        return
+        consumer = Consumer(name, settings.worker_slots, bootstrap.start_worker_process)
+        return consume(consumer, settings.broker_url) if consume_as else stand_in(consumer)
 
-    from evenhand.worker.consumer import consume, stand_in
-    from evenhand.worker.mailer import Mailer
+    from evenhand.worker import courier
+    from evenhand.worker.supervisor import Limits, Supervisor
 
-    mailer = Mailer(settings.smtp_url, settings.mail_from) if settings.smtp_url else None
-    store = bootstrap.new_store(settings)
-    if stand_in_for:
-        stand_in(store, name, mailer)
-    else:
-        consume(store, settings.broker_url, name, settings.worker_slots, mailer)
+    store = bootstrap.open_store(settings)
+    bootstrap.connect_doorbell(store, settings)
+    with courier.running(store, bootstrap.carriers(settings)):
+        limits = Limits(settings.job_seconds, settings.job_megabytes)
+        return Supervisor(store, limits).run(SignOfLife(settings.home, "worker"))
 
 
 @click.command()
@@ -108,16 +104,26 @@ def scheduler() -> None:
 
     settings = _settings()
     store = bootstrap.open_store(settings)
-    run(store, bootstrap.connect_doorbell(store, settings), _sign_of_life("scheduler").touch)
+    run(store, bootstrap.connect_doorbell(store, settings), SignOfLife(settings.home, "scheduler"))
 
 
 @click.command()
-@click.argument("service", type=click.Choice(["worker", "scheduler"]))
-def health(service: str) -> None:
-    sign = _sign_of_life(service)
-    alive = sign.exists() and time.time() - sign.stat().st_mtime < _SECONDS_OF_SILENCE
-    click.echo(f"The {service} is {'alive' if alive else 'not at work'}.")
-    sys.exit(not alive)
+@click.argument("service", type=click.Choice(["worker", "scheduler"]), required=False)
+def health(service: str | None) -> None:
+    """Exit with 0 if the installation can do its work, or else SERVICE on this machine can."""
+    settings = _settings()
+    if service:
+        alive = SignOfLife(settings.home, service).is_shown()
+        click.echo(f"The {service} is {'alive' if alive else 'not at work'}.")
+        sys.exit(not alive)
+
+    from evenhand import bootstrap
+    from evenhand.store.health import readiness
+
+    store = bootstrap.new_store(settings)
+    faults = readiness(store, bootstrap.connect_doorbell(store, settings).answers()).faults
+    click.echo("\n".join(faults) or "The database, the broker, a worker and a scheduler are alive.")
+    sys.exit(bool(faults))
 
 
 def _settings() -> Settings:
@@ -125,13 +131,6 @@ def _settings() -> Settings:
     logs.configure(settings.log_level)
     end_with_parent()
     return settings
-
-
-def _sign_of_life(service: str) -> Path:
-    """A file that a service touches as it works. Containers that share a home have one each."""
-    folder = Settings.from_environment().home / "alive"
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder / f"{service}-{socket.gethostname()}"
 
 
 def _joined(host: str, port: int) -> str:

@@ -19,7 +19,7 @@ from sqlalchemy import Connection, DateTime, LargeBinary, MetaData, Table, selec
 from evenhand.solver.errors import BadInput
 from evenhand.store import schema
 from evenhand.store.database import Store
-from evenhand.store.engine import with_snapshots
+from evenhand.store.engine import unhurried, with_snapshots
 from evenhand.store.errors import Conflict
 
 FORMAT, VERSION = "evenhand-backup", 1
@@ -51,7 +51,7 @@ def write_backup(store: Store, file: IO[bytes]) -> None:
 def restore_backup(store: Store, path: Path) -> None:
     """Fill an empty database and bring it up to date, all or nothing."""
     try:
-        with zipfile.ZipFile(path) as archive, store.engine.begin() as connection:
+        with zipfile.ZipFile(path) as archive, unhurried(store.engine).begin() as connection:
             manifest = json.loads(archive.read("manifest.json"))
             if (manifest["format"], manifest["version"]) != (FORMAT, VERSION):
                 raise BadInput.at(str(path), "This backup is of a newer format. Upgrade Evenhand.")

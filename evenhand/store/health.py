@@ -1,13 +1,16 @@
-"""Figures for monitoring, over all organisations."""
+"""Readiness, and figures for monitoring, over all organisations."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import func, select
+from sqlalchemy.exc import SQLAlchemyError
 
 from evenhand.store.database import Store
 from evenhand.store.jobs.tables import Job, Status, Worker
+from evenhand.store.jobs.workers import SCHEDULER
 from evenhand.store.outbox.tables import Email
 
 
@@ -19,11 +22,40 @@ class Figures:
     unsent_emails: int
 
 
+@dataclass(frozen=True)
+class Readiness:
+    database: bool
+    broker: bool
+    workers: int
+    faults: list[str]
+
+
+def readiness(store: Store, broker: bool) -> Readiness:
+    """What keeps work from being done, given whether the broker answers."""
+    faults = [] if broker else ["The broker is not answering."]
+    try:
+        alive = _alive(store)
+    except SQLAlchemyError:
+        return Readiness(False, broker, 0, ["The database is not answering.", *faults])
+    schedulers = [one for one in alive if one.name.startswith(SCHEDULER)]
+    workers = [one for one in alive if one.slots]
+    if len(alive) == len(schedulers):
+        faults.append("No worker is running.")
+    elif not workers:
+        faults.append("A worker is running, but none of its processes has answered the broker.")
+    if not schedulers:
+        faults.append("No scheduler is at work, so rotas do not advance.")
+    return Readiness(True, broker, len(workers), faults)
+
+
 def live_workers(store: Store) -> list[str]:
+    return [one.name for one in _alive(store) if one.slots]
+
+
+def _alive(store: Store) -> Sequence[Worker]:
+    since = store.clock() - store.lease
     with store.session() as session:
-        return list(
-            session.scalars(select(Worker.name).where(Worker.seen_at > store.clock() - store.lease))
-        )
+        return session.scalars(select(Worker).where(Worker.seen_at > since)).all()
 
 
 def figures(store: Store) -> Figures:

@@ -11,7 +11,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine
 
 from evenhand.solver.errors import EvenhandError
-from evenhand.store.engine import without_transactions
+from evenhand.store.engine import unhurried, without_transactions
 from evenhand.store.rows import Base
 
 _POSTGRES_LOCK = "SELECT pg_advisory_xact_lock(hashtext('evenhand migrations'))"
@@ -31,7 +31,7 @@ def config(connection: Connection | None = None) -> Config:
 
 def upgrade(engine: Engine) -> None:
     """Apply every migration that is due, all or none. Several processes may call this at once."""
-    with engine.begin() as connection:
+    with unhurried(engine).begin() as connection:
         if engine.dialect.name == "postgresql":
             connection.exec_driver_sql(_POSTGRES_LOCK)
         migrate(connection, "head")

@@ -6,22 +6,37 @@ import contextlib
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 
 from evenhand.store.accounts.tables import Pass, Throttle
 from evenhand.store.database import Actor, Store
 from evenhand.store.jobs import draws, queue
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.tables import IdempotencyKey, Job, Status, Worker
-from evenhand.store.outbox.tables import Email
+
+HEARTBEATS_PER_LEASE = 7
+SCHEDULER = "scheduler "
+"""A scheduler beats too, under a name that starts so, and offers no slots."""
+
+_OFFER = (
+    update(Worker)
+    .where(Worker.name == bindparam("worker"), Worker.slots != bindparam("offered"))
+    .values(slots=bindparam("offered"))
+)
 
 
-def heartbeat(store: Store, name: str, slots: int) -> None:
-    """Say that the worker is alive, and renew its leases."""
+def heartbeat(store: Store, name: str, slots: int = 0) -> int:
+    """Say that the worker is alive, and renew its leases. Returns the slots that it offers.
+
+    A worker that is not known yet starts with `slots`.
+    """
     now = store.clock()
-    with store.transaction() as session:
-        session.merge(Worker(name=name, slots=slots, seen_at=now))
     with store.session() as session:
+        seen = update(Worker).where(Worker.name == name).values(seen_at=now)
+        offered = session.scalar(seen.returning(Worker.slots))
+        if offered is None:
+            session.execute(insert(Worker).values(name=name, slots=slots, seen_at=now))
+            return slots
         # A job that is locked is being ended, and needs no lease.
         free = select(Job.id).where(Job.worker == name, Job.status == Status.RUNNING)
         renewed = update(Job).where(
@@ -32,6 +47,13 @@ def heartbeat(store: Store, name: str, slots: int) -> None:
                 synchronize_session=False
             )
         )
+    return offered
+
+
+def offer(store: Store, name: str, slots: int) -> None:
+    """Say how many jobs the worker can take at once. With none it does not count as alive."""
+    with store.plain_engine.connect() as connection:
+        connection.execute(_OFFER, {"worker": name, "offered": slots})
 
 
 def holdings(store: Store, name: str) -> Sequence[Job]:
@@ -92,8 +114,7 @@ def sweep(store: Store) -> int:
         queued = session.scalars(
             select(Job.id).where(Job.status == Status.QUEUED).limit(slots)
         ).all()
-        unsent = session.scalars(select(Email.id).where(Email.due_at <= now).limit(1)).all()
-    return max(min(slots - busy, len(queued) + len(unsent)), 0)
+    return max(min(slots - busy, len(queued)), 0)
 
 
 def forget_expired(store: Store) -> None:
