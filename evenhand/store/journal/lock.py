@@ -5,20 +5,20 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
-from evenhand.audit.chain import Entry
+from evenhand.audit.chain import ChainEntry
 from evenhand.store.accounts.tables import Organisation
-from evenhand.store.journal.tables import LogEntry
+from evenhand.store.journal import words
 
-_organisations, _entries = Organisation.table(), LogEntry.table()
+_organisations = Organisation.table()
 _OWN = _organisations.c.id == bindparam("organisation")
 _LOCK = (
     select(*_organisations.c["name", "log_length", "log_head"])
     .where(_OWN)
     .with_for_update(key_share=True)
 )
-_APPEND, _MOVE_HEAD = insert(_entries), update(_organisations).where(_OWN)
+_MOVE_HEAD = update(_organisations).where(_OWN)
 
 
 class Lock:
@@ -29,12 +29,12 @@ class Lock:
         self.name, self._length, self._head = connection.execute(
             _LOCK, {"organisation": self._id}
         ).one()
-        self._unwritten: list[Entry] = []
+        self._unwritten: list[ChainEntry] = []
 
     def append(
         self, at: datetime, actor: str, action: str, subject: str, details: dict[str, Any]
-    ) -> Entry:
-        entry = Entry(
+    ) -> ChainEntry:
+        entry = ChainEntry(
             self._id, self._length + 1, at, actor, action, subject, details, self._head
         ).hashed()
         self._length, self._head = entry.sequence, entry.hash
@@ -43,6 +43,6 @@ class Lock:
 
     def write_log(self) -> None:
         if self._unwritten:
-            self._connection.execute(_APPEND, [vars(entry) for entry in self._unwritten])
+            words.write(self._connection, self._unwritten)
             head = {"organisation": self._id, "log_length": self._length, "log_head": self._head}
             self._connection.execute(_MOVE_HEAD, head)
