@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from flask import Flask
 
     from evenhand.worker.broker import Doorbell
+    from evenhand.worker.courier import Carrier
 
 
 def new_store(settings: Settings) -> Store:
@@ -34,6 +35,7 @@ def new_store(settings: Settings) -> Store:
         keyring=settings.keyring(),
         public_url=settings.public_url or settings.own_url(),
         sends_mail=bool(settings.smtp_url),
+        webhooks_allow_private=settings.webhooks_allow_private,
         lease=timedelta(seconds=settings.lease_seconds),
         queue_limit=settings.queue_limit,
     )
@@ -66,6 +68,14 @@ def connect_doorbell(store: Store, settings: Settings) -> Doorbell:
     doorbell = Doorbell(settings.broker_url)
     store.ring = doorbell.ring
     return doorbell
+
+
+def carriers(settings: Settings) -> list[Carrier]:
+    from evenhand.worker.caller import Caller
+    from evenhand.worker.mailer import Mailer
+
+    mail = [Mailer(settings.smtp_url, settings.mail_from)] if settings.smtp_url else []
+    return [Caller(), *mail]
 
 
 def web_app(settings: Settings) -> Flask:

@@ -15,6 +15,7 @@ from evenhand.store.batches import batches
 from evenhand.store.database import Actor, Store
 from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
+from evenhand.store.outbox import parcels
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
 from evenhand.worker.processes import StopRequest
@@ -54,6 +55,7 @@ def run(store: Store, doorbell: Doorbell, sign: SignOfLife) -> None:
                 next_heartbeat = now + store.lease.total_seconds() / workers.HEARTBEATS_PER_LEASE
             if now > next_tidy:
                 workers.forget_expired(store)
+                parcels.forget_old(store)
                 doorbell.tidy()
                 next_tidy = now + _TIDY_SECONDS
         except OperationalError as error:

@@ -11,6 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from evenhand.store.database import Store
 from evenhand.store.jobs.tables import Job, Status, Worker
 from evenhand.store.jobs.workers import SCHEDULER
+from evenhand.store.outbox.parcels import UNDER_WAY
 from evenhand.store.outbox.tables import Email
 
 
@@ -65,5 +66,5 @@ def figures(store: Store) -> Figures:
         for status, since in ((Status.QUEUED, Job.created_at), (Status.RUNNING, Job.started_at)):
             oldest = session.scalar(select(func.min(since)).where(Job.status == status))
             ages[status] = (now - oldest).total_seconds() if oldest else 0.0
-        unsent = session.scalar(select(func.count(Email.id))) or 0
+        unsent = session.scalar(select(func.count()).where(Email.state.in_(UNDER_WAY))) or 0
     return Figures({s: counts.get(s, 0) for s in Status}, ages, len(live_workers(store)), unsent)
