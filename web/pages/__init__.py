@@ -9,6 +9,7 @@ from evenhand.web.pages import (
     accounts,
     batches,
     editor,
+    erasure,
     filters,
     outbox,
     participant,
@@ -21,7 +22,19 @@ from evenhand.web.pages import (
     uploads,
 )
 
-_MODULES = (accounts, problems, editor, uploads, runs, review, rotas, batches, settings, outbox)
+_MODULES = (
+    accounts,
+    problems,
+    editor,
+    uploads,
+    runs,
+    review,
+    rotas,
+    batches,
+    settings,
+    erasure,
+    outbox,
+)
 
 
 def install(app: Flask) -> None:
