@@ -7,7 +7,7 @@ import sqlite3
 from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 from evenhand.solver.errors import EvenhandError
-from evenhand.store.engine.modes import Mode
+from evenhand.store.transactions import Mode
 
 _WITH_RETURNING = (3, 35)
 _PATIENCE_SECONDS = 60

@@ -16,7 +16,7 @@ from sqlalchemy.exc import InvalidatePoolError
 from sqlalchemy.pool import ConnectionPoolEntry
 
 from evenhand.solver.errors import EvenhandError
-from evenhand.store.engine.modes import Mode
+from evenhand.store.transactions import Mode
 
 # Keepalives find a host that has gone, even under a backup that sets no deadline.
 _DEFAULTS = {

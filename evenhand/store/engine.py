@@ -10,8 +10,8 @@ from sqlalchemy import Engine, make_url
 from sqlalchemy.exc import ArgumentError
 
 from evenhand.solver.errors import BadInput
-from evenhand.store.engine import sqlite
-from evenhand.store.engine.modes import Mode
+from evenhand.store import sqlite
+from evenhand.store.transactions import Mode
 
 DEFAULT_SECONDS = 30.0
 
@@ -24,7 +24,7 @@ def open_engine(url: str, seconds: float = DEFAULT_SECONDS) -> Engine:
         address = None
     backend = address.get_backend_name() if address else None
     if address and backend in ("postgres", "postgresql"):
-        from evenhand.store.engine import postgres  # Its driver is slow to import.
+        from evenhand.store import postgres  # Its driver is slow to import.
 
         return postgres.open_engine(address, seconds)
     if address and backend == "sqlite" and address.database not in (None, "", ":memory:"):
