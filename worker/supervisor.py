@@ -40,14 +40,12 @@ class Supervisor:
         self._name = own_name()
         self._last_excused, self._next_heartbeat = time.monotonic(), 0.0
         self._celery = Child("worker", "--consume-as", self._name)
-        self._courier = Child("worker", "--courier")
         self._stand_ins: list[Child] = []
 
     def run(self, sign: SignOfLife) -> None:
         """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
         stop = StopRequest()
         while not stop.comes_within(_WATCH_SECONDS):
-            self._courier.revive()
             try:
                 if self._celery.revive():
                     log.warning("Celery had ended, and was started again")
@@ -141,7 +139,7 @@ class Supervisor:
     def _shut_down(self) -> None:
         with contextlib.suppress(SQLAlchemyError):
             workers.retire(self._store, self._name)
-        Child.stop([self._celery, self._courier, *self._stand_ins], _GRACE_SECONDS)
+        Child.stop([self._celery, *self._stand_ins], _GRACE_SECONDS)
         with contextlib.suppress(SQLAlchemyError):  # Their leases will run out instead.
             for job in workers.holdings(self._store, self._name):
                 with contextlib.suppress(Lost), queue.owning(self._store, Attempt.at(job)) as owned:

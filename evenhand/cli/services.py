@@ -77,27 +77,24 @@ def web(host: str, port: int) -> None:
 @click.option(
     "--stand-in-for", hidden=True, help="Work with no broker, for the supervisor so named."
 )
-@click.option("--courier", "carrying", hidden=True, is_flag=True, help="Send the outbox.")
-def worker(consume_as: str | None, stand_in_for: str | None, carrying: bool) -> None:
+def worker(consume_as: str | None, stand_in_for: str | None) -> None:
     from evenhand import bootstrap
 
     settings = _settings()
-    if carrying:
-        from evenhand.worker import courier
-
-        return courier.run(bootstrap.new_store(settings), bootstrap.carriers(settings))
     if name := consume_as or stand_in_for:
         from evenhand.worker.consumer import Consumer, consume, stand_in
 
         consumer = Consumer(name, settings.worker_slots, bootstrap.start_worker_process)
         return consume(consumer, settings.broker_url) if consume_as else stand_in(consumer)
 
+    from evenhand.worker import courier
     from evenhand.worker.supervisor import Limits, Supervisor
 
     store = bootstrap.open_store(settings)
     bootstrap.connect_doorbell(store, settings)
     limits = Limits(settings.job_seconds, settings.job_megabytes)
-    return Supervisor(store, limits).run(SignOfLife(settings.home, "worker"))
+    with courier.running(store, bootstrap.carriers(settings)):
+        return Supervisor(store, limits).run(SignOfLife(settings.home, "worker"))
 
 
 @click.command()
