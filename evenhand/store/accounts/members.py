@@ -29,11 +29,12 @@ def actor_of(member: Member) -> Actor:
 
 
 def sign_in(store: Store, email: str, password: str, address: str) -> Member:
-    email = texts.email("email", email)
+    spellings = texts.known_email("email", email)
+    email = spellings[0]
     throttle.count_attempt(store, f"address {address}", ATTEMPTS_PER_ADDRESS)
     throttle.count_attempt(store, f"account {email}", ATTEMPTS_PER_ACCOUNT)
     with store.session() as session:
-        member = session.scalar(select(Member).where(Member.email == email))
+        member = session.scalar(select(Member).where(Member.email.in_(spellings)))
     try:
         # An unknown address takes as long to refuse as a wrong password.
         _hasher.verify(member.password_hash if member else _nobodys_hash(), password)
