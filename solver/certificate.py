@@ -12,12 +12,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenhand.solver import phrases
-from evenhand.solver.problem import Guarantee, Kind, Owners, Problem
+from evenhand.solver.problem import Amount, EffortUnit, Guarantee, Kind, Owners, Problem, plain
+
+if TYPE_CHECKING:
+    from evenhand.solver.roster.breaches import Breach
 
 NOT_PROMISED = (
     "that nobody envies another person's bundle",
@@ -29,16 +32,19 @@ NOT_PROMISED = (
 
 @dataclass(frozen=True)
 class Prefix:
-    """A person's `tiers` heaviest tiers: `size` copies, of which `least` to `most` are fair."""
+    """A person's `tiers` heaviest tiers: `size` copies, of which `least` to `most` are fair.
+
+    Where items have efforts, these are amounts of effort.
+    """
 
     tiers: int
-    size: int
-    held: int
-    least: int
-    most: int
+    size: Amount
+    held: Amount
+    least: Amount
+    most: Amount
 
     @property
-    def miss(self) -> int:
+    def miss(self) -> Amount:
         """By how many copies the person's count is outside the fair band."""
         return max(self.least - self.held, self.held - self.most, 0)
 
@@ -48,7 +54,7 @@ class PersonCertificate:
     name: str
     share: Fraction
     due: Fraction
-    held: int
+    held: Amount
     tightest: Prefix
     """The prefix that misses its bound by most, or else strays most from its due."""
     witness: tuple[str, ...]
@@ -57,6 +63,10 @@ class PersonCertificate:
     prop1: bool
     forbidden: tuple[str, ...]
     """Items held in spite of `cannot`, or of a share of 0."""
+    ranked: bool
+    total: Amount
+    """All that is divided."""
+    unit: EffortUnit | None = None
 
     @property
     def fair(self) -> bool:
@@ -68,10 +78,10 @@ class PersonCertificate:
             "fair": self.fair,
             "share": str(self.share),
             "due": str(self.due),
-            "held": self.held,
+            "held": plain(self.held),
             "balanced": self.balanced,
             "prop1": self.prop1,
-            "tightest_prefix": vars(self.tightest).copy(),
+            "tightest_prefix": {key: plain(size) for key, size in vars(self.tightest).items()},
             "witness": list(self.witness),
             "forbidden": list(self.forbidden),
         }
@@ -91,13 +101,16 @@ class Certificate:
     guarantee: Guarantee
     people: tuple[PersonCertificate, ...]
     broken_quotas: tuple[BrokenQuota, ...]
+    broken_rules: tuple[Breach, ...] | None = None
+    """None where no duties were looked at, but only a bag of items."""
 
     @property
     def fair(self) -> bool:
-        return all(person.fair for person in self.people) and not self.broken_quotas
+        broken = self.broken_quotas or self.broken_rules
+        return all(person.fair for person in self.people) and not broken
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        data = {
             "fair": self.fair,
             "guarantee": self.guarantee.value,
             "people": [person.to_dict() for person in self.people],
@@ -106,13 +119,16 @@ class Certificate:
                 for broken in self.broken_quotas
             ],
         }
+        if self.broken_rules is not None:
+            data["broken_rules"] = [breach.to_dict() for breach in self.broken_rules]
+        return data
 
 
 def certify(problem: Problem, owners: Owners, guarantee: Guarantee) -> Certificate:
     """The certificate of a complete allocation."""
     bundles = problem.bundle_positions(owners)
     people = (certify_person(problem, i, bundle, guarantee) for i, bundle in enumerate(bundles))
-    return Certificate(guarantee, tuple(people), tuple(_broken_quotas(problem, bundles)))
+    return Certificate(guarantee, tuple(people), tuple(broken_quotas(problem, bundles)))
 
 
 def certify_person(
@@ -138,7 +154,7 @@ def certify_person(
         for rule in Guarantee
     }
 
-    def strain(prefix: Prefix) -> tuple[int, bool, int]:
+    def strain(prefix: Prefix) -> tuple[Amount, bool, Amount]:
         excess = prefix.held * share.denominator - prefix.size * share.numerator
         if problem.kind is Kind.CHORES:
             return prefix.miss, prefix.most < prefix.size, excess
@@ -157,6 +173,8 @@ def certify_person(
         balanced=not any(prefix.miss for prefix in prefixes[Guarantee.BALANCED]),
         prop1=not any(prefix.miss for prefix in prefixes[Guarantee.PROP1]),
         forbidden=tuple(problem.items[item].name for item in forbidden),
+        ranked=bool(problem.people[person].ranking),
+        total=total,
     )
 
 
@@ -198,7 +216,7 @@ def depths_and_sizes(problem: Problem, person: int) -> tuple[np.ndarray, np.ndar
     return depths, np.cumsum(np.bincount(depths[problem.copies]))
 
 
-def _broken_quotas(problem: Problem, bundles: Sequence[Sequence[int]]) -> Iterator[BrokenQuota]:
+def broken_quotas(problem: Problem, bundles: Sequence[Sequence[int]]) -> Iterator[BrokenQuota]:
     if not problem.quotas:
         return
     tallies = [

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from evenhand.solver.problem import Kind, Quota
+from evenhand.solver.problem import Amount, EffortUnit, Kind, Quota
 
 _COUNTS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 _PARTS = ["half", "third", "quarter", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
@@ -19,6 +19,17 @@ def noun(kind: Kind) -> str:
 def counted(number: int, thing: str, things: str = "") -> str:
     """`1 chore`, `1,200 chores`."""
     return f"{number:,} {thing if number == 1 else things or thing + 's'}"
+
+
+def amount(size: Amount, unit: EffortUnit | None) -> str:
+    """`3 h 20 min`, `4.5 points` or, with no unit, `1,200`."""
+    if unit in (EffortUnit.MINUTES, EffortUnit.HOURS):
+        hours, minutes = divmod(round(size * (60 if unit is EffortUnit.HOURS else 1)), 60)
+        if hours and minutes:
+            return f"{hours:,} h {minutes} min"
+        return f"{hours:,} h" if hours else f"{minutes} min"
+    number = f"{float(size):,.2f}".rstrip("0").rstrip(".")
+    return f"{number} {'point' if number == '1' else 'points'}" if unit else number
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from evenhand.solver.ties import Ties
 from evenhand.solver.values import Values
 
 if TYPE_CHECKING:
@@ -33,8 +34,16 @@ Tier: TypeAlias = str | tuple[str, ...]
 
 Number: TypeAlias = int | Decimal
 
+Amount: TypeAlias = int | Fraction
+"""Copies, or effort."""
+
 Owners: TypeAlias = tuple[int, ...]
 """An allocation: for each copy, in the order of the items, the position of its person."""
+
+
+def plain(amount: Amount) -> int | float:
+    """A sum of efforts as a JSON number. They have few enough decimals to read back exactly."""
+    return int(amount) if amount.denominator == 1 else float(amount)
 
 
 class Kind(StrEnum):
@@ -193,14 +202,38 @@ class Problem:
     currency: str | None = None
     """An ISO 4217 code."""
     unwanted: Unwanted | None = None
+    ties: Ties | None = field(default=None, compare=False)
+    """What breaks ties in place of the names. It is no part of the document."""
 
-    @property
+    @cached_property
     def has_effort(self) -> bool:
         return any(item.effort is not None for item in self.items)
 
-    @property
+    @cached_property
     def has_dates(self) -> bool:
         return any(item.when for item in self.items)
+
+    @property
+    def is_roster(self) -> bool:
+        """Whether it is more than a bag of equal items."""
+        return self.has_effort or self.has_dates or bool(self.rules)
+
+    @cached_property
+    def unit(self) -> EffortUnit | None:
+        """How effort is shown, or None if copies are counted.
+
+        Where the document does not say, it is hours if the timed items' lengths say so.
+        """
+        if not self.has_effort:
+            return None
+        timed = [(i.effort or 0, w.minutes) for i in self.items for w in i.when if w.minutes]
+        in_hours = timed and all(effort * 60 == minutes for effort, minutes in timed)
+        return self.effort_unit or (EffortUnit.HOURS if in_hours else EffortUnit.MINUTES)
+
+    def item(self, name: str) -> Item:
+        """The item of this name. One that has since been removed is a bare name."""
+        position = self.item_positions.get(name)
+        return Item(name) if position is None else self.items[position]
 
     @cached_property
     def item_positions(self) -> Mapping[str, int]:

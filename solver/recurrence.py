@@ -1,17 +1,16 @@
-"""A schedule's periods: an RFC 5545 rule run on the wall clock of a time zone."""
+"""A schedule's periods, and sets of days: RFC 5545 rules run on the wall clock of a time zone."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from itertools import islice, pairwise, takewhile
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from itertools import chain, islice, pairwise, takewhile
 
-from dateutil.rrule import rrulestr
-
-from evenhand.solver.problem import Schedule
+from evenhand.solver.problem import Days, Schedule
+from evenhand.solver.rrule import Recurrence, rule_parts
+from evenhand.solver.zones import zone
 
 
 @dataclass(frozen=True)
@@ -35,40 +34,96 @@ class Span:
         return (self.last_day - self.first_day).days + 1
 
 
-def spans(schedule: Schedule) -> Iterator[Span]:
-    """Every period in order. Where COUNT or UNTIL ends the rule, the last runs its usual length."""
-    parts = rule_parts(schedule.rrule)
-    zone, count, until = ZoneInfo(schedule.timezone), parts.get("COUNT"), parts.get("UNTIL")
-    instants = _instants(wall_times(schedule.rrule, schedule.start), zone)
-    found = (Span(a.astimezone(zone), b.astimezone(zone)) for a, b in pairwise(instants))
-    if until:
-        last = _until(until, zone)
-        return takewhile(lambda span: span.start <= last, found)
-    return islice(found, int(count) if count else None)
+def spans(schedule: Schedule, after: datetime | None = None) -> Iterator[Span]:
+    """Every period in order or, without stepping through the rest, those that end after `after`.
+
+    Where COUNT or UNTIL ends the rule, the last period runs its usual length.
+    """
+    parts, local = rule_parts(schedule.rrule), zone(schedule.timezone)
+    if "COUNT" in parts:
+        found = _counted(schedule, int(parts["COUNT"]), after)
+    else:
+        found = _endless(schedule, after)
+    if "UNTIL" in parts:
+        last = _until(parts["UNTIL"], local).astimezone(UTC)
+        found = takewhile(lambda pair: pair[0] <= last, found)
+    later = (pair for pair in found if after is None or pair[1] > after)
+    return (Span(start.astimezone(local), end.astimezone(local)) for start, end in later)
 
 
-def rule_parts(rule: str) -> dict[str, str]:
-    return {key: value for key, _, value in (part.partition("=") for part in rule.split(";"))}
+def schedule_fault(schedule: Schedule) -> str | None:
+    """A warning if the rule is one that RFC 5545 forbids, which 0.1.0 accepted."""
+    fault = Recurrence.parse(schedule.rrule).fault
+    return fault and (
+        f"The schedule's rule is not valid. {fault} It keeps running as it always has, "
+        "which may not be what was meant."
+    )
 
 
-def wall_times(rule: str, start: datetime) -> Iterator[datetime]:
-    """The rule's local times, without regard to its COUNT or UNTIL."""
+def days_of(days: Days, origin: date, first: date, last: date) -> Iterator[date]:
+    """The members of a set of days from `first` to `last`. `origin` is the schedule's first day."""
+    first, last = max(first, days.first_day or first), min(last, days.last_day or last)
+    found: Iterable[date]
+    if days.dates is not None:
+        found = days.dates
+    elif days.rrule is None:
+        found = map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+    else:
+        parts, start = rule_parts(days.rrule), datetime.combine(days.first_day or origin, time())
+        if "UNTIL" in parts:
+            last = min(last, date.fromisoformat(parts["UNTIL"][:8]))
+        count = int(parts["COUNT"]) if "COUNT" in parts else None
+        times = Recurrence.parse(days.rrule).times(start, date.min if count else first, last)
+        found = (moment.date() for moment in islice(times, count))
+    excepted = set(days.excepted)
+    return (day for day in found if first <= day <= last and day not in excepted)
+
+
+def wall_times(rule: str, start: datetime, first: date = date.min) -> Iterator[datetime]:
+    """The rule's local times from the day `first`, without regard to its COUNT or UNTIL."""
+    recurrence = Recurrence.parse(rule)
+    if not recurrence.fault:
+        return recurrence.times(start, first)
+    # An invalid rule has no meaning but the one that dateutil gave it when it was stored.
+    from dateutil.rrule import rrulestr
+
     parts = rule_parts(rule).items()
     endless = ";".join(f"{key}={value}" for key, value in parts if key not in ("COUNT", "UNTIL"))
-    return iter(rrulestr(endless, dtstart=start))
+    return (moment for moment in rrulestr(endless, dtstart=start) if moment.date() >= first)
 
 
-def _instants(times: Iterator[datetime], zone: ZoneInfo) -> Iterator[datetime]:
+def _endless(schedule: Schedule, after: datetime | None) -> Iterator[tuple[datetime, datetime]]:
+    """The start and end of each period, from one that starts no later than `after`."""
+    local, days = zone(schedule.timezone), 2
+    while after and days < (after.date() - schedule.start.date()).days:
+        first = after.date() - timedelta(days)
+        instants = _instants(wall_times(schedule.rrule, schedule.start, first), local)
+        if (earliest := next(instants, None)) and earliest <= after:
+            return pairwise(chain([earliest], instants))
+        days *= 8
+    return pairwise(_instants(wall_times(schedule.rrule, schedule.start), local))
+
+
+def _counted(
+    schedule: Schedule, count: int, after: datetime | None
+) -> Iterator[tuple[datetime, datetime]]:
+    # No schedule fires more than hourly, so until this time there is no need to count.
+    safe = schedule.start.replace(tzinfo=UTC) + timedelta(hours=count - 48)
+    yield from takewhile(lambda pair: pair[0] < safe, _endless(schedule, after))
+    yield from (pair for pair in islice(_endless(schedule, None), count) if pair[0] >= safe)
+
+
+def _instants(times: Iterator[datetime], local: tzinfo) -> Iterator[datetime]:
     """A repeated time counts the first time round, and a skipped one moves on with the clocks."""
     latest = None
     for wall in takewhile(lambda wall: wall.year < date.max.year, times):
-        instant = wall.replace(tzinfo=zone).astimezone(UTC)
+        instant = wall.replace(tzinfo=local).astimezone(UTC)
         if latest is None or instant > latest:
             yield (latest := instant)
 
 
-def _until(text: str, zone: ZoneInfo) -> datetime:
+def _until(text: str, local: tzinfo) -> datetime:
     if re.fullmatch(r"\d{8}", text):
-        return datetime.combine(date.fromisoformat(text), time.max, zone)
+        return datetime.combine(date.fromisoformat(text), time.max, local)
     moment = datetime.fromisoformat(text)
-    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
+    return moment if moment.tzinfo else moment.replace(tzinfo=local)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
 from enum import StrEnum
 from fractions import Fraction
 
 from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
-from evenhand.solver.problem import Owners, Person, Problem
+from evenhand.solver.problem import Kind, Owners, Person, Problem, Schedule
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.duties import Duty
 
 NOBODY_THERE = "Nobody with a share is there in this period."
 
@@ -32,19 +33,12 @@ class Policy(StrEnum):
         return replace(make_plan(problem, Task.SOLVE, best_effort=True), method=CARRY_OVER)
 
 
-def presence(person: Person, span: Span) -> Fraction:
+def presence(person: Person, span: Span, schedule: Schedule | None = None) -> Fraction:
     """The part of the span's days for which the person is there."""
-    if not (person.away or person.first_day or person.last_day):
-        return Fraction(1)
-    first, last = span.first_day, span.last_day
-    days = [first + timedelta(n) for n in range(span.days)]
-    absences = [away for away in person.away if away.first_day <= last and first <= away.last_day]
-    present = sum(
-        (person.first_day or date.min) <= day <= (person.last_day or date.max)
-        and not any(away.first_day <= day <= away.last_day for away in absences)
-        for day in days
+    whole_period = Duty("", span.start, span.end)
+    return Attendance(Problem(Kind.CHORES, (), (person,), schedule=schedule)).presence(
+        person, whole_period
     )
-    return Fraction(present, len(days))
 
 
 def period_problem(problem: Problem, span: Span) -> Problem | None:
@@ -53,7 +47,13 @@ def period_problem(problem: Problem, span: Span) -> Problem | None:
     A group that is wholly absent is excused its quotas.
     """
     people = tuple(
-        replace(p, share=p.share * presence(p, span), away=(), first_day=None, last_day=None)
+        replace(
+            p,
+            share=p.share * presence(p, span, problem.schedule),
+            away=(),
+            first_day=None,
+            last_day=None,
+        )
         for p in problem.people
     )
     if not any(person.share for person in people):

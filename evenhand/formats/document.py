@@ -10,12 +10,13 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from evenhand.formats.amounts import read_balance, read_currency, read_effort, read_money
 from evenhand.formats.consistency import inconsistencies
 from evenhand.formats.days import first_and_last, read_days, read_whens
-from evenhand.formats.faults import Faults, Invalid, quoted
+from evenhand.formats.faults import MAX_FAULTS, Faults, Invalid, quoted
 from evenhand.formats.fields import Fields, one_of, read_list, read_mapping
 from evenhand.formats.names import Names, fold, read_name, read_text
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
@@ -62,10 +63,28 @@ def read_noting_percentages(
     data: object, kind: str | None, case: str | None
 ) -> tuple[Problem, list[str]]:
     """As `read_document`, with the names of those whose share is written as a percentage."""
-    if not isinstance(data, dict):
-        raise BadInput.at("document", f"A problem document is an object, not {quoted(data)}.")
-    reader = _Reader(case)
-    return reader.problem(data if kind is None else {**data, "kind": kind}), reader.in_percent
+    reader = _Reader(case, stored=False)
+    return check_consistent(reader.problem(data, kind)), reader.in_percent
+
+
+def read_stored(data: object) -> Problem:
+    """The problem in a document that was accepted once, and so must still open.
+
+    Its schedule may have a rule that RFC 5545 forbids, and its fields may contradict each other.
+    """
+    return _Reader("match", stored=True).problem(data, None)
+
+
+def read_edited(data: object) -> Problem:
+    """As `read_document`, for a stored document with edits to anything but its schedule."""
+    return check_consistent(read_stored(data))
+
+
+def check_consistent(problem: Problem) -> Problem:
+    """The problem, or `BadInput` if its fields contradict each other."""
+    if faults := list(islice(inconsistencies(problem), MAX_FAULTS)):
+        raise BadInput(faults)
+    return problem
 
 
 def check_size(people: int, copies: int) -> None:
@@ -80,7 +99,8 @@ def check_size(people: int, copies: int) -> None:
 
 
 class _Reader:
-    def __init__(self, case: str | None) -> None:
+    def __init__(self, case: str | None, *, stored: bool) -> None:
+        self.stored = stored
         self.faults = Faults()
         self.items, self.people = Names("item", case=case), Names("person", case=case)
         self.categories, self.groups = Names("category"), Names("group")
@@ -89,8 +109,12 @@ class _Reader:
         self.given: dict[str, Fields] = {}
         """The items with a `to`, which can be read only once the people are known."""
 
-    def problem(self, data: dict[str, Any]) -> Problem:
-        fields = Fields(data, "", _PROBLEM, self.faults)
+    def problem(self, data: object, given_kind: str | None) -> Problem:
+        if not isinstance(data, dict):
+            raise BadInput.at("document", f"A problem document is an object, not {quoted(data)}.")
+        fields = Fields(
+            data if given_kind is None else {**data, "kind": given_kind}, "", _PROBLEM, self.faults
+        )
         if "kind" not in fields:
             self.faults.add("kind", 'Say whether these are "chores" or "goods" (--kind).')
         kind = fields.get("kind", one_of(Kind), Kind.CHORES)
@@ -113,16 +137,15 @@ class _Reader:
             objective=fields.get("objective", partial(self.objective, people), None),
             quotas=tuple(self.quota(*entry) for entry in fields.entries("quotas")),
             seed=fields.get("seed", read_text, ""),
-            schedule=fields.get("schedule", partial(read_schedule, faults=self.faults), None),
+            schedule=fields.get(
+                "schedule", partial(read_schedule, faults=self.faults, stored=self.stored), None
+            ),
             rules=self.rules(fields),
             effort_unit=fields.get("effort_unit", one_of(EffortUnit), None),
             cash=fields.get("cash", read_money, None),
             currency=fields.get("currency", read_currency, None),
             unwanted=fields.get("unwanted", one_of(Unwanted), None),
         )
-        self.faults.raise_any()
-        for fault in inconsistencies(problem):
-            self.faults.add(fault.place, fault.message)
         self.faults.raise_any()
         return problem
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.formats.document import read_document
+from evenhand.formats.document import read_edited
 from evenhand.formats.document_out import as_object, to_document
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Problem
@@ -55,7 +55,7 @@ def completed(new: Problem, old: Problem) -> tuple[Problem, list[str]]:
         if field in before and field not in document:
             document[field] = before[field]
             kept.append(words)
-    return read_document(document), kept
+    return read_edited(document), kept
 
 
 def _fill(pairs: list[tuple[dict[str, Any], dict[str, Any]]], detail: str) -> list[str]:

@@ -2,58 +2,65 @@
 
 from __future__ import annotations
 
-import calendar
 import re
-from datetime import datetime
-from functools import cache
-from itertools import islice
-from zoneinfo import available_timezones
+from datetime import datetime, timedelta
 
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import Fields
 from evenhand.formats.names import Names, read_text
 from evenhand.solver.problem import Schedule
-from evenhand.solver.recurrence import rule_parts, spans, wall_times
+from evenhand.solver.recurrence import spans
+from evenhand.solver.rrule import rule_parts
+from evenhand.solver.zones import time_zones as time_zones
 
 _DAY = "(MO|TU|WE|TH|FR|SA|SU)"
 _PATTERNS = {
     "FREQ": "SECONDLY|MINUTELY|HOURLY|DAILY|WEEKLY|MONTHLY|YEARLY",
-    "INTERVAL": r"[1-9]\d{0,3}",
+    "INTERVAL": r"(?!0+$)\d{1,4}",
     "COUNT": r"\d{1,6}",
     "UNTIL": r"\d{8}(T\d{6}Z?)?",
     "WKST": _DAY,
-    "BYDAY": rf"([+-]?([1-9]|[1-4]\d|5[0-3]))?{_DAY}",
+    "BYDAY": rf"([+-]?(0?[1-9]|[1-4]\d|5[0-3]))?{_DAY}",
     "BYMONTH": "0?[1-9]|1[0-2]",
     "BYMONTHDAY": r"[+-]?(0?[1-9]|[12]\d|3[01])",
-    "BYYEARDAY": r"[+-]?[1-9]\d{0,2}",
-    "BYWEEKNO": r"[+-]?[1-9]\d?",
-    "BYSETPOS": r"[+-]?[1-9]\d{0,2}",
+    "BYYEARDAY": r"[+-]?(?!0+$)\d{1,3}",
+    "BYWEEKNO": r"[+-]?(?!0+$)\d{1,2}",
+    "BYSETPOS": r"[+-]?(?!0+$)\d{1,3}",
     "BYHOUR": r"[01]?\d|2[0-3]",
     "BYMINUTE": r"[0-5]?\d",
     "BYSECOND": r"[0-5]?\d",
 }
 _CLOCK = {"BYHOUR", "BYMINUTE", "BYSECOND"}
 _YEARS = range(2000, 2201)
+_DAYS_TO_FIRE = 50 * 366
+_NEVER = "This rule never fires, or not within 50 years of the start."
 
 
-def read_schedule(value: object, faults: Faults) -> Schedule | None:
-    """The schedule, or None once its faults are noted."""
+def read_schedule(value: object, faults: Faults, *, stored: bool = False) -> Schedule | None:
+    """The schedule, or None once its faults are noted.
+
+    One that may have been `stored` by 0.1.0 can have a rule that RFC 5545 forbids.
+    """
     before = len(faults.errors)
     fields = Fields(value, "schedule", ("start", "timezone", "rrule"), faults)
     schedule = Schedule(
         start=fields.need("start", _read_start, datetime(2000, 1, 1)),
         timezone=fields.need("timezone", _read_zone, ""),
-        rrule=fields.need("rrule", _read_rule, ""),
+        rrule=fields.need("rrule", _read_rule if stored else _read_valid_rule, ""),
     )
-    if len(faults.errors) == before:
-        with faults.at("schedule.rrule"):
-            _check_that_it_fires(schedule)
+    if len(faults.errors) == before and not stored and not _fires(schedule):
+        faults.add("schedule.rrule", _NEVER)
     return schedule if len(faults.errors) == before else None
 
 
-@cache
-def time_zones() -> list[str]:
-    return sorted(available_timezones() - {"localtime", "Factory"})
+def read_day_rule(value: object) -> str:
+    """A rule that picks days, and says nothing of the time."""
+    parts = rule_parts(rule := _read_valid_rule(value))
+    if parts["FREQ"] in ("HOURLY", "MINUTELY", "SECONDLY") or parts.keys() & _CLOCK:
+        raise Invalid('This rule picks whole days. For a time of day, use "at".')
+    if parts.get("COUNT", "1").strip("0") == "":
+        raise Invalid("COUNT must be at least 1.")
+    return rule
 
 
 def _read_zone(value: object) -> str:
@@ -99,24 +106,13 @@ def _read_rule(value: object) -> str:
     return rule
 
 
-def read_day_rule(value: object) -> str:
-    """A rule that picks days, and says nothing of the time."""
-    parts = rule_parts(rule := _read_rule(value))
-    if parts["FREQ"] in ("HOURLY", "MINUTELY", "SECONDLY") or parts.keys() & _CLOCK:
-        raise Invalid('This rule picks whole days. For a time of day, use "at".')
+def _read_valid_rule(value: object) -> str:
+    if fault := Recurrence.parse(rule := _read_rule(value)).fault:
+        raise Invalid(f"RFC 5545 does not allow this rule. {fault}")
     return rule
 
 
-def _check_that_it_fires(schedule: Schedule) -> None:
-    # dateutil looks for a next time until the year 9999, which takes minutes if there is none.
-    # So the trial starts in a year near that end which has the same calendar.
-    start = schedule.start
-    february = calendar.monthrange(start.year, 2)
-    twin = next(y for y in range(9975, 9900, -1) if calendar.monthrange(y, 2) == february)
-    try:
-        trial = list(islice(wall_times(schedule.rrule, start.replace(year=twin)), 1))
-        fires = bool(trial) and next(spans(schedule), None) is not None
-    except (ValueError, IndexError):
-        fires = False
-    if not fires:
-        raise Invalid("This rule never fires, or not within 25 years of the start.")
+def _fires(schedule: Schedule) -> bool:
+    horizon = schedule.start.date() + timedelta(days=_DAYS_TO_FIRE)
+    times = Recurrence.parse(schedule.rrule).times(schedule.start, last=horizon)
+    return bool(next(times, None) and next(spans(schedule), None))

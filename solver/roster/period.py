@@ -1,0 +1,110 @@
+"""One period of a rota: what is asked of the search, and what comes back.
+
+`solver.algorithms.rota.solve_period(request, progress)` turns the one into the other, for every
+rota, with or without dates and effort.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from evenhand.solver.certificate import Certificate
+from evenhand.solver.ledger import Ledger
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT
+from evenhand.solver.problem import Guarantee, Problem
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.certificate import certify_duties
+from evenhand.solver.roster.duties import Duty, duties_of
+from evenhand.solver.roster.opening import Opening
+
+Progress: TypeAlias = Callable[[float], None]
+"""Told often how much of the work is done, from 0 to 1. It cancels the search by raising."""
+
+
+@dataclass(frozen=True)
+class PeriodRequest:
+    problem: Problem
+    """The whole problem, with its schedule and absences."""
+    span: Span
+    opening: Opening = field(default_factory=Opening)
+    previous: tuple[Duty, ...] = ()
+    """A draft or an earlier roster, to be changed as little as it can be."""
+    pinned: tuple[Duty, ...] = ()
+    """Duties that stay as they are, held or open, even against a rule."""
+    stated: tuple[Duty, ...] | None = None
+    """The duties to give out, where they are not the problem's own: those of a published period."""
+    guarantee: Guarantee | None = None
+    """None is a rota's way: `balanced`, or `prop1` where only that repays a debt."""
+    time_limit: float = DEFAULT_TIME_LIMIT
+
+    @cached_property
+    def duties(self) -> tuple[Duty, ...]:
+        """All open. `previous` and `pinned` are matched to these by `slot`."""
+        if self.stated is None:
+            return duties_of(self.problem, self.span)
+        return tuple(duty.given_to(None) for duty in self.stated)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The certificate is not a field: it is always computed, so it cannot be handed in."""
+
+    problem: Problem
+    span: Span
+    opening: Opening
+    duties: tuple[Duty, ...]
+    guarantee: Guarantee = Guarantee.BALANCED
+    cut_short: bool = False
+    """Whether the time limit ended the search, so that another run may differ."""
+    notes: tuple[str, ...] = ()
+    """Anything more that the search has to say."""
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        return certify_duties(self.problem, self.duties, self.guarantee, self.opening.nearby)
+
+    @cached_property
+    def closing(self) -> Opening:
+        """The next period's opening."""
+        return self.opening.after(self.problem, self.duties)
+
+    @property
+    def ledger(self) -> Ledger:
+        """The copies of each item, as they stand afterwards."""
+        return Ledger(self.closing.accounts)
+
+    @property
+    def fair(self) -> bool:
+        """An open duty is flagged, and fails nothing."""
+        return self.certificate.fair
+
+    @property
+    def open(self) -> list[Duty]:
+        return [duty for duty in self.duties if duty.person is None]
+
+    @property
+    def allocation(self) -> dict[str, list[str]]:
+        bundles: dict[str, list[str]] = {person.name: [] for person in self.problem.people}
+        for duty in self.duties:
+            if duty.person:
+                bundles.setdefault(duty.person, []).append(duty.item)
+        return bundles
+
+    @cached_property
+    def flag(self) -> str:
+        """What needs an organiser's eye, with its cause. Empty if all is well."""
+        return " ".join(self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "start": self.span.start.isoformat(),
+            "end": self.span.end.isoformat(),
+            "allocation": self.allocation,
+            "duties": [duty.to_dict() for duty in self.duties],
+            "certificate": self.certificate.to_dict(),
+            "flag": self.flag or None,
+            "balances": {p.name: str(self.closing.balance(p.name)) for p in self.problem.people},
+        }

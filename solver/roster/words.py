@@ -1,0 +1,53 @@
+"""Duties, efforts and balances as they are said in a sentence."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from evenhand.solver.phrases import amount
+from evenhand.solver.problem import Amount, EffortUnit, Kind, Problem
+from evenhand.solver.roster.duties import Duty, Timing
+
+
+def day(when: date) -> str:
+    """`Mon 4 Jan`."""
+    return f"{when:%a} {when.day} {when:%b}"
+
+
+def hours_of(duty: Duty) -> str:
+    """`15:30–18:30`, `19:00–Tue 07:00`, or nothing for a duty with no time of day."""
+    if duty.timing is not Timing.CLOCK:
+        return ""
+    if duty.end == duty.start:
+        return f"{duty.start:%H:%M}"
+    nights = (duty.last_day - duty.day).days
+    ends = "" if not nights else f"{duty.end:%a} " if nights < 6 else f"{day(duty.end)} "
+    return f"{duty.start:%H:%M}–{ends}{duty.end:%H:%M}"
+
+
+def named(duty: Duty) -> str:
+    """`Cook on Mon 4 Jan at 15:30`, `Mow on Sat 3 Apr`, or just `Bathroom`."""
+    on = f" on {day(duty.day)}" if duty.dated else ""
+    return duty.item + on + (f" at {duty.start:%H:%M}" if duty.timing is Timing.CLOCK else "")
+
+
+def effort(problem: Problem, size: Amount) -> str:
+    """`3 h 20 min`, `4.5 points` or `2 duties`: an amount of work, in the rota's own unit."""
+    if problem.unit:
+        return amount(size, problem.unit)
+    one, many = ("chore", "chores") if problem.kind is Kind.CHORES else ("turn", "turns")
+    if problem.has_dates and problem.kind is Kind.CHORES:
+        one, many = "duty", "duties"
+    return f"{(number := amount(size, None))} {one if number == '1' else many}"
+
+
+def balance(problem: Problem, size: Amount) -> str:
+    """`3 h 20 min ahead`, `1.5 chores behind` or `even`."""
+    if (words := effort(problem, abs(size))) == effort(problem, 0):
+        return "even"
+    return f"{words} {'ahead' if size > 0 else 'behind'}"
+
+
+def gap(earlier: Duty, later: Duty) -> str:
+    """`8 h`, the real time between two duties."""
+    return amount(int((later.start - earlier.end).total_seconds()) // 60, EffortUnit.MINUTES)
