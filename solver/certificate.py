@@ -101,6 +101,12 @@ class Certificate:
     guarantee: Guarantee
     people: tuple[PersonCertificate, ...]
     broken_quotas: tuple[BrokenQuota, ...]
+    overcharged: tuple[str, ...] = ()
+    """Those whom the settlement asks for more than their `max_payment`."""
+
+    @property
+    def fair(self) -> bool:
+        broken = self.broken_quotas or self.overcharged
     broken_rules: tuple[Breach, ...] | None = None
     """None where no duties were looked at, but only a bag of items."""
 
@@ -118,6 +124,7 @@ class Certificate:
                 {"quota": broken.quota, "holder": broken.holder, "held": broken.held}
                 for broken in self.broken_quotas
             ],
+            **({"overcharged": list(self.overcharged)} if self.overcharged else {}),
         }
         if self.broken_rules is not None:
             data["broken_rules"] = [breach.to_dict() for breach in self.broken_rules]
@@ -212,8 +219,8 @@ def fair_band(
 def depths_and_sizes(problem: Problem, person: int) -> tuple[np.ndarray, np.ndarray]:
     """Each item's tier counted from the heaviest end, and the size of each prefix from 0 tiers."""
     ranks = problem.ranks[person]
-    depths = ranks if problem.kind is Kind.GOODS else ranks.max() + 1 - ranks
-    return depths, np.cumsum(np.bincount(depths[problem.copies]))
+    depths = ranks if problem.kind is Kind.GOODS else ranks.max(initial=0) + 1 - ranks
+    return depths, np.cumsum(np.bincount(depths[problem.copies], minlength=1))
 
 
 def broken_quotas(problem: Problem, bundles: Sequence[Sequence[int]]) -> Iterator[BrokenQuota]:

@@ -22,6 +22,8 @@ def verdict(certificate: Certificate) -> str:
     sentences = ["This allocation is not fair."]
     if wronged:
         sentences.append(f"The guarantee fails for {listed(wronged)}.")
+    if certificate.overcharged:
+        sentences.append(f"{listed(certificate.overcharged)} would pay more than they agreed to.")
     sentences += [
         f"The quota that {broken.rule} is broken: {broken.holder} has {broken.held}."
         for broken in certificate.broken_quotas

@@ -308,7 +308,7 @@ class Problem:
                 places[positions[tier]] = place
         for name in person.cannot:
             places[positions[name]] = len(ranking) + 1
-        stated = np.array(places)
+        stated = np.array(places, dtype=np.intp)
         return np.cumsum(np.bincount(stated) > 0, dtype=np.int16).take(stated)
 
     def bundle_positions(self, owners: Owners) -> list[list[int]]:

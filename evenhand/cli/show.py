@@ -11,10 +11,10 @@ from click import style
 
 from evenhand.solver import phrases
 from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.estate.settlement import Settlement
 from evenhand.solver.explanation import explain, verdict
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
-from evenhand.solver.settlement import Settlement
 
 if TYPE_CHECKING:
     from evenhand.audit.report import Report
@@ -30,7 +30,7 @@ def result(found: Result) -> str:
 
 
 def _sections(found: Result) -> Iterator[str]:
-    problem, certificate = found.problem, found.certificate
+    problem, certificate = found.shared, found.certificate
     if problem.title:
         yield style(problem.title, bold=True)
     yield style(_wrapped(verdict(certificate)), fg="green" if certificate.fair else "red")
@@ -42,6 +42,9 @@ def _sections(found: Result) -> Iterator[str]:
     if found.lottery and found.draw:
         yield _odds(found.lottery)
         yield f"Drawn: outcome {found.draw.outcome}, under commitment {found.draw.commitment}."
+    aside = [(f"Left to {name}, outside the shares", own) for name, own in found.bequests.items()]
+    aside += [("Nobody wants, so sold", found.sold), ("Nobody wants, so donated", found.donated)]
+    yield from (_wrapped(f"{why}: {phrases.bundle(own)}", "", "  ") for why, own in aside if own)
     if found.settlement:
         yield _settlement(found.settlement)
     if found.picking_sequence:
@@ -64,9 +67,12 @@ def _odds(lottery: Lottery) -> str:
 
 
 def _settlement(settlement: Settlement) -> str:
-    lines = [f"The appraisals come to {settlement.total:,}. To even them out:"]
-    lines += [f"  {p.payer} pays {p.payee} {p.amount:,}" for p in settlement.payments]
-    return "\n".join(lines if settlement.payments else [*lines, "  nobody pays anything"])
+    money = settlement.currency.written
+    what = "With the cash and sales, the" if settlement.pays_out else "The"
+    lines = [f"  The estate pays {a.name} {money(a.cash)}" for a in settlement.people if a.cash]
+    lines += [f"  {p.payer} pays {p.payee} {money(p.amount)}" for p in settlement.payments]
+    heading = f"{what} appraisals come to {money(settlement.total)}. To even them out:"
+    return "\n".join([heading, *(lines or ["  nobody pays anything"])])
 
 
 def rota(periods: Sequence[Period]) -> str:

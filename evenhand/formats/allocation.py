@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -15,8 +16,9 @@ from evenhand.formats.options import File
 from evenhand.formats.reader import looks_like_json, text_of
 from evenhand.solver.draw import Draw
 from evenhand.solver.errors import BadInput
+from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.lottery import Lottery
-from evenhand.solver.phrases import counted
+from evenhand.solver.phrases import counted, listed
 from evenhand.solver.problem import Guarantee, Owners, Problem
 from evenhand.solver.result import Optimality, Result
 
@@ -33,7 +35,10 @@ def read_allocation_file(problem: Problem, file: File) -> Owners:
 
 
 def read_allocation(problem: Problem, data: object) -> Owners:
-    """From a result, or a bare object of bundles. Every copy must be given exactly once."""
+    """From a result, or a bare object of bundles. Each shared copy must be given exactly once.
+
+    A bequest may be left out, or be with the person whose it is.
+    """
     if isinstance(data, dict) and isinstance(data.get("allocation"), dict):
         data = data["allocation"]
     if not isinstance(data, dict):
@@ -54,22 +59,38 @@ def _owners(
     problem: Problem, entries: Iterable[tuple[str, object, object]], faults: Faults
 ) -> Owners:
     people, items = Names("person", problem.person_positions), Names("item", problem.item_positions)
-    holders: dict[str, list[int]] = {item.name: [] for item in problem.items}
+    division = divide(problem)
+    holders: dict[str, list[int]] = {item.name: [] for item in division.shared.items}
+    bequests = Counter((name, item) for name, own in division.bequests.items() for item in own)
     for place, person, item in entries:
         with faults.at(place):
             name, holder = items.resolve(item), problem.person_positions[people.resolve(person)]
+            if name not in holders:
+                bequest = problem.people[holder].name, name
+                if not bequests[bequest]:
+                    raise Invalid(_why_not_shared(division, name))
+                bequests[bequest] -= 1
+                continue
             count = problem.items[problem.item_positions[name]].count
             if len(holders[name]) == count:
                 copies = counted(count, "copy", "copies")
                 raise Invalid(f"{quoted(name)} is given out too often: it has {copies}.")
             holders[name].append(holder)
     faults.raise_any()
-    for thing in problem.items:
+    for thing in division.shared.items:
         if missing := thing.count - len(holders[thing.name]):
             copies = counted(missing, "copy", "copies")
             faults.add("allocation", f"Nobody is given {quoted(thing.name)} ({copies}).")
     faults.raise_any()
     return tuple(holder for held in holders.values() for holder in held)
+
+
+def _why_not_shared(division: Division, name: str) -> str:
+    item = division.problem.items[division.problem.item_positions[name]]
+    if item.to:
+        copies = counted(item.count, "copy", "copies")
+        return f"{quoted(name)} ({copies}) is for {listed(item.to)}, and is not shared out."
+    return f"No ranking names {quoted(name)}, so it is {'sold' if division.sold else 'given away'}."
 
 
 def read_lottery(problem: Problem, method: str, outcomes: list[dict[str, Any]]) -> Lottery:

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
@@ -36,11 +36,11 @@ class Table:
 
 def result_tables(result: Result) -> list[Table]:
     """The allocation and its certificate, then the odds and the settlement where there are any."""
-    problem = result.problem
+    positions = result.shared.item_positions
     held: list[Sequence[Value]] = []
-    for ranks, (person, items) in zip(problem.ranks, result.allocation.items(), strict=True):
+    for ranks, (person, items) in zip(result.shared.ranks, result.allocation.items(), strict=True):
         held += [
-            (person, item, copies, int(ranks[problem.item_positions[item]]))
+            (person, item, copies, int(ranks[positions[item]]) if item in positions else None)
             for item, copies in Counter(items).items()
         ] or [(person, None, None, None)]
     verdicts = [
@@ -58,12 +58,27 @@ def result_tables(result: Result) -> list[Table]:
             for item, chance in chances.items()
         ]
         tables.append(Table("Odds", ("Person", "Item", "Expected copies", "Exactly"), odds))
+    return [*tables, *_estate_tables(result)]
+
+
+def _estate_tables(result: Result) -> Iterator[Table]:
     if settlement := result.settlement:
         accounts = [(a.name, a.appraised, a.due, a.pays) for a in settlement.people]
-        payments = [(p.payer, p.payee, p.amount) for p in settlement.payments]
-        tables.append(Table("Settlement", ("Person", "Appraised", "Due", "Pays"), accounts))
-        tables.append(Table("Payments", ("From", "To", "Amount"), payments))
-    return tables
+        payments = [("The estate", a.name, a.cash) for a in settlement.people if a.cash]
+        payments += [(p.payer, p.payee, p.amount) for p in settlement.payments]
+        unit = f" ({settlement.currency.code})" if settlement.currency.code else ""
+        amounts = [f"{heading}{unit}" for heading in ("Appraised", "Due", "Pays")]
+        yield Table("Settlement", ("Person", *amounts), accounts)
+        yield Table("Payments", ("From", "To", f"Amount{unit}"), payments)
+    division = result.division
+    for name, items in (
+        ("Bequests", division.bequeathed),
+        ("Sold", division.sold),
+        ("Donated", division.donated),
+    ):
+        if items:
+            rows = [(item.name, item.count, item.value, listed(item.to) or None) for item in items]
+            yield Table(name, ("Item", "Copies", "Value", "To"), rows)
 
 
 def rota_tables(
@@ -110,12 +125,18 @@ def _guarded(value: Value) -> Value:
     return f"'{value}" if risky else value
 
 
+def _places(amount: Decimal) -> int:
+    """An amount has as many decimals as its currency, and none has more than four."""
+    return min(max(-int(amount.as_tuple().exponent), 0), 4)
+
+
 def _xlsx(tables: Sequence[Table]) -> bytes:
     import xlsxwriter  # Slow to import, and of no use to a plain solve.
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        bold, money = workbook.add_format({"bold": True}), workbook.add_format({"num_format": 4})
+        bold = workbook.add_format({"bold": True})
+        money = [workbook.add_format({"num_format": f"#,##{0:.{n}f}"}) for n in range(5)]
         as_text = workbook.add_format({"num_format": "@"})
         for table in tables:
             if len(table.rows) >= _XLSX_ROWS or len(table.header) > _XLSX_COLUMNS:
@@ -126,7 +147,7 @@ def _xlsx(tables: Sequence[Table]) -> bytes:
                     if isinstance(value, str) and value:
                         sheet.write_string(row, column, value, as_text if row else bold)
                     elif value not in (None, ""):
-                        style = money if isinstance(value, Decimal) else None
+                        style = money[_places(value)] if isinstance(value, Decimal) else None
                         sheet.write_number(row, column, value, style)
             sheet.freeze_panes(1, 1)
             sheet.autofit()

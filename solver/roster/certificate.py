@@ -48,7 +48,8 @@ def certify_duties(
         load.certify(position, guarantee, forbidden.get(person.name, ()))
         for position, person in enumerate(problem.people)
     )
-    return Certificate(guarantee, tuple(people), _broken_quotas(checker.attendance, duties), broken)
+    quotas = _broken_quotas(checker.attendance, duties)
+    return Certificate(guarantee, tuple(people), quotas, broken_rules=broken)
 
 
 class Load:
