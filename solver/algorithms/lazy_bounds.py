@@ -12,7 +12,13 @@ from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.network import Network
 
 SHORT_CHAIN = 60
-"""A chain of at most so many links is enforced from the start."""
+"""A chain of at most so many links can be enforced whole, at a bearable price."""
+
+FEW_LINKS = 2_000
+"""Up to here, short chains are enforced from the start."""
+
+_MOST_BROKEN = 0.1
+"""Where costs follow the rankings, few bounds break. Beyond this part, laziness does not pay."""
 
 
 class LazyBounds:
@@ -21,8 +27,8 @@ class LazyBounds:
     def __init__(self, network: Network) -> None:
         self._chains = chains = network.chains
         self._ends = np.flatnonzero(chains.successors == chains.sink)
-        long = np.bincount(chains.person)[chains.person] > SHORT_CHAIN
-        self._waived = long & network.one_arc_per_link
+        self._long = np.bincount(chains.person)[chains.person] > SHORT_CHAIN
+        self._waived = (self._long | (chains.sink > FEW_LINKS)) & network.one_arc_per_link
         self._waived[self._ends] = False
 
     def min_cost_circulation(self, arcs: flow.Arcs, costs: Integers) -> Integers | None:
@@ -39,6 +45,8 @@ class LazyBounds:
             miss = np.maximum(held - arcs.upper[links], arcs.lower[links] - held)
             if miss.max() <= 0:
                 return amounts
+            if np.mean(miss > 0) > _MOST_BROKEN:
+                waived &= self._long
             # The worst link of a broken stretch tends to mend its neighbours too.
             waived &= ~((miss > 0) & (miss >= np.roll(miss, 1)) & (miss > np.roll(miss, -1)))
 
