@@ -7,6 +7,7 @@ a negative reduced cost joins in, and when none has one the flow is optimal for 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from evenhand.solver.algorithms.lazy_bounds import LazyBounds
 from evenhand.solver.algorithms.network import Network
 from evenhand.solver.algorithms.search import Infeasible
 from evenhand.solver.algorithms.shortlist import blocks, first_guess, shortlist
+from evenhand.solver.optimality import Potentials, Step
 from evenhand.solver.result import Optimality
 
 FEW_PAIRS = 10_000
@@ -92,6 +94,20 @@ class FlowSearch:
             active |= shortlist(optimum.reduced_costs, open_pairs, wanted)
             optimum, wanted = self._solve(active, pairs, arcs), wanted + wanted // 4
         self._optimum, self.holdings = optimum, optimum.holdings
+
+    def potentials(self) -> Potentials:
+        """The dual of the last `minimise`. If that was the only one, they prove it optimal."""
+        chains = self._network.chains
+        if self._optimum is None:
+            return {}
+        nodes = self._optimum.potentials
+        above_sink = nodes[chains.sink] - nodes[: chains.sink]
+        links = np.flatnonzero(nodes[: chains.sink] != nodes[chains.successors])
+        people, steps = chains.instance.problem.people, defaultdict[str, list[Step]](list)
+        columns = (column[links].tolist() for column in (chains.person, chains.size, above_sink))
+        for person, size, potential in zip(*columns, strict=True):
+            steps[people[chains.instance.people[person]].name].append(Step(size, potential))
+        return dict(steps)
 
     def _first_optimum(self, pairs: Integers, arcs: Integers) -> tuple[Mask, _Optimum]:
         """A flow on promising pairs, with those of a known allocation so that there is one."""
