@@ -103,16 +103,12 @@ class Certificate:
     broken_quotas: tuple[BrokenQuota, ...]
     overcharged: tuple[str, ...] = ()
     """Those whom the settlement asks for more than their `max_payment`."""
-
-    @property
-    def fair(self) -> bool:
-        broken = self.broken_quotas or self.overcharged
     broken_rules: tuple[Breach, ...] | None = None
     """None where no duties were looked at, but only a bag of items."""
 
     @property
     def fair(self) -> bool:
-        broken = self.broken_quotas or self.broken_rules
+        broken = self.broken_quotas or self.overcharged or self.broken_rules
         return all(person.fair for person in self.people) and not broken
 
     def to_dict(self) -> dict[str, Any]:
