@@ -100,7 +100,7 @@ def test_two_organisers_do_not_silently_overwrite_each_other(world):
     mistaken = second.post(edit, form | {"title": "Second", "add": "people"})
     refused = second.post(edit, inputs(mistaken))
     assert (refused.status_code, stored(world, problem)["title"]) == (409, "First")
-    assert "Organiser <organiser@co-op.example> changed this problem" in words(refused)
+    assert "Organiser <organiser@co-op.example> changed this" in words(refused)
     second.post(edit, inputs(refused))
     assert stored(world, problem)["title"] == "Second"
 
@@ -111,7 +111,13 @@ def test_answers_given_during_an_edit_are_kept(world):
     form = inputs(browser.get(edit))
     rank(world, link, [["Bins"]])
     world.browser().post(f"{link}/absences", {"from": "2027-02-01", "until": "2027-02-03"})
-    assert browser.post(edit, form | {"people[0].away": "2027-03-01"}).status_code == 303
+    assert (
+        browser.post(
+            edit,
+            form | {"people[0].away[0].repeat": "daily", "people[0].away[0].from": "2027-03-01"},
+        ).status_code
+        == 303
+    )
     person = stored(world, problem)["people"][0]
     assert (person["ranking"], [away["from"] for away in person["away"]]) == (
         ["Bins"],

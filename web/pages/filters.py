@@ -16,6 +16,7 @@ from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
+from evenhand.web.pages.editor import patterns, sentences
 from evenhand.web.pages.forms import form_key
 from evenhand.web.pages.words import words
 
@@ -31,6 +32,7 @@ def install(app: Flask) -> None:
     # Not trim_blocks: it eats the only space between a sentence that ends in a tag and the next.
     app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(may=may, fault_at=fault_at, form_key=form_key, words=words)
+    app.jinja_env.globals.update(patterns=patterns, sentences=sentences)
     said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
     for function in (*said, bundle, when, dates, money, signed, purpose, ranking, long_number):
         app.add_template_filter(function)

@@ -24,8 +24,9 @@ _WORDS = {
 }
 
 
-def words(subject: Problem | StoredProblem) -> Words:
-    """A stored row does not hold its schedule, so pass the problem itself where it is at hand."""
-    found = _WORDS[subject.kind]
+def words(subject: Problem | StoredProblem | str) -> Words:
+    """For a problem, its row or its kind. Only the problem itself can show that it is a rota."""
+    kind = subject if isinstance(subject, str) else subject.kind
+    found = _WORDS[Kind.GOODS if kind == Kind.GOODS else Kind.CHORES]
     repeats = isinstance(subject, Problem) and subject.schedule
     return replace(found, whole="rota") if repeats else found

@@ -12,6 +12,7 @@ function localiseTimes() {
 
 // The summary of faults takes the focus, and each fault with a field on this page links to it.
 function showFaults(summary) {
+  all("details:has(.fault)").forEach((part) => (part.open = true));
   for (const item of all("[data-place]")) {
     const field = item.dataset.place && document.getElementById(item.dataset.place);
     if (!field) continue;
@@ -88,6 +89,12 @@ async function copy(button) {
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) print();
   if (target.closest("[data-copy]")) copy(target.closest("[data-copy]"));
+});
+
+// A list of dates always ends in a blank one.
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches("[data-grows] > :last-child") || !target.value) return;
+  target.after(Object.assign(target.cloneNode(), { value: "" }));
 });
 
 // A double click sends a form once. After a few seconds, a further click is taken as meant.

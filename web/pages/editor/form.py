@@ -7,109 +7,104 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from werkzeug.datastructures import MultiDict
+
 from evenhand.formats.document import check_size, read_document
-from evenhand.formats.document_out import to_document, write_ranking
-from evenhand.formats.lists import join_absences, join_list, split_absences, split_list
+from evenhand.formats.document_out import as_object, to_document, write_ranking
+from evenhand.formats.faults import Faults
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
-from evenhand.solver.problem import REST, Person, Problem
+from evenhand.solver.problem import REST, Problem
+from evenhand.web.pages.editor import costs, pasting
+from evenhand.web.pages.editor.rows import Row
+from evenhand.web.pages.editor.tables import RULE_SORTS, TABLES, WHOLE, as_list, kept_days
 
-MAX_COST_CELLS = 1_500
-"""A larger grid of costs is edited in the workbook, and the form leaves it as it is."""
-
-_COLUMNS = {
-    "items": ("name", "count", "value", "categories"),
-    "people": ("name", "share", "cannot", "groups", "from", "until", "away"),
-    "quotas": ("category", "group", "min", "max"),
+_PLACE = re.compile(r"(items|people|quotas|rules)\[(\d+)\](?:\.(\w+)(?:\[(\d+)\](?:\.(\w+))?)?)?")
+_NAMING = {
+    "to": "people",
+    "together": "people",
+    "apart": "people",
+    "who": "people",
+    "cannot": "items",
+    "what": "items",
 }
-_ROW_FIELD = re.compile(r"(items|people|quotas)\[(\d{1,5})\]\.(\w+)")
-
-Row = dict[str, str]
-"""A row's fields. `was` is the name that it had, and `remove` marks it to go."""
+"""The fields that hold names, and whose those are."""
 
 
 @dataclass
 class ProblemForm:
-    """A field is named for its place in the document: `title`, `people[2].share`."""
-
-    single: dict[str, str] = field(default_factory=lambda: {"kind": "chores"})
-    rows: dict[str, list[Row]] = field(default_factory=lambda: {name: [] for name in _COLUMNS})
+    top: Row = field(default_factory=lambda: Row.of(kind="chores"))
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemForm:
-        form = cls({"title": problem.title, "kind": problem.kind.value, "seed": problem.seed})
-        form.rows["items"] = [
-            _row(was=i.name, name=i.name, count=i.count, value=i.value, categories=i.categories)
-            for i in problem.items
-        ]
-        form.rows["people"] = [_person_row(person) for person in problem.people]
-        form.rows["quotas"] = [_row(**vars(quota)) for quota in problem.quotas]
-        if objective := problem.objective:
-            stated = _row(sense=objective.sense, default=objective.default)
-            form.single |= {f"objective.{name}": text for name, text in stated.items()}
-            for p, person in enumerate(problem.people if form.shows_costs else ()):
-                for item, cost in objective.values.get(person.name, {}).items():
-                    form.single[f"cost-{p}-{problem.item_positions[item]}"] = str(cost)
-        return form
+        document = to_document(problem)
+        top = WHOLE.row(document)
+        for name, table in TABLES.items():
+            for entry in map(as_object, document.get(name, ())):
+                top.rows(name).append(row := table.row(entry))
+                row.put("was", entry.get("name"))
+                if name == "people":
+                    row.put("share", entry.get("share", 1))
+                elif name == "rules":
+                    row.put("sort", next(sort for sort in RULE_SORTS if sort in entry))
+        costs.fill(top, problem)
+        return cls(top)
 
     @classmethod
-    def posted(cls, fields: Mapping[str, str]) -> ProblemForm:
-        form = cls()
-        numbered: dict[tuple[str, int], Row] = {}
-        for name, text in fields.items():
-            if match := _ROW_FIELD.fullmatch(name):
-                numbered.setdefault((match[1], int(match[2])), {})[match[3]] = text
-            else:
-                form.single[name] = text
-        for (table, _), row in sorted(numbered.items()):
-            form.rows[table].append(row)
-        for table in ("items", "people"):
-            form._take_pasted(table)
-        return form
+    def posted(cls, fields: MultiDict[str, str]) -> ProblemForm:
+        top = Row.posted(fields)
+        weight = "value" if top.text("kind") == "goods" else "effort"
+        top.rows("items").extend(pasting.pasted_items(fields.get("pasted_items", ""), weight))
+        top.rows("people").extend(pasting.pasted_people(fields.get("pasted_people", "")))
+        return cls(top)
 
     @property
     def shows_costs(self) -> bool:
-        return 0 < len(self.rows["people"]) * len(self.rows["items"]) <= MAX_COST_CELLS
+        return costs.fits(self.top)
 
-    @property
-    def has_days(self) -> bool:
-        """A file can give first days and absences before there is a schedule for them."""
-        return any(row.get(day) for row in self.rows["people"] for day in ("from", "until", "away"))
-
-    def _take_pasted(self, table: str) -> None:
-        """A row for each line. Cells pasted from a spreadsheet fill its columns in order."""
-        for line in self.single.pop(f"pasted_{table}", "").splitlines():
-            if line.strip():
-                cells = re.sub(r"^\s*[-*•]\s+", "", line).split("\t")
-                self.rows[table].append(dict(zip(_COLUMNS[table], cells, strict=False)))
-
-    def _kept(self, table: str) -> dict[int, Row]:
-        return {
-            position: row
-            for position, row in enumerate(self.rows[table])
-            if not row.get("remove") and (row.get("was") or any(map(str.strip, row.values())))
-        }
+    def uses(self, table: str, *columns: str) -> bool:
+        """Whether any row has something in one of these columns."""
+        return any(
+            row.has_any(columns) or any(map(row.tables.get, columns))
+            for row in self.top.rows(table)
+        )
 
     def renamed(self, table: str) -> dict[str, str]:
         """The old and new name of everything that stays."""
-        rows = self._kept(table).values()
-        return {row["was"]: tidy(row.get("name", "")) for row in rows if row.get("was")}
+        rows = self.top.kept(table).values()
+        return {row.text("was"): tidy(row.text("name")) for row in rows if row.text("was")}
 
-    def problem(self, base: Problem | None, latest: Problem | None) -> Problem:
+    def changed_names(self, table: str) -> dict[str, str | None]:
+        """None for what is removed, so that a new row with its name is not taken for it."""
+        stays, were = self.renamed(table), (row.text("was") for row in self.top.rows(table))
+        return {old: stays.get(old) for old in were if old and stays.get(old) != old}
+
+    def add(self, place: str) -> None:
+        """A row in the table at `people` or `items[2].when`, or a rule such as `rules.max`."""
+        table, _, sort = place.partition(".")
+        if inner := re.fullmatch(r"(items|people)\[(\d{1,5})\]", table):
+            for row in self.top.rows(inner[1])[int(inner[2]) :][:1]:
+                row.rows(sort).append(Row.of(repeat="daily" if sort == "away" else "weekly"))
+        elif table == "rules" and sort in RULE_SORTS:
+            self.top.rows(table).append(Row.of(sort=sort))
+        elif table in TABLES and table != "rules":
+            self.top.rows(table).append(Row())
+
+    def problem(self, base: Problem | None = None, latest: Problem | None = None) -> Problem:
         """What the form says. It was filled from `base`; participants may since have made `latest`.
 
         Raises `BadInput`, with each fault at its field.
         """
-        check_size(len(self._kept("people")), len(self._kept("items")))
-        stored, items = to_document(latest) if latest else {}, self.renamed("items")
-        document = {
-            **{name: self.single.get(name) for name in ("title", "kind", "seed")},
-            "items": [_entry(row, "items") for row in self._kept("items").values()],
-            "people": [_person(row, base, latest, items) for row in self._kept("people").values()],
-            "quotas": [_entry(row, "quotas") for row in self._kept("quotas").values()],
-            "objective": self._objective(stored.get("objective", {}), items),
-            "schedule": stored.get("schedule"),
-        }
+        check_size(len(self.top.kept("people")), len(self.top.kept("items")))
+        shown, stored = (to_document(problem) if problem else {} for problem in (base, latest))
+        faults, names = Faults(), {table: self.renamed(table) for table in ("people", "items")}
+        document = WHOLE.entry(self.top, "", faults, shown, stored)
+        for table in TABLES:
+            document[table] = self._entries(table, shown, stored, names, faults)
+        document["objective"] = costs.read(self.top, stored.get("objective", {}), **names)
+        if latest:
+            self._carry_rankings(document["people"], latest, names["items"])
+        faults.raise_any()
         try:
             problem = read_document(document)
         except BadInput as error:
@@ -117,94 +112,76 @@ class ProblemForm:
         self._refuse_doubtful_shares(problem)
         return problem
 
+    def _entries(
+        self,
+        table: str,
+        shown: Mapping[str, Any],
+        stored: Mapping[str, Any],
+        names: Mapping[str, Mapping[str, str]],
+        faults: Faults,
+    ) -> list[dict[str, Any]]:
+        """People and items are known by the names that they had, and the rest by position."""
+        before, now = (
+            {e.get("name", n): e for n, e in enumerate(map(as_object, document.get(table, ())))}
+            for document in (shown, stored if table in names else shown)
+        )
+        entries = []
+        for position, row in self.top.kept(table).items():
+            key, place = row.text("was") if table in names else position, f"{table}[{position}]"
+            was = before.get(key, {})
+            entry = TABLES[table].entry(row, place, faults, was, now.get(key, was))
+            if table == "rules" and (sort := row.text("sort")) not in entry:
+                faults.add(f"{place}.{sort}", "Fill this in, or remove the rule.")
+            for column in _NAMING.keys() & entry.keys():
+                entry[column] = _followed(column, entry[column], was.get(column), names)
+            entries.append(entry)
+        return entries
+
+    def _carry_rankings(
+        self, entries: list[dict[str, Any]], latest: Problem, items: Mapping[str, str]
+    ) -> None:
+        for row, entry in zip(self.top.kept("people").values(), entries, strict=True):
+            entry.pop("ranking", None)
+            position = latest.person_positions.get(row.text("was"))
+            if position is not None and (person := latest.people[position]).ranking:
+                entry["ranking"] = write_ranking(person.with_items(items).ranking or (REST,))
+
     def _refuse_doubtful_shares(self, problem: Problem) -> None:
         """Beside a half and a quarter, a blank would count as 1 and get the most of all."""
-        blank = [n for n, row in self._kept("people").items() if not row.get("share", "").strip()]
+        blank = [n for n, row in self.top.kept("people").items() if not row.text("share")]
         if blank and any(0 < person.share < 1 for person in problem.people):
             message = "Fill in this share: others are fractions, and a blank would count as 1."
             raise BadInput(Fault(f"people[{n}].share", message) for n in blank)
 
-    def _objective(self, stored: dict[str, Any], items: dict[str, str]) -> dict[str, Any] | None:
-        people = self.renamed("people")
-        values = {
-            people[person]: {items[item]: cost for item, cost in row.items() if item in items}
-            for person, row in stored.get("values", {}).items()
-            if person in people
-        }
-        for name, (person, item) in self._cost_fields().items():
-            values.setdefault(person, {}).pop(item, None)
-            if self.single[name].strip():
-                values[person][item] = self.single[name]
-        values = {person: row for person, row in values.items() if row}
-        default = self.single.get("objective.default", "").strip() or None
-        if not values and default is None:
-            return None
-        return {"sense": self.single.get("objective.sense"), "default": default, "values": values}
-
-    def _cost_fields(self) -> dict[str, tuple[str, str]]:
-        people, items, found = self._kept("people"), self._kept("items"), {}
-        for name in self.single:
-            cell = re.fullmatch(r"cost-(\d{1,5})-(\d{1,5})", name)
-            if cell and (person := people.get(int(cell[1]))) and (item := items.get(int(cell[2]))):
-                found[name] = tidy(person.get("name", "")), tidy(item.get("name", ""))
-        return found
-
     def _at_field(self, fault: Fault) -> Fault:
-        if match := re.match(r"(items|people|quotas)\[(\d+)\](?:\.(\w+))?", fault.place):
-            position = list(self._kept(match[1]))[int(match[2])]
-            column = match[3] if match[3] in _COLUMNS[match[1]] else _COLUMNS[match[1]][0]
-            return Fault(f"{match[1]}[{position}].{column}", fault.message)
         if fault.place.startswith("objective.values"):
-            cells = {
-                f'objective.values["{p}"]["{i}"]': n for n, (p, i) in self._cost_fields().items()
-            }
-            who = fault.place.removeprefix("objective.values[").split("]")[0]
-            return Fault(cells.get(fault.place, "objective.default"), f"{who}: {fault.message}")
-        return Fault(
-            {"items": "pasted_items", "people": "people[0].name"}.get(fault.place, fault.place),
-            fault.message,
-        )
+            return costs.at_cell(self.top, fault)
+        if not (match := _PLACE.match(fault.place)):
+            lists = {"items": "pasted_items", "people": "people[0].name"}
+            return Fault(lists.get(fault.place, fault.place), fault.message)
+        table, number, column, inner, leaf = match.groups()
+        position, row = list(self.top.kept(table).items())[int(number)]
+        place = f"{table}[{position}]"
+        if column in TABLES[table].days and (
+            days := list(kept_days(row, column))[int(inner or 0) :]
+        ):
+            place += f".{column}[{days[0]}].{'repeat' if leaf in (None, 'rrule') else leaf}"
+        elif column in TABLES[table].columns:
+            place += f".{column}"
+        else:
+            place += f".{row.text('sort') or TABLES[table].columns[0]}"
+        return Fault(place, fault.message)
 
 
-def _row(**values: Any) -> Row:
-    return {
-        name: join_list(value) if isinstance(value, tuple) else "" if value is None else str(value)
-        for name, value in values.items()
-    }
+def _followed(column: str, value: Any, shown: Any, names: Mapping[str, Mapping[str, str]]) -> Any:
+    """Names after the form's renames. One that is typed afresh may be a new name already.
 
-
-def _person_row(person: Person) -> Row:
-    stated = {name: getattr(person, name) for name in ("name", "share", "cannot", "groups")}
-    days = {"from": person.first_day, "until": person.last_day, "away": join_absences(person.away)}
-    return _row(was=person.name, **stated, **days)
-
-
-def _entry(row: Row, table: str) -> dict[str, Any]:
-    readers: dict[str, Any] = dict.fromkeys(("categories", "cannot", "groups"), split_list)
-    readers["away"] = split_absences
-    filled = (column for column in _COLUMNS[table] if row.get(column, "").strip())
-    return {column: readers.get(column, str)(row[column]) for column in filled}
-
-
-def _person(
-    row: Row, base: Problem | None, latest: Problem | None, items: dict[str, str]
-) -> dict[str, Any]:
-    """The row, with the ranking that the form never shows and any absence told meanwhile."""
-    entry, was = _entry(row, "people"), row.get("was", "")
-    if not (base and latest and was in base.person_positions and was in latest.person_positions):
-        return entry
-    shown = _person_row(base.people[base.person_positions[was]])
-    person = (stored := latest.people[latest.person_positions[was]]).with_items(items)
-    entry["ranking"] = write_ranking(person.ranking or ((REST,) if stored.ranking else ()))
-    typed_bars = entry.get("cannot", [])
-    entry["cannot"] = [
-        name if name in items.values() else items.get(name, name) for name in typed_bars
+    A bar from something removed goes with it. Any other such name stays, to be reported.
+    """
+    renamed, old = names[_NAMING[column]], as_list(shown)
+    followed = [
+        name if name not in old and name in renamed.values() else renamed.get(name, name)
+        for name in as_list(value)
+        if not (column == "cannot" and name in old and name not in renamed)
     ]
-    if row.get("cannot", "") == shown["cannot"]:
-        entry["cannot"] = list(person.cannot)
-    seen, typed = split_absences(shown["away"]), entry.get("away", [])
-    now = split_absences(join_absences(person.away))
-    entry["away"] = [a for a in typed if a in now or a not in seen] + [
-        a for a in now if a not in seen + typed
-    ]
-    return entry
+    return followed if isinstance(value, list) else followed[0]

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import flash, render_template, request
+from flask import Response, flash, render_template, request
 
 from evenhand.store.accounts.tables import Role
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, writing
+from evenhand.web.pages.editor import sentences
 from evenhand.web.pages.editor.form import ProblemForm
+from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import field, go, once, or_again, whole
 from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("editor")
 
-_ROWS_ADDED = {"people": 3, "quotas": 1}
+_PEOPLE_AT_A_TIME = 3
 
 
 @blueprint.get("/problems/new")
@@ -27,16 +30,37 @@ def edit(problem_id: str | None = None) -> str:
         row = scope.get(StoredProblem, problem_id) if problem_id else None
         scope.require(Role.ORGANISER)
         problem = problems.version(scope, row).problem if row else None
+        rota = scope.find(Rota, row.id) if row else None
     if request.form:
         form = ProblemForm.posted(request.form)
     else:
         form = ProblemForm.of(problem) if problem else ProblemForm()
-    for table, count in _ROWS_ADDED.items():
-        if field("add") == table or not form.rows[table]:
-            form.rows[table] += [{} for _ in range(count)]
+    dated = bool(problem and problem.schedule) or _speaks_of_days(form)
+    if not dated and (field("add") == "people" or not form.top.rows("people")):
+        form.top.rows("people").extend(Row() for _ in range(_PEOPLE_AT_A_TIME))
+    else:
+        form.add(field("add"))
     return render_template(
-        "problems/edit.html", row=row, form=form, is_rota=bool(problem and problem.schedule)
+        "editor/dated.html" if dated else "editor/plain.html",
+        row=row,
+        problem=problem,
+        rota=rota,
+        form=form,
     )
+
+
+def _speaks_of_days(form: ProblemForm) -> bool:
+    """A file can give days and rules before there is a schedule for them."""
+    people = form.uses("people", "from", "until", "away", "unavailable", "carried")
+    return people or form.uses("items", "when") or bool(form.top.rows("rules"))
+
+
+@blueprint.get("/editor/sentence/<any(items, people, rules):table>")
+def sentence(table: str) -> Response:
+    """How the one row in the query reads."""
+    row = next(iter(Row.posted(request.args).rows(table)), Row())
+    said = sentences.row_sentence(table, row, request.args.get("effort_unit", ""))
+    return Response(said, mimetype="text/plain")
 
 
 @blueprint.post("/problems/new")
@@ -44,10 +68,10 @@ def edit(problem_id: str | None = None) -> str:
 def create() -> Any:
     if field("add"):
         return edit()
-    frozen = Frozen.of(ProblemForm.posted(request.form).problem(None, None))
+    frozen = Frozen.of(ProblemForm.posted(request.form).problem())
     with writing() as scope:
         problem_id = once(scope, lambda: problems.create(scope, frozen).id)
-    flash("Saved. Next, send each person their link so that they can rank the items.")
+    flash("Saved. Next, send each person their link so that they can say what they prefer.")
     return go("problems.show", problem_id=problem_id)
 
 
@@ -61,15 +85,12 @@ def save(problem_id: str) -> Any:
         row = scope.get(StoredProblem, problem_id)
         scope.require(Role.ORGANISER)
         problems.require_unedited(scope, row, whole("seen", 1))
-        base = whole("base", 1)
-        problem = form.problem(
-            problems.version(scope, row, base).problem, problems.version(scope, row).problem
-        )
+        base = problems.version(scope, row, whole("base", 1)).problem
+        problem = form.problem(base, problems.version(scope, row).problem)
         renamed = {
-            sort: changes
-            for sort in ("people", "items")
-            if (changes := {old: new for old, new in form.renamed(sort).items() if old != new})
+            sort: names for sort in ("people", "items") if (names := form.changed_names(sort))
         }
         problems.revise(scope, row.id, Frozen.of(problem), row.version, renamed)
+        is_rota = scope.find(Rota, row.id) is not None
     flash("Saved.")
-    return go("problems.show", problem_id=problem_id)
+    return go("rotas.show" if is_rota else "problems.show", problem_id=problem_id)
