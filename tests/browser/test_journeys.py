@@ -4,28 +4,9 @@ from datetime import UTC, datetime, timedelta
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PHONE
+from tests.browser.steps import follow, links, press, see
 from tests.data import AAMAS, CASES, preflib
 from tests.world import PASSWORD
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-    page.wait_for_load_state()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
-    page.wait_for_load_state()
-
-
-def see(page, text):
-    expect(page.get_by_text(text).first).to_be_visible()
-
-
-def links(page):
-    press(page, "Send people their links")
-    see(page, "Private links")
-    return [field.input_value() for field in page.locator("input[readonly]").all()]
 
 
 def test_first_run_to_a_certificate_and_a_comparison(site):

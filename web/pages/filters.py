@@ -10,12 +10,14 @@ from fractions import Fraction
 from flask import Flask, g
 from markupsafe import Markup
 
+from evenhand.formats.schedule import time_zones
 from evenhand.solver import phrases
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
+from evenhand.web.pages import schedule_form
 from evenhand.web.pages.editor import patterns, sentences
 from evenhand.web.pages.forms import form_key
 from evenhand.web.pages.words import words
@@ -33,6 +35,7 @@ def install(app: Flask) -> None:
     app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(may=may, fault_at=fault_at, form_key=form_key, words=words)
     app.jinja_env.globals.update(patterns=patterns, sentences=sentences)
+    app.jinja_env.globals.update(time_zones=time_zones, custom_schedule=schedule_form.custom_row)
     said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
     for function in (*said, bundle, when, dates, money, signed, purpose, ranking, long_number):
         app.add_template_filter(function)

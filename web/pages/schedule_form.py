@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from datetime import datetime, timedelta
+
+from flask import request
+from werkzeug.datastructures import MultiDict
 
 from evenhand.formats.faults import Faults
 from evenhand.formats.schedule import read_schedule
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Schedule
+from evenhand.web.pages.editor.days import pattern_row, read_rrule
+from evenhand.web.pages.editor.rows import Row
 
 REPEATS = {
+    "hourly": "Every hour",
     "daily": "Every day",
     "weekly": "Every week",
     "fortnightly": "Every two weeks",
     "monthly": "Every month, on the same date",
     "month-end": "Every month, on its last day",
-    "custom": "By a rule of my own",
+    "custom": "In some other way",
 }
 _RULES = {
+    "hourly": "FREQ=HOURLY",
     "daily": "FREQ=DAILY",
     "weekly": "FREQ=WEEKLY",
     "fortnightly": "FREQ=WEEKLY;INTERVAL=2",
@@ -44,9 +50,17 @@ def fields_of(schedule: Schedule | None, now: datetime) -> dict[str, str]:
     }
 
 
-def read(fields: Mapping[str, str]) -> Schedule:
+def custom_row(rrule: str) -> Row:
+    """The controls under "In some other way", as they were posted or else as the rule has them."""
+    posted = Row.posted(request.form).rows("custom")
+    return posted[0] if posted else pattern_row(rrule) if rrule else Row.of(repeat="weekly")
+
+
+def read(fields: MultiDict[str, str]) -> Schedule:
     start, faults = fields.get("start", ""), Faults()
-    rule = _rule(fields.get("repeat", ""), start) or fields.get("rrule", "")
+    custom = next(iter(Row.posted(fields).rows("custom")), Row.of(rrule=fields.get("rrule")))
+    rule = _rule(fields.get("repeat", ""), start) or read_rrule(custom, "custom[0]", faults)
+    faults.raise_any()
     stated = {"start": start, "timezone": fields.get("timezone") or "UTC", "rrule": rule}
     if (schedule := read_schedule(stated, faults)) is None:
         raise BadInput(Fault(f.place.removeprefix("schedule."), f.message) for f in faults.errors)

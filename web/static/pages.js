@@ -57,11 +57,9 @@ function reloadOnChange({ poll, state, seconds }) {
 }
 
 function previewDates(schedule) {
-  const zone = schedule.querySelector("[name=timezone]");
-  zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
   let latest;
   const show = async () => {
-    const fields = [...schedule.querySelectorAll("[name]")].map((f) => [f.name, f.value]);
+    const fields = [...schedule.querySelectorAll("[name]:not([type=checkbox]), [name]:checked")].map((f) => [f.name, f.value]);
     const query = (latest = new URLSearchParams(fields));
     const answer = await fetch(`${schedule.dataset.preview}?${query}`);
     const dates = await answer.text();
@@ -120,6 +118,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 localiseTimes();
+for (const zone of all("[name=timezone]")) zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
 all("#faults").forEach(showFaults);
 keepFormKey(all("[name=once]"));
 all("[data-poll]").forEach((marker) => reloadOnChange(marker.dataset));

@@ -93,4 +93,6 @@ def save(problem_id: str) -> Any:
         problems.revise(scope, row.id, Frozen.of(problem), row.version, renamed)
         is_rota = scope.find(Rota, row.id) is not None
     flash("Saved.")
+    if problem.has_dates and problem.schedule and not is_rota:
+        return go("rotas.setup", problem_id=problem_id)
     return go("rotas.show" if is_rota else "problems.show", problem_id=problem_id)

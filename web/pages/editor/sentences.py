@@ -59,7 +59,7 @@ def person_sentence(person: Person) -> str:
         ("joins on", person.first_day and _day(person.first_day)),
         ("last day", person.last_day and _day(person.last_day)),
         ("in", person.groups and listed(person.groups)),
-        ("never", person.cannot and listed(person.cannot, 4)),
+        ("cannot take", person.cannot and listed(person.cannot, 4)),
         *(("not free", days_phrase(days)) for days in person.unavailable),
         *(("away", days_phrase(days)) for days in person.away),
     )

@@ -29,7 +29,9 @@ def index() -> str:
     archived = "archived" in request.args
     with reading() as scope:
         page = problems.listing(scope, cursor(), listed=not archived)
-        return render_template("problems/index.html", page=page, archived=archived)
+        among = scope.select(Rota).where(Rota.id.in_([row.id for row in page.rows]))
+        rotas = {rota.id for rota in scope.session.scalars(among)}
+        return render_template("problems/index.html", page=page, rotas=rotas, archived=archived)
 
 
 @blueprint.post("/examples/<any('flat-chores', inheritance):name>")

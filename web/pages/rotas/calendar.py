@@ -3,37 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from fractions import Fraction
-from itertools import dropwhile, islice
 from typing import Any
 
 from flask import Response, flash, render_template, request
 
-from evenhand.formats.schedule import time_zones
-from evenhand.solver.errors import BadInput
-from evenhand.solver.recurrence import spans
-from evenhand.solver.rota import Policy
-from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.paging import Cursor
 from evenhand.store.problems import problems
-from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.renames import Renames
-from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas import amendments, chores, ledgers, periods, rotas
+from evenhand.store.rotas import amendments, chores, ledgers, rotas
 from evenhand.store.rotas.ledgers import History
 from evenhand.store.rotas.tables import Action, Period, Rota, RotaState
 from evenhand.web import transfers
 from evenhand.web.context import reading, writing
-from evenhand.web.pages import forms, schedule_form
+from evenhand.web.pages import forms
 from evenhand.web.pages.charts import BalanceChart, balance_chart
 from evenhand.web.pages.forms import cursor, field, go, or_again
-from evenhand.web.pages.session import member_pages
+from evenhand.web.pages.rotas.blueprint import blueprint
 
-blueprint = member_pages("rotas")
-
-_PERIODS_ACROSS, _DATES_SHOWN = 6, 5
+_PERIODS_ACROSS = 6
 
 
 @blueprint.get("/rotas")
@@ -44,55 +33,6 @@ def index() -> str:
         return render_template(
             "rotas/index.html", page=rotas.listing(scope, cursor()), unused=unused
         )
-
-
-@blueprint.get("/problems/<problem_id>/rota")
-def setup(problem_id: str) -> str:
-    with reading() as scope:
-        row, rota = scope.get(StoredProblem, problem_id), scope.find(Rota, problem_id)
-        scope.require(Role.ORGANISER)
-        problem = problems.version(scope, row).problem
-        return render_template(
-            "rotas/setup.html",
-            row=row,
-            rota=rota,
-            settings=rotas.settings(scope, problem_id),
-            schedule=schedule_form.fields_of(problem.schedule, scope.now),
-            missing=problem.unanswered,
-            repeats=schedule_form.REPEATS,
-            zones=time_zones(),
-        )
-
-
-@blueprint.get("/rotas/preview")
-def preview() -> str:
-    """The next dates of the schedule in the query, as a piece of the form."""
-    try:
-        schedule = schedule_form.read(request.args)
-    except BadInput as error:
-        return render_template("rotas/preview.html", spans=[], fault=error.faults[0].message)
-    with reading() as scope:
-        rota = scope.find(Rota, request.args.get("rota", ""))
-        coming = periods.coming(scope, rota, schedule) if rota else spans(schedule)
-        first = list(islice(dropwhile(lambda span: span.end <= scope.now, coming), _DATES_SHOWN))
-    return render_template("rotas/preview.html", spans=first, rota=rota)
-
-
-@blueprint.post("/problems/<problem_id>/rota")
-@or_again(setup)
-def save(problem_id: str) -> Any:
-    with writing() as scope:
-        row = scope.get(StoredProblem, problem_id)
-        scope.require(Role.ORGANISER)
-        problem = replace(
-            problems.version(scope, row).problem, schedule=schedule_form.read(request.form)
-        )
-        problems.require_unedited(scope, row, forms.whole("seen", 1))
-        problems.revise(scope, row.id, Frozen.of(problem), row.version)
-        policy, lead = forms.choice("policy", Policy), forms.whole("lead_hours")
-        rotas.configure(scope, row.id, rotas.Settings(policy, lead, bool(field("review"))))
-    flash("The rota is saved.")
-    return go("rotas.show", problem_id=problem_id)
 
 
 @blueprint.get("/rotas/<problem_id>")

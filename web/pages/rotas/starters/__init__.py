@@ -1,0 +1,89 @@
+"""The templates that a rota can start from. Each is a document that lacks people and a schedule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from importlib import resources
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+
+from evenhand.formats.json_text import parse_json
+
+
+@dataclass(frozen=True)
+class Starter:
+    key: str
+    name: str
+    about: str
+    fewest: int = 1
+    """The people that it takes to leave no duty open."""
+    monthly: bool = False
+    handover: time = time.min
+    """The time of day at which one period gives way to the next."""
+
+    def document(self) -> dict[str, Any]:
+        return _load(self.key)
+
+    def first_day(self, today: date) -> date:
+        """The next Monday, or first of a month, which may be today."""
+        if self.monthly:
+            return today + relativedelta(months=int(today.day > 1), day=1)
+        return today + timedelta(-today.weekday() % 7)
+
+    def schedule(self, first_day: date, timezone: str) -> dict[str, str]:
+        start = datetime.combine(first_day, self.handover).isoformat(timespec="minutes")
+        return {
+            "start": start,
+            "timezone": timezone,
+            "repeat": "monthly" if self.monthly else "weekly",
+        }
+
+    @property
+    def lead_hours(self) -> int:
+        """One period, so that the first is published at once."""
+        return 24 * (31 if self.monthly else 7)
+
+    @property
+    def draft_periods(self) -> int:
+        return 2 if self.monthly else 4
+
+
+STARTERS = {
+    starter.key: starter
+    for starter in (
+        Starter(
+            "shared-house", "Shared house", "Cleaning, bins and shopping, weighed by the minute."
+        ),
+        Starter("housing-co-op", "Housing co-op", "Shared meals, the garden and the books.", 2),
+        Starter(
+            "on-call",
+            "On-call",
+            "A primary and a backup around the clock, with rest between turns.",
+            2,
+            handover=time(10),
+        ),
+        Starter(
+            "volunteers", "Volunteers", "A weekly session, planned a month at a time.", 2, True
+        ),
+        Starter(
+            "day-and-night",
+            "Day and night shifts",
+            "Twelve-hour shifts, with rest and a limit on nights.",
+            4,
+            handover=time(8),
+        ),
+        Starter("blank", "Something else", "Begin with your own list of chores or shifts."),
+    )
+}
+
+
+def example() -> dict[str, Any]:
+    """The housing co-op, with people in it."""
+    return _load("housing-co-op") | _load("example")
+
+
+def _load(name: str) -> dict[str, Any]:
+    document = parse_json(resources.files(__name__).joinpath(f"{name}.json").read_text("utf-8"))
+    return dict(document)

@@ -1,0 +1,147 @@
+"""Starting a rota from a template."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from flask import abort, flash, render_template, request
+from werkzeug.datastructures import MultiDict
+
+from evenhand.formats.document import read_document
+from evenhand.formats.faults import Faults
+from evenhand.formats.fields import read_date
+from evenhand.formats.names import tidy
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import Problem
+from evenhand.store import texts
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.problems import links, problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.rotas import rotas
+from evenhand.web.context import reading, site, writing
+from evenhand.web.pages import forms, schedule_form
+from evenhand.web.pages.editor import pasting
+from evenhand.web.pages.editor.tables import TABLES
+from evenhand.web.pages.forms import field, go, once, or_again
+from evenhand.web.pages.rotas import starters
+from evenhand.web.pages.rotas.blueprint import blueprint
+from evenhand.web.pages.rotas.starters import STARTERS, Starter
+
+_ADDRESS = re.compile(r"[\s,;<]*([^\s,;<>]*@[^\s,;<>]*)>?")
+
+
+@blueprint.get("/rotas/new")
+def choose_starter() -> str:
+    with reading() as scope:
+        scope.require(Role.ORGANISER)
+    return render_template("rotas/starters.html", starters=STARTERS.values())
+
+
+@blueprint.get("/rotas/new/<key>")
+def fill_starter(key: str) -> str:
+    starter = STARTERS.get(key) or abort(404)
+    with reading() as scope:
+        scope.require(Role.ORGANISER)
+        first_day = starter.first_day(scope.now.date())
+    document, problem = starter.document(), None
+    if document["items"]:
+        stand_ins = [str(n) for n in range(starter.fewest)]
+        problem = _scheduled(document | {"people": stand_ins}, starter.schedule(first_day, "UTC"))
+    return render_template(
+        "rotas/starter.html",
+        starter=starter,
+        problem=problem,
+        first_day=first_day,
+        sends_mail=site().store.sends_mail,
+    )
+
+
+@blueprint.post("/rotas/new/<key>")
+@or_again(fill_starter)
+def start(key: str) -> Any:
+    starter = STARTERS.get(key) or abort(404)
+    people, addresses = _people(field("people"))
+    schedule = starter.schedule(forms.read("start", read_date), field("timezone"))
+    document = _chosen(starter.document()) | {"title": field("title"), "people": people}
+    try:
+        frozen = Frozen.of(_scheduled(document, schedule))
+    except BadInput as error:
+        raise BadInput(map(_at_field, error.faults)) from None
+    starting = None if field("edit") else starter
+    if starting and len(people) < starter.fewest:
+        needs = f"As it stands, this rota takes at least {starter.fewest} people."
+        raise BadInput.at("people", f"{needs} Add more, or change the details first.")
+    with writing() as scope:
+        problem_id = once(scope, lambda: _create(scope, frozen, addresses, starting))
+    if not starting:
+        return go("editor.edit", problem_id=problem_id)
+    flash("The rota has started. Next, give each person their link.")
+    return go("rotas.show", problem_id=problem_id)
+
+
+@blueprint.post("/examples/rota")
+def load_example() -> Any:
+    """It began last Monday, so that somebody is on now."""
+    starter = STARTERS["housing-co-op"]
+    with writing() as scope:
+        monday = scope.now.date() - timedelta(scope.now.weekday())
+        schedule = starter.schedule(monday, field("timezone"))
+        frozen = Frozen.of(_scheduled(starters.example(), schedule))
+        problem_id = once(scope, lambda: _create(scope, frozen, {}, starter))
+    return go("rotas.show", problem_id=problem_id)
+
+
+def _scheduled(document: dict[str, Any], schedule: Mapping[str, str]) -> Problem:
+    checked = schedule_form.read(MultiDict(schedule))
+    stated = vars(checked) | {"start": checked.start.isoformat()}
+    return read_document(document | {"schedule": stated})
+
+
+def _create(
+    scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starter: Starter | None
+) -> str:
+    """With no starter's settings it is only saved, to be started later."""
+    row = problems.create(scope, frozen)
+    if starter:
+        rotas.configure(scope, row.id, replace(rotas.Settings(), lead_hours=starter.lead_hours))
+    participants = links.issue(scope, row, frozen.problem.person_positions)
+    for name, address in addresses.items():
+        links.send(scope, participants[name].id, address)
+    return row.id
+
+
+def _people(text: str) -> tuple[list[dict[str, Any]], dict[str, str]]:
+    """The people, and the address of each who has one on their line."""
+    lines, addresses = [], {}
+    for line in text.splitlines():
+        lines.append(rest := _ADDRESS.sub("", line))
+        if found := _ADDRESS.search(line):
+            name = tidy("".join(row.text("name") for row in pasting.pasted_people(rest)))
+            if not name:
+                raise BadInput.at("people", f"Put a name before {found[1]}.")
+            try:
+                addresses[name] = texts.email("people", found[1])
+            except BadInput as error:
+                raise BadInput.at("people", f"{name}: {error.faults[0].message}") from None
+    rows = pasting.pasted_people("\n".join(lines))
+    return [TABLES["people"].entry(row, "", Faults()) for row in rows], addresses
+
+
+def _chosen(document: dict[str, Any]) -> dict[str, Any]:
+    """The template's chores that are ticked, with the rules that still apply, and any typed."""
+    items = [item for item in document["items"] if item["name"] in request.form.getlist("chores")]
+    named = {None, *(n for item in items for n in (item["name"], *item.get("categories", ())))}
+    rules = [rule for rule in document.get("rules", ()) if rule.get("what") in named]
+    typed = pasting.pasted_items(field("chores") if not document["items"] else "", "effort")
+    items += [TABLES["items"].entry(row, "", Faults()) for row in typed]
+    return document | {"items": items, "rules": rules}
+
+
+def _at_field(fault: Fault) -> Fault:
+    part = re.split(r"\W", fault.place)[0]
+    return Fault({"items": "chores", "rules": "people"}.get(part, part), fault.message)
