@@ -9,12 +9,12 @@ from typing import Any
 
 from werkzeug.datastructures import MultiDict
 
-from evenhand.formats.document import check_size, read_document
+from evenhand.formats.document import check_size, read_edited
 from evenhand.formats.document_out import as_object, to_document, write_ranking
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
-from evenhand.solver.problem import REST, Problem
+from evenhand.solver.problem import REST, EffortUnit, Problem
 from evenhand.web.pages.editor import costs, pasting
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.editor.tables import RULE_SORTS, TABLES, WHOLE, as_list, kept_days
@@ -37,7 +37,7 @@ class ProblemForm:
 
     @classmethod
     def of(cls, problem: Problem) -> ProblemForm:
-        document = to_document(problem)
+        document = _as_shown(problem)
         top = WHOLE.row(document)
         for name, table in TABLES.items():
             for entry in map(as_object, document.get(name, ())):
@@ -96,7 +96,7 @@ class ProblemForm:
         Raises `BadInput`, with each fault at its field.
         """
         check_size(len(self.top.kept("people")), len(self.top.kept("items")))
-        shown, stored = (to_document(problem) if problem else {} for problem in (base, latest))
+        shown, stored = _as_shown(base) if base else {}, to_document(latest) if latest else {}
         faults, names = Faults(), {table: self.renamed(table) for table in ("people", "items")}
         document = WHOLE.entry(self.top, "", faults, shown, stored)
         for table in TABLES:
@@ -106,7 +106,7 @@ class ProblemForm:
             self._carry_rankings(document["people"], latest, names["items"])
         faults.raise_any()
         try:
-            problem = read_document(document)
+            problem = read_edited(document)
         except BadInput as error:
             raise BadInput(map(self._at_field, error.faults)) from None
         self._refuse_doubtful_shares(problem)
@@ -171,6 +171,11 @@ class ProblemForm:
         else:
             place += f".{row.text('sort') or TABLES[table].columns[0]}"
         return Fault(place, fault.message)
+
+
+def _as_shown(problem: Problem) -> dict[str, Any]:
+    """The document, with the unit of effort that holds where it states none."""
+    return {"effort_unit": problem.unit or EffortUnit.MINUTES} | to_document(problem)
 
 
 def _followed(column: str, value: Any, shown: Any, names: Mapping[str, Mapping[str, str]]) -> Any:

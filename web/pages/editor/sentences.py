@@ -15,7 +15,7 @@ from evenhand.formats.names import Names, read_name
 from evenhand.formats.numbers import read_whole
 from evenhand.formats.rules import RuleReader
 from evenhand.solver.errors import BadInput
-from evenhand.solver.phrases import counted, listed
+from evenhand.solver.phrases import amount, counted, listed
 from evenhand.solver.problem import Days, EffortUnit, Item, Person, When
 from evenhand.web.pages.editor.days import length
 from evenhand.web.pages.editor.patterns import Pattern
@@ -42,12 +42,11 @@ def days_phrase(days: Days) -> str:
 
 
 def item_sentence(item: Item, unit: EffortUnit | None) -> str:
-    """`Every second Sunday at 10:00 for 2 h, 2 people. Counts as 90 minutes.`"""
+    """`Every second Sunday at 10:00 for 2 h, 2 people. Counts as 90 points.`"""
     said = [_when(when, item.count) for when in item.when]
     said = said or [f"at any time, {'once' if item.count == 1 else f'{item.count} times'} a period"]
     if item.effort is not None:
-        noun = (unit or EffortUnit.MINUTES).removesuffix("s" if item.effort == 1 else "")
-        said.append(f"counts as {item.effort} {noun}")
+        said.append(f"counts as {amount(item.effort, unit or EffortUnit.MINUTES)}")
     if item.to:
         said.append(f"in turn: {', '.join(item.to)}" if item.to[1:] else f"always {item.to[0]}")
     return _sentences(said)

@@ -1,0 +1,224 @@
+import re
+from urllib.parse import urlencode
+
+import pytest
+
+from evenhand.web.pages.editor.patterns import Pattern
+from tests.web.forms import faulty, filled
+from tests.world import words
+
+SCHEDULE = {"start": "2027-01-04T00:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"}
+BARE = {"kind": "chores", "schedule": SCHEDULE, "items": ["Cook"], "people": ["Ann", "Bo", "Cy"]}
+EVERYTHING = {
+    "kind": "chores",
+    "schedule": SCHEDULE,
+    "effort_unit": "points",
+    "items": [
+        {
+            "name": "Cook",
+            "effort": 2.5,
+            "categories": ["Kitchen"],
+            "when": [
+                {"rrule": "FREQ=WEEKLY;BYDAY=SU,MO", "at": "15:30", "minutes": 150, "count": 2},
+                {"dates": ["2027-02-03", "2027-02-04"], "except": ["2027-02-04"]},
+            ],
+        },
+        {"name": "Gutters", "effort": 4, "when": {"rrule": "FREQ=YEARLY;BYMONTH=3;BYDAY=1SA"}},
+        {"name": "Books", "effort": 1, "to": ["Bo", "Ann"], "note": "In the hall"},
+    ],
+    "people": [
+        {"name": "Ann", "carried": "-7/3", "unavailable": [{"rrule": "FREQ=MONTHLY;BYDAY=-1FR"}]},
+        {"name": "Bo", "groups": ["Aid"], "away": [{"from": "2027-03-01"}], "ranking": ["Books"]},
+        {"name": "Cy", "share": "1/2", "from": "2027-01-11", "cannot": ["Gutters"]},
+    ],
+    "rules": [
+        {"who": "Ann", "rest_hours": 11},
+        {"what": "Cook", "max": 2, "days": 7},
+        {"what": "Gutters", "together": ["Ann", "Bo"]},
+        {"apart": ["Ann", "Cy"]},
+        {"what": "Kitchen", "needs": "Aid"},
+    ],
+}
+ESTATE = {
+    "kind": "goods",
+    "cash": 900,
+    "currency": "EUR",
+    "unwanted": "sell",
+    "items": [{"name": "Ring", "value": 50, "to": "Ann", "note": "Gold"}, "Desk"],
+    "people": [{"name": "Ann", "max_payment": 10, "ranking": ["Desk"]}, "Bo"],
+}
+
+
+class Editor:
+    def __init__(self, world, document):
+        self.world, self.id = world, world.api.problem(document)
+        self.browser, self.address = world.browser("organiser"), f"/problems/{self.id}/edit"
+        self.form = filled(self.browser.get(self.address))
+
+    def add(self, place):
+        self.form = filled(self.browser.post(self.address, self.form, add=place))
+
+    def save(self, changes=None):
+        return self.browser.post(self.address, self.form | (changes or {}))
+
+    @property
+    def document(self):
+        return self.world.api.get(f"/problems/{self.id}")["document"]
+
+
+@pytest.mark.parametrize("document", [EVERYTHING, ESTATE])
+def test_a_save_changes_only_what_was_changed(small_world, document):
+    editor = Editor(small_world, document)
+    before = editor.document
+    assert editor.save({"title": "New"}).status_code == 303
+    assert editor.document == before | {"title": "New"}
+
+
+def test_a_rule_that_the_controls_cannot_express_survives_a_change_beside_it(small_world):
+    editor = Editor(small_world, EVERYTHING)
+    editor.save({"items[1].when[0].at": "08:00"})
+    assert editor.document["items"][1]["when"] == EVERYTHING["items"][1]["when"] | {"at": "08:00"}
+
+
+def test_days_and_rules_are_set_with_plain_controls(small_world):
+    editor = Editor(small_world, BARE)
+    for place in ("items[0].when", "people[0].away", "people[1].away", "rules.max", "rules.apart"):
+        editor.add(place)
+    when = {"every": "2", "weekdays": ["SU"], "at": "10:00", "minutes": "1 h 30"}
+    typed = {f"items[0].when[0].{name}": value for name, value in when.items()} | {
+        "items[0].count": "2",
+        "items[0].effort": "90",
+        "people[0].away[0].repeat": "dates",
+        "people[0].away[0].dates": ["2027-02-01", ""],
+        "rules[0].max": "1",
+        "rules[0].days": "7",
+        "rules[1].apart": "ann; Bo",
+    }
+    row = {name: value for name, value in (editor.form | typed).items() if "items[0]" in name}
+    assert editor.browser.get(f"/editor/sentence/items?{urlencode(row, True)}").text == (
+        "Every second Sunday at 10:00 for 1 h 30 min, 2 people. Counts as 1 h 30 min."
+    )
+    assert editor.save(typed).location.endswith("/rota")
+    document = editor.document
+    assert document["items"][0]["when"] == {
+        "rrule": "FREQ=WEEKLY;INTERVAL=2;BYDAY=SU",
+        "at": "10:00",
+        "minutes": 90,
+    }
+    assert [person.get("away") for person in document["people"]] == [
+        [{"dates": ["2027-02-01"]}],
+        None,
+        None,
+    ]
+    assert document["rules"] == [{"max": 1, "days": 7}, {"apart": ["Ann", "Bo"]}]
+
+
+def test_names_in_rules_and_turns_follow_people_who_swap_them(small_world):
+    editor = Editor(small_world, EVERYTHING)
+    editor.save({"people[0].name": "Bo", "people[1].name": "Ann", "items[1].name": "Roof"})
+    document = editor.document
+    assert (document["items"][2]["to"], document["people"][2]["cannot"]) == (
+        ["Ann", "Bo"],
+        ["Roof"],
+    )
+    assert (document["rules"][0]["who"], document["rules"][2]["what"]) == ("Bo", "Roof")
+
+
+@pytest.mark.parametrize(
+    ("changes", "fields"),
+    [
+        ({"people[2].remove": "on"}, ["rules[3].apart"]),
+        ({"items[0].when[0].weekdays": []}, ["items[0].when[0].weekdays"]),
+        ({"items[0].when[0].minutes": "a while"}, ["items[0].when[0].minutes"]),
+        ({"items[0].when[0].remove": "on", "items[0].when[1].at": "x"}, ["items[0].when[1].at"]),
+        ({"people[1].away[0].until": "2027-01-01"}, ["people[1].away[0].until"]),
+        ({"rules[0].remove": "on", "rules[1].days": ""}, ["rules[1].days"]),
+    ],
+)
+def test_a_fault_stands_at_its_control(small_world, changes, fields):
+    assert faulty(Editor(small_world, EVERYTHING).save(changes)) == fields
+
+
+@pytest.mark.parametrize(
+    ("rrule", "phrase"),
+    [
+        ("FREQ=DAILY;INTERVAL=21", "every 21st day"),
+        ("FREQ=WEEKLY;BYDAY=MO,TU,WE,TH,SU", "every Sunday to Thursday"),
+        ("FREQ=WEEKLY;INTERVAL=3;BYDAY=MO,FR", "Monday and Friday of every third week"),
+        ("FREQ=MONTHLY;BYDAY=1SU,3SU", "on the first and third Sunday of every month"),
+        ("FREQ=MONTHLY;BYMONTHDAY=-1", "on the last day of every month"),
+    ],
+)
+def test_a_pattern_reads_as_a_phrase_and_writes_itself_back(rrule, phrase):
+    assert (Pattern.of(rrule).phrase(), Pattern.of(rrule).rrule) == (phrase, rrule)
+
+
+@pytest.mark.parametrize(
+    "rrule", ["FREQ=MONTHLY;BYDAY=1SU,3SA", "FREQ=WEEKLY;BYDAY=MO;COUNT=3", "FREQ=MONTHLY;BYDAY=MO"]
+)
+def test_no_pattern_says_less_than_its_rule(rrule):
+    assert Pattern.of(rrule) is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "pasted", "item"),
+    [
+        ("goods", "Bicycle\t300", {"value": 300}),
+        ("goods", "Bicycle\t30,000\tShed", {"value": 30000, "categories": ["Shed"]}),
+        ("goods", "Bicycle\t300\t2", {"value": 300, "count": 2}),
+        ("goods", "Quantity\tItem\n300\tBicycle", {"count": 300}),
+        ("chores", "Bicycle\t300", {"effort": 300}),
+    ],
+)
+def test_a_pasted_number_is_a_count_only_where_that_is_plain(small_world, kind, pasted, item):
+    fields = {"kind": kind, "pasted_items": pasted, "pasted_people": "Ann"}
+    problem = small_world.browser("organiser").post("/problems/new", fields).location.split("/")[-1]
+    stored = small_world.api.get(f"/problems/{problem}")["document"]
+    assert stored["items"] == [{"name": "Bicycle", **item}]
+
+
+def test_a_form_that_is_saved_twice_makes_one_thing(small_world):
+    browser = small_world.browser("organiser")
+    form = filled(browser.get("/problems/new")) | {"pasted_items": "Mop", "pasted_people": "Ann"}
+    first, second = (browser.post("/problems/new", form) for _ in range(2))
+    changed = browser.post("/problems/new", form | {"title": "Other"})
+    assert (second.location, changed.status_code) == (first.location, 409)
+    assert len(small_world.api.get("/problems")["items"]) == 1
+    assert browser.post("/problems/new", filled(changed)).location not in (None, first.location)
+
+
+def test_an_old_version_is_restored(small_world):
+    editor = Editor(small_world, BARE)
+    before = editor.document
+    editor.save({"people[2].remove": "on"})
+    address = f"/problems/{editor.id}/versions"
+    assert "Version 2 Current" in editor.browser.text(address)
+    editor.browser.post(f"{address}/1", filled(editor.browser.get(f"{address}/1")))
+    assert editor.document == before
+
+
+def test_a_template_takes_names_addresses_and_a_choice_of_chores(small_world):
+    browser, address = small_world.browser("organiser"), "/rotas/new/on-call"
+    form = filled(browser.get(address)) | {"chores": ["Backup"], "timezone": "Europe/Oslo"}
+    refused = browser.post(address, form, people="Ann, ann@\nBo")
+    assert (faulty(refused), "ann@ Bo" in words(refused)) == (["people"], True)
+    assert faulty(browser.post(address, form, people="Ann")) == ["people"]
+    rota = browser.post(address, form, people="Ann <ann@example.org>\nBo").location.split("/")[-1]
+    document = small_world.api.get(f"/problems/{rota}")["document"]
+    assert (document["schedule"]["start"], "rules" in document) == ("2027-01-04T10:00", False)
+    links = small_world.api.get(f"/problems/{rota}/participants")["items"]
+    assert {link["name"]: link["email"] for link in links} == {"Ann": "ann@example.org", "Bo": None}
+
+
+def test_a_bad_address_wipes_none_of_the_others(small_world):
+    small_world.store.sends_mail = True
+    problem, browser = small_world.api.problem(BARE), small_world.browser("organiser")
+    small_world.links(problem)
+    page = browser.get(f"/problems/{problem}/links")
+    fields = re.findall(r'name="(email-\w+)"', page.text)
+    typed = dict(zip(fields, (["ann@example.org"], ["bo@"], [""]), strict=True))
+    revoke = re.findall(r'formaction="(\S+/revoke)"', page.text)[2]
+    refused = browser.post(f"/problems/{problem}/links/email", typed)
+    assert faulty(refused) == [fields[1]]
+    for answer in (refused, browser.post(revoke, typed)):
+        assert [filled(answer)[name] for name in fields[:2]] == [["ann@example.org"], ["bo@"]]
