@@ -60,17 +60,21 @@ def certify_lottery(
     return LotteryCertificate(winning, tuple(unfair.tolist()), PROMISES[method], kept)
 
 
-def count_winning(
-    problem: Problem, tickets: Sequence[int], table: NDArray[np.int16]
-) -> tuple[Mapping[int, int], ...]:
-    # A copy keeps its owner over long runs of outcomes: add up the runs, not the cells.
-    dealt = [0, *accumulate(tickets)]
+def unbroken_runs(problem: Problem, table: NDArray[np.int16]) -> tuple[NDArray[Any], ...]:
+    """The person, item, first outcome and end of each run in which a copy keeps its owner."""
     changes = np.ones((table.shape[1], len(table)), dtype=np.bool_)
     changes[:, 1:] = (table[1:] != table[:-1]).T
     copy, start = np.nonzero(changes)
     stop = np.roll(start, -1)
     stop[stop == 0] = len(table)
-    runs = (table[start, copy], problem.copies[copy], start, stop)
+    return table[start, copy], problem.copies[copy], start, stop
+
+
+def count_winning(
+    problem: Problem, tickets: Sequence[int], table: NDArray[np.int16]
+) -> tuple[Mapping[int, int], ...]:
+    # The runs are long, so add up those and not the cells.
+    dealt, runs = [0, *accumulate(tickets)], unbroken_runs(problem, table)
     winning: list[defaultdict[int, int]] = [defaultdict(int) for _ in problem.people]
     for person, item, first, last in zip(*(column.tolist() for column in runs), strict=True):
         winning[person][item] += dealt[last] - dealt[first]

@@ -4,29 +4,31 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from evenhand.solver.problem import Problem
 
 
 def people_order(problem: Problem) -> list[int]:
     """The positions of the people, in the order that breaks ties."""
-    return _by_hash([person.name for person in problem.people], _salt(problem))
+    names = [person.name for person in problem.people]
+    return _by_hash(names, problem.ties.people if problem.ties else {}, _salt(problem))
 
 
 def item_order(problem: Problem) -> list[int]:
     """The positions of the items, in the order that breaks ties."""
-    return _by_hash([item.name for item in problem.items], _salt(problem))
+    names = [item.name for item in problem.items]
+    return _by_hash(names, problem.ties.items if problem.ties else {}, _salt(problem))
 
 
 def _salt(problem: Problem) -> bytes:
     # With every name in the salt, no one name is lucky in all problems that have no seed.
     # Someone with no share is left out: listing a future member must not change today's result.
     sharers = sorted(person.name for person in problem.people if person.share)
-    names = [problem.seed, sharers, sorted(problem.item_positions)]
-    return hashlib.sha256(json.dumps(names).encode()).digest()
+    drawn = [problem.ties.seed] if problem.ties else [sharers, sorted(problem.item_positions)]
+    return hashlib.sha256(json.dumps([problem.seed, *drawn]).encode()).digest()
 
 
-def _by_hash(names: Sequence[str], salt: bytes) -> list[int]:
-    hashes = [hashlib.sha256(salt + name.encode()).digest() for name in names]
+def _by_hash(names: Sequence[str], ids: Mapping[str, str], salt: bytes) -> list[int]:
+    hashes = [hashlib.sha256(salt + ids.get(name, name).encode()).digest() for name in names]
     return sorted(range(len(names)), key=hashes.__getitem__)

@@ -14,9 +14,10 @@ from evenhand.solver.draw import Source
 from evenhand.solver.errors import EvenhandError, Uncertified
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
 from evenhand.store.database import Store
-from evenhand.store.jobs import draws, queue
+from evenhand.store.jobs import draws, jobs, queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Lost
 from evenhand.store.jobs.tables import StoredDraw
@@ -26,19 +27,23 @@ class NoInputs(EvenhandError):
     """A participants' draw to which nobody contributed."""
 
 
+def problem_of(work: Work) -> Problem:
+    return jobs.with_ties(work.frozen.problem, work.given)
+
+
 def solve(store: Store, work: Work) -> str:
-    result = allocate(work.frozen.problem, work.plan, _ledger(work.given.get("ledger")))
+    result = allocate(problem_of(work), work.plan, _ledger(work.given.get("ledger")))
     return succeed(store, work, result)
 
 
 def check(store: Store, work: Work) -> str:
     plan, owners = work.plan, tuple(work.given["owners"])
-    return succeed(store, work, Result(work.frozen.problem, plan.method, plan.guarantee, owners))
+    return succeed(store, work, Result(problem_of(work), plan.method, plan.guarantee, owners))
 
 
 def draw(store: Store, work: Work) -> str:
     """The commitment is stored before any ticket exists, and a later attempt starts from it."""
-    problem = work.frozen.problem
+    problem = problem_of(work)
     with store.session() as session:
         if stored := session.get(StoredDraw, work.attempt.job_id):
             lottery, inputs = draws.lottery_of(stored, problem), draws.inputs(session, stored)
@@ -66,10 +71,18 @@ def commit_to(store: Store, work: Work, lottery: Lottery) -> StoredDraw:
         return draws.add_commitment(scope, job, frozen, salts, outcomes)
 
 
-def succeed(store: Store, work: Work, result: Result, opening: dict[str, Any] | None = None) -> str:
-    parts = unsigned_record(work.frozen.document, work.plan, result, opening)
+def succeed(
+    store: Store,
+    work: Work,
+    result: Result,
+    opening: dict[str, Any] | None = None,
+    period: dict[str, Any] | None = None,
+) -> str:
+    parts = unsigned_record(work.frozen.document, work.plan, result, opening, period)
     details = {"drew": result.draw.to_dict()} if result.draw else {}
-    queue.finish(store, work.attempt, parts, result.certificate.fair, **details)
+    queue.finish(
+        store, work.attempt, parts, result.certificate.fair, seed=result.problem.seed, **details
+    )
     return "succeeded"
 
 

@@ -87,6 +87,3 @@ def _fault(entry: ChainEntry, place: int, head: str, anchors: Mapping[int, str])
     if entry.action in ERASURES and entry.details.get("intact") is not True:
         return f"The log had been changed before the erasure of entry {place}."
     return None
-
-
-Entry = ChainEntry

@@ -10,11 +10,14 @@ from datetime import datetime
 from typing import Any
 
 from evenhand.audit.canonical import digest, timestamp
+from evenhand.audit.columns import columns
 from evenhand.formats.document_out import to_document
 from evenhand.solver.draw import Draw, Input, Source, derive_ticket
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.result import Result
+
+_PUBLIC = ("title", "kind", "items", "cash", "currency", "unwanted")
 
 
 @dataclass(frozen=True)
@@ -70,21 +73,38 @@ def frozen_part(lottery: Lottery) -> tuple[dict[str, Any], list[str]]:
     """What a commitment says of the problem and the table, and the fresh salts in it."""
     document = to_document(lottery.problem)
     salts = [secrets.token_hex(16) for _ in range(len(document["people"]) + 1)]
-    return describe(document, salts, lottery.method, lottery.outcomes_to_list()), salts
+    return describe(document, salts, lottery), salts
 
 
-def describe(
-    document: dict[str, Any], salts: Sequence[str], method: str, outcomes: list[dict[str, Any]]
+def describe(document: dict[str, Any], salts: Sequence[str], lottery: Lottery) -> dict[str, Any]:
+    return _of_problem(document, salts) | {
+        "method": lottery.method,
+        # Without a salt, a guess at the others' rankings could be tried against this.
+        "table_hash": salted(table_salt(salts), lottery.outcomes_to_list()),
+        "tickets": str(lottery.tickets),
+        "column_hashes": list(map(salted, salts, columns(lottery))),
+    }
+
+
+def describe_as_format_1(
+    document: dict[str, Any], salts: Sequence[str], lottery: Lottery
 ) -> dict[str, Any]:
+    table = {"method": lottery.method, "table_hash": digest(lottery.outcomes_to_list())}
+    return _of_problem(document, salts) | table
+
+
+def _of_problem(document: dict[str, Any], salts: Sequence[str]) -> dict[str, Any]:
     return {
         "problem": public_part(document),
         "ranking_hashes": [
             salted(*pair) for pair in zip(salts[:-1], document["people"], strict=True)
         ],
         "problem_hash": salted(salts[-1], document),
-        "method": method,
-        "table_hash": digest(outcomes),
     }
+
+
+def table_salt(salts: Sequence[str]) -> str:
+    return salted(salts[-1], "table")
 
 
 def commit(frozen: dict[str, Any], salts: list[str], terms: Terms) -> Commitment:
@@ -106,9 +126,7 @@ def commit(frozen: dict[str, Any], salts: list[str], terms: Terms) -> Commitment
 def public_part(document: dict[str, Any]) -> dict[str, Any]:
     """The problem as any participant may see it: no rankings, barred items or costs."""
     people = [{k: p[k] for k in ("name", "share") if k in p} for p in document["people"]]
-    return {k: document[k] for k in ("title", "kind", "items") if k in document} | {
-        "people": people
-    }
+    return {k: document[k] for k in _PUBLIC if k in document} | {"people": people}
 
 
 def salted(salt: str, value: Any) -> str:

@@ -50,6 +50,10 @@ class Keyring:
     def retired_keys(self) -> list[str]:
         return sorted(path.stem for path in self.folder.glob("*.retired"))
 
+    def public_keys(self) -> list[str]:
+        """The current key, and then the retired ones."""
+        return [self.signing_key().public, *self.retired_keys()]
+
     def rotate(self) -> SigningKey:
         """Replace the signing key, keeping only its public half."""
         (self.folder / f"{self.signing_key().public}.retired").touch()

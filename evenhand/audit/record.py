@@ -1,22 +1,23 @@
-"""Audit records and personal receipts, as docs/audit.md specifies them."""
+"""Writing and signing audit records, as docs/audit.md specifies them."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+import json
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from importlib import metadata
 from typing import Any
 
 from evenhand.audit.canonical import canonical, joined, members
-from evenhand.audit.commitment import public_part
-from evenhand.audit.keys import SigningKey
+from evenhand.audit.keys import SigningKey, is_signed_by
+from evenhand.audit.story import Publishing, Story
 from evenhand.formats.document_out import to_document
 from evenhand.formats.json_text import parse_json
 from evenhand.solver.plan import Plan
 from evenhand.solver.result import Result
 
-RECORD, RECEIPT, VERSION = "evenhand-record", "evenhand-receipt", 1
+RECORD, RECEIPT, VERSION = "evenhand-record", "evenhand-receipt", 2
 
 
 @cache
@@ -25,12 +26,17 @@ def software() -> str:
 
 
 def unsigned_record(
-    document: bytes, plan: Plan, result: Result | None = None, draw: dict[str, Any] | None = None
+    document: bytes,
+    plan: Plan,
+    result: Result | None = None,
+    draw: dict[str, Any] | None = None,
+    period: dict[str, Any] | None = None,
 ) -> dict[str, bytes]:
     """The large members of a record, made canonical ahead of the transaction that signs it.
 
     `document` is the problem document, which is canonical already.
     """
+    ties = result and result.problem.ties
     return {"problem": document} | members(
         {
             "format": RECORD,
@@ -42,8 +48,11 @@ def unsigned_record(
                 "guarantee": plan.guarantee.value,
                 "best_effort": plan.best_effort,
             },
+            "ties": vars(ties) if ties else None,
             "result": result and result.to_dict(),
+            "proof": None,
             "draw": draw,
+            "period": period,
         }
     )
 
@@ -55,33 +64,30 @@ def sign(parts: Mapping[str, bytes], key: SigningKey, **more: Any) -> bytes:
 
 
 def standalone_record(plan: Plan, result: Result, draw: dict[str, Any], key: SigningKey) -> bytes:
-    """The record of a draw made with no server, which has neither a job nor a log."""
+    """The record of a draw made with no server, which has no job, log or story."""
     parts = unsigned_record(canonical(to_document(result.problem)), plan, result, draw)
-    return sign(parts, key, job=None, log=None)
+    return sign(parts, key, job=None, log=None, story=None)
 
 
-def make_receipt(record: bytes, name: str, key: SigningKey) -> bytes:
-    """One person's part of a record with a result. It holds nobody else's ranking."""
-    data = parse_json(record.decode(), doubles=True)
-    problem, result, draw = data["problem"], data["result"], data["draw"]
-    position = [person["name"] for person in problem["people"]].index(name)
-    receipt = {
-        "format": RECEIPT,
-        "version": VERSION,
-        "software": software(),
-        "record_hash": hashlib.sha256(record).hexdigest(),
-        **{member: data[member] for member in ("job", "plan", "log")},
-        "problem": public_part(problem),
-        "person": problem["people"][position],
-        "bundle": result["allocation"][name],
-        "certificate": result["certificate"]["people"][position],
-        "draw": draw
-        and {
-            **{member: value for member, value in draw.items() if member != "salts"},
-            "salt": draw["salts"][position],
-            "outcomes": result["lottery"]["outcomes"],
-            "odds": result["lottery"]["odds"][name],
-            "drawn": result["draw"],
-        },
-    }
-    return sign(members(receipt), key)
+def is_signed_with(record: bytes, keys: Collection[str]) -> bool:
+    """Whether a record, byte for byte as it was written, bears the signature of one of these."""
+    data = json.loads(record)
+    signed = record.replace(b'"signature":"%b",' % data["signature"].encode(), b"", 1)
+    return data["public_key"] in keys and is_signed_by(
+        data["public_key"], data["signature"], signed
+    )
+
+
+def new_edition(first: bytes, publishings: Sequence[Publishing], key: SigningKey) -> bytes | None:
+    """The record signed again, with how it came to be published. Format 1 has no place for that."""
+    data = parse_json(first.decode(), doubles=True)
+    if data["version"] == 1:
+        return None
+    added = {"publishings": list(publishings), "first_edition": fingerprint(first)}
+    story = Story.model_validate(data["story"]).model_copy(update=added).worded()
+    del data["signature"]
+    return sign(members(data), key, story=story.model_dump())
+
+
+def fingerprint(record: bytes) -> str:
+    return hashlib.sha256(record).hexdigest()

@@ -23,6 +23,8 @@ class Report:
     subject: str
     checks: tuple[Check, ...]
     cannot_prove: tuple[str, ...]
+    story: tuple[str, ...] = ()
+    """How the result came about, as the file tells it."""
 
     @property
     def verified(self) -> bool:
@@ -34,4 +36,5 @@ class Report:
             "subject": self.subject,
             "checks": [vars(check).copy() for check in self.checks],
             "cannot_prove": list(self.cannot_prove),
+            "story": list(self.story),
         }

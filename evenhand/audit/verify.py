@@ -2,38 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from pydantic import ValidationError
+
+from evenhand.audit import shape
 from evenhand.audit.canonical import canonical, digest
-from evenhand.audit.checks import receipt_checks, record_checks
+from evenhand.audit.checks.receipt import receipt_checks
+from evenhand.audit.checks.record import record_checks
 from evenhand.audit.keys import is_signed_by
 from evenhand.audit.record import RECEIPT, RECORD, VERSION
 from evenhand.audit.report import Check, Report
+from evenhand.audit.story import about_ranking
+from evenhand.audit.unproved import File, cannot_prove
 from evenhand.formats.encoding import decode
 from evenhand.formats.faults import Faults
 from evenhand.formats.json_text import parse_json
 from evenhand.solver.errors import BadInput
 
 _MALFORMED = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError)
+_SHAPES: dict[tuple[str, int], type[File]] = {
+    (RECORD, 1): shape.FirstRecord,
+    (RECORD, 2): shape.SecondRecord,
+    (RECEIPT, 1): shape.FirstReceipt,
+    (RECEIPT, 2): shape.SecondReceipt,
+}
 
 
-def verify(content: bytes, commitment: str | None = None, key: str | None = None) -> Report:
+def verify(
+    content: bytes,
+    commitment: str | None = None,
+    key: str | None = None,
+    server_keys: Sequence[str] = (),
+) -> Report:
     """Check everything that can be recomputed, against a commitment and a key if any are held.
 
-    Raises `BadInput` for what is no record or receipt, or one too new to read.
+    A server gives its own keys, the present one first. Raises `BadInput` for what is no record or
+    receipt, or one too new to read.
     """
     data = _parse(content)
     checks: list[Check] = []
+    limits: tuple[str, ...] = ("anything more, since it is damaged.",)
+    story: tuple[str, ...] = ()
     try:
-        checks += _held_checks(data, commitment, key)
-        for check in record_checks(data) if data["format"] == RECORD else receipt_checks(data):
+        for check in _held_checks(data, commitment, key, server_keys):
+            checks.append(check)
+        file = _SHAPES[data["format"], data["version"]].model_validate(data)
+        limits = tuple(cannot_prove(file, commitment is not None, bool(key or server_keys)))
+        story = tuple(_story(file))
+        own = record_checks(file) if isinstance(file, shape.FirstRecord) else receipt_checks(file)
+        for check in own:
             checks.append(check)
     except _MALFORMED as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
-        checks.append(Check(False, f"The content is damaged and cannot be checked: {cause}"))
+        checks.append(Check(False, f"The content is damaged and cannot be checked: {_why(error)}"))
     subject = "An audit record" if data["format"] == RECORD else "A personal receipt"
-    return Report(subject, tuple(checks), tuple(_cannot_prove(data, commitment, key)))
+    return Report(subject, tuple(checks), limits, story)
 
 
 def _parse(content: bytes) -> dict[str, Any]:
@@ -52,10 +76,15 @@ def _parse(content: bytes) -> dict[str, Any]:
     return data
 
 
-def _held_checks(data: dict[str, Any], commitment: str | None, key: str | None) -> Iterator[Check]:
+def _held_checks(
+    data: dict[str, Any], commitment: str | None, key: str | None, server_keys: Sequence[str]
+) -> Iterator[Check]:
     signed = canonical({member: value for member, value in data.items() if member != "signature"})
+    intact = is_signed_by(data["public_key"], data["signature"], signed)
+    if server_keys:
+        yield _whose_key(data["public_key"], intact, server_keys)
     yield Check.of(
-        is_signed_by(data["public_key"], data["signature"], signed),
+        intact,
         f"Nothing has changed since it was signed with the key {data['public_key']}.",
         "The signature does not match: something has changed since it was signed.",
     )
@@ -73,16 +102,31 @@ def _held_checks(data: dict[str, Any], commitment: str | None, key: str | None) 
         )
 
 
-def _cannot_prove(data: dict[str, Any], commitment: str | None, key: str | None) -> Iterator[str]:
-    if key is None:
-        yield "whose key signed it. Compare it with the server's public key (--key)."
-    if data["format"] == RECORD:
-        yield "that the rankings and shares are those that people gave. Each can check their own."
-        yield "that no other fair allocation is better by the method's own measure."
-    else:
-        yield "that the others were treated fairly too. The full record shows that."
-    if data.get("draw"):
-        if commitment is None:
-            yield "that the commitment came before the draw. Give the one you saw (--commitment)."
-        yield "that each input is what its author gave. Check your own, or the public value."
-        yield "that no draw was hidden from you by someone who controls the server."
+def _whose_key(key: str, intact: bool, server_keys: Sequence[str]) -> Check:
+    if key not in server_keys:
+        return Check(
+            False, "The key is not this server's, present or retired. Anyone can make one."
+        )
+    which = "present key" if key == server_keys[0] else "retired key"
+    return Check.of(
+        intact,
+        f"It was signed with this server's {which}.",
+        f"It names this server's {which}, but was not signed with it as it now stands.",
+    )
+
+
+def _story(file: File) -> Iterator[str]:
+    if isinstance(file, shape.SecondRecord | shape.SecondReceipt) and file.story:
+        yield from file.story.told
+        if isinstance(file, shape.SecondReceipt):
+            sent = file.story.rankings.get(file.person["name"])
+            yield about_ranking(sent, "ranking" in file.person).text
+
+
+def _why(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        first = error.errors(include_input=False)[0]
+        # Among the names of members, the place has those of the models that were tried.
+        place = ".".join(str(part) for part in first["loc"] if not str(part)[:1].isupper())
+        return f"{place[:120]}: {first['msg']}."
+    return f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]

@@ -1,6 +1,8 @@
 """How each result came about, who handed out each token and invitation, and erasing."""
 
+import hashlib
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
@@ -38,6 +40,9 @@ def upgrade() -> None:
         op.execute(_REFUSE_UNLESS_ERASING)
     ddl.create_owned_table("erased_problems", sa.Column("runs", sa.Integer(), nullable=False))
     _find_makers()
+    _number_jobs()
+    _list_publications()
+    _note_likenesses()
     _set_words_apart()
     if ddl.on_postgres():
         op.execute("SET CONSTRAINTS ALL DEFERRED")
@@ -70,6 +75,79 @@ def _find_makers() -> None:
                 passes.c.expires_at.between(end, end + timedelta(seconds=5)),
             )
         op.execute(made.values(maker_id=ids.get(entry.actor)))
+
+
+def _number_jobs() -> None:
+    op.add_column("jobs", sa.Column("number", sa.Integer()))
+    op.create_index("ix_jobs_problem_id_number", "jobs", ["problem_id", "number"])
+    op.execute(
+        "UPDATE jobs SET number = ended.place FROM (SELECT id, row_number() OVER "
+        "(PARTITION BY problem_id, period_id ORDER BY finished_at, id) AS place "
+        "FROM jobs WHERE finished_at IS NOT NULL) AS ended WHERE ended.id = jobs.id"
+    )
+
+
+def _list_publications() -> None:
+    ddl.create_owned_table(
+        "publications",
+        sa.Column("problem_id", sa.Text(), nullable=False),
+        sa.Column("job_id", sa.Text(), nullable=False),
+        sa.Column("author", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text()),
+        sa.Column("runs_since", sa.Integer(), nullable=False),
+        sa.Column("record", sa.LargeBinary()),
+        ddl.references("publications", "problem_id", "problems.id"),
+        ddl.references("publications", "job_id", "jobs.id"),
+    )
+    for column in ("problem_id", "job_id"):
+        op.create_index(f"ix_publications_{column}", "publications", [column])
+    ddl.never_change("publications")
+    # These ids sort as the log does, and before every id that is made from a clock.
+    op.execute(
+        "INSERT INTO publications "
+        "(id, organisation_id, created_at, problem_id, job_id, author, runs_since) "
+        "SELECT '00' || CAST(1000000000000 + e.sequence AS TEXT) || substr(j.id, 16), "
+        "e.organisation_id, e.at, j.problem_id, j.id, e.actor, "
+        "(SELECT count(*) FROM jobs later WHERE later.problem_id = j.problem_id "
+        "AND later.period_id IS NULL AND later.number > j.number AND later.finished_at <= e.at) "
+        "FROM log_entries e JOIN jobs j ON j.id = e.subject "
+        "WHERE e.action = 'job.published' AND j.period_id IS NULL"
+    )
+
+
+def _note_likenesses() -> None:
+    ddl.create_owned_table(
+        "likenesses",
+        sa.Column("problem_id", sa.Text(), nullable=False),
+        sa.Column("commitment", sa.Text()),
+        sa.Column("items_hash", sa.Text(), nullable=False),
+        sa.Column("people_hash", sa.Text(), nullable=False),
+        sa.Column("items", sa.JSON(), nullable=False),
+        sa.Column("people", sa.JSON(), nullable=False),
+    )
+    for column in ("items_hash", "people_hash"):
+        columns = ["organisation_id", column]
+        op.create_index(f"ix_likenesses_{'_'.join(columns)}", "likenesses", columns)
+    same = ("id", "organisation_id", "created_at", "problem_id", "commitment")
+    draws, likenesses = _table("draws"), _table("likenesses")
+    for draw in op.get_bind().execute(sa.select(*draws.c[(*same, "body")])).all():
+        problem, row = draw.body["problem"], {name: getattr(draw, name) for name in same}
+        names = {
+            "items": [i if isinstance(i, str) else i["name"] for i in problem["items"]],
+            "people": [p["name"] for p in problem["people"] if p.get("share") != 0],
+        }
+        for sort, own in names.items():
+            row[sort] = sorted({_hash(draw, _letters(name))[:8] for name in own})
+            row[f"{sort}_hash"] = _hash(draw, "".join(row[sort]))
+        op.get_bind().execute(sa.insert(likenesses), row)
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))) or name
+
+
+def _hash(draw: Any, text: str) -> str:
+    return hashlib.sha256((draw.organisation_id + text).encode()).hexdigest()
 
 
 def _set_words_apart() -> None:

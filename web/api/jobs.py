@@ -15,7 +15,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task
 from evenhand.solver.problem import Guarantee
 from evenhand.store.database import Scope
-from evenhand.store.jobs import draws, jobs, reviews
+from evenhand.store.jobs import draws, evidence, jobs, reviews
 from evenhand.store.jobs.tables import Job, Status, StoredDraw, Verdict
 from evenhand.store.problems import problems
 from evenhand.store.problems.tables import StoredProblem
@@ -100,10 +100,34 @@ class JobQuery(PageQuery):
 
 class CertificateQuery(PageQuery):
     status: Literal["pending", "approved", "rejected", "waived"] = "pending"
+    stale: bool | None = Field(None, description="Only those that are out of date, or are not.")
 
 
 class PersonQuery(BaseModel):
     person: str
+
+
+class ReceiptQuery(PersonQuery):
+    private: bool = Field(False, description="As the person gets it: with nobody else's odds.")
+
+
+class RecordQuery(BaseModel):
+    first_edition: bool = Field(False, description="As it was signed before it was published.")
+
+
+class Replacing(BaseModel):
+    """Unknown fields are passed over, since the route has always taken any body."""
+
+    reason: str | None = Field(None, description="Why it replaces a result. Participants see it.")
+
+
+class Approvals(Body):
+    jobs: list[str] = Field(max_length=1_000)
+    comment: str | None = None
+
+
+class Approved(Answer):
+    items: list[JobSummary]
 
 
 class Cancellation(Body):
@@ -188,20 +212,23 @@ def export_job(job_id: str, _: ExportQuery) -> Response:
 
 
 @blueprint.get("/jobs/<job_id>/record")
+@blueprint.input(RecordQuery, "query", arg_name="query")
 @blueprint.doc(responses=file_answer("What `evenhand verify` reads.", "application/json"))
-def get_record(job_id: str) -> Response:
+def get_record(job_id: str, query: RecordQuery) -> Response:
     """Get a finished job's signed audit record"""
     with reading() as scope:
-        return Response(jobs.record(scope, scope.get(Job, job_id)), mimetype="application/json")
+        record = jobs.record(scope, scope.get(Job, job_id), first_edition=query.first_edition)
+    return Response(record, mimetype="application/json")
 
 
 @blueprint.get("/jobs/<job_id>/receipt")
-@blueprint.input(PersonQuery, "query", arg_name="query")
+@blueprint.input(ReceiptQuery, "query", arg_name="query")
 @blueprint.doc(responses=file_answer("What `evenhand verify` reads.", "application/json"))
-def get_receipt(job_id: str, query: PersonQuery) -> Response:
+def get_receipt(job_id: str, query: ReceiptQuery) -> Response:
     """Get one person's signed receipt"""
     with reading() as scope:
-        receipt = jobs.receipt(scope, scope.get(Job, job_id), query.person)
+        job = scope.get(Job, job_id)
+        receipt = evidence.receipt(scope, job, query.person, whole_table=not query.private)
     return Response(receipt, mimetype="application/json")
 
 
@@ -228,8 +255,22 @@ def list_certificates(query: CertificateQuery) -> Any:
     """List results by their review, the unfair ones first"""
     with reading() as scope:
         return paged(
-            reviews.certificates(scope, Verdict(query.status), query.cursor), JobSummary.of
+            reviews.certificates(scope, Verdict(query.status), query.cursor, query.stale),
+            JobSummary.of,
         )
+
+
+@blueprint.post("/certificates/approve")
+@blueprint.input(Approvals, arg_name="body")
+@blueprint.output(Approved)
+def approve_jobs(body: Approvals) -> Any:
+    """Approve several certificates, all or none"""
+
+    def approve(scope: Scope) -> Approved:
+        approved = reviews.approve_all(scope, body.jobs, body.comment)
+        return Approved(items=list(map(JobSummary.of, approved)))
+
+    return once(approve)
 
 
 @blueprint.post("/jobs/<job_id>/review")
@@ -242,7 +283,8 @@ def review_job(job_id: str, body: NewReview) -> Any:
 
 
 @blueprint.post("/jobs/<job_id>/publish")
+@blueprint.input(Replacing, arg_name="body")
 @blueprint.output(JobSummary)
-def publish_job(job_id: str) -> Any:
+def publish_job(job_id: str, body: Replacing) -> Any:
     """Show a result to its participants"""
-    return once(lambda scope: JobSummary.of(reviews.publish(scope, job_id)))
+    return once(lambda scope: JobSummary.of(reviews.publish(scope, job_id, body.reason)))

@@ -24,10 +24,12 @@ from evenhand.store.jobs.tables import Job, Status, StoredDraw
 from evenhand.store.problems import problems
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import amendments
+from evenhand.store.stories import stories
 from evenhand.web import transfers
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import certificate, forms
 from evenhand.web.pages import problems as problem_pages
+from evenhand.web.pages.fate import Fate
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.session import member_pages
 
@@ -82,6 +84,7 @@ def show(job_id: str) -> str:
             "draw": draw,
             "inputs": draws.inputs(scope.session, draw) if draw else [],
             "draws": draws.of_problem(scope, job.problem_id) if draw and not job.period_id else [],
+            "fate": Fate.of(scope, job),
             "now": scope.now,
         }
         if job.status is not Status.SUCCEEDED:
@@ -98,6 +101,8 @@ def show(job_id: str) -> str:
             page=page,
             cards=certificate.cards(result, page.people),
             heat_maps=certificate.heat_maps(result.lottery, page.people) if result.lottery else [],
+            told=stories.so_far(scope, job, problem.seed),
+            replaces=reviews.to_replace(scope, job),
             reviews=reviews.of_job(scope, job),
             can_reject=reviews.can_reject(scope, job),
             obstacle=reviews.obstacle(scope, job),
@@ -152,7 +157,7 @@ def review(job_id: str) -> Any:
 @or_again(show)
 def publish(job_id: str) -> Any:
     with writing() as scope:
-        reviews.publish(scope, job_id)
+        reviews.publish(scope, job_id, field("reason"))
     flash("Published. Each person now sees their part through their own link.")
     return go("runs.show", job_id=job_id)
 

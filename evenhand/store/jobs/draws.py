@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session, joinedload
 
 from evenhand.audit.commitment import Commitment, Terms, commit
 from evenhand.formats.allocation import read_lottery
+from evenhand.formats.document_out import as_object
 from evenhand.solver.draw import Input, Source
 from evenhand.solver.errors import BadInput
 from evenhand.solver.lottery import Lottery
@@ -25,6 +26,7 @@ from evenhand.store.jobs import records
 from evenhand.store.jobs.tables import DrawInput, Job, Status, StoredDraw
 from evenhand.store.problems import links
 from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.stories import likeness
 
 LONGEST_WAIT = timedelta(days=366)
 MAX_INPUT_LENGTH = 500
@@ -110,6 +112,8 @@ def add_commitment(
             outcomes=outcomes,
         )
     )
+    items = (as_object(item)["name"] for item in draw.body["problem"]["items"])
+    likeness.note(scope, job, items, draw.people, draw.commitment)
     details = {"number": draw.number, "source": source.value, "reason": terms.reason}
     scope.log("draw.committed", job.id, commitment=draw.commitment, **details)
     if source is not Source.SERVER:
@@ -123,10 +127,10 @@ def _announce(scope: Scope, draw: StoredDraw) -> None:
     """Email puts the commitment where the server cannot change it afterwards."""
     name = scope.get(StoredProblem, draw.problem_id).name
     news = f"The odds of draw {draw.number} are fixed. Keep this commitment:\n{draw.commitment}"
-    if draw.source is Source.PARTICIPANTS:
-        news += f"\n\nAdd your part of the draw by {draw.time:%d %B %Y, %H:%M} UTC."
-    for participant in links.participants(scope, draw.problem_id).values():
-        links.notify(scope, participant, f"The draw for {name}", news)
+    ask = f"\n\nAdd your part of the draw by {draw.time:%d %B %Y, %H:%M} UTC."
+    asked = set(draw.people) if draw.source is Source.PARTICIPANTS else ()
+    for person, participant in links.participants(scope, draw.problem_id).items():
+        links.notify(scope, participant, f"The draw for {name}", news + ask * (person in asked))
 
 
 def add_public_value(scope: Scope, job_id: str, value: str) -> StoredDraw:
@@ -143,10 +147,12 @@ def add_public_value(scope: Scope, job_id: str, value: str) -> StoredDraw:
 def add_participant_input(scope: Scope, draw: StoredDraw, name: str, text: str) -> None:
     _require_open(draw, Source.PARTICIPANTS)
     given = {entry.name for entry in inputs(scope.session, draw)}
-    if name not in draw.people or name in given or (draw.time and scope.now >= draw.time):
+    if name not in draw.people:
+        raise Conflict("Only people with a share in this draw add a part to it.")
+    if name in given or (draw.time and scope.now >= draw.time):
         raise Conflict("Your part of this draw can no longer be added or changed.")
     _add_input(scope, draw, name, "text", text)
-    if given | {name} == set(draw.people):
+    if given | {name} >= set(draw.people):
         wake(scope, draw.job)
 
 
@@ -170,7 +176,7 @@ def wake(scope: Scope, job: Job) -> None:
 def inputs(session: Session, draw: StoredDraw) -> list[Input]:
     """In the order of the problem's people, whatever order they came in."""
     rows = session.scalars(select(DrawInput).where(DrawInput.draw_id == draw.id))
-    place = {name: position for position, name in enumerate(draw.people)}
+    place = {person["name"]: n for n, person in enumerate(draw.body["problem"]["people"])}
     return sorted((Input(r.name, r.text) for r in rows), key=lambda entry: place.get(entry.name, 0))
 
 

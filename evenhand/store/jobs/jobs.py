@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
-from evenhand.audit.record import make_receipt
 from evenhand.formats.allocation import read_result
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Plan, Task, make_plan
 from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Result
+from evenhand.solver.ties import Ties
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound, TooMany
@@ -24,8 +25,11 @@ from evenhand.store.jobs import draws, records
 from evenhand.store.jobs.tables import Job, Record, Status
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
+from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.problems import Frozen
-from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.problems.tables import Sort, StoredProblem
+from evenhand.store.stories import likeness
+from evenhand.store.stories.tables import Publication
 
 BACKLOG = 4
 """Behind so many queued jobs a new one rings for nobody: whoever takes those will take it too."""
@@ -59,7 +63,7 @@ class Request:
 def submit(scope: Scope, row: StoredProblem, request: Request) -> Job:
     """Queue a job on the problem's latest version."""
     scope.require(Role.ORGANISER)
-    plan = request.plan(problems.version(scope, row).problem)
+    plan = request.plan(problem := problems.version(scope, row).problem)
     given: dict[str, Any] | None = None
     if plan.task is Task.LOTTERY:
         terms = (request.source, request.time, request.public_value, request.reason)
@@ -68,7 +72,11 @@ def submit(scope: Scope, row: StoredProblem, request: Request) -> Job:
         raise BadInput.at("source", "Only a lottery takes outside randomness.")
     elif plan.task is Task.CHECK:
         given = {"owners": request.owners}
-    return enqueue(scope, row, plan, next_turn(scope), given=given)
+    job = enqueue(scope, row, plan, next_turn(scope), given=given)
+    if row.tie_seed and plan.task is not Task.LOTTERY:  # To make it again is to draw a new seed.
+        sharers = (person.name for person in problem.people if person.share)
+        likeness.note(scope, job, problem.item_positions, sharers, None)
+    return job
 
 
 def next_turn(scope: Scope, wanted: int = 1, *, batched: bool = False) -> int:
@@ -91,6 +99,12 @@ def next_turn(scope: Scope, wanted: int = 1, *, batched: bool = False) -> int:
 def enqueue(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any) -> Job:
     """Add a job that has been checked already. `more` are further columns of `Job`."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
+    if row.tie_seed and not columns["batched"]:
+        ids = {
+            sort.value: Identities.of(scope.session, row.id, sort).ids(columns["version"])
+            for sort in Sort
+        }
+        columns["given"] = {**(columns.get("given") or {}), "ties": {"seed": row.tie_seed, **ids}}
     job = scope.add(
         Job(
             problem_id=row.id,
@@ -141,6 +155,11 @@ def frozen_problem(session: Session, job: Job) -> Frozen:
     return problems.stored_version(session, job.problem_id, job.version)
 
 
+def with_ties(problem: Problem, given: Mapping[str, Any] | None) -> Problem:
+    """A job's problem, with what was given to the job to break its ties."""
+    return replace(problem, ties=Ties(**given["ties"])) if given and "ties" in given else problem
+
+
 def result_data(scope: Scope, job: Job) -> dict[str, Any] | None:
     if job.status is not Status.SUCCEEDED:
         return None
@@ -156,16 +175,19 @@ def result(scope: Scope, job: Job) -> Result:
     """The job's result, with its certificates computed afresh."""
     if (data := result_data(scope, job)) is None:
         raise Conflict(f"This job has no result: its status is {job.status}.")
-    return read_result(frozen_problem(scope.session, job).problem, data)
+    return read_result(with_ties(frozen_problem(scope.session, job).problem, job.given), data)
 
 
-def record(scope: Scope, job: Job) -> bytes:
+def record(scope: Scope, job: Job, *, first_edition: bool = False) -> bytes:
+    """The latest edition, which tells how the result was published, or else the first."""
     if not job.status.finished:
         raise Conflict(f"A job has its record once it has finished, and this one is {job.status}.")
-    return scope.session.scalars(select(Record.record).where(Record.job_id == job.id)).one()
-
-
-def receipt(scope: Scope, job: Job, name: str) -> bytes:
-    if name not in (result_data(scope, job) or {}).get("allocation", ()):
-        raise NotFound("There is no result here for anyone of that name.")
-    return make_receipt(record(scope, job), name, scope.store.keyring.signing_key())
+    editions = select(Publication.record).where(
+        Publication.job_id == job.id, Publication.record.is_not(None)
+    )
+    latest = editions.order_by(Publication.id.desc()).limit(1)
+    if not first_edition and (edition := scope.session.scalar(latest)):
+        return edition
+    if first := scope.session.scalar(select(Record.record).where(Record.job_id == job.id)):
+        return first
+    raise NotFound("This job leaves no record: it only worked out a draft or a proposal.")

@@ -7,21 +7,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import bindparam, insert, update
+from sqlalchemy import bindparam, func, insert, literal_column, select, update
 
 from evenhand.audit.canonical import timestamp
 from evenhand.audit.record import sign, unsigned_record
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Record, Status, Verdict
 from evenhand.store.problems.problems import Frozen
+from evenhand.store.stories import stories
 
 _jobs, _records = Job.table(), Record.table()
+_earlier = _jobs.alias()
+_NEXT_NUMBER = select(func.coalesce(func.max(_earlier.c.number), 0) + 1).where(
+    _earlier.c.problem_id == literal_column("jobs.problem_id"),
+    _earlier.c.period_id.is_not_distinct_from(literal_column("jobs.period_id")),
+)
 _END = (
     update(_jobs)
     .where(_jobs.c.id == bindparam("job"), _jobs.c.attempt == bindparam("owner"))
     .where(_jobs.c.status == bindparam("before"))
-    .values(lease_until=None, wake_at=None)
-    .returning(_jobs.c.id, _jobs.c.problem_id, _jobs.c.version)
+    .values(lease_until=None, wake_at=None, number=_NEXT_NUMBER.scalar_subquery())
+    .returning(*_jobs.c[stories.FACTS])
 )
 _STORE = insert(_records)
 
@@ -45,8 +51,14 @@ class Attempt:
 
 
 def seal_result(
-    scope: Scope, attempt: Attempt, parts: Mapping[str, bytes], fair: bool, **details: Any
+    scope: Scope,
+    attempt: Attempt,
+    parts: Mapping[str, bytes],
+    fair: bool,
+    seed: str = "",
+    **details: Any,
 ) -> None:
+    """`seed` is the problem's, and `details` are for the log."""
     outcome = {
         "status": Status.SUCCEEDED,
         "unfair": not fair,
@@ -54,7 +66,7 @@ def seal_result(
         "worker": None,
     }
     sha256 = hashlib.sha256(parts["result"]).hexdigest()
-    _seal(scope, attempt, parts, outcome, {"fair": fair, "result_sha256": sha256, **details})
+    _seal(scope, attempt, parts, outcome, {"fair": fair, "result_sha256": sha256, **details}, seed)
 
 
 def seal_without_result(
@@ -77,6 +89,7 @@ def _seal(
     parts: Mapping[str, bytes],
     outcome: dict[str, Any],
     details: dict[str, Any],
+    seed: str = "",
 ) -> None:
     connection, status = scope.session.connection(), outcome["status"]
     expected = {"job": attempt.job_id, "owner": attempt.number, "before": attempt.status}
@@ -84,19 +97,21 @@ def _seal(
     if job is None:
         raise Lost
     entry = scope.log(f"job.{status}", job.id, problem=job.problem_id, **details)
+    succeeded = status is Status.SUCCEEDED
     record = sign(
         parts,
         scope.store.keyring.signing_key(),
         job={
-            **subject(*job),
+            **subject(job.id, job.problem_id, job.version),
             "organisation": scope.locked.name,
             "status": status.value,
             "error": outcome.get("error"),
             "finished_at": timestamp(scope.now),
         },
         log={"sequence": entry.sequence, "hash": entry.hash},
+        story=stories.at_the_end(scope, job, seed).model_dump() if succeeded else None,
     )
-    result = parts["result"] if status is Status.SUCCEEDED else None
+    result = parts["result"] if succeeded else None
     connection.execute(_STORE, {"job_id": job.id, "result": result, "record": record})
 
 

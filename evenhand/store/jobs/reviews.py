@@ -4,25 +4,58 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sqlalchemy.orm import joinedload
+from sqlalchemy import ColumnElement, and_, exists, or_, select
+from sqlalchemy.orm import aliased, joinedload
 
 from evenhand.solver import phrases
+from evenhand.solver.errors import BadInput
+from evenhand.solver.plan import Task
 from evenhand.store import texts
-from evenhand.store.accounts.tables import Role
+from evenhand.store.accounts import members
+from evenhand.store.accounts.tables import Member, Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
-from evenhand.store.jobs import jobs
-from evenhand.store.jobs.tables import Job, Review, Verdict
+from evenhand.store.jobs import evidence, jobs
+from evenhand.store.jobs.tables import Job, Review, Status, StoredDraw, Verdict
+from evenhand.store.outbox import mail
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import links
-from evenhand.store.problems.renames import Renames
+from evenhand.store.problems.identities import Identities
+from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas.tables import Period, Rota
+from evenhand.store.stories import stories
 
 
-def certificates(scope: Scope, verdict: Verdict, cursor: Cursor) -> Page[Job]:
-    """Results with this verdict, the unfair ones first."""
+def certificates(
+    scope: Scope, verdict: Verdict, cursor: Cursor, stale: bool | None = None
+) -> Page[Job]:
+    """Results with this verdict, the unfair ones first. `stale` narrows them either way."""
     query = scope.select(Job).where(Job.review == verdict).options(joinedload(Job.problem))
+    if stale is not None:
+        query = query.where(_stale(scope) if stale else ~_stale(scope))
     return page(scope, Job, query, cursor, first_by=[Job.unfair])
+
+
+def _stale(scope: Scope) -> ColumnElement[bool]:
+    """A result is stale when no verdict on it would change what anybody goes by."""
+    other = aliased(Job)
+    siblings = select(other.id).where(other.problem_id == Job.problem_id, other.id != Job.id)
+    archived = exists().where(StoredProblem.id == Job.problem_id, ~StoredProblem.listed)
+    newer = and_(other.version > Job.version, other.status == Status.SUCCEEDED)
+    overtaken = siblings.where(
+        other.period_id.is_(None), or_(newer, other.published_at >= Job.finished_at)
+    )
+    period = select(Period.id).where(Period.id == Job.period_id)
+    over = period.where(Period.end <= scope.now)
+    made_again = period.where(Period.job_id != Job.id, Job.task != Task.CHECK)
+    amended_again = siblings.where(other.period_id == Job.period_id, other.number > Job.number)
+    return or_(
+        archived.correlate(Job) & ~Job.batched,
+        Job.period_id.is_(None) & Job.published_at.is_(None) & overtaken.exists(),
+        over.exists(),
+        made_again.exists(),
+        (Job.task == Task.CHECK) & ~Job.unfair & amended_again.exists(),
+    )
 
 
 def of_job(scope: Scope, job: Job) -> Sequence[Review]:
@@ -43,12 +76,48 @@ def review(scope: Scope, job_id: str, approve: bool, comment: str | None) -> Job
     job.review = Verdict.APPROVED if approve else Verdict.REJECTED
     scope.add(Review(job_id=job.id, verdict=job.review, comment=comment, reviewer=scope.actor.name))
     scope.log(f"job.{job.review}", job.id, problem=job.problem_id, comment=comment)
+    if not approve:
+        _tell_of_rejection(scope, job, comment)
     if job.published_at and not approve:
         job.published_at = None
         scope.log("job.withdrawn", job.id, problem=job.problem_id)
     elif approve and not job.published_at and (period := _period_allocated_by(scope, job)):
         announce(scope, job, period)
     return job
+
+
+def approve_all(scope: Scope, job_ids: Sequence[str], comment: str | None) -> list[Job]:
+    """All or none. One that has been rejected since the list was seen stops it."""
+    scope.require(Role.ADMIN)
+    if not job_ids:
+        raise BadInput.at("jobs", "Choose at least one result to approve.")
+    chosen = [scope.get(Job, job_id) for job_id in sorted(set(job_ids))]
+    if rejected := [job.problem.name for job in chosen if job.review is Verdict.REJECTED]:
+        raise Conflict(f"Nothing is approved: a result of {rejected[0]} has been rejected.")
+    return [
+        job if job.review is Verdict.APPROVED else review(scope, job.id, True, comment)
+        for job in chosen
+    ]
+
+
+def _tell_of_rejection(scope: Scope, job: Job, comment: str) -> None:
+    """Whoever asked for the result is told, and so is everyone who could see it."""
+    subject = f"A result of {job.problem.name} was rejected"
+    news = f'An admin rejected a result of {job.problem.name}, and said: "{comment}"'
+    organisers = scope.session.scalars(scope.select(Member).where(Member.role != Role.AUDITOR))
+    others = {members.actor_of(member).name: member for member in organisers}
+    asker = others.get(job.requested_by)
+    for member in [asker] if asker else others.values():
+        if member.id != scope.actor.id:
+            body = f"{news}\n\n{scope.store.public_url}/runs/{job.id}"
+            mail.queue(scope, member.email, subject, body, problem_id=job.problem_id)
+    if not job.period_id and (job.published_at or scope.find(StoredDraw, job.id)):
+        for participant in links.participants(scope, job.problem_id).values():
+            links.notify(scope, participant, subject, f"{news} It no longer stands.")
+
+
+def rejection(scope: Scope, job: Job) -> Review | None:
+    return of_job(scope, job)[-1] if job.review is Verdict.REJECTED else None
 
 
 def can_reject(scope: Scope, job: Job) -> bool:
@@ -71,29 +140,44 @@ def obstacle(scope: Scope, job: Job) -> str | None:
     return None
 
 
-def publish(scope: Scope, job_id: str) -> Job:
-    """Show a result to its participants, in place of the one that they saw before."""
+def publish(scope: Scope, job_id: str, reason: str | None = None) -> Job:
+    """Show a result to its participants. If it replaces one, they see that, and the `reason`."""
     job = scope.get(Job, job_id)
     scope.require(Role.ORGANISER)
-    if reason := obstacle(scope, job):
-        raise Conflict(reason)
-    if (earlier := published(scope, job.problem_id)) is not job:
-        if earlier:
-            earlier.published_at = None
-        announce(scope, job, None)
+    if cause := obstacle(scope, job):
+        raise Conflict(cause)
+    reason = texts.text("reason", reason, longest=texts.MAX_COMMENT_LENGTH)
+    if job.published_at:
+        return job
+    news = ""
+    if earlier := to_replace(scope, job):
+        earlier.published_at = None
+        if not reason and (rejected := rejection(scope, earlier)):
+            reason = f"An admin rejected it: {rejected.comment}"
+        why = f'The reason given: "{reason}"' if reason else "No reason was given."
+        news = f"\n\nThis replaces the result that was published before. {why}"
+    announce(scope, job, None, news, **evidence.add_publication(scope, job, reason or None))
     return job
 
 
-def announce(scope: Scope, job: Job, period: Period | None) -> None:
+def to_replace(scope: Scope, job: Job) -> Job | None:
+    """The result that was published last, even if it has been withdrawn, unless it is this one."""
+    every = [] if job.period_id else stories.publications(scope, job.problem_id)
+    return scope.get(Job, every[-1].job_id) if every and every[-1].job_id != job.id else None
+
+
+def announce(
+    scope: Scope, job: Job, period: Period | None, more: str = "", **details: str | None
+) -> None:
     job.published_at = scope.now
-    scope.log("job.published", job.id, problem=job.problem_id, title=job.problem.title)
+    scope.log("job.published", job.id, problem=job.problem_id, title=job.problem.title, **details)
     addressed = [p for p in links.participants(scope, job.problem_id).values() if p.email]
     bundles = (jobs.result_data(scope, job) or {})["allocation"] if addressed else {}
-    renames = Renames.of(scope, job.problem_id)
+    names = Identities.of(scope.session, job.problem_id).names(job.version)
     when = f" from {period.span.start:%A %d %B %Y}" if period else ""
     for participant in addressed:
-        if (name := renames.then(participant.name, job.version)) in bundles:
-            news = f"Yours{when}: {phrases.bundle(bundles[name])}."
+        if (name := names.get(participant.person_id)) in bundles:
+            news = f"Yours{when}: {phrases.bundle(bundles[name])}.{more}"
             links.notify(scope, participant, f"{job.problem.name}{when}", news)
 
 

@@ -58,6 +58,7 @@ class Job(Owned):
         Index(None, "problem_id", "id"),
         Index(None, "problem_id", "published_at"),
         Index(None, "problem_id", "task", "finished_at"),
+        Index(None, "problem_id", "number"),
     )
 
     problem_id: Mapped[str] = mapped_column(references("problems.id"))
@@ -70,7 +71,7 @@ class Job(Owned):
     best_effort: Mapped[bool]
     time_limit: Mapped[float]
     given: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
-    """The `owners` to check, the `ledger` to even out, or the `terms` of a draw."""
+    """The `owners` to check, the `ledger` to even out, the `terms` of a draw, and `ties`."""
     requested_by: Mapped[str]
     period_id: Mapped[str | None] = mapped_column(references("periods.id"))
     batched: Mapped[bool]
@@ -89,6 +90,8 @@ class Job(Owned):
     """The deadline of a participants' draw."""
 
     finished_at: Mapped[datetime | None]
+    number: Mapped[int | None]
+    """Its place among the ended jobs of its period or, if it has none, of its problem."""
     error: Mapped[dict[str, Any] | None]
     unfair: Mapped[bool]
     review: Mapped[Verdict | None]
@@ -135,7 +138,8 @@ class StoredDraw(Owned):
 
     @property
     def people(self) -> list[str]:
-        return [person["name"] for person in self.body["problem"]["people"]]
+        """Those with a share. Nobody else has a say: they could be an organiser's puppets."""
+        return [p["name"] for p in self.body["problem"]["people"] if p.get("share") != 0]
 
 
 class DrawInput(Base):

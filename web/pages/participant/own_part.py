@@ -7,13 +7,17 @@ from fractions import Fraction
 
 from flask import g
 
+from evenhand.audit.story import Line, SentRanking, Story, about_ranking, day
 from evenhand.solver.draw import Input
+from evenhand.solver.problem import Person
 from evenhand.solver.result import Result
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.tables import Job, Status, StoredDraw
 from evenhand.store.problems import participation
+from evenhand.store.stories import rankings, stories
 from evenhand.web.pages import certificate
+from evenhand.web.pages.fate import Fate
 
 
 @dataclass(frozen=True)
@@ -22,27 +26,50 @@ class OwnPart:
 
     job: Job
     name: str
+    person: Person | None
+    """As the run had them."""
     draw: StoredDraw | None
     inputs: list[Input]
     odds: dict[str, Fraction]
     result: Result | None
     card: certificate.Card | None
+    story: Story | None
+    fate: Fate
+    sent: SentRanking | None
+    sent_since: str | None
+    """The day on which their link last sent a ranking, if that was after the run began."""
 
     @classmethod
     def of(cls, scope: Scope, job: Job) -> OwnPart:
-        name, draw = (
-            participation.name_in(scope, g.participant, job),
-            scope.find(StoredDraw, job.id),
-        )
+        name = participation.name_in(scope, g.participant, job)
+        draw = scope.find(StoredDraw, job.id)
         problem = jobs.frozen_problem(scope.session, job).problem
         result = jobs.result(scope, job) if job.status is Status.SUCCEEDED else None
         lottery = result.lottery if result else draw and draws.lottery_of(draw, problem)
         position = problem.person_positions.get(name)
-        cards = (
-            certificate.cards(result, [position], to_them=True)
-            if result and position is not None
-            else []
+        shown = (
+            result and position is not None and certificate.cards(result, [position], to_them=True)
         )
-        inputs = draws.inputs(scope.session, draw) if draw else []
-        odds = lottery.odds.get(name, {}) if lottery else {}
-        return cls(job, name, draw, inputs, odds, result, cards[0] if cards else None)
+        story = stories.so_far(scope, job, problem.seed) if result else None
+        sent = (
+            story.rankings if story else rankings.sent(scope.session, job.problem_id, job.version)
+        )
+        since = rankings.last_sent_after(scope.session, g.participant, job.version)
+        return cls(
+            job=job,
+            name=name,
+            person=None if position is None else problem.people[position],
+            draw=draw,
+            inputs=draws.inputs(scope.session, draw) if draw else [],
+            odds=lottery.odds.get(name, {}) if lottery else {},
+            result=result,
+            card=shown[0] if shown else None,
+            story=story,
+            fate=Fate.of(scope, job),
+            sent=sent.get(name),
+            sent_since=since and day(since),
+        )
+
+    @property
+    def ranking_line(self) -> Line:
+        return about_ranking(self.sent, bool(self.person and self.person.ranking))

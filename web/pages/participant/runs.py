@@ -7,7 +7,7 @@ from typing import Any
 from flask import Response, g, render_template
 
 from evenhand.solver.certificate import NOT_PROMISED
-from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs import draws, evidence
 from evenhand.store.jobs.tables import StoredDraw
 from evenhand.store.problems import participation
 from evenhand.store.rotas import amendments
@@ -44,9 +44,25 @@ def contribute(link: str, job_id: str) -> Any:
     return go("participant.home", link=link, saved="input")
 
 
+@blueprint.get("/p/<link>/runs/<job_id>/check")
+def check(link: str, job_id: str) -> str:
+    with reading() as scope:
+        part = OwnPart.of(scope, job := participation.visible_job(scope, g.participant, job_id))
+        checked = evidence.check(scope, job, part.name)
+        return render_template(
+            "participant/check.html",
+            link=link,
+            row=job.problem,
+            part=part,
+            findings=checked.findings,
+            report=checked.report,
+            key=scope.store.keyring.signing_key().public,
+        )
+
+
 @blueprint.get("/p/<link>/runs/<job_id>/receipt")
 def receipt(link: str, job_id: str) -> Response:
     with reading() as scope:
         job = participation.visible_job(scope, g.participant, job_id)
-        content = jobs.receipt(scope, job, participation.name_in(scope, g.participant, job))
-    return transfers.download(content, f"receipt {g.participant.name}", "json")
+        content = evidence.receipt(scope, job, participation.name_in(scope, g.participant, job))
+    return transfers.download(content, "receipt", "json")

@@ -1,0 +1,60 @@
+"""A receipt's verification in three lines, for the person whose receipt it is."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from evenhand.audit.report import Report
+from evenhand.audit.story import SentRanking, about_ranking
+from evenhand.audit.verify import verify
+from evenhand.solver.phrases import listed
+
+
+@dataclass(frozen=True)
+class Finding:
+    about: Literal["fair", "ranking", "server"]
+    answer: Literal["yes", "no", "note"]
+    headline: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class ThreeLines:
+    findings: tuple[Finding, Finding, Finding]
+    report: Report
+
+
+def three_lines(receipt: bytes, sent: SentRanking | None, keys: Sequence[str]) -> ThreeLines:
+    """`sent` is handed in because a record of format 1 does not hold it."""
+    data, report = json.loads(receipt), verify(receipt, server_keys=keys)
+    whose, _signature, *content = report.checks
+    ranking = _ranking(sent, "ranking" in data["person"], data["person"].get("cannot", []))
+    server = (
+        Finding("server", "yes", "It came from this server.", "Its signature is good.")
+        if whose.passed
+        else Finding("server", "no", "It did not come from this server.", whose.statement)
+    )
+    failures = [check.statement for check in content if not check.passed]
+    return ThreeLines((_fair(data["certificate"]["fair"], failures), ranking, server), report)
+
+
+def _fair(stated: bool, failures: list[str]) -> Finding:
+    if not failures:
+        worked_out = "We have just worked it out again. Fair means that you have your share"
+        return Finding("fair", "yes", "It is fair to you.", f"{worked_out}, not always your wish.")
+    headline = "It does not pass its check." if stated else "It is not fair to you."
+    return Finding("fair", "no", headline, f"{failures[0]} Show this page to the organiser.")
+
+
+def _ranking(sent: SentRanking | None, ranked: bool, barred: list[str]) -> Finding:
+    line = about_ranking(sent, ranked)
+    detail = line.text + (f" An organiser ruled out {listed(barred)} for you." if barred else "")
+    if sent is None:
+        return Finding("ranking", "note", "It had no ranking from you.", detail)
+    if sent.changed_by:
+        return Finding("ranking", "no", "It did not use the ranking that you sent.", detail)
+    answer: Literal["yes", "note"] = "note" if line.caution or barred else "yes"
+    return Finding("ranking", answer, "It used your ranking.", detail)

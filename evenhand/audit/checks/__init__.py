@@ -1,0 +1,1 @@
+"""The checks of what a record or a receipt states. Each recomputes; none trusts."""

@@ -1,0 +1,139 @@
+"""One person's receipt."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from evenhand.audit.canonical import canonical, digest
+from evenhand.audit.checks.draw import draw_checks, promise, require_table
+from evenhand.audit.checks.frame import frame_checks, story_check
+from evenhand.audit.columns import columns, seen_by
+from evenhand.audit.commitment import public_part, salted
+from evenhand.audit.report import Check
+from evenhand.audit.shape import (
+    FirstDraw,
+    FirstReceipt,
+    MembersDraw,
+    PrivateDraw,
+    SecondBody,
+    SecondReceipt,
+)
+from evenhand.formats.allocation import read_lottery
+from evenhand.formats.document import read_stored
+from evenhand.solver import odds
+from evenhand.solver.certificate import certify_person
+from evenhand.solver.estate.division import divide, without
+from evenhand.solver.explanation import explain
+from evenhand.solver.lottery import Lottery
+from evenhand.solver.problem import Guarantee, Problem
+
+Receipt = FirstReceipt | SecondReceipt
+
+
+def receipt_checks(receipt: Receipt) -> Iterator[Check]:
+    yield from frame_checks(receipt, drawn=receipt.draw is not None)
+    public, name = receipt.problem, receipt.person["name"]
+    person = [other["name"] for other in public["people"]].index(name)
+    people = [*public["people"][:person], receipt.person, *public["people"][person + 1 :]]
+    whole = read_stored(document := {**public, "people": people})
+    problem, shared = _shared(receipt, whole)
+    bundle = [problem.item_positions[item] for item in shared]
+    certificate = certify_person(problem, person, bundle, Guarantee(receipt.plan.guarantee))
+    yield Check(certificate.fair, explain(certificate, problem.kind, len(problem.copies)))
+    counts = {item.name: item.count for item in whole.items}
+    yield Check.of(
+        canonical(receipt.certificate) == canonical(certificate.to_dict())
+        and public_part(document) == public
+        and all(n <= counts[item] for item, n in Counter(receipt.bundle).items()),
+        "The certificate is as recomputed.",
+        "The certificate is not as recomputed.",
+    )
+    if receipt.draw:
+        yield from _lottery_checks(receipt, receipt.draw, problem, person, shared)
+    if isinstance(receipt, SecondReceipt) and receipt.story:
+        yield story_check(receipt, receipt.story, receipt.story.rankings.keys() <= {name})
+
+
+def _shared(receipt: Receipt, whole: Problem) -> tuple[Problem, list[str]]:
+    """The problem and the bundle, without bequests and what is sold or given away."""
+    division = divide(whole)
+    unwanted = set(receipt.unwanted if isinstance(receipt, SecondReceipt) else ())
+    if not unwanted <= {item.name for item in division.sold + division.donated}:
+        raise ValueError("it sets aside an item that was wanted")
+    own = {item.name for item in division.bequeathed if receipt.person["name"] in item.to}
+    problem = without(whole, unwanted | {item.name for item in division.bequeathed})
+    return problem, [item for item in receipt.bundle if item not in own]
+
+
+def _lottery_checks(
+    receipt: Receipt,
+    draw: FirstDraw | PrivateDraw,
+    problem: Problem,
+    person: int,
+    bundle: list[str],
+) -> Iterator[Check]:
+    body, name = draw.commitment, problem.people[person].name
+    lottery, fixed = _table(draw, problem, person)
+    yield Check.of(
+        body.ranking_hashes[person] == salted(draw.salt, receipt.person)
+        and body.problem == receipt.problem
+        and fixed is not False,
+        f"The commitment fixed {name}'s ranking{', their odds' * bool(fixed)} and the shares.",
+        "The commitment is to another ranking, other shares or other odds.",
+    )
+    yield Check.of(
+        odds.balanced_outcomes(problem, [person], lottery.table).all(),
+        f"Every outcome that could have been drawn is fair to {name}.",
+        f"An outcome that could have been drawn is unfair to {name}.",
+    )
+    winning = odds.count_winning(problem, lottery.outcome_tickets, lottery.table)
+    chances = {
+        problem.items[i].name: Fraction(n, lottery.tickets) for i, n in winning[person].items()
+    }
+    yield Check.of(
+        draw.odds == {item: str(chance) for item, chance in chances.items()},
+        f"{name}'s odds are exactly as stated.",
+        f"{name}'s odds are not as stated.",
+    )
+    # Envy is about others' odds. What one column shows of eating is what follows from no envy.
+    private = isinstance(draw, PrivateDraw)
+    method = "proportional" if private and lottery.method == "eating" else lottery.method
+    kept = odds.keeps_promise(problem, method, person, winning, lottery.tickets)
+    if method == lottery.method:
+        yield promise(method, kept, f" for {name}")
+    else:
+        expects = "expected their share or better" if kept else "expected less than their share"
+        yield Check(kept, f"Before the draw, {name} {expects}.")
+    ticket = int(draw.drawn.ticket)
+    outcome = None if isinstance(draw, PrivateDraw) else draw.drawn.outcome
+    yield from draw_checks(receipt, draw, lottery, ticket, draw.drawn.commitment, outcome)
+    yield Check.of(
+        problem.bundles(lottery.owners(lottery.outcome_of(ticket)))[name] == bundle,
+        f"{name}'s bundle is the one that was drawn.",
+        f"{name}'s bundle is not the one that was drawn.",
+    )
+
+
+def _table(
+    draw: FirstDraw | PrivateDraw, problem: Problem, person: int
+) -> tuple[Lottery, bool | None]:
+    """The table, and whether it was committed to. Format 1 did not commit to a column apart."""
+    body = draw.commitment
+    if isinstance(draw, PrivateDraw):
+        column = draw.column.model_dump()
+        lottery = seen_by(problem, person, body.method, column, int(draw.tickets))
+        if not isinstance(body, SecondBody):
+            return lottery, None
+        own = body.column_hashes[person] == salted(draw.salt, column)
+        return lottery, own and body.tickets == draw.tickets
+
+    outcomes = [dict(outcome) for outcome in draw.outcomes]
+    require_table(lottery := read_lottery(problem, body.method, outcomes))
+    salt = draw.table_salt if isinstance(draw, MembersDraw) else None
+    if not isinstance(body, SecondBody):
+        return lottery, salt is None and body.table_hash == digest(outcomes)
+    own = body.column_hashes[person] == salted(draw.salt, columns(lottery)[person])
+    whole = body.table_hash == salted(salt or "", outcomes)
+    return lottery, own and whole and body.tickets == str(lottery.tickets)

@@ -1,0 +1,53 @@
+"""One person's part of a record, signed by itself."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from evenhand.audit.canonical import members
+from evenhand.audit.columns import columns
+from evenhand.audit.commitment import public_part, table_salt
+from evenhand.audit.keys import SigningKey
+from evenhand.audit.record import RECEIPT, VERSION, fingerprint, sign, software
+from evenhand.formats.allocation import read_lottery
+from evenhand.formats.document import read_stored
+from evenhand.formats.json_text import parse_json
+
+
+def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool) -> bytes:
+    """It holds nobody else's ranking and, unless it has the `whole_table`, nobody else's odds."""
+    data = parse_json(record.decode(), doubles=True)
+    problem, result, story = data["problem"], data["result"], data.get("story")
+    position = [person["name"] for person in problem["people"]].index(name)
+    if story:
+        story["rankings"] = {who: sent for who, sent in story["rankings"].items() if who == name}
+    receipt = {
+        "format": RECEIPT,
+        "version": VERSION,
+        "software": software(),
+        "record_hash": fingerprint(record),
+        **{member: data[member] for member in ("job", "plan", "log")},
+        "story": story,
+        "problem": public_part(problem),
+        "unwanted": list(dict.fromkeys(result.get("sold", []) + result.get("donated", []))),
+        "person": problem["people"][position],
+        "bundle": result["allocation"][name],
+        "certificate": result["certificate"]["people"][position],
+        "draw": data["draw"] and _own_draw(data, name, position, whole_table),
+    }
+    return sign(members(receipt), key)
+
+
+def _own_draw(data: dict[str, Any], name: str, position: int, whole_table: bool) -> dict[str, Any]:
+    draw, result = dict(data["draw"]), data["result"]
+    salts, lottery, drawn = draw.pop("salts"), result["lottery"], result["draw"]
+    draw |= {"salt": salts[position], "odds": lottery["odds"][name]}
+    if whole_table:
+        salt = table_salt(salts) if "column_hashes" in draw["commitment"] else None
+        return draw | {"outcomes": lottery["outcomes"], "table_salt": salt, "drawn": drawn}
+    table = read_lottery(read_stored(data["problem"]), result["method"], lottery["outcomes"])
+    return draw | {
+        "tickets": lottery["tickets"],
+        "column": columns(table)[position],
+        "drawn": {member: drawn[member] for member in ("ticket", "commitment")},
+    }

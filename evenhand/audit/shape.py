@@ -1,0 +1,184 @@
+"""Every member of a record and of a receipt, in formats 1 and 2, as docs/audit.md specifies them.
+
+A problem is checked by the reader of documents, and a result by being computed again.
+"""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from evenhand.audit.parts import Count, Digits, Hash, Id, Ordinal, Salt, Strict, Timestamp
+from evenhand.audit.story import Story
+
+
+class Subject(Strict):
+    id: Id
+    problem_id: Id
+    problem_version: Ordinal
+
+
+class Nothing(Strict):
+    """The subject of a draw that was made with no server."""
+
+
+class JobMember(Subject):
+    organisation: str
+    status: Literal["succeeded", "failed", "cancelled"]
+    error: dict[str, Any] | None
+    finished_at: Timestamp
+
+
+class PlanMember(Strict):
+    type: Literal["solve", "optimise", "lottery", "check"]
+    method: str
+    guarantee: Literal["balanced", "prop1"]
+    best_effort: bool
+
+
+class LogMember(Strict):
+    sequence: Ordinal
+    hash: Hash
+
+
+class TiesMember(Strict):
+    seed: Salt
+    people: dict[str, str]
+    items: dict[str, str]
+
+
+class OptimalityClaim(Strict):
+    status: Literal["optimal", "feasible"]
+    gap: Annotated[float, Field(ge=0)] | None
+
+
+class Claims(Strict):
+    """The members of a result that are read, and not computed from its allocation."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    notes: list[str]
+    optimality: OptimalityClaim | None = None
+
+
+class FirstBody(Strict):
+    """A commitment of format 1. A draw that was waiting at an upgrade has one in format 2."""
+
+    problem: dict[str, Any]
+    ranking_hashes: list[Hash]
+    problem_hash: Hash
+    method: str
+    table_hash: Hash
+    secret_hash: Hash
+    source: Literal["server", "participants", "public"]
+    time: Timestamp | None
+    public_value: str | None
+    reason: str | None
+    number: Ordinal
+    previous: Hash | None
+    subject: Subject | Nothing
+
+
+class SecondBody(FirstBody):
+    tickets: Digits
+    column_hashes: list[Hash]
+
+
+class InputMember(Strict):
+    name: str
+    text: Annotated[str, Field(min_length=1)]
+
+
+class Opening(Strict):
+    commitment: SecondBody | FirstBody
+    secret: Hash
+    inputs: list[InputMember]
+    protection: str
+
+
+class RecordDraw(Opening):
+    salts: list[Salt]
+
+
+class Outcome(Strict):
+    tickets: Digits
+    owners: list[int]
+
+
+class Column(Strict):
+    """One person's part of a table: a copy of `items[n]` from `starts[n]` up to `ends[n]`."""
+
+    items: list[str]
+    starts: list[Digits]
+    ends: list[Digits]
+
+
+class Ticket(Strict):
+    ticket: Digits
+    commitment: Hash
+
+
+class Drawn(Ticket):
+    outcome: Count
+
+
+class OwnDraw(Opening):
+    salt: Salt
+    odds: dict[str, str]
+
+
+class FirstDraw(OwnDraw):
+    outcomes: list[Outcome]
+    drawn: Drawn
+
+
+class MembersDraw(FirstDraw):
+    table_salt: Hash | None
+
+
+class PrivateDraw(OwnDraw):
+    tickets: Digits
+    column: Column
+    drawn: Ticket
+
+
+class Signed(Strict):
+    format: str
+    version: int
+    software: Annotated[str, Field(pattern=r"^evenhand \d+\.\d+\S*$")]
+    job: JobMember | None
+    plan: PlanMember
+    problem: dict[str, Any]
+    log: LogMember | None
+    public_key: Hash
+    signature: str
+
+
+class FirstRecord(Signed):
+    result: dict[str, Any] | None
+    draw: RecordDraw | None
+
+
+class SecondRecord(FirstRecord):
+    story: Story | None
+    ties: TiesMember | None
+    proof: dict[str, Any] | None
+    period: dict[str, Any] | None
+
+
+class AnyReceipt(Signed):
+    record_hash: Hash
+    person: dict[str, Any]
+    bundle: list[str]
+    certificate: dict[str, Any]
+
+
+class FirstReceipt(AnyReceipt):
+    draw: FirstDraw | None
+
+
+class SecondReceipt(AnyReceipt):
+    draw: PrivateDraw | MembersDraw | None
+    story: Story | None
+    unwanted: list[str]

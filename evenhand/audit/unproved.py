@@ -1,0 +1,56 @@
+"""What verification takes on the signer's word. Everything else in a file is recomputed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from evenhand.audit.shape import (
+    FirstReceipt,
+    FirstRecord,
+    PrivateDraw,
+    SecondBody,
+    SecondReceipt,
+    Signed,
+)
+
+File = FirstRecord | FirstReceipt | SecondReceipt
+
+_NOT_THE_BEST = "that no other fair allocation is better by the method's own measure."
+
+
+def cannot_prove(file: File, commitment_held: bool, key_held: bool) -> Iterator[str]:
+    if not key_held:
+        yield "whose key signed it. Compare it with the server's public key (--key)."
+    yield from _of_the_job(file)
+    if isinstance(file, FirstRecord):
+        yield "that the problem, with its rankings and shares, is the one that people gave."
+        yield from _of_the_search(file)
+    else:
+        yield (
+            "that the others were treated fairly too, or that the allocation is the best of the "
+            "fair ones. The full record shows that."
+        )
+    if draw := file.draw:
+        if not commitment_held:
+            yield "that the commitment came before the draw. Give the one you saw (--commitment)."
+        if isinstance(draw, PrivateDraw) and not isinstance(draw.commitment, SecondBody):
+            yield "that these odds were committed to: the commitment is of format 1."
+        if isinstance(draw, PrivateDraw) and file.plan.method == "eating":
+            yield "that you would not swap your odds for another's. That needs everyone's odds."
+        yield "that each input is what its author gave. Check your own, or the public value."
+        yield "that no draw was hidden from you by someone who controls the server."
+
+
+def _of_the_job(file: Signed) -> Iterator[str]:
+    if file.job:
+        yield "which software, job and log entry made it, or when. The server's log has those."
+    if getattr(file, "story", None):
+        yield "that its story is true: who did what and how often is the server's word."
+
+
+def _of_the_search(record: FirstRecord) -> Iterator[str]:
+    result = record.result or {}
+    if result.get("notes"):
+        yield "that its notes are true."
+    if result and record.plan.type in ("solve", "optimise") and not getattr(record, "proof", None):
+        yield f"{_NOT_THE_BEST} This result is not proved best."

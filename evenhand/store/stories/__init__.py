@@ -1,0 +1,1 @@
+"""How each result came about: all by which an organiser could have steered it."""

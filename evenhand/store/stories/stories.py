@@ -1,0 +1,99 @@
+"""A result's story, from what was written down as it happened."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from sqlalchemy import select
+
+from evenhand.audit.canonical import timestamp
+from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story
+from evenhand.solver.plan import Task
+from evenhand.store.database import Scope
+from evenhand.store.jobs.tables import Job
+from evenhand.store.problems.problems import stored_version
+from evenhand.store.stories import likeness, rankings
+from evenhand.store.stories.authors import in_public
+from evenhand.store.stories.tables import Publication
+
+FACTS = (
+    *("id", "problem_id", "version", "period_id", "task", "guarantee"),
+    *("requested_by", "given", "number", "finished_at"),
+)
+"""The columns of a job that its story needs."""
+
+
+def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
+    """The story up to the job's end. `job` has the `FACTS`, and `seed` is its problem's.
+
+    A first version that came through the API costs no query: nothing can have happened to it.
+    """
+    tied = "ties" in (job.given or {})
+    if job.period_id:  # A period's own seed is made from the problem's and its date.
+        seed = stored_version(scope.session, job.problem_id, job.version).problem.seed
+    sent = rankings.sent(scope.session, job.problem_id, job.version)
+    alike = likeness.alike(scope, job.id) if tied or job.task is Task.LOTTERY else []
+    return Story(
+        chosen_by=_chooser(job.task, job.period_id),
+        asked_by=in_public(job.requested_by),
+        guarantee=job.guarantee.value,
+        period=job.period_id,
+        runs_before=job.number - 1,
+        ties="server" if tied else "names",
+        own_seed=seed or None,
+        rankings=sent,
+        rankings_changed=sum(bool(ranking.changed_by) for ranking in sent.values()),
+        elsewhere=[
+            Elsewhere(
+                job=other.id,
+                at=timestamp(other.created_at),
+                commitment=other.commitment,
+                exact=other.exact,
+            )
+            for other in alike
+            if other.id < job.id or other.created_at < job.finished_at
+        ],
+        publishings=[],
+        first_edition=None,
+        told=[],
+    ).worded()
+
+
+def so_far(scope: Scope, job: Job, seed: str) -> Story:
+    """The same with its publishing. A result of 0.1.0 has one too, though its record has not."""
+    added = {"publishings": publishings(publications(scope, job.problem_id), job.id)}
+    return at_the_end(scope, job, seed).model_copy(update=added).worded()
+
+
+def publications(scope: Scope, problem_id: str) -> Sequence[Publication]:
+    query = select(Publication).where(Publication.problem_id == problem_id)
+    return scope.session.scalars(query.order_by(Publication.id)).all()
+
+
+def publishings(every: Sequence[Publication], job_id: str) -> list[Publishing]:
+    """Those of the job that have something to tell: it replaced another, or was picked."""
+    found = []
+    for before, own in zip([None, *every], every, strict=False):
+        replaced = None
+        if before and before.job_id != own.job_id:
+            since = timestamp(before.created_at)
+            replaced = Replaced(job=before.job_id, published_at=since, reason=own.reason)
+        if own.job_id == job_id and (replaced or own.runs_since):
+            at, by = timestamp(own.created_at), in_public(own.author)
+            found.append(Publishing(at=at, by=by, runs_since=own.runs_since, replaced=replaced))
+    return found
+
+
+def successor(every: Sequence[Publication], job_id: str) -> Publication | None:
+    """What was published in the job's place, unless the job has come back since."""
+    places = [place for place, own in enumerate(every) if own.job_id == job_id]
+    return every[places[-1] + 1] if places and places[-1] + 1 < len(every) else None
+
+
+def _chooser(
+    task: Task, period_id: str | None
+) -> Literal["solver", "draw", "organiser", "amendment"]:
+    if task is Task.CHECK:
+        return "amendment" if period_id else "organiser"
+    return "draw" if task is Task.LOTTERY else "solver"
