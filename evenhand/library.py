@@ -22,6 +22,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
+from evenhand.solver.roster.result import RosterResult, submitted
 
 if TYPE_CHECKING:
     from evenhand.audit.report import Report
@@ -147,10 +148,12 @@ def check(
     plan = make_plan(problem, Task.CHECK, None, guarantee)
     if isinstance(allocation, str | os.PathLike):
         owners = read_allocation_file(problem, open_file(allocation))
+    elif isinstance(allocation, RosterResult):
+        owners = read_allocation(problem, allocation.to_dict())
     else:
         data = allocation.allocation if isinstance(allocation, Result) else dict(allocation)
         owners = read_allocation(problem, data)
-    return Result(problem, plan.method, plan.guarantee, owners)
+    return submitted(problem, plan.method, plan.guarantee, owners)
 
 
 def rota(problem: Problem, periods: int) -> list[Period]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.formats.duties import Holding, read_holders, read_roster_result, stated_holdings
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import read_list
 from evenhand.formats.json_text import parse_json
@@ -29,16 +30,23 @@ def read_allocation_file(problem: Problem, file: File) -> Owners:
     text = text_of(file, faults)
     if text is not None and looks_like_json(text):
         return read_allocation(problem, parse_json(text))
+    from evenhand.formats.duty_table import table_holdings
     from evenhand.formats.sheets.allocation import allocation_entries
 
+    if problem.is_roster:
+        return read_holders(problem, table_holdings(file, text, faults), faults)
     return _owners(problem, allocation_entries(file, text, problem, faults), faults)
 
 
 def read_allocation(problem: Problem, data: object) -> Owners:
     """From a result, or a bare object of bundles. Each shared copy must be given exactly once.
 
-    A bequest may be left out, or be with the person whose it is.
+    A bequest may be left out, or be with the person whose it is. A roster is read from its
+    `duties`, where it has them. `solver.roster.result.submitted` makes a result of what is read.
     """
+    if problem.is_roster and (duties := _listed_duties(problem, data)) is not None:
+        faults = Faults()
+        return read_holders(problem, stated_holdings(duties, faults), faults)
     if isinstance(data, dict) and isinstance(data.get("allocation"), dict):
         data = data["allocation"]
     if not isinstance(data, dict):
@@ -52,7 +60,19 @@ def read_allocation(problem: Problem, data: object) -> Owners:
                 name, items = people.resolve(person), read_list(bundle)
                 yield from ((f"{place}[{n}]", name, item) for n, item in enumerate(items))
 
+    if problem.is_roster:
+        return read_holders(problem, (Holding(*entry) for entry in entries()), faults)
     return _owners(problem, entries(), faults)
+
+
+def _listed_duties(problem: Problem, data: object) -> object:
+    """The duties in a bare list, a result, a period, or the first period of a rota."""
+    if not isinstance(data, dict):
+        return data if isinstance(data, list) else None
+    fields = {key: value for key, value in data.items() if key not in problem.person_positions}
+    if isinstance(periods := fields.get("periods"), list) and periods:
+        return _listed_duties(problem, periods[0])
+    return fields.get("duties")
 
 
 def _owners(
@@ -102,6 +122,10 @@ def read_lottery(problem: Problem, method: str, outcomes: list[dict[str, Any]]) 
 
 def read_result(problem: Problem, data: dict[str, Any]) -> Result:
     """The inverse of `Result.to_dict`. Certificates are not read: they are computed afresh."""
+    if "duties" in data:
+        return read_roster_result(problem, data)
+    if problem.is_roster:
+        raise KeyError("duties")
     lottery = draw = None
     if "lottery" in data:
         lottery = read_lottery(problem, data["method"], data["lottery"]["outcomes"])

@@ -13,7 +13,11 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import bundle, listed
+from evenhand.solver.problem import plain
 from evenhand.solver.result import Result
+from evenhand.solver.roster import words
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.result import NO_TIME, RosterResult
 
 if TYPE_CHECKING:
     from evenhand.solver.recurrence import Span
@@ -24,7 +28,7 @@ MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_XLSX_ROWS, _XLSX_COLUMNS = 1_048_576, 16_384
+_XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CELL = 1_048_576, 16_384, 32_767
 
 
 @dataclass(frozen=True)
@@ -44,13 +48,20 @@ def result_tables(result: Result) -> list[Table]:
             for item, copies in Counter(items).items()
         ] or [(person, None, None, None)]
     verdicts = [
-        (p.name, str(p.share), round(float(p.due), 4), p.held, "yes" if p.fair else "no")
+        (p.name, str(p.share), round(float(p.due), 4), plain(p.held), "yes" if p.fair else "no")
         for p in result.certificate.people
     ]
+    measure = result.problem.unit.title() if result.problem.unit else "Items"
     tables = [
         Table("Allocation", ("Person", "Item", "Copies", "Rank"), held),
-        Table("Certificate", ("Person", "Share", "Items due", "Items held", "Fair"), verdicts),
+        Table(
+            "Certificate",
+            ("Person", "Share", f"{measure} due", f"{measure} held", "Fair"),
+            verdicts,
+        ),
     ]
+    if isinstance(result, RosterResult) and result.period.span != NO_TIME:
+        tables.insert(0, duties_table(result.duties))
     if result.lottery:
         odds = [
             (person, item, float(chance), f"{chance.numerator} in {chance.denominator}")
@@ -102,6 +113,52 @@ def rota_tables(
     ]
 
 
+def period_tables(
+    people: Sequence[str], periods: Sequence[tuple[Span, Sequence[Duty]]]
+) -> list[Table]:
+    """People by periods for the wall, the copies that each holds, and a row for each duty."""
+    held = [_by_person(duties) for _, duties in periods]
+    everyone = dict.fromkeys([*people, *(person for found in held for person in found)])
+    wall = [
+        (person or "(open)", *(_on_the_wall(found.get(person, ())) for found in held))
+        for person in sorted(everyone, key=lambda person: person is None)
+    ]
+    chores = [
+        (span.start.isoformat(), span.end.isoformat(), person, item, copies)
+        for (span, _), found in zip(periods, held, strict=True)
+        for person in everyone
+        for item, copies in Counter(duty.item for duty in found.get(person, ())).items()
+    ]
+    return [
+        Table("Rota", ("Person", *(f"{span.start:%Y-%m-%d %H:%M}" for span, _ in periods)), wall),
+        Table("Chores", ("Start", "End", "Person", "Item", "Copies"), chores),
+        duties_table([duty for _, duties in periods for duty in duties]),
+    ]
+
+
+def duties_table(duties: Sequence[Duty]) -> Table:
+    """A row for each duty, which `check` reads back. An open one has no person."""
+    rows = [
+        (
+            words.day(d.day) if d.dated else None,
+            *(d.item, d.person, d.start.isoformat(), d.end.isoformat(), plain(d.effort)),
+        )
+        for d in duties
+    ]
+    return Table("Duties", ("Day", "Item", "Person", "Start", "End", "Effort"), rows)
+
+
+def _by_person(duties: Sequence[Duty]) -> dict[str | None, list[Duty]]:
+    found: dict[str | None, list[Duty]] = {}
+    for duty in duties:
+        found.setdefault(duty.person, []).append(duty)
+    return found
+
+
+def _on_the_wall(duties: Sequence[Duty]) -> str | None:
+    return bundle([words.named(duty) for duty in duties]) if duties else None
+
+
 def write_tables(tables: Sequence[Table], form: str, only: str | None = None) -> bytes:
     """An .xlsx with a sheet for each table, or a CSV of the first. `only` picks one by name."""
     if form not in MEDIA_TYPES:
@@ -130,6 +187,22 @@ def _places(amount: Decimal) -> int:
     return min(max(-int(amount.as_tuple().exponent), 0), 4)
 
 
+def _check_that_it_fits(table: Table) -> None:
+    """XlsxWriter drops whatever does not, without a word."""
+    if len(table.rows) >= _XLSX_ROWS or len(table.header) > _XLSX_COLUMNS:
+        raise BadInput.at("format", f"{table.name} is too large for a workbook. Use csv.")
+    for row, values in enumerate((table.header, *table.rows), start=1):
+        for column, value in enumerate(values, start=1):
+            # Excel counts in UTF-16, where an emoji takes two places.
+            long = isinstance(value, str) and len(value) > _XLSX_CELL // 2
+            if long and (size := len(str(value).encode("utf-16-le")) // 2) > _XLSX_CELL:
+                raise BadInput.at(
+                    "format",
+                    f"Row {row}, column {column} of {table.name} has {size:,} characters, and a "
+                    f"workbook's cell holds {_XLSX_CELL:,}. Use csv or JSON.",
+                )
+
+
 def _xlsx(tables: Sequence[Table]) -> bytes:
     import xlsxwriter  # Slow to import, and of no use to a plain solve.
 
@@ -139,8 +212,7 @@ def _xlsx(tables: Sequence[Table]) -> bytes:
         money = [workbook.add_format({"num_format": f"#,##{0:.{n}f}"}) for n in range(5)]
         as_text = workbook.add_format({"num_format": "@"})
         for table in tables:
-            if len(table.rows) >= _XLSX_ROWS or len(table.header) > _XLSX_COLUMNS:
-                raise BadInput.at("format", f"{table.name} is too large for a workbook. Use csv.")
+            _check_that_it_fits(table)
             sheet = workbook.add_worksheet(table.name)
             for row, values in enumerate((table.header, *table.rows)):
                 for column, value in enumerate(values):

@@ -1,41 +1,77 @@
-"""A person's chores as an iCalendar feed."""
+"""Duties as an iCalendar feed."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
+
+from evenhand.solver.roster.duties import Timing
 
 
 @dataclass(frozen=True)
-class Entry:
+class Appointment:
     uid: str
-    """The same for as long as the chore exists, so that a calendar updates it in place."""
+    """The same for as long as the duty exists, so that a calendar updates it in place."""
     summary: str
     start: datetime
     end: datetime
     changed: datetime
     revision: int
+    """It must rise with every change that a calendar shows, a new name included."""
     cancelled: bool
+    timing: Timing = Timing.CLOCK
+    """Give the times in the rota's zone: a duty for any time of a day is shown on that day."""
+    tentative: bool = False
+    description: str = ""
 
 
-def write_calendar(name: str, entries: Iterable[Entry]) -> bytes:
+Entry = Appointment
+
+
+def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
     """Times are in UTC: each is a single instant, and every client reads UTC the same way."""
     feed = Calendar()
     feed.add("prodid", "-//Evenhand//Rota//EN")
     feed.add("version", "2.0")
     feed.add("x-wr-calname", name)
     for entry in entries:
-        event = Event()
-        event.add("uid", entry.uid)
-        event.add("summary", entry.summary)
-        event.add("dtstart", entry.start.astimezone(UTC))
-        event.add("dtend", entry.end.astimezone(UTC))
-        event.add("dtstamp", entry.changed.astimezone(UTC))
-        event.add("sequence", entry.revision)
-        event.add("status", "CANCELLED" if entry.cancelled else "CONFIRMED")
-        event.add("transp", "TRANSPARENT")
-        feed.add_component(event)
+        feed.add_component(_event(entry))
+    if not feed.subcomponents:
+        feed.add_component(_utc())
     return bytes(feed.to_ical())
+
+
+def _event(entry: Appointment) -> Event:
+    event = Event()
+    event.add("uid", entry.uid)
+    event.add("summary", entry.summary)
+    if entry.description:
+        event.add("description", entry.description)
+    if entry.timing is Timing.DAY:
+        event.add("dtstart", entry.start.date())
+        event.add("dtend", entry.start.date() + timedelta(1))
+    else:
+        event.add("dtstart", start := entry.start.astimezone(UTC))
+        if (end := entry.end.astimezone(UTC)) > start:  # RFC 5545 wants no end for a mere moment.
+            event.add("dtend", end)
+    event.add("dtstamp", entry.changed.astimezone(UTC))
+    event.add("sequence", entry.revision)
+    settled = "TENTATIVE" if entry.tentative else "CONFIRMED"
+    event.add("status", "CANCELLED" if entry.cancelled else settled)
+    event.add("transp", "TRANSPARENT")
+    return event
+
+
+def _utc() -> Timezone:
+    """RFC 5545 wants at least one component in a calendar, and a time zone shows nothing."""
+    standard = TimezoneStandard()
+    standard.add("dtstart", datetime(1970, 1, 1))
+    standard.add("tzoffsetfrom", timedelta())
+    standard.add("tzoffsetto", timedelta())
+    utc = Timezone()
+    utc.add("tzid", "UTC")
+    utc.add_component(standard)
+    return utc

@@ -9,16 +9,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from evenhand.solver.certificate import Certificate
 from evenhand.solver.ledger import Ledger
-from evenhand.solver.plan import DEFAULT_TIME_LIMIT
+from evenhand.solver.plan import CARRY_OVER, DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster import causes
 from evenhand.solver.roster.certificate import certify_duties
 from evenhand.solver.roster.duties import Duty, duties_of
 from evenhand.solver.roster.opening import Opening
+
+if TYPE_CHECKING:
+    from evenhand.solver.roster.result import RosterResult
 
 Progress: TypeAlias = Callable[[float], None]
 """Told often how much of the work is done, from 0 to 1. It cancels the search by raising."""
@@ -94,9 +98,20 @@ class Period:
         return bundles
 
     @cached_property
+    def flags(self) -> tuple[str, ...]:
+        """Each thing that needs an organiser's eye, with its cause."""
+        return tuple(dict.fromkeys(causes.flags(self)))
+
+    @property
     def flag(self) -> str:
-        """What needs an organiser's eye, with its cause. Empty if all is well."""
-        return " ".join(self.notes)
+        return " ".join(self.flags)
+
+    @cached_property
+    def result(self) -> RosterResult | None:
+        """The period as a result, or None if nobody holds anything."""
+        from evenhand.solver.roster.result import RosterResult  # It is built on this class.
+
+        return RosterResult.of(self, CARRY_OVER) if len(self.open) < len(self.duties) else None
 
     def to_dict(self) -> dict[str, Any]:
         return {

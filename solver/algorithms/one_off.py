@@ -1,0 +1,29 @@
+"""`solve` for a problem with efforts, dates or rules."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from evenhand.solver.algorithms.rota import solve_period
+from evenhand.solver.errors import NoFairAllocation, OutOfTime, Uncertified
+from evenhand.solver.plan import Plan
+from evenhand.solver.problem import Problem
+from evenhand.solver.roster.period import Progress
+from evenhand.solver.roster.result import RosterResult, one_off
+
+
+def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None) -> RosterResult:
+    """Raises `NoFairAllocation` with the cause, unless the plan is a best effort."""
+    request = replace(one_off(problem), guarantee=plan.guarantee, time_limit=plan.time_limit)
+    period = solve_period(request, progress)
+    if period.certificate.broken_rules:
+        raise Uncertified
+    if not (period.fair or plan.best_effort):
+        message = f"No fair allocation was found. In the nearest: {period.flag}"
+        if period.cut_short:
+            raise OutOfTime(message)
+        short = [person for person in period.certificate.people if not person.fair]
+        items = dict.fromkeys(item for person in short for item in person.witness)
+        quotas = dict.fromkeys(broken.rule for broken in period.certificate.broken_quotas)
+        raise NoFairAllocation(message, (person.name for person in short), items, quotas)
+    return RosterResult.of(period, plan.method, problem)

@@ -1,0 +1,172 @@
+"""Why a duty is open, or a person is outside their guarantee, in the users' words."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from evenhand.solver import phrases
+from evenhand.solver.certificate import PersonCertificate
+from evenhand.solver.phrases import counted, listed
+from evenhand.solver.problem import Kind, Person
+from evenhand.solver.roster import words
+from evenhand.solver.roster.attendance import Bar
+from evenhand.solver.roster.breaches import Checker
+from evenhand.solver.roster.duties import Duty, Occurrence
+from evenhand.solver.roster.rules import Apart, Together
+
+if TYPE_CHECKING:
+    from evenhand.solver.roster.period import Period
+
+NOBODY_THERE = "Nobody with a share is there in this period."
+CUT_SHORT = "The time limit ended the search, so there may be a better roster."
+
+_MOST_TOLD = 8
+_BARS = {
+    Bar.AWAY: ("is away", "are away"),
+    Bar.UNAVAILABLE: ("is not available", "are not available"),
+    Bar.CANNOT: ("cannot do it", "cannot do it"),
+}
+
+
+def why_open(period: Period, duty: Duty) -> str:
+    """Which duty on which day, and what stands in each person's way."""
+    return Obstacles(period).why_open([duty])
+
+
+def flags(period: Period) -> Iterator[str]:
+    """A sentence or two for each thing in a period that needs an organiser's eye."""
+    obstacles, certificate = Obstacles(period), period.certificate
+    gaps: dict[Occurrence, list[Duty]] = defaultdict(list)
+    for duty in period.open:
+        gaps[duty.occurrence].append(duty)
+    dues = obstacles.attendance.dues
+    if gaps and not any(duty.person or dues(duty) for duty in period.duties):
+        yield NOBODY_THERE
+    else:
+        yield from _some(map(obstacles.why_open, gaps.values()), len(gaps), "duties are open")
+    broken = certificate.broken_rules or ()
+    yield from _some((breach.sentence for breach in broken), len(broken), "rules are broken")
+    for quota in certificate.broken_quotas[:_MOST_TOLD]:
+        yield f"The quota that {quota.rule} is broken: {quota.holder} has {quota.held}."
+    short = [person for person in certificate.people if person.tightest.miss]
+    yield from _some(map(obstacles.why_short, short), len(short), "people miss their guarantee")
+    yield from period.notes
+    if period.cut_short:
+        yield CUT_SHORT
+
+
+class Obstacles:
+    """What keeps people from duties, with the rest of the period as it stands."""
+
+    def __init__(self, period: Period) -> None:
+        self._period, self._problem = period, period.problem
+        self._checker = Checker(period.problem)
+        self.attendance = self._checker.attendance
+        self._held: dict[str | None, list[Duty]] = defaultdict(list)
+        self._copies: dict[Occurrence, list[Duty]] = defaultdict(list)
+        for duty in (*period.duties, *period.opening.nearby):
+            if duty.dated:
+                self._held[duty.person].append(duty)
+                self._copies[duty.occurrence].append(duty)
+
+    def of(self, person: Person, duty: Duty) -> Bar | str | None:
+        """What bars the person from taking the duty over, or the rule that it would break."""
+        if bar := self.attendance.bar(person, duty):
+            return bar
+        company = {person.name}
+        for rule in self._problem.rules:
+            if isinstance(rule, Together | Apart) and person.name in rule.people:
+                company.update(rule.people)
+        around = {*self._copies[duty.occurrence], *(d for n in company for d in self._held[n])}
+        found = self._checker.breaches([duty.given_to(person.name)], list(around))
+        return next((breach.would for breach in found), None)
+
+    def others(self, duty: Duty) -> tuple[list[str], list[str]]:
+        """Who else could take the duty, and sentences about those who could not."""
+        able, said = [], []
+        barred: dict[Bar, list[str]] = defaultdict(list)
+        serving = {duty.person, *(copy.person for copy in self._copies[duty.occurrence])}
+        for person in (person for person in self._problem.people if person.name not in serving):
+            if (obstacle := self.of(person, duty)) is None:
+                able.append(person.name)
+            elif isinstance(obstacle, Bar):
+                barred[obstacle].append(person.name)
+            else:
+                said.append(obstacle)
+        told = [f"{listed(barred[b])} {_BARS[b][len(barred[b]) > 1]}." for b in _BARS if barred[b]]
+        if takers := list(dict.fromkeys(self._problem.item(duty.item).to)):
+            told.insert(0, f"It is kept for {listed(takers)}.")
+        if not duty.person and (there := sorted(filter(None, serving))):
+            told.append(f"{listed(there)} {'has' if len(there) == 1 else 'have'} a place already.")
+        return able, told + list(_some(said, len(said), "people would break a rule", most=4))
+
+    def why_open(self, copies: Sequence[Duty]) -> str:
+        duty = copies[0]
+        able, said = self.others(duty)
+        lead = f"{words.named(duty)} is open"
+        if len(copies) > 1 or len(self._copies[duty.occurrence]) > 1:
+            lead = f"{words.named(duty)} has {counted(len(copies), 'place')} open"
+        if not able:
+            return " ".join([f"{lead}, because nobody can take it.", *said])
+        quotas = ", where the quotas allow" if self._problem.quotas else ""
+        return f"{lead}. {listed(able, 4)} could take it{quotas}."
+
+    def why_short(self, person: PersonCertificate) -> str:
+        prefix, problem = person.tightest, self._problem
+        over = prefix.held > prefix.most
+        bound = words.effort(problem, prefix.most if over else prefix.least)
+        among = "in all" if prefix.size == person.total else f"of {listed(person.witness, 4)}"
+        lead = (
+            f"{person.name} has {words.effort(problem, prefix.held)} {among}, "
+            f"where at {'most' if over else 'least'} {bound} is fair."
+        )
+        shared = [
+            duty
+            for duty in self._period.duties
+            if duty.person and duty.item in person.witness and (duty.person == person.name) == over
+        ]
+        holder = problem.people[problem.person_positions[person.name]]
+        return " ".join(
+            [lead, *(self._stuck_with(shared) if over else self._kept_from(holder, shared))]
+        )
+
+    def _stuck_with(self, duties: Sequence[Duty]) -> list[str]:
+        for duty in sorted(duties, key=lambda duty: -duty.effort)[:_MOST_TOLD]:
+            able, said = self.others(duty)
+            if not able:
+                return [f"Nobody else can take {words.named(duty)}.", *said]
+        return [self._no_way()]
+
+    def _kept_from(self, person: Person, duties: Sequence[Duty]) -> list[str]:
+        found: dict[Bar | None, list[Duty]] = defaultdict(list)
+        broken = []
+        for duty in {duty.occurrence: duty for duty in duties}.values():
+            obstacle = self.of(person, duty)
+            if obstacle is None or isinstance(obstacle, Bar):
+                found[obstacle].append(duty)
+            else:
+                broken.append(obstacle)
+        verbs = {Bar.UNAVAILABLE: "is not available for", Bar.CANNOT: "cannot do"}
+        said = [
+            f"{person.name} {verb} {listed([words.named(duty) for duty in found[bar]], 3)}."
+            for bar, verb in verbs.items()
+            if found[bar]
+        ]
+        if broken:
+            said.append(f"With one more, {broken[0]}")
+        return said or [self._no_way()]
+
+    def _no_way(self) -> str:
+        if self._problem.quotas:
+            return f"The quotas limit who can have each {phrases.noun(self._problem.kind)}."
+        things = "duties" if self._problem.kind is Kind.CHORES else "items"
+        return f"That is as the {things} are shared out now, though others could take some."
+
+
+def _some(sentences: Iterable[str], size: int, what: str, most: int = _MOST_TOLD) -> Iterator[str]:
+    """The first few of `size` sentences, and then how many there are."""
+    yield from (sentence for _, sentence in zip(range(most), sentences, strict=False))
+    if size > most:
+        yield f"In all, {size:,} {what}."

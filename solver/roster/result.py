@@ -1,0 +1,158 @@
+"""One period as the result of a job, or of `solve` and `check`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from evenhand.solver.certificate import Certificate, Prefix
+from evenhand.solver.errors import BadInput
+from evenhand.solver.estate.division import Division, without
+from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.recurrence import Span, spans
+from evenhand.solver.result import Result
+from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.certificate import Load
+from evenhand.solver.roster.duties import Duty, duties_of
+from evenhand.solver.roster.opening import Opening, write_duties
+from evenhand.solver.roster.period import Period, PeriodRequest
+
+OPEN = -1
+"""In the holders of a period's duties, nobody."""
+
+NO_TIME = Span(datetime(2000, 1, 3, tzinfo=UTC), datetime(2000, 1, 4, tzinfo=UTC))
+"""The span of a problem that is divided once, with efforts but no dates."""
+
+
+@dataclass(frozen=True)
+class RosterResult(Result):
+    """Its `shared` problem has a copy for each duty that is held and is not given by `to`."""
+
+    period: Period = field(kw_only=True)
+
+    @classmethod
+    def of(
+        cls,
+        period: Period,
+        method: str,
+        problem: Problem | None = None,
+        notes: tuple[str, ...] | None = None,
+    ) -> RosterResult:
+        """`problem` is the one that was asked about, where the period's was made from it."""
+        positions = period.problem.person_positions
+        owners = tuple(positions[duty.person or ""] for duty in _shared_duties(period))
+        told = period.flags if notes is None else notes
+        return cls(
+            problem or period.problem, method, period.guarantee, owners, notes=told, period=period
+        )
+
+    @property
+    def duties(self) -> tuple[Duty, ...]:
+        return self.period.duties
+
+    @cached_property
+    def division(self) -> Division:
+        counts = Counter(duty.item for duty in _shared_duties(self.period))
+        left = without(self.problem, self.problem.item_positions.keys() - counts.keys())
+        items = tuple(replace(item, count=counts[item.name]) for item in left.items)
+        return Division(self.problem, replace(left, items=items))
+
+    @cached_property
+    def certificate(self) -> Certificate:
+        return self.period.certificate
+
+    @property
+    def allocation(self) -> dict[str, list[str]]:
+        return self.period.allocation
+
+    @property
+    def total_rank(self) -> int:
+        return int(self.problem.ranks[list(self.owners), self._items].sum(dtype=int))
+
+    @property
+    def objective_value(self) -> Decimal | None:
+        values = self.problem.values
+        return values.total(list(self.owners), self._items) if values else None
+
+    @property
+    def as_scheduled(self) -> bool:
+        """Whether the duties are just those that the problem has in the period."""
+        stated = Counter((duty.occurrence, duty.effort, duty.timing) for duty in self.duties)
+        made = duties_of(self.period.problem, self.period.span)
+        return stated == Counter((duty.occurrence, duty.effort, duty.timing) for duty in made)
+
+    def prefixes(self, person: int) -> list[Prefix]:
+        """All of a person's prefixes, shortest first."""
+        return self._load.prefixes(person, self.guarantee)
+
+    def to_dict(self) -> dict[str, Any]:
+        period, duties = self.period, [duty.to_dict() for duty in self.duties]
+        if period.span == NO_TIME:
+            return super().to_dict() | {
+                "duties": [d | {"start": None, "end": None} for d in duties]
+            }
+        setting = {
+            "start": period.span.start.isoformat(),
+            "end": period.span.end.isoformat(),
+            "timings": [duty.timing.value for duty in self.duties],
+            "nearby": write_duties(period.opening.nearby),
+        }
+        return super().to_dict() | {"duties": duties, "period": setting}
+
+    @cached_property
+    def _items(self) -> list[int]:
+        return [self.problem.item_positions[duty.item] for duty in _shared_duties(self.period)]
+
+    @cached_property
+    def _load(self) -> Load:
+        return Load(Attendance(self.period.problem), self.duties)
+
+
+def one_off(problem: Problem) -> PeriodRequest:
+    """What `solve` and `check` work on: the first period or, with no dated item, all at once.
+
+    Absences belong to days, so without dates they play no part, as in any other `solve`.
+    """
+    if problem.has_dates:
+        if problem.schedule is None:
+            raise BadInput.at("schedule", "Items on set days need a schedule. Add one.")
+        return PeriodRequest(problem, next(spans(problem.schedule)), Opening.first(problem))
+    people = tuple(
+        replace(person, away=(), unavailable=(), first_day=None, last_day=None)
+        for person in problem.people
+    )
+    return PeriodRequest(
+        replace(problem, people=people, schedule=None), NO_TIME, Opening.first(problem)
+    )
+
+
+def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owners) -> Result:
+    """The result of an allocation made elsewhere, as `formats.allocation` reads it.
+
+    For a roster, `owners` has the holder of each duty of `one_off`, or `OPEN`.
+    """
+    if not problem.is_roster:
+        return Result(problem, method, guarantee, owners)
+    request = one_off(problem)
+    duties = tuple(
+        duty.given_to(None if owner == OPEN else problem.people[owner].name)
+        for duty, owner in zip(request.duties, owners, strict=True)
+    )
+    period = Period(request.problem, request.span, request.opening, duties, guarantee)
+    return RosterResult.of(period, method, problem)
+
+
+def _shared_duties(period: Period) -> list[Duty]:
+    """In the order of the items, as `Owners` are."""
+    problem = period.problem
+    known = (
+        duty
+        for duty in period.duties
+        if duty.person in problem.person_positions and duty.item in problem.item_positions
+    )
+    shared = (duty for duty in known if not problem.item(duty.item).to)
+    return sorted(shared, key=lambda duty: problem.item_positions[duty.item])
