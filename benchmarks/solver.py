@@ -25,6 +25,7 @@ from benchmarks import baselines
 from benchmarks.problems import Costs, generate
 from evenhand.solver.algorithms.lotteries import build_lottery
 from evenhand.solver.lottery import Lottery
+from evenhand.solver.optimality import proves_best
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.result import Result
 
@@ -121,6 +122,21 @@ def against_fairpyx() -> str:
     return f"{_against(us.seconds, float(seconds))}; total rank {us.optimum} against {total}"
 
 
+def proof_against_solving(load: Load) -> str:
+    """Checking the potentials of a loaded problem's optimum, against finding that optimum."""
+    problem, solving, proving = load(), [], []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        result = _best(Guarantee.BALANCED, problem)
+        solved = time.perf_counter()
+        claim = problem, result.method, result.guarantee, result.owners
+        if not proves_best(*claim, result.potentials or {}):
+            raise AssertionError("the potentials prove nothing")
+        solving.append(solved - started)
+        proving.append(time.perf_counter() - solved)
+    return _against(statistics.median(proving), statistics.median(solving))
+
+
 def _as_json(people: int, items: int) -> str:
     return json.dumps(evenhand.to_document(generate(people, items, "none")))
 
@@ -161,6 +177,9 @@ def rows() -> Iterator[tuple[str, Callable[[], str]]]:
             f"all alike, 200 × 5,000, {costs} costs, every arc",
             partial(race, load, balanced, _every_arc),
         )
+    for costs in (*both, "none"):
+        load = partial(generate, 200, 5_000, costs)
+        yield f"prove 200 × 5,000, {costs} costs, solving", partial(proof_against_solving, load)
     yield "solve AAMAS 2015, fairpyx", against_fairpyx
     load, rank_maximal = (
         partial(generate, 100, 1_000, "none"),

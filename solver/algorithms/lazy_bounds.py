@@ -57,7 +57,10 @@ class LazyBounds:
         merged[: chains.sink] = enforced.repeat(np.diff(enforced, prepend=-1))
         is_open = np.ones(len(arcs), dtype=np.bool_)
         is_open[: chains.sink] = ~self._waived
-        return flow.Arcs(arcs.tail, merged[arcs.head], arcs.lower * is_open, arcs.upper * is_open)
+        upper = arcs.upper * is_open
+        # Push-relabel starts by filling arcs, and must then take back what a pair has to spare.
+        upper[chains.nodes - 1 :] -= 1
+        return flow.Arcs(arcs.tail, merged[arcs.head], arcs.lower * is_open, upper)
 
     def _loads(self, entries: Integers, amounts: Integers) -> Integers:
         """The flow along each link, from what enters at each."""
