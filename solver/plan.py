@@ -8,11 +8,12 @@ from enum import StrEnum
 
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput, Fault
-from evenhand.solver.estate.division import divide
+from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Guarantee, Problem
 
 DEFAULT_TIME_LIMIT = 60.0
+MAX_PEOPLE_TIMES_ITEMS_WITH_MONEY = 50_000
 
 
 class Task(StrEnum):
@@ -23,7 +24,7 @@ class Task(StrEnum):
 
 
 METHODS = {
-    Task.SOLVE: ("preferred", "rank-maximal", "picking", "matching"),
+    Task.SOLVE: ("preferred", "even", "rank-maximal", "picking", "matching"),
     Task.OPTIMISE: ("optimise",),
     Task.LOTTERY: ("eating", "proportional", "uniform"),
     Task.CHECK: ("submitted",),
@@ -44,7 +45,7 @@ class Plan:
     guarantee: Guarantee = Guarantee.BALANCED
     best_effort: bool = False
     time_limit: float = DEFAULT_TIME_LIMIT
-    """Seconds for the search under quotas, the only one that can stop early with an answer."""
+    """Seconds for a search with quotas or money in it, which can stop early with an answer."""
 
 
 def make_plan(
@@ -68,10 +69,10 @@ def make_plan(
     if guarantee not in tuple(Guarantee):
         raise BadInput.at("guarantee", f'"{guarantee}" is unknown. Use balanced or prop1.')
     plan = Plan(task, method, Guarantee(guarantee), best_effort, time_limit)
-    shared = divide(problem).shared
-    faults = [*_estate_refusals(problem, plan), *_refusals(shared, plan)]
+    division = divide(problem)
+    faults = [*_estate_refusals(division, plan), *_refusals(division.shared, plan)]
     if task is Task.LOTTERY:
-        faults += _lottery_refusals(shared)
+        faults += _lottery_refusals(division.shared)
     if faults:
         raise BadInput(faults)
     return plan
@@ -115,7 +116,8 @@ def _lottery_refusals(problem: Problem) -> Iterator[Fault]:
         yield Fault("method", "Nothing is left to draw for. Use the best fit (solve).")
 
 
-def _estate_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+def _estate_refusals(division: Division, plan: Plan) -> Iterator[Fault]:
+    problem, limited = division.problem, division.limited
     sharers = [person for person in problem.people if person.share]
     if problem.unwanted and len(problem.unanswered) == len(sharers):
         yield Fault(
@@ -123,8 +125,11 @@ def _estate_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
             "Nobody has ranked anything, so every item would count as unwanted. Collect the "
             "rankings first, or hand out everything.",
         )
-    limited = [person.name for person in sharers if person.max_payment is not None]
     if limited and plan.method not in MINDING_MONEY:
         what = "A lottery" if plan.task is Task.LOTTERY else plan.method
         cause = f"{what} cannot keep the limit on what {listed(limited, 3)} will pay (max_payment)"
         yield Fault("method", f"{cause}. Use preferred, even or optimise.")
+    searched = plan.method == "even" or (limited and plan.task is not Task.CHECK)
+    if searched and len(sharers) * len(division.shared.items) > MAX_PEOPLE_TIMES_ITEMS_WITH_MONEY:
+        size = f"{MAX_PEOPLE_TIMES_ITEMS_WITH_MONEY:,} people × items"
+        yield Fault("method", f"With even or a max_payment, the limit is {size}.")

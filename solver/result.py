@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
@@ -10,8 +10,9 @@ from typing import Any, Literal
 from evenhand.solver.certificate import Certificate, certify
 from evenhand.solver.draw import Draw
 from evenhand.solver.estate.division import Division, copies, divide
-from evenhand.solver.estate.settlement import Settlement, settle
+from evenhand.solver.estate.settlement import Books, Settlement, settle
 from evenhand.solver.lottery import Lottery
+from evenhand.solver.optimality import Potentials
 from evenhand.solver.problem import Guarantee, Owners, Problem, Unwanted
 
 
@@ -41,6 +42,8 @@ class Result:
     lottery: Lottery | None = None
     draw: Draw | None = None
     notes: tuple[str, ...] = ()
+    potentials: Potentials | None = field(default=None, compare=False, repr=False)
+    """The proof that no fair allocation is better, where one flow found it."""
 
     def __post_init__(self) -> None:
         # Like the certificate, the warning follows from the problem, and cannot be left out.
@@ -58,7 +61,10 @@ class Result:
 
     @cached_property
     def certificate(self) -> Certificate:
-        return certify(self.shared, self.owners, self.guarantee)
+        certificate = certify(self.shared, self.owners, self.guarantee)
+        if not self.division.limited:
+            return certificate
+        return replace(certificate, overcharged=Books(self.division).overcharged(self.owners))
 
     @property
     def allocation(self) -> dict[str, list[str]]:

@@ -29,9 +29,15 @@ class FairSet:
     are imported only for quotas and for failures.
     """
 
-    def __init__(self, instance: Instance, plan: Plan, ledger: Ledger | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Plan,
+        ledger: Ledger | None = None,
+        deadline: float | None = None,
+    ) -> None:
         self._instance, self._plan = instance, plan
-        self._deadline = time.monotonic() + plan.time_limit
+        self._deadline = deadline or time.monotonic() + plan.time_limit
         self._chains = fair_chains(instance, plan.guarantee, every_tier=ledger is not None)
         self._balances = None if ledger is None else _balances(self._chains, ledger)
 
@@ -62,15 +68,20 @@ class FairSet:
         return search
 
     def _least_slack(self) -> int:
+        total, quotas = self._instance.total, self._instance.problem.quotas
+        if not self._feasible(total, quotas):
+            raise self._impossible()
+        return bisect_left(
+            range(total), True, lo=1, key=lambda slack: self._feasible(slack, quotas)
+        )
+
+    def _impossible(self) -> NoFairAllocation:
+        """Why there is no allocation, however unfair."""
         from evenhand.solver.algorithms.diagnosis import quota_cause, untakeable
 
         total, quotas = self._instance.total, self._instance.problem.quotas
-        if not self._feasible(total, quotas):
-            raise untakeable(self._instance) or quota_cause(
-                quotas, lambda some: self._feasible(total, some), "allocation"
-            )
-        return bisect_left(
-            range(total), True, lo=1, key=lambda slack: self._feasible(slack, quotas)
+        return untakeable(self._instance) or quota_cause(
+            quotas, lambda some: self._feasible(total, some), "allocation"
         )
 
     def _feasible(self, slack: int, quotas: Sequence[Quota]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.order import item_order, people_order
-from evenhand.solver.problem import Kind, Owners, Problem
+from evenhand.solver.problem import Kind, Owners, Problem, Quota
 
 Integers: TypeAlias = NDArray[Any]
 """Whole numbers: a NumPy integer type or, where they may pass 64 bits, Python's own."""
@@ -82,6 +82,15 @@ class Instance:
         depths = ranks - 1 if self.kind is Kind.GOODS else ranks.max() - ranks
         single = self.total == len(self.items)
         return depths, np.bincount(depths if single else depths.repeat(self.counts)).cumsum()
+
+    def under(self, quota: Quota) -> tuple[Mask, Mask]:
+        """Holders × people: who make up each holder that it bounds. Then the items that count."""
+        items = (self.problem.items[item] for item in self.items)
+        counted = np.array([quota.category in (None, *item.categories) for item in items])
+        if quota.group is None:
+            return np.eye(len(self.people), dtype=np.bool_), counted
+        members = [quota.group in self.problem.people[person].groups for person in self.people]
+        return np.array([members]), counted
 
     def owners(self, holdings: Holdings) -> Owners:
         """Whole holdings, in the problem's own order."""

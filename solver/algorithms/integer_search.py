@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
+from evenhand.solver.algorithms import highs
 from evenhand.solver.algorithms.instance import Holdings, Integers, Mask
 from evenhand.solver.algorithms.network import Network
 from evenhand.solver.algorithms.search import Infeasible
 from evenhand.solver.errors import OutOfTime
 from evenhand.solver.problem import Quota
 from evenhand.solver.result import Optimality
-
-_OPTIMAL, _TIME_IS_UP, _INFEASIBLE = 0, 1, 2
 
 
 class IntegerSearch:
@@ -50,16 +48,12 @@ class IntegerSearch:
         first = len(self._network.arcs)
         costs = np.zeros(len(self._arcs), dtype=np.int64)
         costs[:first], costs[first:] = 0 if arcs is None else arcs, pairs[self._people, self._items]
-        answer = milp(
-            costs,
-            constraints=self._constraints,
-            integrality=1,
-            bounds=Bounds(self._arcs.lower, self._arcs.upper),
-            options={"time_limit": max(self._deadline - time.monotonic(), 0), "mip_rel_gap": 0},
-        )
-        if answer.status == _INFEASIBLE:
+        bounds = Bounds(self._arcs.lower, self._arcs.upper)
+        program = {"c": costs, "constraints": self._constraints, "integrality": 1, "bounds": bounds}
+        answer = highs.solve(program, self._deadline)
+        if answer.status == highs.INFEASIBLE:
             raise Infeasible
-        if answer.status not in (_OPTIMAL, _TIME_IS_UP):
+        if answer.status not in (highs.OPTIMAL, highs.TIME_IS_UP):
             raise ArithmeticError(answer.message)
         if answer.x is not None:
             self._amounts = np.rint(answer.x).astype(np.int64)
@@ -68,7 +62,7 @@ class IntegerSearch:
                 "The time limit passed, and it is still unknown whether a fair allocation can "
                 "keep these quotas. Allow more time, or drop a quota."
             )
-        if answer.status == _TIME_IS_UP:
+        if answer.status == highs.TIME_IS_UP:
             known = answer.x is not None and math.isfinite(answer.mip_gap)
             self.optimality = Optimality("feasible", float(answer.mip_gap) if known else None)
         self._constraints.append(LinearConstraint(costs, ub=int(costs @ self._amounts)))
@@ -76,15 +70,13 @@ class IntegerSearch:
         self.holdings = Holdings(self._people[used], self._items[used], self._amounts[first + used])
 
     def _constraint(self, quota: Quota) -> LinearConstraint:
-        instance = self._network.chains.instance
-        items = [instance.problem.items[item] for item in instance.items]
-        people = [instance.problem.people[person] for person in instance.people]
-        counted = np.array([quota.category in (None, *item.categories) for item in items])
-        bound = np.array([quota.group in (None, *person.groups) for person in people])
-        pairs = np.flatnonzero(counted[self._items] & bound[self._people])
+        holders, counted = self._network.chains.instance.under(quota)
+        pairs = np.flatnonzero(
+            counted[self._items] & holders.sum(axis=0, dtype=np.bool_)[self._people]
+        )
         rows = np.zeros_like(pairs) if quota.group else self._people[pairs]
         matrix = coo_array(
             (np.ones(len(pairs)), (rows, len(self._network.arcs) + pairs)),
-            shape=(1 if quota.group else len(people), len(self._arcs)),
+            shape=(len(holders), len(self._arcs)),
         )
         return LinearConstraint(matrix, quota.min or 0, np.inf if quota.max is None else quota.max)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from evenhand.solver.algorithms.draft import draft
 from evenhand.solver.algorithms.fair_set import FairSet
+from evenhand.solver.algorithms.flow_search import FlowSearch
 from evenhand.solver.algorithms.instance import Instance, Integers
 from evenhand.solver.algorithms.objective import objective_costs
 from evenhand.solver.algorithms.rank_maximal import rank_maximal
@@ -15,30 +18,40 @@ from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.algorithms.sequence import picking_sequence
 from evenhand.solver.errors import Uncertified
 from evenhand.solver.estate.division import Division, divide
+from evenhand.solver.estate.settlement import Books
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import Plan, Task
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Result
 
+_PROVABLE = ("preferred", "optimise")
 _MOST_REMEMBERED = 5_000
+_OUT_OF_TIME = "The time limit passed. This is the best allocation found, not a proven best."
 
 
 def allocate(problem: Problem, plan: Plan, ledger: Ledger | None = None) -> Result:
     """The result of a plan to solve or optimise. With a ledger, evening it out comes first.
 
-    Raises `NoFairAllocation` with the cause, and `OutOfTime` if quotas leave the answer unknown.
+    Raises `NoFairAllocation` with the cause, and `OutOfTime` if the answer is still unknown.
     """
     division = divide(problem)
     instance = Instance.of(division.shared)
     if not instance.items:
-        result = Result(problem, plan.method, plan.guarantee, ())
+        result = Result(
+            problem,
+            plan.method,
+            plan.guarantee,
+            (),
+            potentials={} if plan.method in _PROVABLE else None,
+        )
     elif plan.method == "picking":
         result = _picking(problem, instance, plan)
     elif plan.method == "matching":
         result = _matching(problem, instance, plan)
     else:
         result = _searched(division, instance, plan, ledger)
-    if not result.certificate.fair and not plan.best_effort:
+    certificate = result.certificate
+    if certificate.overcharged or not (certificate.fair or plan.best_effort):
         raise Uncertified
     return result
 
@@ -60,18 +73,16 @@ def _matching(problem: Problem, instance: Instance, plan: Plan) -> Result:
 
 
 def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
-    problem, notes = division.problem, []
+    """Money is left out at first: the quick answer often keeps every limit, and is then best."""
+    started = time.monotonic()
+    rounding: list[str] = []
+    minds_money = plan.method == "even" or bool(division.limited)
 
     def narrow(search: Search) -> None:
         if plan.task is Task.OPTIMISE:
             costs, step = objective_costs(instance, search.cost_limit)
             search.minimise(costs)
-            if step:
-                notes.append(
-                    f"The objective's values have too many digits, so they were rounded to the "
-                    f"nearest {step:f} for the search. The total is exact for this allocation, "
-                    f"and within {step * instance.total:f} of the best."
-                )
+            rounding[:] = [_rounding(step, instance.total)] if step else []
         elif plan.method == "rank-maximal":
             rank_maximal(instance, search)
         else:
@@ -79,19 +90,42 @@ def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger
             if ledger and ledger.accounts:
                 search.minimise(_had_already(instance, ledger))
 
-    search, cause = FairSet(instance, plan, ledger).search(narrow)
-    if cause:
-        notes.append(f"{cause} This is the nearest allocation, and it is not fair.")
-    if search.optimality.status != "optimal":
-        notes.append("The time limit passed. This is the best allocation found, not a proven best.")
-    owners = instance.owners(search.holdings)
+    deadline = started + plan.time_limit / (2 if minds_money else 1)
+    search, cause = FairSet(instance, plan, ledger, deadline).search(narrow)
+    doubts = [] if search.optimality.status == "optimal" else [_OUT_OF_TIME]
+    if minds_money and (doubts or _too_dear(division, plan, instance.owners(search.holdings))):
+        # CP-SAT is slow to import.
+        from evenhand.solver.algorithms.estate.methods import mind_money
+
+        search, unaffordable, doubts = mind_money(division, plan, search.holdings, narrow, started)
+        cause = cause or unaffordable
+
+    unfair = [f"{cause} This is the nearest allocation, and it is not fair."] if cause else []
+    owners, notes = instance.owners(search.holdings), (*rounding, *unfair, *doubts)
     result = Result(
-        problem, plan.method, plan.guarantee, owners, None, search.optimality, notes=tuple(notes)
+        division.problem, plan.method, plan.guarantee, owners, None, search.optimality, notes=notes
     )
+    if isinstance(search, FlowSearch) and plan.method in _PROVABLE and not (notes or ledger):
+        result = replace(result, potentials=search.potentials())
     if plan.task is Task.OPTIMISE or ledger is not None:
         return result
     turns = picking_sequence(instance, search.holdings)
     return result if turns is None else replace(result, picking_sequence=_names(instance, turns))
+
+
+def _too_dear(division: Division, plan: Plan, owners: Owners) -> bool:
+    books = Books(division)
+    if plan.method == "even":
+        return max(books.pays(owners)) > 0
+    return bool(books.overcharged(owners))
+
+
+def _rounding(step: Decimal, copies: int) -> str:
+    return (
+        f"The objective's values have too many digits, so they were rounded to the nearest "
+        f"{step:f} for the search. The total is exact for this allocation, and within "
+        f"{step * copies:f} of the best."
+    )
 
 
 def _had_already(instance: Instance, ledger: Ledger) -> Integers:

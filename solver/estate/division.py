@@ -39,6 +39,11 @@ class Division:
         return {name: bequests.get(name, []) + bundle for name, bundle in bundles.items()}
 
     @property
+    def limited(self) -> list[str]:
+        """Those with a share who have said the most that they will pay."""
+        return [p.name for p in self.problem.people if p.share and p.max_payment is not None]
+
+    @property
     def warning(self) -> str | None:
         """Who has had no say in what is to be sold or given away."""
         silent, unwanted = self.problem.unanswered, self.sold or self.donated

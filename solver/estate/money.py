@@ -34,14 +34,14 @@ class Currency:
         symbol = get_currency_symbol(self.code, locale="en")
         return f"{symbol}\N{NO-BREAK SPACE}" if symbol[-1].isalpha() else symbol
 
-    def units(self, amount: Decimal | None) -> Fraction:
+    def units(self, amount: Decimal | int | None) -> Fraction:
         """An amount in the smallest unit, exactly."""
         return Fraction(amount or 0) * 10**self.places
 
     def amount(self, units: int) -> Decimal:
         return Decimal(f"{units}e-{self.places}")
 
-    def written(self, amount: Decimal) -> str:
+    def written(self, amount: Decimal | int) -> str:
         """`£1,234.50`, `-¥300`, `KWD 0.125`."""
         units = round(self.units(amount))
         return f"{'-' if units < 0 else ''}{self.symbol}{self.amount(abs(units)):,f}"

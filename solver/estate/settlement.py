@@ -108,6 +108,14 @@ class Books:
         held = zip(self.appraised(owners), self.due, strict=True)
         return [self.sign * (has - owed) for has, owed in held]
 
+    def overcharged(self, owners: Owners) -> tuple[str, ...]:
+        """Those who would pay more than their `max_payment`."""
+        return tuple(
+            person.name
+            for person, pays in zip(self._shared.people, self.pays(owners), strict=True)
+            if person.max_payment is not None and pays > self.currency.units(person.max_payment)
+        )
+
 
 def settle(division: Division, owners: Owners) -> Settlement | None:
     """The settlement, or None where there is no appraisal and no cash.

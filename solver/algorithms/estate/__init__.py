@@ -1,0 +1,1 @@
+"""Fair allocations that mind the money: `even`, and limits on what people will pay."""

@@ -1,0 +1,58 @@
+"""An estate's money as the searches see it: whole numbers, in the instance's order."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.errors import BadInput
+from evenhand.solver.estate.settlement import Books
+
+_LARGEST = 2**52
+"""CP-SAT reports its bounds as doubles, which hold whole numbers exactly up to here."""
+
+
+@dataclass(frozen=True)
+class Purse:
+    """Amounts are in the currency's smallest unit, but for `values`."""
+
+    values: Integers
+    """Of a copy of each item, in `scale`ths of the unit."""
+    scale: int
+    due: Integers
+    limits: Integers
+    """The most that each will pay. Where they set none, it is `reach`."""
+    reach: int
+    """More than anyone could hold, pay or be paid."""
+    in_items: int
+    sign: int
+    """1 if holding more than one's due means paying, and -1 if it means being paid."""
+
+    @classmethod
+    def of(cls, instance: Instance, books: Books) -> Purse:
+        """Raises `BadInput` if the amounts are too long to be searched exactly."""
+        values = [books.values[item] for item in instance.items]
+        scale = math.lcm(*(value.denominator for value in values))
+        worth = sum(abs(v) * n for v, n in zip(values, instance.counts.tolist(), strict=True))
+        reach = math.ceil(worth) + abs(books.total) + 2
+        if reach * scale * len(instance.people) > _LARGEST:
+            longest = max(range(len(values)), key=lambda item: abs(values[item].numerator))
+            raise BadInput.at(
+                "items",
+                "The amounts have too many digits to be weighed exactly. Round them: the longest "
+                f"value is that of {instance.item_names(np.array([longest]))[0]}.",
+            )
+        stated = (instance.problem.people[person].max_payment for person in instance.people)
+        limits = [reach if most is None else int(books.currency.units(most)) for most in stated]
+        return cls(
+            values=np.array([int(value * scale) for value in values]),
+            scale=scale,
+            due=np.array([books.due[person] for person in instance.people]),
+            limits=np.array([min(limit, reach) for limit in limits]),
+            reach=reach,
+            in_items=books.in_items,
+            sign=books.sign,
+        )

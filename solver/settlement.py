@@ -1,3 +1,0 @@
-from evenhand.solver.estate.settlement import Settlement
-
-__all__ = ["Settlement"]
