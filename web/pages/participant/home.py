@@ -13,6 +13,7 @@ from evenhand.store.problems import links, participation
 from evenhand.store.rotas import duties, ledgers
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, root_url
+from evenhand.web.pages.fate import Fate
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.participant.own_part import OwnPart
 
@@ -34,6 +35,7 @@ def home(link: str, **_: str) -> str:
             person=person,
             share=problem.shares[problem.person_positions[person.name]],
             parts=[OwnPart.of(scope, job) for job in shown],
+            earlier=Fate.of_earlier(scope, row.id),
             draws=every_draw,
             state=_state(scope),
             not_promised=NOT_PROMISED,
