@@ -98,6 +98,8 @@ def report(found: Report) -> str:
                 _wrapped(c.statement, "  ok    " if c.passed else "  FAIL  ", " " * 8)
                 for c in found.checks
             ),
+            *(["", "It tells this of how it came about:"] if found.story else []),
+            *(_wrapped(line, "  - ", "    ") for line in found.story),
             "",
             "This cannot prove:",
             *(_wrapped(limit, "  - ", "    ") for limit in found.cannot_prove),
