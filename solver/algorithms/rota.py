@@ -1,65 +1,146 @@
-"""A rota worked out ahead, on the assumption that everyone does what they are given."""
+"""A rota's periods: one at a time, or all ahead on the assumption that everyone does their part."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
-from evenhand.solver.algorithms.methods import allocate
-from evenhand.solver.errors import BadInput, NoFairAllocation
-from evenhand.solver.ledger import Ledger
-from evenhand.solver.problem import Problem
-from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.result import Result
-from evenhand.solver.rota import NOBODY_THERE, Policy, chores_of, period_problem
-
-
-@dataclass(frozen=True)
-class Period:
-    problem: Problem
-    span: Span
-    result: Result | None
-    """None if there is no allocation at all, for the reason in `flag`."""
-    ledger: Ledger
-    """As it stands afterwards."""
-    flag: str = ""
-
-    @property
-    def fair(self) -> bool:
-        return self.result.certificate.fair if self.result else self.flag == NOBODY_THERE
-
-    @property
-    def allocation(self) -> dict[str, list[str]]:
-        return self.result.allocation if self.result else {p.name: [] for p in self.problem.people}
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "start": self.span.start.isoformat(),
-            "end": self.span.end.isoformat(),
-            "allocation": self.allocation,
-            "certificate": self.result and self.result.certificate.to_dict(),
-            "flag": self.flag or None,
-            "balances": {p.name: str(self.ledger.total(p.name)) for p in self.problem.people},
-        }
+from evenhand.solver import limits
+from evenhand.solver.algorithms import repayment
+from evenhand.solver.algorithms.carry import CarryOver
+from evenhand.solver.algorithms.roster.seats import seated
+from evenhand.solver.errors import BadInput, NoFairAllocation, OutOfTime, Uncertified
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT
+from evenhand.solver.problem import REST, Guarantee, Problem
+from evenhand.solver.recurrence import spans
+from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.breaches import new_breaches
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.rota import NOBODY_THERE, Policy, period_problem
 
 
-def carry_over(problem: Problem) -> Iterator[Period]:
-    """The periods in order, each evening out what the earlier ones left uneven."""
+def carry_over(
+    problem: Problem, time_limit: float = DEFAULT_TIME_LIMIT, progress: Progress | None = None
+) -> Iterator[Period]:
+    """The periods in order, each evening out what the earlier ones left uneven.
+
+    `time_limit` and `progress` are for each period.
+    """
     if problem.schedule is None:
         raise BadInput.at("schedule", "A rota needs a schedule, with a start, timezone and rrule.")
-    ledger = Ledger()
+    opening = Opening.first(problem)
     for span in spans(problem.schedule):
-        if (present := period_problem(problem, span)) is None:
-            yield Period(problem, span, None, ledger, NOBODY_THERE)
-            continue
-        try:
-            result = allocate(present, Policy.CARRY_OVER.plan(present), ledger)
-        except NoFairAllocation as error:
-            yield Period(problem, span, None, ledger, str(error))
-            continue
-        shares = dict(zip(present.person_positions, present.shares, strict=True))
-        ledger = ledger.after(
-            shares, ((c.person, c.item) for c in chores_of(present, result.owners))
+        period = solve_period(
+            PeriodRequest(problem, span, opening, time_limit=time_limit), progress
         )
-        yield Period(problem, span, result, ledger, " ".join(result.notes))
+        yield period
+        opening = period.closing
+
+
+def solve_period(request: PeriodRequest, progress: Progress | None = None) -> Period:
+    """The best period that the search finds. What nobody can take is left open.
+
+    Raises `Uncertified` sooner than break a rule that the pinned duties do not break already.
+    """
+    if progress:
+        progress(0)
+    solve = partial(_on_network, request) if _fits_network(request) else _roster(request, progress)
+    period = solve(request.guarantee or Guarantee.BALANCED)
+    if request.guarantee is None and repayment.stuck(period):
+        relaxed = solve(Guarantee.PROP1)
+        best = relaxed if repayment.repays(relaxed, period) else period
+        period = best if best.cut_short or not relaxed.cut_short else replace(best, cut_short=True)
+    if period.certificate.broken_rules and new_breaches(
+        request.problem, seated(request, {}), period.duties, request.opening.nearby
+    ):
+        raise Uncertified
+    if progress:
+        progress(1)
+    return period
+
+
+def _roster(request: PeriodRequest, progress: Progress | None) -> Callable[[Guarantee], Period]:
+    from evenhand.solver.algorithms.roster.period import RosterSearch  # SciPy is slow to import.
+
+    return RosterSearch(request, progress).solve
+
+
+def _fits_network(request: PeriodRequest) -> bool:
+    """Whether the period divides undated copies of one effort, all of them free to move."""
+    problem, duties = request.problem, request.duties
+    named = [item for item in problem.items if item.to]
+    return not (
+        request.pinned
+        or request.stated is not None
+        or problem.has_dates
+        or len({duty.effort for duty in duties if not problem.item(duty.item).to}) > 1
+        or (named and problem.quotas)
+        or _someone_is_never_free(request)
+    )
+
+
+def _someone_is_never_free(request: PeriodRequest) -> bool:
+    """They owe a share and can take none of it, which the network cannot say."""
+    attendance, days = (
+        Attendance(request.problem),
+        Duty("", request.span.start, request.span.end).days,
+    )
+    return any(
+        any(attendance.there(person, day) for day in days)
+        and not any(attendance.free(person, day) for day in days)
+        for person in request.problem.people
+        if person.unavailable
+    )
+
+
+def _on_network(request: PeriodRequest, guarantee: Guarantee) -> Period:
+    problem, opening = request.problem, request.opening
+    period = partial(Period, problem, request.span, opening, guarantee=guarantee)
+    named = tuple(duty for duty in request.duties if problem.item(duty.item).to)
+    if named:
+        named = _roster(replace(request, stated=named), None)(guarantee).duties
+        opening = opening.after(problem, named)
+    holders = defaultdict(list)
+    for duty in named:
+        if duty.person:
+            holders[duty.occurrence].append(duty.person)
+
+    if (present := period_problem(problem, request.span)) is None:
+        return period(seated(request, holders), notes=(NOBODY_THERE,))
+    cut_short = False
+    if (shared := _takeable(present)).items:
+        plan = replace(
+            Policy.CARRY_OVER.plan(shared), guarantee=guarantee, time_limit=request.time_limit
+        )
+        try:
+            owners, cut_short = CarryOver(shared, opening, request.previous).owners(plan)
+        except (NoFairAllocation, OutOfTime) as error:
+            # The quotas leave no way to give out everything, so give out what they allow.
+            fits = len(request.duties) * len(problem.people) <= limits.MAX_PEOPLE_TIMES_DUTIES
+            most = _roster(request, None)(guarantee) if fits else period(seated(request, {}))
+            late = most.cut_short or isinstance(error, OutOfTime)
+            return replace(most, notes=(str(error),), cut_short=late)
+        occurrences = {duty.item: duty.occurrence for duty in request.duties}
+        for item, owner in zip(shared.copies.tolist(), owners, strict=True):
+            holders[occurrences[shared.items[item].name]].append(shared.people[owner].name)
+    return period(seated(request, holders), cut_short=cut_short)
+
+
+def _takeable(present: Problem) -> Problem:
+    """The problem without what `to` gives, and without what nobody who is there can do."""
+    sharers = [bool(person.share) for person in present.people]
+    someone = ~present.barred[sharers].all(axis=0)
+    items = tuple(i for i, can in zip(present.items, someone, strict=True) if can and not i.to)
+    if len(items) == len(present.items):
+        return present
+    names = {item.name: item.name for item in items}
+    people = tuple(
+        replace(left, ranking=left.ranking or (REST,)) if person.ranking else left
+        for person in present.people
+        for left in [person.with_items(names)]
+    )
+    return replace(present, items=items, people=people, objective=None)

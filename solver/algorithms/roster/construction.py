@@ -1,0 +1,42 @@
+"""Rosters made quickly and without a solver, that keep the rules."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.algorithms.roster.program import Priority, Program
+
+
+def completed(program: Program, wanted: Integers) -> Integers:
+    """As much of `wanted` as the rules allow, with its gaps filled by whoever is most behind."""
+    held = program.lower.copy()
+    sums = program.matrix @ held
+    for column in np.arange(len(held)).repeat((wanted - held).clip(0)).tolist():
+        program.take(column, held, sums)
+
+    balances = np.flatnonzero(program.priority == Priority.BALANCE)
+    balance_of = np.zeros(len(held), dtype=np.intp)
+    for row in balances.tolist():
+        balance_of[program.columns_of(row)[0]] = row
+    for priority in Priority.TURNS, Priority.OPEN, Priority.OPEN_AHEAD:
+        for row in np.flatnonzero(program.priority == priority).tolist():
+            takers = program.columns_of(row)[0]
+            while sums[row] < program.low[row]:
+                behind = (program.high - sums)[balance_of[takers]]
+                order = takers[np.argsort(-behind, kind="stable")].tolist()
+                if not any(program.take(column, held, sums) for column in order):
+                    break
+    return _in_company(program, held)
+
+
+def _in_company(program: Program, held: Integers) -> Integers:
+    """The roster without the duties whose holders lack someone whom a rule puts beside them."""
+    rules = program.priority == Priority.RULES
+    while True:
+        broken = program.matrix[np.flatnonzero(rules & (program.matrix @ held > program.high))]
+        alone = broken.indices[broken.data > 0]
+        alone = alone[held[alone] > program.lower[alone]]
+        if not len(alone):
+            return held
+        held[alone] = program.lower[alone]

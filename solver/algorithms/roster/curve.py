@@ -1,0 +1,119 @@
+"""What it costs when a whole-number sum strays from where it should be."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import TypeAlias
+
+UNBOUNDED = 2**50
+
+_STEPS = 4096
+"""A miss is rounded up to this part of its unit, so that none ever counts as nothing."""
+_FURTHEST = 100
+"""A band more units away than this is drawn in, so that costs stay within 64 bits."""
+_NEAREST = 8
+"""So many sums on each side are priced exactly. Beyond them, ever fewer are."""
+_MOST_LISTED = 2**16
+
+Stretches: TypeAlias = tuple[tuple[int, int], ...]
+"""Lengths, each with its cost for one step, outwards. The costs never fall."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A convex cost: `base` from `low` to `high`, and rising on each side.
+
+    A side with no stretches is forbidden.
+    """
+
+    low: int = -UNBOUNDED
+    high: int = UNBOUNDED
+    below: Stretches = ()
+    above: Stretches = ()
+    base: int = 0
+
+
+def at_least(least: int) -> Curve:
+    return Curve(low=least, below=((UNBOUNDED, 1),))
+
+
+def at_most(most: int) -> Curve:
+    return Curve(high=most, above=((UNBOUNDED, 1),))
+
+
+def filled(places: int) -> Curve:
+    """Each empty place costs one, and there is no room for more."""
+    return Curve(places, places, below=((UNBOUNDED, 1),))
+
+
+@dataclass(frozen=True)
+class Band:
+    """Where a sum should be. A `strict` band leaves out its ends, and None is no end at all."""
+
+    low: Fraction | None
+    high: Fraction | None
+    strict: bool = False
+
+
+def squared_miss(band: Band, sums: Sequence[int], unit: int) -> Curve:
+    """The square of the distance from the band, joined up between the `sums` that can occur.
+
+    Straight lines between those sums keep a relaxation from settling where no roster can.
+    """
+    scale, reach = unit * _STEPS, _FURTHEST * unit * unit * _STEPS
+    low, high = -math.inf, math.inf
+    if band.low is not None:
+        whole, rest = divmod(band.low.numerator * scale, band.low.denominator)
+        low = min(whole + (rest > 0 or band.strict), sums[-1] * scale + reach)
+    if band.high is not None:
+        whole, rest = divmod(band.high.numerator * scale, band.high.denominator)
+        high = max(whole - (rest == 0 and band.strict), -reach)
+
+    def cost(position: int) -> int:
+        at = sums[position] * scale
+        return int(-(-max(low - at, at - high, 0) // unit**2)) ** 2
+
+    first = bisect_left(sums, low, key=scale.__mul__)
+    last = bisect_right(sums, high, key=scale.__mul__) - 1
+    if first > last:
+        first = last = min((max(last, 0), min(first, len(sums) - 1)), key=cost)
+
+    def side(start: int, direction: int, room: int) -> Stretches:
+        stretches, here, distance, slope = [], start, 0, 1
+        while distance < room:
+            distance = min(distance + 1 if distance < _NEAREST else distance * 3 // 2, room)
+            there = start + direction * distance
+            length = abs(sums[there] - sums[here])
+            slope = max(slope, -((cost(here) - cost(there)) // length))
+            stretches.append((length, slope))
+            here = there
+        return tuple(stretches)
+
+    below, above = side(first, -1, first), side(last, 1, len(sums) - 1 - last)
+    return Curve(sums[first], sums[last], below, above, cost(first))
+
+
+def possible_sums(sizes: Iterable[int], copies: Iterable[int]) -> Sequence[int]:
+    """In order, every total of some of the copies. Where they are very many, every number."""
+    tally: Counter[int] = Counter()
+    for size, count in zip(sizes, copies, strict=True):
+        tally[size] += count
+    return _subset_sums(frozenset(tally.items()))
+
+
+@lru_cache(maxsize=256)
+def _subset_sums(tally: frozenset[tuple[int, int]]) -> Sequence[int]:
+    total = sum(size * count for size, count in tally)
+    if len(tally) <= 1 or total > _MOST_LISTED:
+        return range(0, total + 1, math.gcd(*(size for size, _ in tally)) or 1)
+    bits = 1
+    for size, count in tally:
+        for _ in range(count):
+            bits |= bits << size
+    return [total for total, bit in enumerate(reversed(f"{bits:b}")) if bit == "1"]

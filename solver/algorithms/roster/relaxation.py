@@ -1,0 +1,138 @@
+"""A first roster, rounded from the linear relaxation a few columns at a time.
+
+The priorities are blended into one cost here, in floating point. That only chooses where the
+search starts: every roster is judged by `Program.score`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, to_mpmodel_proto
+
+from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.algorithms.roster.budget import Budget
+from evenhand.solver.algorithms.roster.curve import UNBOUNDED
+from evenhand.solver.algorithms.roster.program import Priority, Program
+
+_WEIGHTS = {
+    Priority.RULES: 4e6,
+    Priority.QUOTAS: 2e6,
+    Priority.TURNS: 1e6,
+    Priority.OPEN: 1e6,
+    Priority.OPEN_AHEAD: 3e5,
+    Priority.GUARANTEE: 3e4,
+    Priority.BALANCE: 3e3,
+    Priority.BALANCED_AFTER_ALL: 5e2,
+    Priority.CHANGES: 2e2,
+    Priority.BALANCE_AHEAD: 1e2,
+    Priority.UNRANKED: 2e1,
+    Priority.RANK: 1,
+    Priority.ITEMS: 2e-2,
+    Priority.WEEKENDS: 4e-3,
+    Priority.SPACING: 1e-3,
+    Priority.WAITING: 1e-4,
+}
+"""What it costs to be one duty out, for each priority."""
+
+_WHOLE = 1e-6
+_ROUNDED_AT_ONCE = 1 / 4
+_WORK_FOR_AN_ENTRY = 2e-9
+
+
+@dataclass(frozen=True)
+class Dive:
+    held: Integers
+    relaxed: NDArray[np.float64] | None
+    """The optimum in fractions, which shows about how good a roster can be."""
+
+
+def dive(program: Program, person: Integers, budget: Budget) -> Dive:
+    """Round up the columns that are nearest a whole copy, solve again, and repeat.
+
+    Rounding up within the limits always leaves a solution. If the budget ends first, the roster
+    is what is whole by then.
+    """
+    relaxation = _Relaxation(program, budget)
+    held, whole = program.lower.copy(), program.lower
+    sums = program.matrix @ held
+    relaxed = values = relaxation.solve()
+    while values is not None:
+        whole = np.floor(values + _WHOLE).astype(np.int64)
+        split = np.flatnonzero(values - whole > _WHOLE)
+        if not len(split):
+            return Dive(whole, relaxed)
+        split = split[np.argsort((whole - values)[split].round(6), kind="stable")]
+        nearest = split[np.sort(np.unique(person[split], return_index=True)[1])]
+        nearest = nearest[: int(len(nearest) * _ROUNDED_AT_ONCE) + 1]
+        # Their whole copies are settled too, or the fractions would only move among them.
+        theirs = np.flatnonzero(np.isin(person, person[nearest]) & (whole > held))
+        for column in [*theirs.repeat((whole - held)[theirs]).tolist(), *nearest.tolist()]:
+            if program.take(column, held, sums):
+                relaxation.at_least(column, held[column])
+            elif column == nearest[0]:
+                relaxation.at_most(column, held[column])
+        values = relaxation.solve()
+    return Dive(whole, relaxed)
+
+
+class _Relaxation:
+    """GLOP's dual simplex, which goes on from its last basis when a bound changes."""
+
+    def __init__(self, program: Program, budget: Budget) -> None:
+        matrix, each = program.with_stretches().astype(float), program.stretches
+        self._budget, self._columns, self._entries = budget, len(program.lower), matrix.nnz
+        model = ModelBuilderHelper()
+        model.fill_model_from_sparse_data(
+            np.concatenate([program.lower, np.zeros(len(each.row))]),
+            np.concatenate([program.upper, each.length]).astype(float),
+            np.concatenate([np.zeros(self._columns), _blended_slopes(program)]),
+            np.where(program.low > -UNBOUNDED, program.low, -np.inf),
+            np.where(program.high < UNBOUNDED, program.high, np.inf),
+            matrix,
+        )
+        self._solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._solver.LoadModelFromProto(to_mpmodel_proto(model))
+
+    def at_least(self, column: int, copies: int) -> None:
+        self._solver.variable(column).SetLb(float(copies))
+
+    def at_most(self, column: int, copies: int) -> None:
+        self._solver.variable(column).SetUb(float(copies))
+
+    def solve(self) -> NDArray[np.float64] | None:
+        budget, solver = self._budget, self._solver
+        if not budget.lasts():
+            return None
+        solver.SetSolverSpecificParametersAsString(
+            "use_dual_simplex: true perturb_costs_in_dual_simplex: true use_preprocessing: false "
+            "change_status_to_imprecise: false "
+            f"max_deterministic_time: {budget.allowed - budget.spent} "
+            f"max_time_in_seconds: {budget.seconds}"
+        )
+        status = solver.Solve()
+        budget.spend((solver.iterations() + 200) * self._entries * _WORK_FOR_AN_ENTRY)
+        if status != solver.OPTIMAL:
+            budget.in_time()
+            return None
+        answer = linear_solver_pb2.MPSolutionResponse()
+        solver.FillSolutionResponseProto(answer)
+        return np.array(answer.variable_value[: self._columns])
+
+
+def _blended_slopes(program: Program) -> NDArray[np.float64]:
+    each = program.stretches
+    priorities = program.priority[each.row]
+    duty = abs(program.matrix).max(axis=1).toarray()[each.row]
+    slopes = np.zeros(len(each.row))
+    for priority, weight in _WEIGHTS.items():
+        if (own := priorities == priority).any():
+            slope, nearest = each.slope[own], each.start[own] == 0
+            typical = slope[nearest].mean()
+            # Even the slightest miss must outweigh the later priorities.
+            size = duty[own].min() if priority is Priority.RANK else duty[own].max()
+            slopes[own] = weight * (1 + slope / typical) / (2 * size)
+    return slopes

@@ -1,0 +1,132 @@
+"""The priorities that compare what someone holds with what is due to them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from itertools import groupby
+from typing import TypeAlias
+
+from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.algorithms.roster.curve import Band, possible_sums, squared_miss
+from evenhand.solver.algorithms.roster.grid import Grid, Option, Phase, Slot
+from evenhand.solver.algorithms.roster.program import Priority, Rows
+from evenhand.solver.problem import Guarantee, Kind
+from evenhand.solver.roster.opening import in_balance
+
+_Done: TypeAlias = tuple[Slot, int]
+"""A slot, and how many of its places will be filled."""
+
+
+class Shares:
+    """A duty that nobody does is due to nobody, so `filled` says how much of each slot is done."""
+
+    def __init__(self, grid: Grid, rows: Rows, filled: Integers) -> None:
+        self._grid, self._rows, self._opening = grid, rows, grid.request.opening
+        self._done = [pair for pair in zip(grid.slots, filled.tolist(), strict=True) if pair[1]]
+        self._upper = rows.upper.tolist()
+        self._largest = max((s.effort for s in grid.slots if self._counts_now(s)), default=1)
+        self._by_item: dict[str, list[_Done]] = defaultdict(list)
+        for slot, places in self._done:
+            if slot.shared:
+                self._by_item[slot.item.name].append((slot, places))
+
+    def guarantee(self, priority: Priority, guarantee: Guarantee) -> None:
+        grid, problem = self._grid, self._grid.problem
+        chores, strict = problem.kind is Kind.CHORES, guarantee is Guarantee.BALANCED
+        dues = {item: _dues(done) for item, done in self._by_item.items()}
+        efforts = {item: max(s.effort for s, _ in done) for item, done in self._by_item.items()}
+        for number, person in enumerate(grid.people):
+            ranks, own = grid.ranks[number], grid.by_item[number]
+            heaviest_first = sorted(dues, key=ranks.__getitem__, reverse=chores)
+            tiers = [list(tier) for _, tier in groupby(heaviest_first, ranks.__getitem__)]
+            options: list[Option] = []
+            due, largest = Fraction(0), 0
+            for tier in tiers:
+                options += [option for item in tier for option in own.get(item, ())]
+                due += sum(dues[item].get(person.name, 0) for item in tier)
+                largest = max(largest, *(efforts[item] for item in tier))
+                both = strict and tier is tiers[-1]
+                low = due - largest if both or not chores else None
+                high = due + largest if both or chores else None
+                self._efforts_within(priority, options, Band(low, high, strict))
+
+    def balance(self) -> None:
+        half = Fraction(self._largest, 2)
+        self._running(Priority.BALANCE, self._counts_now, self._opening.balances, half)
+
+    def balance_ahead(self) -> None:
+        half = Fraction(self._largest, 2)
+        self._running(Priority.BALANCE_AHEAD, self._counts, self._opening.balances, half)
+
+    def weekends(self) -> None:
+        def counts(slot: Slot) -> bool:
+            return slot.duty.at_weekend and self._counts_now(slot)
+
+        self._running(Priority.WEEKENDS, counts, self._opening.weekends, Fraction(0))
+
+    def items(self) -> None:
+        """Whoever has not ranked stays within a turn of their due. Then everyone comes nearer."""
+        for item, done in self._by_item.items():
+            dues = _dues(done, copies=True)
+            for person, own in zip(self._grid.people, self._grid.by_item, strict=True):
+                if not (columns := [column for column, _ in own.get(item, ())]):
+                    continue
+                had = self._opening.accounts.get(person.name, {}).get(item, 0)
+                owed = Fraction(dues.get(person.name, 0) - had)
+                counts = range(sum(self._upper[column] for column in columns) + 1)
+                if not person.ranking:
+                    band = Band(owed - 1, owed + 1, strict=True)
+                    self._rows.price(Priority.UNRANKED, columns, squared_miss(band, counts, 1))
+                self._rows.price(Priority.ITEMS, columns, squared_miss(Band(owed, owed), counts, 1))
+
+    def _counts(self, slot: Slot) -> bool:
+        return bool(slot.dues) and in_balance(self._grid.problem, slot.duty)
+
+    def _counts_now(self, slot: Slot) -> bool:
+        return slot.phase is Phase.NOW and self._counts(slot)
+
+    def _running(
+        self,
+        priority: Priority,
+        counts: Callable[[Slot], bool],
+        opening: Mapping[str, Fraction],
+        leeway: Fraction,
+    ) -> None:
+        """A balance over the slots that count, to end within `leeway` of zero."""
+        grid = self._grid
+        counted = {id(slot) for slot in grid.slots if counts(slot)}
+        dues = _dues(pair for pair in self._done if id(pair[0]) in counted)
+        for person, options in zip(grid.people, grid.options, strict=True):
+            own = [option for option in options if id(option[1]) in counted]
+            if own or person.name in dues:
+                owed = dues.get(person.name, 0) - opening.get(person.name, 0) / grid.step
+                self._efforts_within(priority, own, Band(owed - leeway, owed + leeway))
+
+    def _efforts_within(self, priority: Priority, options: Sequence[Option], band: Band) -> None:
+        columns, efforts = [c for c, _ in options], [slot.effort for _, slot in options]
+        sums = possible_sums(efforts, (self._upper[column] for column in columns))
+        cost = squared_miss(band, sums, self._largest)
+        if cost.below or cost.above or cost.base:
+            self._rows.price(priority, columns, cost, efforts)
+
+
+def _dues(done: Iterable[_Done], *, copies: bool = False) -> Mapping[str, Fraction]:
+    """What falls due to each person, in effort or in copies."""
+    amounts: Counter[int] = Counter()
+    parts = {}
+    for slot, places in done:
+        amounts[id(slot.dues)] += places if copies else places * slot.effort
+        parts[id(slot.dues)] = slot.dues
+    # Most days have the same people there, and fractions are slow to add.
+    alike: list[tuple[Mapping[str, Fraction], int]] = []
+    for key, amount in amounts.items():
+        if alike and alike[-1][0] == parts[key]:
+            amount += alike.pop()[1]
+        alike.append((parts[key], amount))
+    dues: dict[str, Fraction] = defaultdict(Fraction)
+    for shares, amount in alike:
+        for name, part in shares.items():
+            dues[name] += part * amount
+    return dues
