@@ -1,4 +1,4 @@
-"""The rules and quotas as rows of a program. `solver.roster.breaches` checks them apart from this."""
+"""The rules and quotas as rows of a program. `solver.roster.breaches` is their check."""
 
 from __future__ import annotations
 

@@ -13,9 +13,12 @@ from evenhand.solver.algorithms.roster.exact import solve_in_stages
 from evenhand.solver.algorithms.roster.program import Priority, Program
 from evenhand.solver.algorithms.roster.relaxation import dive
 
-_WORK, _WORK_FOR_A_COLUMN = 1.0, 0.0003
+_WORK, _WORK_FOR_A_COLUMN = 3.0, 0.0003
 _SOLVED_WHOLE = 250
 """Up to so many columns, the whole program is tried at once."""
+_RELAXED_WHOLE = 600
+_ALL_RELAXED = 1500
+_CHOICES = 3
 _STAGE_WORK = 0.1
 _PART_COLUMNS = 120
 _PART_STAGE_WORK = 0.02
@@ -41,18 +44,22 @@ class Search:
     def run(self, start: Integers) -> None:
         """Leave the best roster found in `held`. It is no worse than `start`, if that is one."""
         self._budget.allow(_WORK + _WORK_FOR_A_COLUMN * np.count_nonzero(self._free))
-        if (start > self.held).any():
-            self._consider(completed(self._program, start))
+        self._consider(completed(self._program, start))
         free = np.flatnonzero(self._free)
         if not len(free):
             self.proved = True
             return
-        self._dive(free)
-        if len(free) <= _SOLVED_WHOLE:
-            self.proved = self._solve(free, Priority.WAITING, _STAGE_WORK)
-        if not self.proved:
-            for priority in Priority:
-                self._improve(priority)
+        last = Priority.WAITING if len(free) <= _RELAXED_WHOLE else Priority.RANK
+        self._dive(self._promising(free), last)
+        if len(free) <= _SOLVED_WHOLE and self._solve(free, last, _STAGE_WORK):
+            self.proved = True
+            return
+        for priority in Priority:
+            if priority == last + 1:
+                # What goes round is only this period's, so the days ahead can stay as they are.
+                turns = self._program.matrix[np.flatnonzero(self._program.priority == priority)]
+                self._dive(self._promising(np.intersect1d(turns.indices, free)), Priority.WAITING)
+            self._improve(priority)
 
     def _consider(self, held: Integers) -> None:
         if (score := self._program.score(held)) < self.score:
@@ -63,9 +70,25 @@ class Search:
         held[columns] = values
         return held
 
-    def _dive(self, free: Integers) -> None:
+    def _promising(self, columns: Integers) -> Integers:
+        """Of many columns, those that are held, and the best ranked of each slot and person."""
+        if len(columns) <= _ALL_RELAXED:
+            return columns
         program = self._program
-        found = dive(program.part(self.held, free), self._person[free], self._budget)
+        ranks = (program.priority == Priority.RANK) @ program.matrix
+        shuffle = [self._random.random() for _ in columns]
+        kept = self.held[columns] > program.lower[columns]
+        for owner in self._slot, self._person:
+            groups = owner[columns]
+            order = np.lexsort((shuffle, ranks[columns], groups))
+            place = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+            load = np.bincount(groups, self.held[columns])
+            kept[order] |= place < _CHOICES * (load[groups[order]] + 1)
+        return columns[kept]
+
+    def _dive(self, free: Integers, last: Priority) -> None:
+        program = self._program
+        found = dive(program.up_to(last).part(self.held, free), self._person[free], self._budget)
         self._consider(completed(program, self._with(free, found.held)))
         if found.relaxed is not None:
             costs = program.costs(self._with(free, found.relaxed.round(6)))
@@ -93,7 +116,7 @@ class Search:
             failures = 0 if self.score[: priority + 1] < before else failures + 1
 
     def _around(self, rows: list[int], size: int) -> Integers:
-        """About `size` columns: some people of these rows, others to trade with, and their slots."""
+        """About `size` columns: people of these rows, others to trade with, and their slots."""
         program, person, slot, choose = self._program, self._person, self._slot, self._random.choice
         holds = self._free & (self.held > program.lower)
         slots = np.zeros(slot.max() + 1, dtype=np.bool_)
