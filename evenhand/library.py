@@ -23,10 +23,11 @@ from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
 from evenhand.solver.roster.result import RosterResult, submitted
+from evenhand.solver.rota import rota_refusals
 
 if TYPE_CHECKING:
     from evenhand.audit.report import Report
-    from evenhand.solver.algorithms.rota import Period
+    from evenhand.solver.roster.period import Period, Progress
 
 FilePath = str | os.PathLike[str]
 
@@ -84,15 +85,22 @@ def solve(
     *,
     best_effort: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
 ) -> Result:
     """A fair allocation by the rankings. The guarantee is `balanced`, or `prop1` for `matching`.
 
-    Raises `NoFairAllocation` with the cause, unless `best_effort` asks for the nearest one.
+    Raises `NoFairAllocation` with the cause, unless `best_effort` asks for the nearest one. With
+    dated items it is of the schedule's first period, and has `duties`. `progress` is as for `rota`.
     """
     from evenhand.solver.algorithms.methods import allocate
 
     options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
-    return allocate(problem, make_plan(problem, Task.SOLVE, method, guarantee, **options))
+    plan = make_plan(problem, Task.SOLVE, method, guarantee, **options)
+    if problem.is_roster:
+        from evenhand.solver.algorithms.one_off import solve_roster
+
+        return solve_roster(problem, plan, progress)
+    return allocate(problem, plan)
 
 
 def optimise(
@@ -156,13 +164,35 @@ def check(
     return submitted(problem, plan.method, plan.guarantee, owners)
 
 
-def rota(problem: Problem, periods: int) -> list[Period]:
-    """The first periods of the problem's schedule, kept fair over time by carry-over."""
+def rota(
+    problem: Problem,
+    periods: int,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> list[Period]:
+    """The first periods of the problem's schedule, kept fair over time by carry-over.
+
+    `time_limit` is in seconds, for each period. `progress` is told how much of all the work is
+    done, from 0 to 1, and can stop it by raising.
+    """
     from evenhand.solver.algorithms.rota import carry_over
 
     if periods < 0:
         raise BadInput.at("periods", "The number of periods cannot be negative.")
-    return list(islice(carry_over(problem), periods))
+    if not 0 < time_limit < float("inf"):
+        raise BadInput.at("time_limit", "The time limit must be a number of seconds above 0.")
+    if faults := list(rota_refusals(problem)):
+        raise BadInput(faults)
+    found: list[Period] = []
+
+    def report(done: float) -> None:
+        if progress:
+            progress((len(found) + done) / periods)
+
+    for period in islice(carry_over(problem, time_limit, report), periods):
+        found.append(period)  # One at a time, for `report` to count.
+    return found
 
 
 def verify(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 
+from evenhand.solver.errors import Fault
 from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
 from evenhand.solver.problem import Kind, Owners, Person, Problem, Schedule
 from evenhand.solver.recurrence import Span
@@ -30,6 +31,14 @@ class Policy(StrEnum):
         if self is Policy.OPTIMISE:
             return make_plan(problem, Task.OPTIMISE, best_effort=True)
         return replace(make_plan(problem, Task.SOLVE, best_effort=True), method=CARRY_OVER)
+
+
+def rota_refusals(problem: Problem) -> Iterator[Fault]:
+    """An estate's fields, which are about one division and the money that settles it."""
+    limited = [n for n, person in enumerate(problem.people) if person.max_payment is not None]
+    stated = [name for name in ("cash", "unwanted") if getattr(problem, name) is not None]
+    for place in (*stated, *(f"people[{n}].max_payment" for n in limited[:1])):
+        yield Fault(place, "This is for dividing an estate. It cannot go with a rota or a roster.")
 
 
 def presence(person: Person, span: Span, schedule: Schedule | None = None) -> Fraction:

@@ -9,8 +9,9 @@ import click
 
 import evenhand
 from evenhand.cli import options, show
-from evenhand.formats.export import result_tables, rota_tables
-from evenhand.solver.plan import METHODS, Task
+from evenhand.cli.progress import progress
+from evenhand.formats.export import period_tables, result_tables
+from evenhand.solver.plan import DEFAULT_TIME_LIMIT, METHODS, Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
 
@@ -30,9 +31,15 @@ def solve(
     time_limit: float,
     **how: Any,
 ) -> None:
-    result = evenhand.solve(
-        problem, method, guarantee, best_effort=best_effort, time_limit=time_limit
-    )
+    with progress() as report:
+        result = evenhand.solve(
+            problem,
+            method,
+            guarantee,
+            best_effort=best_effort,
+            time_limit=time_limit,
+            progress=report,
+        )
     _report(result, **how)
 
 
@@ -70,14 +77,21 @@ def check(problem: Problem, allocation: str, guarantee: str | None, **how: Any) 
 @click.command()
 @options.problem_file
 @click.option("--periods", type=click.IntRange(1, 10_000), required=True)
+@click.option("--time-limit", default=DEFAULT_TIME_LIMIT, help="Seconds, for each period.")
 @_output
 def rota(
-    problem: Problem, periods: int, as_json: bool, output: str | None, table: str | None
+    problem: Problem,
+    periods: int,
+    time_limit: float,
+    as_json: bool,
+    output: str | None,
+    table: str | None,
 ) -> None:
-    found = evenhand.rota(problem, periods)
+    with progress(periods) as report:
+        found = evenhand.rota(problem, periods, time_limit=time_limit, progress=report)
     if output:
-        bundles = [(period.span, period.allocation) for period in found]
-        options.export(rota_tables(list(problem.person_positions), bundles), output, table)
+        duties = [(period.span, period.duties) for period in found]
+        options.export(period_tables(list(problem.person_positions), duties), output, table)
     if as_json:
         options.print_json({"periods": [period.to_dict() for period in found]})
     else:

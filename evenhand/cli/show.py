@@ -15,10 +15,13 @@ from evenhand.solver.estate.settlement import Settlement
 from evenhand.solver.explanation import explain, verdict
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
+from evenhand.solver.roster import words
+from evenhand.solver.roster.duties import Duty, Occurrence
+from evenhand.solver.roster.result import RosterResult
 
 if TYPE_CHECKING:
     from evenhand.audit.report import Report
-    from evenhand.solver.algorithms.rota import Period
+    from evenhand.solver.roster.period import Period
 
 
 def result(found: Result) -> str:
@@ -35,9 +38,11 @@ def _sections(found: Result) -> Iterator[str]:
         yield style(problem.title, bold=True)
     yield style(_wrapped(verdict(certificate)), fg="green" if certificate.fair else "red")
     yield from map(_wrapped, found.notes)
+    if isinstance(found, RosterResult) and found.problem.has_dates:
+        yield "\n".join(_by_day(found.duties))
     for person, bundle in zip(certificate.people, found.allocation.values(), strict=True):
         heading = _wrapped(f"{person.name}: {phrases.bundle(bundle)}", hanging="  ")
-        why = _wrapped(explain(person, problem.kind, len(problem.copies)), "  ", "  ")
+        why = _wrapped(explain(person, problem.kind), "  ", "  ")
         yield f"{style(heading, bold=True)}\n{why}"
     if found.lottery and found.draw:
         yield _odds(found.lottery)
@@ -76,16 +81,37 @@ def _settlement(settlement: Settlement) -> str:
 
 
 def rota(periods: Sequence[Period]) -> str:
-    lines = []
+    problem, lines = periods[0].problem, []
     for period in periods:
         lines.append(style(f"{period.span.start:%a %d %b %Y, %H:%M %Z}", bold=True))
-        lines += [_wrapped(period.flag, "  ! ", "    ")] if period.flag else []
-        for name, bundle in period.allocation.items():
-            lines.append(_wrapped(f"{name}: {phrases.bundle(bundle)}", "  ", "    "))
+        lines += [_wrapped(flag, "  ! ", "    ") for flag in period.flags]
+        if problem.has_dates:
+            lines += _by_day(period.duties)
+        else:
+            bundles = period.allocation.items()
+            lines += [_wrapped(f"{n}: {phrases.bundle(own)}", "  ", "    ") for n, own in bundles]
         lines.append("")
-    last = periods[-1]
-    balances = (f"{p.name} {float(last.ledger.total(p.name)):+.2f}" for p in last.problem.people)
+    closing = periods[-1].closing
+    balances = (
+        f"{n} {words.balance(problem, closing.balance(n))}" for n in problem.person_positions
+    )
     return "\n".join([*lines, _wrapped(f"Done minus due at the end: {', '.join(balances)}.")])
+
+
+def _by_day(duties: Sequence[Duty]) -> list[str]:
+    """A line for each occurrence, with its day, its hours and its people. Undated ones are last."""
+    teams: dict[Occurrence, list[Duty]] = {}
+    for duty in sorted(duties, key=lambda duty: not duty.dated):
+        teams.setdefault(duty.occurrence, []).append(duty)
+    width = max((len(words.hours_of(duty)) for duty in duties), default=0)
+    lines, before = [], ""
+    for team in teams.values():
+        first, names = team[0], ", ".join(sorted(duty.person or "(open)" for duty in team))
+        day = words.day(first.day) if first.dated else "Any day"
+        lead = f"  {'' if day == before else day:10}  {words.hours_of(first):{width + 2 * bool(width)}}"
+        lines.append(_wrapped(f"{first.item}: {names}", lead, " " * (len(lead) + 2)))
+        before = day
+    return lines or ["  No duties."]
 
 
 def report(found: Report) -> str:

@@ -15,6 +15,7 @@ from evenhand.solver import limits
 from evenhand.solver.problem import Days, When
 
 _DAYS = ("dates", "rrule", "from", "until", "except")
+_FIRST_YEAR = 1900
 _MINUTES_A_DAY = 24 * 60
 
 
@@ -57,8 +58,12 @@ def _days(fields: Fields) -> Days:
     if "dates" in fields and "rrule" in fields:
         fields.faults.add(fields.place, "Give dates or an rrule, not both. A list can hold each.")
     rrule = fields.get("rrule", read_day_rule, None)
+    first, last = first_and_last(fields)
+    if rrule and first and first.year < _FIRST_YEAR:
+        fields.faults.add(fields.place_of("from"), f"A rule can count from {_FIRST_YEAR} or later.")
     return Days(
-        *first_and_last(fields),
+        first,
+        last,
         rrule=None if rrule == "FREQ=DAILY" else rrule,
         dates=tuple(sorted(fields.each("dates", read_date))) if "dates" in fields else None,
         excepted=tuple(sorted(fields.each("except", read_date))),

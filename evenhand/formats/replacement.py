@@ -14,7 +14,15 @@ from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Problem
 
 _DETAILS = {
-    "items": {"count": "copies", "value": "appraisals", "categories": "categories"},
+    "items": {
+        "count": "copies",
+        "value": "values",
+        "categories": "categories",
+        "effort": "efforts",
+        "when": "days and times",
+        "to": "named takers",
+        "note": "notes",
+    },
     "people": {
         "share": "shares",
         "cannot": "barred items",
@@ -22,7 +30,20 @@ _DETAILS = {
         "from": "first days",
         "until": "last days",
         "away": "absences",
+        "unavailable": "unavailable days",
+        "carried": "opening balances",
+        "max_payment": "payment limits",
     },
+}
+_SETTINGS = {
+    "objective": "costs",
+    "quotas": "quotas",
+    "seed": "tie-break word",
+    "rules": "rules",
+    "effort_unit": "unit of effort",
+    "cash": "cash",
+    "currency": "currency",
+    "unwanted": "what becomes of unwanted items",
 }
 
 
@@ -51,7 +72,7 @@ def completed(new: Problem, old: Problem) -> tuple[Problem, list[str]]:
             for person, row in objective.get("values", {}).items()
             if person in new.person_positions
         }
-    for field, words in (("objective", "costs"), ("quotas", "quotas"), ("seed", "tie-break word")):
+    for field, words in _SETTINGS.items():
         if field in before and field not in document:
             document[field] = before[field]
             kept.append(words)
@@ -87,6 +108,20 @@ def losses(new: Problem, old: Problem) -> Iterator[str]:
         "These people lose days away": [
             then.name for then, now in pairs if not set(then.away) <= set(now.away)
         ],
+        "These people lose days on which they are unavailable": [
+            then.name for then, now in pairs if not set(then.unavailable) <= set(now.unavailable)
+        ],
+        "These people lose the limit on what they will pay": [
+            then.name
+            for then, now in pairs
+            if then.max_payment is not None and now.max_payment is None
+        ],
+        "These items lose their days and times": [
+            name for name in staying if old.item(name).when and not new.item(name).when
+        ],
+        "These items are no longer kept for the same people": [
+            name for name in staying if old.item(name).to not in ((), new.item(name).to)
+        ],
         "These people are no longer barred from some items": [
             then.name
             for then, now in pairs
@@ -98,6 +133,11 @@ def losses(new: Problem, old: Problem) -> Iterator[str]:
         yield "The costs are dropped."
     if not set(old.quotas) <= set(new.quotas):
         yield "Quotas are dropped."
+    if old.has_effort and not new.has_effort:
+        yield "The efforts are dropped, so every item counts as one."
+    if old.cash and not new.cash:
+        yield "The cash is dropped."
+    yield from (f"This rule is dropped: {r.sentence()}" for r in old.rules if r not in new.rules)
 
 
 def _order(problem: Problem, person: str, items: list[str]) -> list[int]:

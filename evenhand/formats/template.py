@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from evenhand.formats.amounts import write_balance
 from evenhand.formats.document_out import to_document
 from evenhand.formats.export import Table, Value
 from evenhand.formats.lists import join_absences, join_list
 from evenhand.formats.numbers import write_number
-from evenhand.solver.problem import REST, Number, Person, Problem
+from evenhand.formats.roster_sheets import has_plain_absences, roster_tables
+from evenhand.solver.problem import REST, Item, Number, Person, Problem
 
 _INSTRUCTIONS = (
     "On the Rankings sheet, each person fills in their own column.",
     "1 is the item they want most, for chores too: the chore they mind least.",
     "Equal numbers are a tie, a blank is unranked, and x means that they cannot take the item.",
     "Shares go on the People sheet. Keep those cells as text, or 1/3 will turn into a date.",
+    "Effort is the weight of one copy, such as its minutes. Give every item one, or none.",
+    "To is the person whose item it always is, or several people who take turns: Ada; Bao.",
+    "On the When and Absences sheets, give Dates, or a rule under Repeat: FREQ=WEEKLY;BYDAY=MO,WE.",
+    "On the Rules sheet, each row is one rule. Who and What narrow it, and Max goes with Days.",
 )
 
 
@@ -27,14 +33,15 @@ def template_tables(problem: Problem) -> list[Table]:
         ),
         Table(
             "People",
-            ("Person", "Share", "Groups", "From", "Until", "Away"),
+            ("Person", "Share", "Groups", "From", "Until", "Away", "Carried", "Max payment"),
             [_person(person) for person in problem.people],
         ),
         Table(
             "Items",
-            ("Item", "Copies", "Categories", "Value"),
-            [(i.name, i.count, join_list(i.categories), _number(i.value)) for i in items],
+            ("Item", "Copies", "Categories", "Value", "Effort", "To", "Note"),
+            [_item(item) for item in items],
         ),
+        *roster_tables(problem),
         Table(
             "Quotas",
             ("Category", "Group", "Min", "Max"),
@@ -55,8 +62,9 @@ def _marks(problem: Problem, position: int) -> list[Value]:
     named = {
         name for tier in person.ranking for name in ([tier] if isinstance(tier, str) else tier)
     }
-    # A blank comes after every number, so a rest that stands higher needs its own number.
-    rest_is_last = REST not in person.ranking[:-1]
+    # A blank comes after every number, so a rest that stands higher needs its own number. So
+    # does a rest that is the whole ranking: not minding is an answer, and a blank column is none.
+    rest_is_last = REST not in person.ranking[:-1] and person.ranking != (REST,)
     marks = zip(
         problem.items, problem.ranks[position].tolist(), problem.barred[position], strict=True
     )
@@ -73,14 +81,29 @@ def _person(person: Person) -> Sequence[Value]:
         str(person.share),
         join_list(person.groups),
         *days,
-        join_absences(person.away),
+        join_absences(person.away) if has_plain_absences(person) else None,
+        write_balance(person.carried) if person.carried else None,
+        _number(person.max_payment),
+    )
+
+
+def _item(item: Item) -> Sequence[Value]:
+    amounts = _number(item.value), _number(item.effort)
+    return (
+        item.name,
+        item.count,
+        join_list(item.categories),
+        *amounts,
+        join_list(item.to),
+        item.note,
     )
 
 
 def _settings(problem: Problem) -> list[Sequence[Value]]:
     document = to_document(problem)
     flat = {**document, **document.get("objective", {}), **document.get("schedule", {})}
-    return [(key.title(), str(v)) for key, v in flat.items() if not isinstance(v, list | dict)]
+    stated = {key: value for key, value in flat.items() if not isinstance(value, list | dict)}
+    return [(key.replace("_", " ").capitalize(), str(value)) for key, value in stated.items()]
 
 
 def _number(number: Number | None) -> Value:

@@ -102,9 +102,12 @@ def duties_of(problem: Problem, span: Span) -> tuple[Duty, ...]:
 
     Raises `BadInput` if there are more than the limit.
     """
-    found = [pair for item in problem.items for pair in _occurrences(problem, item, span)]
-    if problem.is_roster:
-        _check_size(problem, span, sum(copies for _, copies in found))
+    found, total = [], 0
+    for item in problem.items:
+        for duty, copies in _occurrences(problem, item, span):
+            found.append((duty, copies))
+            if problem.is_roster:
+                _check_size(problem, span, total := total + copies)
     made: Counter[Occurrence] = Counter()
     duties = []
     for duty, copies in sorted(found, key=lambda pair: pair[0].start):
@@ -152,6 +155,8 @@ def _check_size(problem: Problem, span: Span, duties: int) -> None:
         (duties * len(problem.people), limits.MAX_PEOPLE_TIMES_DUTIES, "people × duties"),
     ):
         if size > most:
-            period = f"the one from {span.first_day}" if problem.schedule else "this"
-            message = f"The limit is {most:,} {what} in a period, and {period} has {size:,}."
-            raise BadInput.at("items", message)
+            more = f"the one from {span.first_day} has more. Make the periods shorter"
+            message = f"The limit is {most:,} {what} in a period, and "
+            raise BadInput.at(
+                "items", f"{message}{more if problem.has_dates else 'this has more'}."
+            )

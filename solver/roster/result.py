@@ -20,6 +20,7 @@ from evenhand.solver.roster.certificate import Load
 from evenhand.solver.roster.duties import Duty, duties_of
 from evenhand.solver.roster.opening import Opening, write_duties
 from evenhand.solver.roster.period import Period, PeriodRequest
+from evenhand.solver.rota import rota_refusals
 
 OPEN = -1
 """In the holders of a period's duties, nobody."""
@@ -117,6 +118,8 @@ def one_off(problem: Problem) -> PeriodRequest:
 
     Absences belong to days, so without dates they play no part, as in any other `solve`.
     """
+    if faults := list(rota_refusals(problem)):
+        raise BadInput(faults)
     if problem.has_dates:
         if problem.schedule is None:
             raise BadInput.at("schedule", "Items on set days need a schedule. Add one.")
