@@ -108,7 +108,8 @@ def _by_day(duties: Sequence[Duty]) -> list[str]:
     for team in teams.values():
         first, names = team[0], ", ".join(sorted(duty.person or "(open)" for duty in team))
         day = words.day(first.day) if first.dated else "Any day"
-        lead = f"  {'' if day == before else day:10}  {words.hours_of(first):{width + 2 * bool(width)}}"
+        hours = words.hours_of(first).ljust(width and width + 2)
+        lead = f"  {'' if day == before else day:10}  {hours}"
         lines.append(_wrapped(f"{first.item}: {names}", lead, " " * (len(lead) + 2)))
         before = day
     return lines or ["  No duties."]
