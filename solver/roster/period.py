@@ -20,6 +20,7 @@ from evenhand.solver.roster import causes
 from evenhand.solver.roster.certificate import certify_duties
 from evenhand.solver.roster.duties import Duty, duties_of
 from evenhand.solver.roster.opening import Opening
+from evenhand.solver.rota import period_problem
 
 if TYPE_CHECKING:
     from evenhand.solver.roster.result import RosterResult
@@ -108,10 +109,16 @@ class Period:
 
     @cached_property
     def result(self) -> RosterResult | None:
-        """The period as a result, or None if nobody holds anything."""
+        """The period as a result, or None if nobody holds anything.
+
+        Where the problem is no roster, the result's has the period's shares, scaled by presence.
+        """
         from evenhand.solver.roster.result import RosterResult  # It is built on this class.
 
-        return RosterResult.of(self, CARRY_OVER) if len(self.open) < len(self.duties) else None
+        if len(self.open) == len(self.duties):
+            return None
+        present = None if self.problem.is_roster else period_problem(self.problem, self.span)
+        return RosterResult.of(self, CARRY_OVER, present)
 
     def to_dict(self) -> dict[str, Any]:
         return {
