@@ -46,7 +46,8 @@ def failed(store: Store, email: Email, fault: Undelivered) -> None:
     if not parcels.postpone(store, email, fault):
         parcels.close(store, email, Passage.FAILED, fault.cause, body="")
         with store.writing(Actor.system(email.organisation_id, "worker")) as scope:
-            scope.log("email.failed", email.recipient, title=email.subject, cause=fault.cause)
+            about = {"problem": email.problem_id, "title": email.subject}
+            scope.log("email.failed", email.recipient, **about, cause=fault.cause)
 
 
 def undelivered(scope: Scope, cursor: Cursor, problem_id: str | None = None) -> Page[Email]:
