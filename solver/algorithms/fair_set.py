@@ -49,7 +49,7 @@ class FairSet:
             cause = self.cause()
         if not self._plan.best_effort:
             raise cause
-        return self._narrowed(self._least_slack(), narrow), cause
+        return self._narrowed(self.least_slack(), narrow), cause
 
     def cause(self) -> NoFairAllocation:
         """Why the set is empty."""
@@ -61,13 +61,18 @@ class FairSet:
 
     def _narrowed(self, slack: int, narrow: Callable[[Search], None]) -> Search:
         network = self._network(slack, self._balances)
-        search = self._start(network, self._instance.problem.quotas)
+        search = self.start(network)
         for penalty in network.penalties:
-            search.minimise(self._no_costs(), _whole_numbers(penalty, search.stage_limit))
+            search.minimise(self._no_costs(), whole_numbers(penalty, search.stage_limit))
         narrow(search)
         return search
 
-    def _least_slack(self) -> int:
+    def start(self, network: Network) -> Search:
+        """A search of a network for this instance, that keeps the quotas."""
+        return self._start(network, self._instance.problem.quotas)
+
+    def least_slack(self) -> int:
+        """By how many copies the bounds must be loosened, given that they cannot be met."""
         total, quotas = self._instance.total, self._instance.problem.quotas
         if not self._feasible(total, quotas):
             raise self._impossible()
@@ -125,7 +130,7 @@ def _balances(chains: Chains, ledger: Ledger) -> list[Fraction]:
     return balances
 
 
-def _whole_numbers(penalty: Sequence[Fraction | int], limit: int) -> Integers:
+def whole_numbers(penalty: Sequence[Fraction | int], limit: int) -> Integers:
     """The penalty scaled to whole numbers: exactly if they fit the limit, and else rounded."""
     exact = math.lcm(*{cost.denominator for cost in penalty})
     scale = min(Fraction(exact), Fraction(limit) / max(max(penalty), -min(penalty)))
