@@ -73,6 +73,8 @@ def make_plan(
     faults = [*_estate_refusals(division, plan), *_refusals(division.shared, plan)]
     if task is Task.LOTTERY:
         faults += _lottery_refusals(division.shared)
+    elif problem.is_roster:
+        faults += _roster_refusals(problem, plan)
     if faults:
         raise BadInput(faults)
     return plan
@@ -106,6 +108,14 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
     if method == "matching" and copies > limits.MAX_COPIES_FOR_MATCHING:
         most = limits.MAX_COPIES_FOR_MATCHING
         yield Fault("method", f"matching is limited to {most:,} items. Use preferred instead.")
+
+
+def _roster_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    if plan.method not in ("preferred", "submitted"):
+        cause = f"{plan.method} counts every item as one, and cannot keep effort, dates or rules"
+        yield Fault("method", f"{cause}. Use the best fit (solve with preferred), or a rota.")
+    if problem.has_dates and problem.schedule is None:
+        yield Fault("schedule", "Items on set days need a schedule. Add one.")
 
 
 def _lottery_refusals(problem: Problem) -> Iterator[Fault]:

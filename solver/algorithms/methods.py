@@ -23,17 +23,24 @@ from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Result
+from evenhand.solver.roster.period import Progress
 
 _PROVABLE = ("preferred", "optimise")
 _MOST_REMEMBERED = 5_000
 _OUT_OF_TIME = "The time limit passed. This is the best allocation found, not a proven best."
 
 
-def allocate(problem: Problem, plan: Plan, ledger: Ledger | None = None) -> Result:
+def allocate(
+    problem: Problem, plan: Plan, ledger: Ledger | None = None, progress: Progress | None = None
+) -> Result:
     """The result of a plan to solve or optimise. With a ledger, evening it out comes first.
 
     Raises `NoFairAllocation` with the cause, and `OutOfTime` if the answer is still unknown.
     """
+    if problem.is_roster:
+        from evenhand.solver.algorithms.one_off import solve_roster  # Slow to import.
+
+        return solve_roster(problem, plan, progress)
     division = divide(problem)
     instance = Instance.of(division.shared)
     if not instance.items:
