@@ -16,6 +16,7 @@ from evenhand.solver.ledger import Ledger
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
+from evenhand.solver.roster.result import submitted
 from evenhand.store.database import Store
 from evenhand.store.jobs import draws, jobs, queue
 from evenhand.store.jobs.queue import Work
@@ -38,7 +39,7 @@ def solve(store: Store, work: Work) -> str:
 
 def check(store: Store, work: Work) -> str:
     plan, owners = work.plan, tuple(work.given["owners"])
-    return succeed(store, work, Result(problem_of(work), plan.method, plan.guarantee, owners))
+    return succeed(store, work, submitted(problem_of(work), plan.method, plan.guarantee, owners))
 
 
 def draw(store: Store, work: Work) -> str:

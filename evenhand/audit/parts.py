@@ -23,6 +23,8 @@ Id = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
 Salt = Id
 Hash = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 Digits = Annotated[str, Field(pattern="^(0|[1-9][0-9]*)$", max_length=4_001)]
+Whole = Annotated[str, Field(pattern="^(0|-?[1-9][0-9]*)$", max_length=4_001)]
+Ratio = Annotated[str, Field(pattern="^(0|-?[1-9][0-9]*)(/[1-9][0-9]*)?$", max_length=8_001)]
 Count = Annotated[int, Field(ge=0)]
 Ordinal = Annotated[int, Field(ge=1)]
 Timestamp = Annotated[

@@ -8,9 +8,11 @@ from evenhand.audit.canonical import members
 from evenhand.audit.columns import columns
 from evenhand.audit.commitment import public_part, table_salt
 from evenhand.audit.keys import SigningKey
+from evenhand.audit.own_duties import own_duties
 from evenhand.audit.record import RECEIPT, VERSION, fingerprint, sign, software
 from evenhand.formats.allocation import read_lottery
 from evenhand.formats.document import read_stored
+from evenhand.formats.duties import read_roster_result
 from evenhand.formats.json_text import parse_json
 
 
@@ -26,6 +28,7 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
         "version": VERSION,
         "software": software(),
         "record_hash": fingerprint(record),
+        "record_version": data["version"],
         **{member: data[member] for member in ("job", "plan", "log")},
         "story": story,
         "problem": public_part(problem),
@@ -33,9 +36,14 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
         "person": problem["people"][position],
         "bundle": result["allocation"][name],
         "certificate": result["certificate"]["people"][position],
+        "roster": _own_duties(problem, result, name) if "duties" in result else None,
         "draw": data["draw"] and _own_draw(data, name, position, whole_table),
     }
     return sign(members(receipt), key)
+
+
+def _own_duties(problem: dict[str, Any], result: dict[str, Any], name: str) -> dict[str, Any]:
+    return own_duties(problem, read_roster_result(read_stored(problem), result), name)
 
 
 def _own_draw(data: dict[str, Any], name: str, position: int, whole_table: bool) -> dict[str, Any]:

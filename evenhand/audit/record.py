@@ -11,6 +11,7 @@ from typing import Any
 
 from evenhand.audit.canonical import canonical, joined, members
 from evenhand.audit.keys import SigningKey, is_signed_by
+from evenhand.audit.proof import write_proof
 from evenhand.audit.story import Publishing, Story
 from evenhand.formats.document_out import to_document
 from evenhand.formats.json_text import parse_json
@@ -50,7 +51,7 @@ def unsigned_record(
             },
             "ties": vars(ties) if ties else None,
             "result": result and result.to_dict(),
-            "proof": None,
+            "proof": result and write_proof(result),
             "draw": draw,
             "period": period,
         }

@@ -9,7 +9,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from evenhand.audit.parts import Count, Digits, Hash, Id, Ordinal, Salt, Strict, Timestamp
+from evenhand.audit.parts import (
+    Count,
+    Digits,
+    Hash,
+    Id,
+    Ordinal,
+    Ratio,
+    Salt,
+    Strict,
+    Timestamp,
+    Whole,
+)
 from evenhand.audit.story import Story
 
 
@@ -46,6 +57,30 @@ class TiesMember(Strict):
     seed: Salt
     people: dict[str, str]
     items: dict[str, str]
+
+
+class ProofMember(Strict):
+    """By person, two parallel lists: the `Step`s of `solver.optimality`."""
+
+    sizes: dict[str, list[Ordinal]]
+    potentials: dict[str, list[Whole]]
+
+
+class DutyRow(Strict):
+    item: str
+    person: str | None
+    start: str
+    end: str
+    effort: Ratio
+    timing: Literal["period", "day", "clock"]
+    nth: Count = Field(alias="copy")
+
+
+class OwnDuties(Strict):
+    settings: dict[Literal["schedule", "effort_unit", "rules"], Any]
+    duties: list[DutyRow]
+    parts: list[Ratio]
+    nearby: list[DutyRow]
 
 
 class OptimalityClaim(Strict):
@@ -163,7 +198,7 @@ class FirstRecord(Signed):
 class SecondRecord(FirstRecord):
     story: Story | None
     ties: TiesMember | None
-    proof: dict[str, Any] | None
+    proof: ProofMember | None
     period: dict[str, Any] | None
 
 
@@ -181,4 +216,6 @@ class FirstReceipt(AnyReceipt):
 class SecondReceipt(AnyReceipt):
     draw: PrivateDraw | MembersDraw | None
     story: Story | None
+    record_version: Literal[1, 2]
     unwanted: list[str]
+    roster: OwnDuties | None

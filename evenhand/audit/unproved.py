@@ -30,6 +30,8 @@ def cannot_prove(file: File, commitment_held: bool, key_held: bool) -> Iterator[
             "that the others were treated fairly too, or that the allocation is the best of the "
             "fair ones. The full record shows that."
         )
+    if getattr(file, "roster", None):
+        yield "which duties the others held, who was away, or rules that bind several people."
     if draw := file.draw:
         if not commitment_held:
             yield "that the commitment came before the draw. Give the one you saw (--commitment)."

@@ -11,6 +11,8 @@ from evenhand.solver.certificate import PersonCertificate, every_prefix
 from evenhand.solver.explanation import explain
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
+from evenhand.solver.roster.result import RosterResult
+from evenhand.solver.roster.words import named
 from evenhand.web.pages.charts import BandChart, band_chart
 
 PEOPLE_PER_PAGE = 24
@@ -27,15 +29,25 @@ class Card:
 
 def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> list[Card]:
     problem, bundles = result.shared, result.shared.bundle_positions(result.owners)
-    return [
-        Card(
-            certificate := result.certificate.people[person],
-            [problem.items[item].name for item in bundles[person]],
-            explain(certificate, problem.kind, len(problem.copies), to_them=to_them),
-            band_chart(every_prefix(problem, person, bundles[person], result.guarantee)),
-        )
-        for person in people
-    ]
+
+    def card(person: int) -> Card:
+        certificate = result.certificate.people[person]
+        if isinstance(result, RosterResult):
+            held, prefixes = result.allocation[certificate.name], result.prefixes(person)
+        else:
+            held = [problem.items[item].name for item in bundles[person]]
+            prefixes = every_prefix(problem, person, bundles[person], result.guarantee)
+        sentence = explain(certificate, problem.kind, to_them=to_them)
+        return Card(certificate, held, sentence, band_chart(prefixes))
+
+    return list(map(card, people))
+
+
+def dated_duties(result: Result) -> list[tuple[str, str | None]]:
+    """Each duty that has a day, in words and in order, with whoever holds it."""
+    duties = result.duties if isinstance(result, RosterResult) else ()
+    in_order = sorted(duties, key=lambda duty: duty.start)
+    return [(named(duty), duty.person) for duty in in_order if duty.dated]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from evenhand.solver.certificate import Prefix
+from evenhand.solver.problem import Amount
 
 WIDTH, HEIGHT = 300, 90
 
@@ -20,22 +21,23 @@ class BandChart:
     band: str
     held: str
     misses: list[Point]
-    top: int
 
 
 def band_chart(prefixes: Sequence[Prefix]) -> BandChart:
     whole = prefixes[-1]
-    top = max(whole.held, whole.least, whole.most if whole.most < whole.size else 0) + 1
+    highest = max(whole.held, whole.least, whole.most if whole.most < whole.size else 0)
+    # Efforts can be in the thousands, so the margins are a step that suits their scale.
+    step = 1.0 if isinstance(highest, int) and highest <= 50 else float(highest) / 10 or 1.0
+    top = float(highest) + step
 
-    def at(size: int, count: float) -> Point:
-        return round(size / whole.size * WIDTH, 1), round(
-            HEIGHT * (1 - (count + 0.5) / (top + 1)), 1
-        )
+    def at(size: Amount, count: Amount | float) -> Point:
+        height = HEIGHT * (1 - (count + step / 2) / (top + step))
+        return round(float(size / (whole.size or 1)) * WIDTH, 1), round(height, 1)
 
-    def steps(counts: Iterable[float]) -> list[Point]:
+    def steps(counts: Iterable[Amount | float]) -> list[Point]:
         """Each prefix's count, level across the tier that ends it."""
         points: list[Point] = []
-        start = 0
+        start: Amount = 0
         for prefix, count in zip(prefixes, counts, strict=True):
             if points and points[-1][1] == at(0, count)[1]:
                 points[-1] = at(prefix.size, count)
@@ -45,11 +47,11 @@ def band_chart(prefixes: Sequence[Prefix]) -> BandChart:
         return points
 
     # The band reaches a little past its bounds, so that a count on a bound is seen to be inside.
-    upper = steps(min(prefix.most, top) + 0.3 for prefix in prefixes)
-    lower = steps(prefix.least - 0.3 for prefix in prefixes)
+    upper = steps(min(prefix.most, top) + 0.3 * step for prefix in prefixes)
+    lower = steps(prefix.least - 0.3 * step for prefix in prefixes)
     misses = [at(prefix.size, prefix.held) for prefix in prefixes if prefix.miss]
     held = steps(prefix.held for prefix in prefixes)
-    return BandChart(_path(upper + lower[::-1]), _path(held), misses[:: len(misses) // 30 + 1], top)
+    return BandChart(_path(upper + lower[::-1]), _path(held), misses[:: len(misses) // 30 + 1])
 
 
 @dataclass(frozen=True)

@@ -100,6 +100,7 @@ def show(job_id: str) -> str:
             not_promised=NOT_PROMISED,
             page=page,
             cards=certificate.cards(result, page.people),
+            dated=certificate.dated_duties(result),
             heat_maps=certificate.heat_maps(result.lottery, page.people) if result.lottery else [],
             told=stories.so_far(scope, job, problem.seed),
             replaces=reviews.to_replace(scope, job),

@@ -11,11 +11,13 @@ from evenhand.audit.checks.draw import draw_checks, promise, require_table
 from evenhand.audit.checks.frame import frame_checks, story_check
 from evenhand.audit.columns import columns, seen_by
 from evenhand.audit.commitment import public_part, salted
+from evenhand.audit.own_duties import certify_own
 from evenhand.audit.report import Check
 from evenhand.audit.shape import (
     FirstDraw,
     FirstReceipt,
     MembersDraw,
+    OwnDuties,
     PrivateDraw,
     SecondBody,
     SecondReceipt,
@@ -23,7 +25,7 @@ from evenhand.audit.shape import (
 from evenhand.formats.allocation import read_lottery
 from evenhand.formats.document import read_stored
 from evenhand.solver import odds
-from evenhand.solver.certificate import certify_person
+from evenhand.solver.certificate import PersonCertificate, certify_person
 from evenhand.solver.estate.division import divide, without
 from evenhand.solver.explanation import explain
 from evenhand.solver.lottery import Lottery
@@ -37,33 +39,69 @@ def receipt_checks(receipt: Receipt) -> Iterator[Check]:
     public, name = receipt.problem, receipt.person["name"]
     person = [other["name"] for other in public["people"]].index(name)
     people = [*public["people"][:person], receipt.person, *public["people"][person + 1 :]]
-    whole = read_stored(document := {**public, "people": people})
+    document = {**public, "people": people}
+    if public_part(document) != public:
+        raise ValueError("its person is not the one in its problem")
+    if isinstance(receipt, SecondReceipt) and receipt.roster:
+        problem = read_stored(document | dict(receipt.roster.settings.items()))
+        yield from _roster_checks(receipt, receipt.roster, problem, person)
+    else:
+        yield from _bundle_checks(receipt, read_stored(document), person)
+    if isinstance(receipt, SecondReceipt) and (receipt.story or receipt.record_version > 1):
+        if (story := receipt.story) is None:
+            raise KeyError("story")
+        agrees = story.rankings.keys() <= {name} and receipt.record_version > 1
+        yield story_check(receipt, story, agrees)
+
+
+def _bundle_checks(receipt: Receipt, whole: Problem, person: int) -> Iterator[Check]:
+    if whole.is_roster:
+        raise KeyError("roster")
     problem, shared = _shared(receipt, whole)
     bundle = [problem.item_positions[item] for item in shared]
     certificate = certify_person(problem, person, bundle, Guarantee(receipt.plan.guarantee))
-    yield Check(certificate.fair, explain(certificate, problem.kind, len(problem.copies)))
-    counts = {item.name: item.count for item in whole.items}
+    exists = all(n <= whole.item(item).count for item, n in Counter(receipt.bundle).items())
+    yield from _certificate_checks(receipt, problem, certificate, exists)
+    if receipt.draw:
+        yield from _lottery_checks(receipt, receipt.draw, problem, person, shared)
+
+
+def _roster_checks(
+    receipt: SecondReceipt, roster: OwnDuties, problem: Problem, person: int
+) -> Iterator[Check]:
+    guarantee = Guarantee(receipt.plan.guarantee)
+    certificate, bundle, broken = certify_own(problem, person, guarantee, roster)
+    fits = bundle == receipt.bundle and not (receipt.draw or receipt.unwanted)
+    yield from _certificate_checks(receipt, problem, certificate, fits)
     yield Check.of(
-        canonical(receipt.certificate) == canonical(certificate.to_dict())
-        and public_part(document) == public
-        and all(n <= counts[item] for item, n in Counter(receipt.bundle).items()),
+        not broken,
+        f"{certificate.name}'s duties fall on days that they are free, and keep their own limits.",
+        " ".join(breach.sentence for breach in broken[:5]),
+    )
+
+
+def _certificate_checks(
+    receipt: Receipt, problem: Problem, certificate: PersonCertificate, bundle_fits: bool
+) -> Iterator[Check]:
+    yield Check(certificate.fair, explain(certificate, problem.kind))
+    yield Check.of(
+        bundle_fits and canonical(receipt.certificate) == canonical(certificate.to_dict()),
         "The certificate is as recomputed.",
         "The certificate is not as recomputed.",
     )
-    if receipt.draw:
-        yield from _lottery_checks(receipt, receipt.draw, problem, person, shared)
-    if isinstance(receipt, SecondReceipt) and receipt.story:
-        yield story_check(receipt, receipt.story, receipt.story.rankings.keys() <= {name})
 
 
 def _shared(receipt: Receipt, whole: Problem) -> tuple[Problem, list[str]]:
     """The problem and the bundle, without bequests and what is sold or given away."""
     division = divide(whole)
-    unwanted = set(receipt.unwanted if isinstance(receipt, SecondReceipt) else ())
-    if not unwanted <= {item.name for item in division.sold + division.donated}:
+    name, held = receipt.person["name"], Counter(receipt.bundle)
+    unwanted = Counter(receipt.unwanted if isinstance(receipt, SecondReceipt) else ())
+    if not unwanted <= Counter(item.name for item in division.sold + division.donated):
         raise ValueError("it sets aside an item that was wanted")
-    own = {item.name for item in division.bequeathed if receipt.person["name"] in item.to}
-    problem = without(whole, unwanted | {item.name for item in division.bequeathed})
+    if any(item.to == (name,) and held[item.name] != item.count for item in division.bequeathed):
+        raise ValueError("its bundle lacks a bequest")
+    own = {item.name for item in division.bequeathed if name in item.to}
+    problem = without(whole, {*unwanted, *(item.name for item in division.bequeathed)})
     return problem, [item for item in receipt.bundle if item not in own]
 
 

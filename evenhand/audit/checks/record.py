@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from evenhand.audit.canonical import canonical
-from evenhand.audit.checks.best import best_check
+from evenhand.audit.checks.best import best_checks
 from evenhand.audit.checks.draw import draw_checks, promise, require_table
 from evenhand.audit.checks.frame import frame_checks, story_check
+from evenhand.audit.checks.roster import duty_checks
 from evenhand.audit.commitment import describe, describe_as_format_1
 from evenhand.audit.report import Check
 from evenhand.audit.shape import Claims, FirstRecord, RecordDraw, SecondBody, SecondRecord
@@ -20,6 +21,7 @@ from evenhand.solver.phrases import counted, listed
 from evenhand.solver.problem import Problem
 from evenhand.solver.replay import replays
 from evenhand.solver.result import Result
+from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.ties import Ties
 
 
@@ -41,7 +43,11 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
     yield from frame_checks(record, drawn=record.draw is not None)
     Claims.model_validate(stated)
     result = read_result(problem, stated)
-    yield Check(True, f"Each of the {len(result.owners):,} items is given to exactly one person.")
+    if isinstance(result, RosterResult):
+        yield from duty_checks(record, result)
+    else:
+        copies = counted(len(result.owners), "item")
+        yield Check(True, f"Everything that is shared out ({copies}) goes to exactly one person.")
     yield Check(result.certificate.fair, verdict(result.certificate))
     if result.lottery:
         require_table(result.lottery)
@@ -53,7 +59,7 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
             "Picking in the stated order gives this allocation.",
             "No order of picking is stated that gives this allocation.",
         )
-    yield from best_check(record, result)
+    yield from best_checks(record, result)
     if record.draw or result.lottery:
         yield from _lottery_checks(record, record.draw, result)
     if isinstance(record, SecondRecord):

@@ -25,10 +25,9 @@ from evenhand.store.jobs import draws, records
 from evenhand.store.jobs.tables import Job, Record, Status
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
-from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.problems import Frozen
-from evenhand.store.problems.tables import Sort, StoredProblem
-from evenhand.store.stories import likeness
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.stories import likeness, ties
 from evenhand.store.stories.tables import Publication
 
 BACKLOG = 4
@@ -100,11 +99,8 @@ def enqueue(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any
     """Add a job that has been checked already. `more` are further columns of `Job`."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
     if row.tie_seed and not columns["batched"]:
-        ids = {
-            sort.value: Identities.of(scope.session, row.id, sort).ids(columns["version"])
-            for sort in Sort
-        }
-        columns["given"] = {**(columns.get("given") or {}), "ties": {"seed": row.tie_seed, **ids}}
+        drawn = ties.of_version(scope.session, row, columns["version"])
+        columns["given"] = {**(columns.get("given") or {}), "ties": drawn}
     job = scope.add(
         Job(
             problem_id=row.id,

@@ -75,13 +75,13 @@ def _nearly(some: Sequence[str], others: Sequence[str]) -> bool:
     return common > 0 and longer - common <= max(1, longer // 5)
 
 
+def letters(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))) or name
+
+
 def _hashes(organisation_id: str, names: Iterable[str]) -> list[str]:
-    """Case, accents, spaces and punctuation make no difference."""
-    letters = (
-        "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))) or name
-        for name in names
-    )
-    return sorted({_hash(organisation_id, name)[:8] for name in letters})
+    return sorted({_hash(organisation_id, letters(name))[:8] for name in names})
 
 
 def _hash(organisation_id: str, text: str) -> str:

@@ -71,5 +71,10 @@ class OwnPart:
         )
 
     @property
+    def dated(self) -> list[str]:
+        duties = certificate.dated_duties(self.result) if self.result else []
+        return [duty for duty, person in duties if person == self.name]
+
+    @property
     def ranking_line(self) -> Line:
         return about_ranking(self.sent, bool(self.person and self.person.ranking))

@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import pytest
+
+from evenhand import load
+from evenhand.cli.admin import operator
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from tests.data import example
+from tests.world import World
+
+ESTATE = {
+    "kind": "goods",
+    "items": [
+        {"name": "Ring", "value": 900, "to": "Ann"},
+        *({"name": n, "value": v} for n, v in (("Piano", 700), ("Clock", 250.5), ("Rug", 41))),
+    ],
+    "people": [{"name": "Ann", "ranking": ["Piano"]}, {"name": "Bob", "ranking": ["Clock"]}],
+    "cash": 100,
+    "currency": "GBP",
+    "unwanted": "sell",
+}
+SHIFTS = {
+    "kind": "chores",
+    "schedule": {"start": "2027-01-04T00:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"},
+    "items": [
+        {
+            "name": "Night",
+            "effort": 8,
+            "when": {"dates": ["2027-01-04"], "at": "22:00", "minutes": 480},
+        },
+        {
+            "name": "Day",
+            "effort": 6,
+            "when": {"dates": ["2027-01-05"], "at": "08:00", "minutes": 360},
+        },
+    ],
+    "people": [{"name": "Ann", "ranking": ["Night"]}, {"name": "Bob", "ranking": ["Day"]}],
+    "rules": [{"rest_hours": 11}],
+}
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    """A record of each type of job, and receipts as members and as participants get them."""
+    with World(tmp_path_factory.mktemp("audit")) as world:
+        draw = world.finished(
+            "inheritance", "lottery", source="participants", deadline="2027-02-01T00:00Z"
+        )
+        for name, link in world.links(draw["problem_id"]).items():
+            world.browser().post(f"{link}/runs/{draw['id']}/input", text=f"{name} says ünïcode")
+        terms = {"source": "public", "public_value": "Lotto", "public_time": "2027-01-02T00:00Z"}
+        public = world.finished(ESTATE, "lottery", **terms)
+        world.wait(days=1)
+        world.api.post(f"/jobs/{public['id']}/public-value", {"value": "4 8 15"})
+        with world.store.writing(replace(operator(world.store, "Co-op"), on_pages=True)) as scope:
+            on_the_pages = problems.create(scope, Frozen.of(load(example("inheritance")))).id
+        costed = {"objective": {"default": 1, "values": {"Ann": {"Piano": 5, "Clock": 3}}}}
+        jobs = {
+            "lottery": draw,
+            "public draw": public,
+            "solve": world.finished(on_the_pages),
+            "optimise": world.finished(ESTATE | costed, "optimise"),
+            "roster": world.finished(
+                SHIFTS, "check", allocation={"Ann": ["Night"], "Bob": ["Day"]}
+            ),
+        }
+        for job in (jobs["solve"], world.finished(jobs["solve"]["problem_id"]), jobs["solve"]):
+            world.api.post(f"/jobs/{job['id']}/publish", {"reason": "Second thoughts"})
+        found = {task: world.api.record(job["id"]) for task, job in jobs.items()}
+        for name, job, query in (
+            ("receipt", draw, "Tom"),
+            ("private receipt", draw, "Tom&private=true"),
+            ("heir's receipt", public, "Ann&private=true"),
+            ("plain receipt", jobs["solve"], "Tom"),
+            ("roster receipt", jobs["roster"], "Bob"),
+        ):
+            found[name] = world.api.send("GET", f"/jobs/{job['id']}/receipt?person={query}").data
+        return found
