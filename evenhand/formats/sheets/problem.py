@@ -13,6 +13,7 @@ from evenhand.formats.names import Names, fold
 from evenhand.formats.numbers import read_share
 from evenhand.formats.options import File, Layout, Options, Reading
 from evenhand.formats.reader import text_of, warn_of_percentages
+from evenhand.formats.roster_sheets import SHEETS, RosterSheets
 from evenhand.formats.sheets import columns, doubts, extras, responses
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers
 from evenhand.formats.sheets.cells import Sheet
@@ -37,7 +38,7 @@ _READERS = {
     Layout.FORM_GRID: responses.read_form_grid,
     Layout.FORM_RANKING: responses.read_form_ranking,
 }
-_SIDE_SHEETS = ("people", "items", "costs", "quotas", "settings", "allocation", "read me")
+_SIDE_SHEETS = ("people", "items", "costs", "quotas", "settings", "allocation", "read me", *SHEETS)
 
 
 def read_sheets(file: File, text: str | None, options: Options, faults: Faults) -> Reading:
@@ -69,11 +70,12 @@ def read_sheets(file: File, text: str | None, options: Options, faults: Faults) 
         document["quotas"] = extras.read_quotas(tables["quotas"])
     if "settings" in beside:
         _apply_settings(document, extras.read_settings(beside["settings"], faults))
+    (roster := RosterSheets(faults)).add_to(document, beside)
     _apply_options(document, tables.get("costs"), options, faults)
     try:
         problem = read_document(document, options.kind, "match" if options.case else "ignore")
     except BadInput as error:
-        raise BadInput(_at_cell(fault, answers) for fault in error.faults) from None
+        raise BadInput(_at_cell(roster.at_cell(fault), answers) for fault in error.faults) from None
     warn_of_percentages(problem, answers.in_percent, options, faults)
     return Reading(problem, DESCRIPTIONS[layout], tuple(faults.warnings))
 
