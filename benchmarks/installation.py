@@ -28,8 +28,10 @@ from evenhand.store.engine import open_engine
 class Installation:
     """Each command runs in a process group of its own, and only those groups are ever signalled."""
 
-    def __init__(self, folder: Path, program: Sequence[str] = (), **settings: object) -> None:
-        self.folder, self.port = folder, free_port()
+    def __init__(
+        self, folder: Path, program: Sequence[str] = (), *, port: int = 0, **settings: object
+    ) -> None:
+        self.folder, self.port = folder, port or free_port()
         self.url, self.log = f"http://127.0.0.1:{self.port}", folder / "log.txt"
         self.program = list(program) or [sys.executable, "-m", "evenhand"]
         self.environment = {

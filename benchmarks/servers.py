@@ -24,6 +24,14 @@ class NotInstalled(Exception):
     pass
 
 
+def program(name: str, *folders: Path) -> Path:
+    """Servers are often installed where an ordinary user's PATH does not look."""
+    path = os.pathsep.join(map(str, [*folders, *os.get_exec_path(), "/usr/sbin"]))
+    if not (found := shutil.which(name, path=path)):
+        raise NotInstalled(f"{name} is not installed")
+    return Path(found)
+
+
 def free_port() -> int:
     """Below the range from which the system picks its own, so it stays free across a restart."""
     while True:
@@ -48,7 +56,7 @@ def wait_for(found: Callable[[], T | None], seconds: float = 90, every: float = 
     raise TimeoutError(f"{getattr(found, '__qualname__', found)} stayed false for {seconds} s")
 
 
-class _Server:
+class Server:
     process: subprocess.Popen[bytes]
 
     def __init__(self) -> None:
@@ -56,6 +64,14 @@ class _Server:
 
     def start(self) -> None:
         raise NotImplementedError
+
+    def unprivileged(self) -> dict[str, Any]:
+        """How to run, quietly and in the folder, a program that refuses to run as root."""
+        how = {"cwd": self.folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        if os.geteuid() == 0:
+            shutil.chown(self.folder, "nobody")
+            how["user"] = "nobody"
+        return how
 
     def stop(self) -> None:
         """At once, with no clean shutdown."""
@@ -72,42 +88,18 @@ class _Server:
         shutil.rmtree(self.folder)
 
 
-class Postgres(_Server):
+class Postgres(Server):
     def __init__(self, *, durable: bool = True) -> None:
-        found = [*sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")), shutil.which("initdb")]
-        if not (initdb := next(filter(None, found), None)):
-            raise NotInstalled("PostgreSQL's server is not installed")
+        initdb = program("initdb", *sorted(Path("/usr/lib/postgresql").glob("*/bin")))
         super().__init__()
-        self._bin, self._durable = Path(initdb).resolve().parent, durable
-        self._how: dict[str, Any] = {
-            "cwd": self.folder,
-            "stdout": subprocess.DEVNULL,
-            "stderr": subprocess.DEVNULL,
-        }
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
-            shutil.chown(self.folder, "nobody")
-            self._how["user"] = "nobody"
-        options = [
-            "--auth=trust",
-            "--username=evenhand",
-            "--encoding=UTF8",
-            "--no-locale",
-            "--no-sync",
-        ]
-        subprocess.run([self._bin / "initdb", *options, "data"], check=True, **self._how)
+        self._bin, self._durable = initdb.resolve().parent, durable
+        options = ["--auth=trust", "--username=evenhand", "--encoding=UTF8", "--no-locale"]
+        subprocess.run([initdb, *options, "--no-sync", "data"], check=True, **self.unprivileged())
 
     def start(self) -> None:
-        options = [
-            "-h",
-            "127.0.0.1",
-            "-p",
-            str(self.port),
-            "-k",
-            "",
-            *([] if self._durable else ["-F"]),
-        ]
+        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", "", *["-F"] * (not self._durable)]
         self.process = subprocess.Popen(
-            [self._bin / "postgres", "-D", "data", *options], **self._how
+            [self._bin / "postgres", "-D", "data", *options], **self.unprivileged()
         )
         wait_for(lambda: self._execute("SELECT 1"))
 
@@ -125,16 +117,17 @@ class Postgres(_Server):
             return bool(connection.execute(statement.encode()))
 
 
-class Redis(_Server):
-    def __init__(self) -> None:
-        if not shutil.which("redis-server"):
-            raise NotInstalled("redis-server is not installed")
+class Redis(Server):
+    def __init__(self, *options: object) -> None:
+        self._program, self._options = program("redis-server"), list(map(str, options))
         super().__init__()
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def start(self) -> None:
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self.process = subprocess.Popen(command, cwd=self.folder, stdout=subprocess.DEVNULL)
+        command = [self._program, "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen(
+            [*command, *self._options], cwd=self.folder, stdout=subprocess.DEVNULL
+        )
         wait_for(lambda: self.command("PING"))
 
     def stop(self) -> None:

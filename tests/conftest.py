@@ -1,5 +1,6 @@
 import os
 import shutil
+from contextlib import contextmanager
 from functools import cache, partial
 
 import pytest
@@ -57,28 +58,32 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("EVENHAND_TEST_NO_SKIPS") else pytest.skip)(str(reason))
 
 
-def _running(server, **options):
+@contextmanager
+def running(server, *arguments, **options):
     try:
-        started = server(**options)
+        made = server(*arguments, **options)
     except NotInstalled as reason:
         unavailable(reason)
-    with started:
-        yield started
+    with made:
+        yield made
 
 
 @pytest.fixture(scope="session")
 def postgres():
-    yield from _running(Postgres, durable=False)
+    with running(Postgres, durable=False) as server:
+        yield server
 
 
 @pytest.fixture
 def own_postgres():
-    yield from _running(Postgres)
+    with running(Postgres) as server:
+        yield server
 
 
 @pytest.fixture
 def redis():
-    yield from _running(Redis)
+    with running(Redis) as server:
+        yield server
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

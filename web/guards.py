@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
 from flask.sessions import SecureCookieSessionInterface
@@ -10,6 +11,7 @@ from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from evenhand.web.context import Site, site
+from evenhand.web.mounting import Mounted
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
@@ -22,6 +24,10 @@ csrf = CSRFProtect()
 class _Sessions(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
         return _is_https()
+
+    def get_cookie_path(self, app: Flask) -> str:
+        """Other applications on the same host are not sent the cookie."""
+        return request.script_root or "/"
 
 
 def install(app: Flask, site: Site) -> None:
@@ -37,6 +43,8 @@ def install(app: Flask, site: Site) -> None:
     )
     csrf.init_app(app)
     app.after_request(_add_headers)
+    if urlsplit(site.public_url).path:
+        app.wsgi_app = Mounted(app, site.public_url)  # type: ignore[method-assign,assignment]
     if hops := site.proxies:
         # Each proxy adds to X-Forwarded-For, but sets the other headers afresh.
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_prefix=1)  # type: ignore[method-assign]

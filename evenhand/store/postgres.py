@@ -92,13 +92,17 @@ def open_engine(address: URL, seconds: float) -> Engine:
 
 
 def _adapt_to_server(connection: _Impatient) -> None:
-    if connection.info.parameter_status("server_encoding") == "SQL_ASCII":
+    encoding = connection.info.parameter_status("server_encoding")
+    query = "SELECT pg_backend_pid(), to_regclass('alembic_version') IS NOT NULL"
+    [(process, in_use)] = connection.execute(query)
+    # SQL_ASCII never works. Another narrow encoding does, until somebody's name does not fit.
+    if encoding == "SQL_ASCII" or (encoding != "UTF8" and not in_use):
         connection.close()
         raise EvenhandError(
-            "The database's encoding is SQL_ASCII, and Evenhand needs UTF8. Make one with: "
+            f"The database's encoding is {encoding}, and Evenhand needs UTF8. Make one with: "
             "createdb --encoding UTF8 --template template0 NAME"
         )
     # A pooler makes up the process id that it announces. Behind one, the next transaction may
     # reach another server process, which knows none of this one's prepared statements.
-    if connection.execute("SELECT pg_backend_pid()").fetchone() != (connection.info.backend_pid,):
+    if process != connection.info.backend_pid:
         connection.prepare_threshold = None

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import json
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from apiflask import APIBlueprint, APIFlask
-from flask import Response, make_response, render_template, send_from_directory
+from flask import Response, jsonify, make_response, render_template, request, send_from_directory
 
 from evenhand.formats.options import Layout
 from evenhand.web.api.access import PREFIX
+from evenhand.web.context import site
 from evenhand.web.guards import POLICY
 
 blueprint = APIBlueprint("api_docs", __name__, url_prefix=f"{PREFIX}/docs", enable_openapi=False)
@@ -79,6 +81,11 @@ def install(app: APIFlask) -> None:
     )
     app.spec_processor(_complete)
     app.register_blueprint(blueprint)
+    cached = cache(lambda: app.spec)
+    # Where the server is can differ from one request to the next, unlike the rest.
+    app.view_functions["openapi.spec"] = lambda: jsonify(
+        cached() | {"servers": [{"url": site().public_url or request.script_root or "/"}]}
+    )
 
 
 def _complete(spec: Any) -> Any:
