@@ -22,7 +22,7 @@ from evenhand.store.jobs.tables import Job, Status
 from evenhand.worker.processes import Child, StopRequest, family, kill
 from evenhand.worker.signs import SignOfLife, own_name
 
-_WATCH_SECONDS, _GRACE_SECONDS = 0.4, 3
+_WATCH_SECONDS, _RING_SECONDS, _GRACE_SECONDS = 0.4, 1, 3
 _DEAF_SECONDS = 8
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ class Supervisor:
     def __init__(self, store: Store, limits: Limits) -> None:
         self._store, self._limits = store, limits
         self._name = own_name()
-        self._last_excused, self._next_heartbeat = time.monotonic(), 0.0
+        self._last_excused = self._next_heartbeat = self._next_ring = time.monotonic()
         self._celery = Child("worker", "--consume-as", self._name)
         self._stand_ins: list[Child] = []
 
@@ -67,8 +67,9 @@ class Supervisor:
         if offered := workers.heartbeat(self._store, self._name):
             pulse = self._store.lease.total_seconds() / workers.HEARTBEATS_PER_LEASE
             self._next_heartbeat = time.monotonic() + pulse
-        elif self._has_started():
+        elif time.monotonic() > self._next_ring and self._has_started():
             self._store.ring(1)
+            self._next_ring = time.monotonic() + _RING_SECONDS
         return bool(offered)
 
     def _doubt(self) -> None:

@@ -4,7 +4,6 @@
 
 from __future__ import annotations
 
-import gc
 import importlib
 import os
 import sys
@@ -66,7 +65,6 @@ def cli() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # At the default of 700, a quarter of starting up goes on collecting.
     try:
         cli(prog_name="evenhand")
     except EvenhandError as error:

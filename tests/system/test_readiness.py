@@ -24,7 +24,10 @@ def healthy(site, *service):
 def spawning(tmp_path):
     """An installation whose worker processes start as they do on macOS."""
     (hook := tmp_path / "hook").mkdir()
-    (hook / "sitecustomize.py").write_text("import billiard; billiard.set_start_method('spawn')")
+    (hook / "sitecustomize.py").write_text(
+        "import billiard, sys\n"
+        "if '--billiard-fork' not in sys.orig_argv: billiard.set_start_method('spawn')"
+    )
     with Installation(tmp_path, log_level="info", lease_seconds=5) as site:
         site.environment["PYTHONPATH"] = str(hook)
         yield site

@@ -39,7 +39,8 @@ def crawl(browser, routes, root, *starts):
     """Follow one address of each route. Returns the routes, having seen none lead outside."""
     waiting, seen = list(starts), set()
     while waiting:
-        assert f"{(address := waiting.pop())}/".startswith(f"{root}/")
+        address = waiting.pop()
+        assert f"{address}/".startswith(f"{root}/")
         path = urlsplit(address.removeprefix(root)).path
         try:
             endpoint, _ = routes.match(path or "/")
@@ -81,9 +82,7 @@ def test_pages_files_cookies_redirects_emails_and_openapi_stay_under_it(tmp_path
         document = example("flat-chores")
         document["schedule"] |= {"start": "2020-01-06T09:00"}
         problem = client.problem(document)
-        accepted = client.request("POST", f"/problems/{problem}/jobs", json={"type": "lottery"})
-        assert urljoin(root, accepted.headers["Location"]).startswith(f"{root}/api/v1/jobs/")
-        job = client.when(accepted.json()["id"])["id"]
+        job = client.when(client.submit(problem, "lottery"))["id"]
         person = client.json("PUT", f"/problems/{problem}/participants")["items"][0]
         client.json("POST", f"/participants/{person['id']}/email", {"email": "zoe@example.org"})
         assert person["link"] in wait_for(lambda: inbox[:1])[0].get_content()
