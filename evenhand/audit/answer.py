@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from evenhand.audit.report import Report
 from evenhand.audit.story import SentRanking, about_ranking
@@ -33,20 +33,34 @@ def three_lines(receipt: bytes, sent: SentRanking | None, keys: Sequence[str]) -
     whose, _signature, *content = report.checks
     ranking = _ranking(sent, "ranking" in data["person"], data["person"].get("cannot", []))
     server = (
-        Finding("server", "yes", "It came from this server.", "Its signature is good.")
+        Finding(
+            "server",
+            "yes",
+            "It came from this server.",
+            "It bears the server's signature, unchanged.",
+        )
         if whose.passed
         else Finding("server", "no", "It did not come from this server.", whose.statement)
     )
     failures = [check.statement for check in content if not check.passed]
-    return ThreeLines((_fair(data["certificate"]["fair"], failures), ranking, server), report)
+    fair = _failed(data["certificate"]["fair"], failures) if failures else _fair(data, sent)
+    return ThreeLines((fair, ranking, server), report)
 
 
-def _fair(stated: bool, failures: list[str]) -> Finding:
-    if not failures:
-        worked_out = "We have just worked it out again. Fair means that you have your share"
-        return Finding("fair", "yes", "It is fair to you.", f"{worked_out}, not always your wish.")
-    headline = "It does not pass its check." if stated else "It is not fair to you."
-    return Finding("fair", "no", headline, f"{failures[0]} Show this page to the organiser.")
+def _failed(stated_fair: bool, failures: list[str]) -> Finding:
+    headline = "It does not pass its check." if stated_fair else "It is not fair to you."
+    return Finding("fair", "no", headline, f"{failures[0]} Tell the organiser.")
+
+
+def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
+    if sent and sent.changed_by:
+        headline = "It is fair by the ranking that it used."
+        return Finding("fair", "note", headline, "By the one that you sent, it may not be.")
+    detail = "Worked out again just now: you have your share, if not always what you wanted most."
+    if receipt["plan"]["type"] == "check":
+        by_hand = "Many results can be fair, and this one was picked by hand."
+        return Finding("fair", "note", "It is fair to you.", f"{detail} {by_hand}")
+    return Finding("fair", "yes", "It is fair to you.", detail)
 
 
 def _ranking(sent: SentRanking | None, ranked: bool, barred: list[str]) -> Finding:

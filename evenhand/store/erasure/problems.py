@@ -18,6 +18,7 @@ from evenhand.store.erasure.tables import ErasedProblem
 from evenhand.store.errors import Conflict
 from evenhand.store.jobs.tables import IdempotencyKey, Job
 from evenhand.store.journal import log
+from evenhand.store.outbox.tables import Email
 from evenhand.store.problems.tables import StoredProblem
 
 _ID = re.compile("[0-9a-f]{32}")
@@ -41,21 +42,25 @@ def erase(scope: Scope, problem_id: str) -> ErasedProblem:
     if reason := obstacle(scope, row):
         raise Conflict(reason)
     runs = scope.session.scalar(select(func.count()).where(Job.problem_id == row.id))
-    ids: set[str] = set()
+    ids, name = set[str](), row.name
     with guards.lifted(scope) as connection:
         _leave_batches(connection, row.id)
+        _drop_old_mail(scope, row)
         for table, doomed in reversed(hanging_from(StoredProblem.table(), row.id).items()):
             if "id" in table.c:
                 ids.update(connection.scalars(select(table.c.id).where(doomed)))
             connection.execute(delete(table).where(doomed))
-        log.erase_words(scope, partial(_without, ids), "problem.erased", problem_id)
+        log.erase_words(scope, partial(_without, ids, name), "problem.erased", problem_id)
     _forget_answers(scope, ids)
     return scope.add(ErasedProblem(id=problem_id, runs=runs))
 
 
-def _without(ids: set[str], entry: Any) -> dict[str, Any] | None:
+def _without(ids: set[str], name: str, entry: Any) -> dict[str, Any] | None:
     """An entry about any of these keeps no words but the name of a member or a token."""
-    if ids.isdisjoint([entry.subject, *map(str, entry.details.values())]):
+    # An email that 0.1.0 gave up on was logged with its subject alone.
+    mailed = "problem" not in entry.details and entry.action == "email.failed"
+    named = mailed and name in entry.words.get("title", "")
+    if ids.isdisjoint([entry.subject, *map(str, entry.details.values())]) and not named:
         return None
     by_participant = (entry.actor_name or "").startswith("participant ")
     actor = "a participant" if by_participant else entry.actor_name
@@ -74,6 +79,13 @@ def _leave_batches(connection: Connection, problem_id: str) -> None:
     connection.execute(update(BatchOutcome).where(outcomes).values(job_id=None, error=_GONE))
     blank = {"problem_id": None, "name": "Erased", "error": _GONE, "warning": None}
     connection.execute(update(BatchEntry).where(own).values(blank))
+
+
+def _drop_old_mail(scope: Scope, row: StoredProblem) -> None:
+    """Mail that 0.1.0 queued says which problem it is about only in its subject."""
+    about = Email.problem_id.is_(None), Email.subject.contains(row.name, autoescape=True)
+    linked = Email.organisation_id == row.organisation_id, Email.body.contains("/p/")
+    scope.session.execute(delete(Email).where(*about, *linked))
 
 
 def _forget_answers(scope: Scope, ids: set[str]) -> None:
