@@ -17,11 +17,11 @@ def test_first_run_to_a_certificate_and_a_comparison(site):
     see(page, "Åsa's share is one fifth.")
     site.inspect(page, "certificate")
 
-    follow(page, "The problem")
+    follow(page, "Overview")
     page.get_by_label("Cheapest").check()
     press(page, "Run")
     see(page, "Fairness certificate. Cheapest")
-    follow(page, "The problem")
+    follow(page, "Overview")
     site.inspect(page, "problem")
     for box in page.get_by_label("Compare").all():
         box.check()
@@ -161,11 +161,11 @@ def test_review_to_publication(site, tmp_path):
     press(organiser, "Check this allocation")
     see(organiser, "This allocation is not fair.")
     site.inspect(organiser, "certificate-unfair")
-    follow(organiser, "The problem")
+    follow(organiser, "Overview")
     press(organiser, "Run")
     see(organiser, "An admin has to approve this result first.")
     run = organiser.url
-    follow(organiser, "The problem")
+    follow(organiser, "Overview")
     participant = site.open(links(organiser)[0], PHONE)
     see(participant, "once it is published")
 
@@ -208,7 +208,7 @@ def test_a_rota_is_created_fires_unattended_and_is_read_by_a_participant(site):
     page = site.found()
     press(page, "Divide the chores")
     see(page, "This allocation is fair.")
-    follow(page, "The problem")
+    follow(page, "Overview")
     follow(page, "Make it a rota")
     start = datetime.now(UTC) - timedelta(days=1)
     page.get_by_label("Starting").fill(f"{start:%Y-%m-%d}T09:00")
@@ -269,7 +269,7 @@ def test_the_pages_stay_usable_with_201_people_and_613_items(site):
     expect(page.locator(".facts")).to_contain_text(re.compile(r"Total rank\s*801"))
     site.inspect(page, "large-certificate")
 
-    follow(page, "The problem")
+    follow(page, "Overview")
     press(page, "Send people their links")
     participant = site.open(page.locator("input[readonly]").first.input_value(), PHONE)
     follow(participant, "Change your ranking")
