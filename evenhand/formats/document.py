@@ -157,6 +157,9 @@ class _Reader:
         fields = Fields(value, place, _ITEM, self.faults)
         appraisal = fields.get("value", read_number, None)
         name = fields.need("name", self.item_name, "")
+        effort: Number | None = None
+        if "effort" in fields:
+            effort = fields.need("effort", read_effort, Decimal(1))
         if "to" in fields:
             self.given[name] = fields
         return Item(
@@ -164,7 +167,7 @@ class _Reader:
             count=fields.get("count", partial(read_whole, least=1), 1),
             categories=fields.each("categories", partial(self.label, self.categories)),
             value=None if appraisal is None else Decimal(appraisal),
-            effort=fields.need("effort", read_effort, 1) if "effort" in fields else None,
+            effort=effort,
             when=read_whens(fields),
             note=fields.get("note", partial(read_text, longest=limits.MAX_NOTE_LENGTH), ""),
         )

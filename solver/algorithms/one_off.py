@@ -7,7 +7,7 @@ from dataclasses import replace
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.errors import NoFairAllocation, OutOfTime, Uncertified
 from evenhand.solver.plan import Plan
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import REST, Problem
 from evenhand.solver.roster.period import Progress
 from evenhand.solver.roster.result import RosterResult, one_off
 
@@ -15,7 +15,8 @@ from evenhand.solver.roster.result import RosterResult, one_off
 def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None) -> RosterResult:
     """Raises `NoFairAllocation` with the cause, unless the plan is a best effort."""
     request = replace(one_off(problem), guarantee=plan.guarantee, time_limit=plan.time_limit)
-    period = solve_period(request, progress)
+    asked = request if problem.has_dates else replace(request, problem=_indifferent(request.problem))
+    period = replace(solve_period(asked, progress), problem=request.problem)
     if period.certificate.broken_rules:
         raise Uncertified
     if not (period.fair or plan.best_effort):
@@ -27,3 +28,9 @@ def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None)
         quotas = dict.fromkeys(broken.rule for broken in period.certificate.broken_quotas)
         raise NoFairAllocation(message, (person.name for person in short), items, quotas)
     return RosterResult.of(period, plan.method, problem)
+
+
+def _indifferent(problem: Problem) -> Problem:
+    """Items cannot go round in a single division, so those who did not rank do not mind."""
+    people = tuple(replace(person, ranking=person.ranking or (REST,)) for person in problem.people)
+    return replace(problem, people=people)

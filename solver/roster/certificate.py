@@ -136,11 +136,11 @@ class Load:
         for part, steps in parts:
             weight = int(part * whole)
             owed.update({item: weight * size for item, size in steps.items()})
-        depths, own = depths_and_sizes(self.problem, person)[0].tolist(), self._held.get(name, {})
+        depths, own = depths_and_sizes(self.problem, person)[0].tolist(), self._held.get(name, Counter())
         rows: dict[int, _Row] = {}
         size = held = due = largest = 0
         for item in sorted(self._sizes, key=depths.__getitem__):
-            size, held, due = size + self._sizes[item], held + own.get(item, 0), due + owed[item]
+            size, held, due = size + self._sizes[item], held + own[item], due + owed[item]
             largest = max(largest, self._largest[item])
             rows[depths[item]] = depths[item], size, held, due, largest
         return list(rows.values()) or [(0, 0, 0, 0, 1)], whole

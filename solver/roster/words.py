@@ -43,7 +43,7 @@ def effort(problem: Problem, size: Amount) -> str:
 
 def balance(problem: Problem, size: Amount) -> str:
     """`3 h 20 min ahead`, `1.5 chores behind` or `even`."""
-    if (words := effort(problem, abs(size))) == effort(problem, 0):
+    if (words := effort(problem, max(size, -size))) == effort(problem, 0):
         return "even"
     return f"{words} {'ahead' if size > 0 else 'behind'}"
 
