@@ -4,9 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 import evenhand
-from evenhand.cli import main
+from evenhand.cli import cli, main
 from evenhand.store.accounts import passes
 from tests.data import EXAMPLES, ROOT
 from tests.world import PASSWORD, Api, World
@@ -100,6 +101,63 @@ def test_rota_prints_periods_with_their_offsets(run):
         "2027-04-05T09:00:00+01:00",
     )
     assert "Done minus due" in run("rota", FLAT, "--periods", 2)
+
+
+WEEK = {
+    "kind": "chores",
+    "schedule": {"start": "2027-01-04T00:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"},
+    "items": [
+        {
+            "name": "Cook",
+            "effort": 90,
+            "when": {"rrule": "FREQ=WEEKLY;BYDAY=MO,TU,WE", "at": "18:00", "minutes": 90},
+        },
+        {"name": "Bins", "effort": 10},
+    ],
+    "people": [{"name": name, "away": [{"dates": ["2027-01-06"]}]} for name in ("Ada", "Bao")],
+    "rules": [{"rest_hours": 24}],
+}
+
+
+def test_a_roster_is_shown_by_day_and_an_open_duty_fails_nothing(run, tmp_path):
+    shown = run("rota", write(tmp_path / "week.json", WEEK), "--periods", 1, "--time-limit", 30)
+    assert "! Cook on Wed 6 Jan at 18:00 is open, because nobody can take it." in shown
+    assert "Wed 6 Jan   18:00–19:30  Cook: (open)" in shown
+    assert "5 min ahead" in shown
+    assert "above 0" in run("rota", "week.json", "--periods", 1, "--time-limit", 0, status=2)
+
+
+def test_solve_and_check_work_on_the_first_period(run, tmp_path):
+    result = json.loads(run("solve", write(tmp_path / "week.json", WEEK), "--json"))
+    assert "This allocation is fair." in run(
+        "check", "week.json", write(tmp_path / "a.json", result)
+    )
+    _, monday, tuesday, _ = result["duties"]
+    tuesday["person"] = monday["person"]
+    assert "22 h 30 min" in run("check", "week.json", write(tmp_path / "a.json", result), status=1)
+    assert "or a rota" in run("lottery", "week.json", status=2)
+    assert "or a rota" in run("solve", "week.json", "--method", "picking", status=2)
+
+
+def test_solve_weighs_effort_and_says_when_nothing_is_fair(run, tmp_path):
+    items = [{"name": "Cook", "effort": 60}, {"name": "Mop", "effort": 20, "count": 3}]
+    document = {
+        "kind": "chores",
+        "items": items,
+        "people": [{"name": "Ada", "ranking": ["Mop"]}, "Bao"],
+    }
+    result = json.loads(run("solve", write(tmp_path / "flat.json", document), "--json"))
+    assert result["allocation"] == {"Ada": ["Mop"] * 3, "Bao": ["Cook"]}
+    document["people"][0]["cannot"] = ["Cook", "Mop"]
+    assert "Ada cannot do" in run("solve", write(tmp_path / "flat.json", document), status=3)
+    assert "not fair" in run("solve", "flat.json", "--best-effort", status=1)
+
+
+def test_long_work_shows_its_progress_apart_from_its_result(monkeypatch):
+    monkeypatch.setattr("evenhand.cli.progress.QUIET_SECONDS", 0)
+    outcome = CliRunner().invoke(cli, ["rota", str(FLAT), "--periods", "2", "--json"])
+    assert outcome.stderr.startswith("Working out period 1 of 2: 0% done")
+    assert len(json.loads(outcome.stdout)["periods"]) == 2
 
 
 def test_files_go_out_and_come_back(run):
