@@ -96,11 +96,7 @@ def solve(
 
     options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
     plan = make_plan(problem, Task.SOLVE, method, guarantee, **options)
-    if problem.is_roster:
-        from evenhand.solver.algorithms.one_off import solve_roster
-
-        return solve_roster(problem, plan, progress)
-    return allocate(problem, plan)
+    return allocate(problem, plan, progress=progress)
 
 
 def optimise(

@@ -12,6 +12,8 @@ from evenhand.solver.problem import Days, Schedule
 from evenhand.solver.rrule import Recurrence, rule_parts
 from evenhand.solver.zones import zone
 
+_MIDNIGHT = time(tzinfo=UTC)
+
 
 @dataclass(frozen=True)
 class Span:
@@ -45,7 +47,7 @@ def spans(schedule: Schedule, after: datetime | None = None) -> Iterator[Span]:
     else:
         found = _endless(schedule, after)
     if "UNTIL" in parts:
-        last = _until(parts["UNTIL"], local).astimezone(UTC)
+        last = _until(parts["UNTIL"], local)
         found = takewhile(lambda pair: pair[0] <= last, found)
     later = (pair for pair in found if after is None or pair[1] > after)
     return (Span(start.astimezone(local), end.astimezone(local)) for start, end in later)
@@ -60,8 +62,13 @@ def schedule_fault(schedule: Schedule) -> str | None:
     )
 
 
-def days_of(days: Days, origin: date, first: date, last: date) -> Iterator[date]:
-    """The members of a set of days from `first` to `last`. `origin` is the schedule's first day."""
+def days_of(
+    days: Days, origin: date, first: date, last: date, at: time = _MIDNIGHT
+) -> Iterator[date]:
+    """The members of a set of days from `first` to `last`. `origin` is the schedule's first day.
+
+    A rule's UNTIL can be an instant, which is compared with the time `at`, in its zone.
+    """
     first, last = max(first, days.first_day or first), min(last, days.last_day or last)
     found: Iterable[date]
     if days.dates is not None:
@@ -71,7 +78,7 @@ def days_of(days: Days, origin: date, first: date, last: date) -> Iterator[date]
     else:
         parts, start = rule_parts(days.rrule), datetime.combine(days.first_day or origin, time())
         if "UNTIL" in parts:
-            last = min(last, date.fromisoformat(parts["UNTIL"][:8]))
+            last = min(last, _last_day_by(parts["UNTIL"], at))
         count = int(parts["COUNT"]) if "COUNT" in parts else None
         times = Recurrence.parse(days.rrule).times(start, date.min if count else first, last)
         found = (moment.date() for moment in islice(times, count))
@@ -120,6 +127,13 @@ def _instants(times: Iterator[datetime], local: tzinfo) -> Iterator[datetime]:
         instant = wall.replace(tzinfo=local).astimezone(UTC)
         if latest is None or instant > latest:
             yield (latest := instant)
+
+
+def _last_day_by(until: str, at: time) -> date:
+    if not "0002" <= until < "9999":  # No offset can be added at the ends of the calendar.
+        return date.fromisoformat(until[:8])
+    end = _until(until, local := at.tzinfo or UTC).astimezone(local)
+    return end.date() - timedelta(end.time() < at.replace(tzinfo=None))
 
 
 def _until(text: str, local: tzinfo) -> datetime:

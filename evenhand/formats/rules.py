@@ -38,9 +38,11 @@ class RuleReader:
             return None
         if "days" in fields and sorts != ["max"]:
             self.faults.add(fields.place_of("days"), "Only a rule with max has days.")
+        who = fields.get("who", self.who.resolve, None)
         rule = replace(
             self._bare(sorts[0], fields),
-            who=fields.get("who", self.who.resolve, None),
+            who=who,
+            of_group=who in self.groups.exact,
             what=fields.get("what", self.what.resolve, None),
         )
         return rule if len(self.faults.errors) == before else None

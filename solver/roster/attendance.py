@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import calendar
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, time
 from enum import StrEnum
 from fractions import Fraction
 
 from evenhand.solver.problem import Days, Person, Problem
 from evenhand.solver.recurrence import days_of
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.zones import zone
 
 
 class Bar(StrEnum):
@@ -29,6 +30,7 @@ class Attendance:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._origin = problem.schedule.start.date() if problem.schedule else date.min
+        self._midnight = time(tzinfo=problem.schedule and zone(problem.schedule.timezone))
         self._months: dict[tuple[str, bool, int, int], frozenset[date]] = {}
         self._dues: dict[tuple[bool, date, date], Mapping[str, Fraction]] = {}
 
@@ -83,6 +85,6 @@ class Attendance:
         key = person.name, away, day.year, day.month
         if key not in self._months:
             first, last = day.replace(day=1), day.replace(day=calendar.monthrange(*key[2:])[1])
-            found = (days_of(days, self._origin, first, last) for days in sets)
+            found = (days_of(days, self._origin, first, last, self._midnight) for days in sets)
             self._months[key] = frozenset().union(*found)
         return day in self._months[key]

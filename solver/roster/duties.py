@@ -132,8 +132,9 @@ def _occurrences(problem: Problem, item: Item, span: Span) -> Iterator[tuple[Dut
     begins, ends = span.start.astimezone(UTC), span.end.astimezone(UTC)
     first, last = begins.astimezone(local).date(), ends.astimezone(local).date()
     for when in item.when:
+        at = (when.at or time()).replace(tzinfo=local)
         # From a day early: a time that the clocks skip can move on to the next day.
-        for day in days_of(when.days, origin, first - timedelta(1), last):
+        for day in days_of(when.days, origin, first - timedelta(1), last, at):
             duty = _dated(item, when, day, local)
             if first <= day < last if when.at is None else begins <= duty.start < ends:
                 yield duty, when.count or item.count

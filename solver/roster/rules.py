@@ -5,7 +5,7 @@ A duty's day is the local day on which it starts.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -21,6 +21,8 @@ class _Narrowed:
 
     who: str | None = None
     what: str | None = None
+    of_group: bool = field(default=False, compare=False)
+    """Whether `who` is a group, which only a sentence needs to know."""
 
     def binds(self, person: Person) -> bool:
         return self.who in (None, person.name, *person.groups)
@@ -30,7 +32,7 @@ class _Narrowed:
 
     @property
     def _subject(self) -> str:
-        return self.who or "Everyone"
+        return f"Everyone in {self.who}" if self.of_group else self.who or "Everyone"
 
     @property
     def _at(self) -> str:
@@ -93,7 +95,7 @@ class Needs(_Narrowed):
     group: str
 
     def sentence(self) -> str:
-        beside = f" with {self.who}" if self.who else ""
+        beside = f" with {'someone from ' * self.of_group}{self.who}" if self.who else ""
         return f"Every {self._duties(plural=False)}{beside} has someone from {self.group}."
 
 

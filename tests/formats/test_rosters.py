@@ -3,7 +3,7 @@ import json
 from dataclasses import replace
 from datetime import UTC, datetime
 
-import jsonschema
+import jsonschema_rs
 import openpyxl
 import pytest
 from icalendar import Calendar
@@ -74,8 +74,9 @@ def faults(document):
 
 @pytest.mark.parametrize("document", [ROSTER, ESTATE], ids=["roster", "estate"])
 def test_every_field_reads_back_from_json_and_from_a_workbook(document):
-    assert evenhand.to_document(problem := evenhand.load(document)) == document
-    jsonschema.validate(document, json.loads((ROOT / "web/api/problem.schema.json").read_text()))
+    problem = evenhand.load(document)
+    assert evenhand.to_document(problem) == document
+    jsonschema_rs.validate(json.loads((ROOT / "web/api/problem.schema.json").read_text()), document)
     assert_reads_back(problem)
     again = read_problem(File(write_tables(template_tables(problem), "xlsx"))).problem
     assert again.unanswered == problem.unanswered
@@ -84,7 +85,7 @@ def test_every_field_reads_back_from_json_and_from_a_workbook(document):
 def test_each_rule_reads_back_as_a_sentence():
     assert [rule.sentence() for rule in evenhand.load(ROSTER).rules] == [
         "Everyone has at least 10.5 hours of rest between duties.",
-        "First aid has at most 2 Kitchen duties in any 7 days.",
+        "Everyone in First aid has at most 2 Kitchen duties in any 7 days.",
         "Every Cook duty has someone from First aid.",
         "Bao and Dara, Jr serve at Mow on the same days, and only then.",
         "Ada and Cruz never serve on the same day.",

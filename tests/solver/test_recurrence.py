@@ -3,7 +3,7 @@ import os
 import pickle
 import subprocess
 import sys
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from importlib.resources import files
 from itertools import dropwhile, islice
 
@@ -74,7 +74,9 @@ RFC_DAYS = {
     ),
     "MONTHLY;BYDAY=FR;BYMONTHDAY=13": "19980213 0313 1113 19990813 20001013 …",
     "MONTHLY;BYDAY=SA;BYMONTHDAY=7,8,9,10,11,12,13": "19970913 1011 1108 1213 19980110 0207 0307 …",
-    "YEARLY;INTERVAL=4;BYMONTH=11;BYDAY=TU;BYMONTHDAY=2,3,4,5,6,7,8": "19961105 20001107 20041102 …",
+    "YEARLY;INTERVAL=4;BYMONTH=11;BYDAY=TU;BYMONTHDAY=2,3,4,5,6,7,8": (
+        "19961105 20001107 20041102 …"
+    ),
     "MONTHLY;COUNT=3;BYDAY=TU,WE,TH;BYSETPOS=3": "19970904 1007 1106",
     "MONTHLY;BYDAY=MO,TU,WE,TH,FR;BYSETPOS=-2": "19970929 1030 1127 1230 19980129 0226 0330 …",
     "WEEKLY;INTERVAL=2;COUNT=4;BYDAY=TU,SU;WKST=MO": "19970805 0810 0819 0824",
@@ -121,8 +123,9 @@ def test_a_rule_gives_the_rfcs_days_as_a_schedule_and_as_a_when(rule, listed):
 
     item = {"name": "Bins", "when": {"rrule": f"FREQ={rule}", "from": str(days[0])}}
     [when] = evenhand.load(document(rule, items=[item], schedule=None)).items[0].when
-    assert list(islice(days_of(when.days, date.min, date.min, date.max), most)) == days
-    assert list(days_of(when.days, date.min, days[-2], days[-1])) == days[-2:]
+    at = time(9, tzinfo=zone("America/New_York"))
+    assert list(islice(days_of(when.days, date.min, date.min, date.max, at), most)) == days
+    assert list(days_of(when.days, date.min, days[-2], days[-1], at)) == days[-2:]
     assert evenhand.load(document(rule.partition(";UNTIL")[0])).schedule
 
 

@@ -51,13 +51,13 @@ def test_why_me_gives_the_plainest_reason_and_keeps_rankings_private():
         {"name": "Ada", "ranking": ["Cook"], "cannot": ["Mow"]},
         {"name": "Bao", "carried": -200},
     ]
-    found = period(rota(items, people), "ABBAB")
+    found, share = period(rota(items, people), "ABBAB"), "against a share of 1 h 30 min."
     assert [why_me(found, duty) for duty in found.duties] == [
         "Books is always your job.",
         "Bins goes to Bao and Ada in turn, and this is your turn.",
         "Nobody else was free to take it within the rules.",
-        "You ranked Cook near the top, and you have 1 h in this period, against a share of 1 h 30 min.",
-        "You were 3 h 20 min behind, and you have 2 h in this period, against a share of 1 h 30 min.",
+        f"You ranked Cook near the top, and you have 1 h in this period, {share}",
+        f"You were 3 h 20 min behind, and you have 2 h in this period, {share}",
     ]
     assert "rank" not in why_me(found, found.duties[3], to_them=False)
 

@@ -121,6 +121,7 @@ def test_quotas_count_copies_and_excuse_whoever_is_away():
     problem = rota(
         [{"name": "Mop", "effort": 20, "count": 3}], people, quotas=[{"min": 1, "max": 2}]
     )
-    assert (found := period(problem, "AAB")).fair
+    found = period(problem, "AAB")
+    assert found.fair
     alone = replace(found, duties=tuple(duty.given_to("Ada") for duty in found.duties))
     assert [(q.holder, q.held) for q in alone.certificate.broken_quotas] == [("Ada", 3), ("Bao", 0)]
