@@ -121,11 +121,13 @@ class Period:
         return RosterResult.of(self, CARRY_OVER, present)
 
     def to_dict(self) -> dict[str, Any]:
+        # In an order that owes nothing to how the document lists its items.
+        duties = sorted(self.duties, key=lambda d: (d.start, d.item, d.end, d.person or ""))
         return {
             "start": self.span.start.isoformat(),
             "end": self.span.end.isoformat(),
             "allocation": self.allocation,
-            "duties": [duty.to_dict() for duty in self.duties],
+            "duties": [duty.to_dict() for duty in duties],
             "certificate": self.certificate.to_dict(),
             "flag": self.flag or None,
             "balances": {p.name: str(self.closing.balance(p.name)) for p in self.problem.people},
