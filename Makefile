@@ -1,27 +1,38 @@
-PYTHON ?= python3
-BIN := .venv/bin
+# The first of these that can run Evenhand is used.
+PYTHON ?= python3 python3.14 python3.13 python3.12 python3.11
+VENV := .venv
+PINS := dev
+BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: run test lint bench load soak lock
+.PHONY: run test faults lowest lint bench load soak lock
 
-run: .venv/run.installed
+run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
 
-test: .venv/dev.installed
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+test: $(VENV)/$(PINS).installed
+	$(PYTEST) -m 'not faults' $(ARGS)
 
-lint: .venv/dev.installed
+faults: $(VENV)/dev.installed
+	$(PYTEST) -m faults $(ARGS)
+
+# The tests again, on the oldest version of each dependency that pyproject.toml allows.
+lowest:
+	@$(MAKE) --no-print-directory test VENV=.venv-lowest PINS=lowest
+
+lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/dev.installed .venv-fairpyx/installed
+bench: $(VENV)/dev.installed .venv-fairpyx/installed
 	$(BIN)/python -m benchmarks.solver $(ARGS)
 
-load: .venv/dev.installed
+load: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
-soak: .venv/dev.installed
+soak: $(VENV)/dev.installed
 	EVENHAND_TEST_SOAK=1 $(BIN)/pytest tests/system/test_faults.py --timeout 1200 --numprocesses 2 $(ARGS)
 
 # Needs uv. The files pin every package for all platforms, and name no index.
@@ -29,19 +40,26 @@ LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --n
 lock:
 	$(LOCK) --output-file requirements/run.txt
 	$(LOCK) --extra dev --constraint requirements/run.txt --output-file requirements/dev.txt
+	$(LOCK) --resolution lowest-direct | $(LOCK) --extra dev --constraint - --output-file requirements/lowest.txt
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Evenhand needs Python 3.11 or later: set PYTHON to one.")'
-	$(PYTHON) -m venv .venv
+	@for python in $(PYTHON); do \
+	  command -v $$python >/dev/null || continue; \
+	  why=$$($$python requirements/check_python.py 2>&1) && exec $$python -m venv $(VENV); \
+	  refused="$$refused\n  $$python will not do: $$(echo "$$why" | head -n 1)"; \
+	done; \
+	printf '%b\n' "Evenhand needs Python 3.11 to 3.14, with SQLite 3.35 or later.$$refused" \
+	  "Install one, or name it: make run PYTHON=/path/to/python" >&2; \
+	exit 1
 
-.venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
-	@echo "Installing into .venv. This takes a minute or two, once."
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement $<
+$(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
+	@echo "Installing into $(VENV). This takes a minute or two, once."
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --requirement $<
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --editable .
 	@touch $@
 
 # fairpyx needs NumPy 1, so it cannot share Evenhand's environment.
-.venv-fairpyx/installed:
-	$(PYTHON) -m venv .venv-fairpyx
+.venv-fairpyx/installed: | $(BIN)/python
+	$(BIN)/python -m venv .venv-fairpyx
 	.venv-fairpyx/bin/python -m pip install --quiet 'fairpyx==0.1' 'numpy<2'
 	@touch $@

@@ -1,4 +1,4 @@
-"""Real processes, broken with jobs in flight. `make soak` runs these at length."""
+"""Real processes, broken with jobs in flight: `make faults`, or at length `make soak`."""
 
 import contextlib
 import os
@@ -22,6 +22,8 @@ from tests.data import example
 SOAK = bool(os.environ.get("EVENHAND_TEST_SOAK"))
 ROUNDS, SMALL_JOBS, OUTAGE_SECONDS, LEASE_SECONDS = (3, 40, 20, 15) if SOAK else (1, 4, 1, 4)
 EMBEDDED, SERVERS = "embedded", "postgresql and redis"
+
+pytestmark = pytest.mark.faults
 
 
 def heavy(people):

@@ -62,6 +62,7 @@ def test_spawned_workers_work_and_each_missing_part_is_named(spawning):
     assert not healthy(site)
 
 
+@pytest.mark.faults
 def test_all_recovers_when_the_way_to_pgbouncer_falls_silent(tmp_path, postgres, redis):
     with running(PgBouncer, postgres) as pooler, Relay(pooler.port) as relay:
         url = through(relay, postgres.new_database())
