@@ -18,6 +18,7 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from evenhand.audit.keys import Keyring
@@ -101,14 +102,8 @@ class Settings(BaseSettings):
         try:
             return cls()
         except ValidationError as error:
-            raise BadInput(
-                Fault(
-                    f"EVENHAND_{fault['loc'][0]}".upper(),
-                    str(fault.get("ctx", {}).get("error", f"{fault['msg']}.")),
-                )
-                for fault in error.errors()
-                if fault["type"] != "default_factory_not_called"
-            ) from None
+            faults = [f for f in error.errors() if f["type"] != "default_factory_not_called"]
+            raise BadInput(map(_worded, faults)) from None
 
     def keyring(self) -> Keyring:
         return Keyring(self.home / "keys")
@@ -125,3 +120,15 @@ class Settings(BaseSettings):
     def note_listening(self, address: str) -> None:
         """So that the links of commands run later lead to this server."""
         (self.home / "listen").write_text(address)
+
+
+def _worded(fault: ErrorDetails) -> Fault:
+    name, context = str(fault["loc"][0]), fault.get("ctx", {})
+    default = Settings.model_fields[name].default
+    if isinstance(default, bool):
+        message = "Expected true or false."
+    elif isinstance(default, int | float):
+        message = f"Expected a number such as {default:g}."
+    else:
+        message = str(context.get("error") or f"Expected {context['expected']}.")
+    return Fault(f"EVENHAND_{name.upper()}", message)

@@ -44,7 +44,7 @@ def test_every_wrong_variable_is_named_and_no_value_is_repeated(read):
     with pytest.raises(BadInput) as refusal:
         read(**wrong)
     assert [f.place for f in refusal.value.faults] == [f"EVENHAND_{n.upper()}" for n in wrong]
-    assert "EVENHAND_WORKER_SLOTS: Input should be greater than 0." in str(refusal.value)
+    assert "EVENHAND_WORKER_SLOTS: Expected a number such as 2." in str(refusal.value)
     assert "hunter2" not in str(refusal.value)
 
 
