@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from evenhand.solver.certificate import Certificate, PersonCertificate
 from evenhand.solver.phrases import amount, counted, listed, noun, part
-from evenhand.solver.problem import EffortUnit, Guarantee, Kind
+from evenhand.solver.problem import Guarantee, Kind
 
 GUARANTEES = {
     Guarantee.BALANCED: (
@@ -14,10 +14,10 @@ GUARANTEES = {
 }
 _WITH_EFFORT = {
     Guarantee.BALANCED: (
-        "Everyone has their share of the effort, to within less than one duty, overall and all "
+        "Everyone has their share of the effort, to within the largest duty, overall and all "
         "along their own ranking."
     ),
-    Guarantee.PROP1: "Everyone has their share of the effort, up to one duty.",
+    Guarantee.PROP1: "Everyone has their share of the effort, up to the largest duty.",
 }
 _MOST_BREACHES = 5
 
@@ -68,11 +68,12 @@ def _promise(person: PersonCertificate, kind: Kind, to_them: bool) -> str:
     chores = kind is Kind.CHORES
     if not person.ranked:
         return f"{they.title()} gave no ranking, so only the amount is checked for {them}."
-    if person.unit and chores:
-        bit = "a point" if person.unit is EffortUnit.POINTS else "an hour"
+    if person.unit:
+        # Not "one duty fewer would do": the largest duty need not be one of theirs.
+        end, side = ("least", "over") if chores else ("most", "under")
         return (
-            f"However much {they} mind {bit} of each chore, one duty fewer would bring {them} to "
-            f"{their} share."
+            f"From the {noun(kind)}s {they} like {end} to all of them, {they} are never {side} "
+            f"{their} share by more than the largest one."
         )
     if chores:
         return (
