@@ -17,7 +17,7 @@ from itertools import accumulate
 import numpy as np
 
 from evenhand.solver.algorithms.chains import fair_chains
-from evenhand.solver.algorithms.fair_set import FairSet, _whole_numbers
+from evenhand.solver.algorithms.fair_set import FairSet, whole_numbers
 from evenhand.solver.algorithms.instance import Instance, Integers
 from evenhand.solver.algorithms.network import priced_network
 from evenhand.solver.algorithms.search import Infeasible, Search
@@ -80,7 +80,7 @@ class CarryOver:
         try:
             search = self._search(fair, plan, 0)
         except Infeasible:
-            search = self._search(fair, plan, fair._least_slack())
+            search = self._search(fair, plan, fair.least_slack())
         return self._lots.owners(search.holdings), search.optimality.status != "optimal"
 
     def _search(self, fair: FairSet, plan: Plan, slack: int) -> Search:
@@ -88,10 +88,10 @@ class CarryOver:
         chains = fair_chains(lots, plan.guarantee, every_tier=True)
         network = priced_network(chains, slack, list(self._balances()))
         search, nothing = (
-            fair._start(network, lots.problem.quotas),
+            fair.start(network),
             np.zeros(lots.ranks.shape, dtype=np.int64),
         )
-        penalties = [_whole_numbers(penalty, search.stage_limit) for penalty in network.penalties]
+        penalties = [whole_numbers(penalty, search.stage_limit) for penalty in network.penalties]
         if slack:
             search.minimise(nothing, penalties.pop(0))
         strains = penalties[0] if penalties else np.zeros(len(network.arcs), dtype=np.int64)
