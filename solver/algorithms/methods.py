@@ -16,13 +16,14 @@ from evenhand.solver.algorithms.objective import objective_costs
 from evenhand.solver.algorithms.rank_maximal import rank_maximal
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.algorithms.sequence import picking_sequence
-from evenhand.solver.errors import Uncertified
+from evenhand.solver.errors import NoFairAllocation, Uncertified
 from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.estate.settlement import Books
 from evenhand.solver.ledger import Ledger
+from evenhand.solver.phrases import listed
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Owners, Problem
-from evenhand.solver.result import Result
+from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.period import Progress
 
 _PROVABLE = ("preferred", "optimise")
@@ -44,13 +45,7 @@ def allocate(
     division = divide(problem)
     instance = Instance.of(division.shared)
     if not instance.items:
-        result = Result(
-            problem,
-            plan.method,
-            plan.guarantee,
-            (),
-            potentials={} if plan.method in _PROVABLE else None,
-        )
+        result = _nothing_to_share(division, plan)
     elif plan.method == "picking":
         result = _picking(problem, instance, plan)
     elif plan.method == "matching":
@@ -61,6 +56,14 @@ def allocate(
     if certificate.overcharged or not (certificate.fair or plan.best_effort):
         raise Uncertified
     return result
+
+
+def _nothing_to_share(division: Division, plan: Plan) -> Result:
+    if names := Books(division).overcharged(()):
+        cause = f"The sales leave a debt, and it is more than {listed(names)} will pay."
+        raise NoFairAllocation(cause, names)
+    result = Result(division.problem, plan.method, plan.guarantee, (), (), Optimality())
+    return replace(result, potentials={}) if plan.method in _PROVABLE else result
 
 
 def _picking(problem: Problem, instance: Instance, plan: Plan) -> Result:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from evenhand.solver.algorithms.draft import draft
-from evenhand.solver.algorithms.estate.money_search import Budget, MoneySearch
+from evenhand.solver.algorithms.estate.money_search import Allowance, MoneySearch
 from evenhand.solver.algorithms.estate.purse import Purse
 from evenhand.solver.algorithms.fair_set import FairSet
 from evenhand.solver.algorithms.instance import Holdings, Instance
@@ -72,9 +72,9 @@ class AffordableSet(FairSet):
         return self.cause()
 
     def _start(self, network: Network, quotas: Sequence[Quota]) -> MoneySearch:
-        budget = Budget(self._plan.time_limit * _WORK_PER_SECOND, self._deadline)
+        allowance = Allowance(self._plan.time_limit * _WORK_PER_SECOND, self._deadline)
         purse = Purse.of(self._instance, self._books)
-        return MoneySearch(network, quotas, purse, self._first or draft(self._instance), budget)
+        return MoneySearch(network, quotas, purse, self._first or draft(self._instance), allowance)
 
     def _culprits(self) -> list[Item]:
         """The dearest item whose sale is enough, or else a few of the dearest together."""

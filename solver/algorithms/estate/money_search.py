@@ -22,7 +22,7 @@ from evenhand.solver.result import Optimality
 
 
 @dataclass(frozen=True)
-class Budget:
+class Allowance:
     work: float
     """For each stage, in CP-SAT's deterministic time, so that a result can be had again."""
     deadline: float
@@ -45,14 +45,14 @@ class MoneySearch:
         quotas: Sequence[Quota],
         purse: Purse,
         start: Holdings,
-        budget: Budget,
+        allowance: Allowance,
     ) -> None:
         self.optimality = Optimality()
         self.least_paid: int | None = None
         """After `even_out`: no allocation needs less money than this."""
         self.timed_out = False
         self._chains, self._quotas, self._purse = network.chains, quotas, purse
-        self._budget, self._model = budget, MoneyModel(network, quotas, purse)
+        self._allowance, self._model = allowance, MoneyModel(network, quotas, purse)
         self.cost_limit = self.stage_limit = (
             2**50 // self.open_pairs().size // self._chains.instance.total
         )
@@ -72,7 +72,7 @@ class MoneySearch:
 
     def _narrow(self, objective: cp_model.LinearExpr, costs: Integers, even: bool) -> int:
         """Keep the allocations no worse than the best found, and return a bound on the best."""
-        model, deadline = self._model.model, self._budget.deadline
+        model, deadline = self._model.model, self._allowance.deadline
         model.minimize(objective)
         trades = Trades(self._chains, self._quotas, self._purse, costs, even)
         best = self._checked(trades.improve(self._held, deadline), objective)
@@ -96,20 +96,20 @@ class MoneySearch:
     def _search(
         self, objective: cp_model.LinearExpr, hint: _Solution | None
     ) -> tuple[_Solution | None, int]:
-        """The best that the budget finds, and what nothing can beat. No cost is below zero."""
+        """The best that the allowance finds, and what nothing can beat. No cost is below zero."""
         if hint and not hint.cost:
             return hint, 0
         model, solver = self._model.model, _solver()
         self._model.hint(dict(enumerate(hint.variables)) if hint else {})
-        solver.parameters.max_deterministic_time = self._budget.work
-        solver.parameters.max_time_in_seconds = max(self._budget.deadline - time.monotonic(), 0)
+        solver.parameters.max_deterministic_time = self._allowance.work
+        solver.parameters.max_time_in_seconds = max(self._allowance.deadline - time.monotonic(), 0)
         status = solver.solve(model)
         if status == cp_model.INFEASIBLE:
             raise Infeasible
         found = self._solution(solver, status, objective)
         if status == cp_model.OPTIMAL and found:
             return found, found.cost
-        self.timed_out |= solver.response_proto.deterministic_time < self._budget.work
+        self.timed_out |= solver.response_proto.deterministic_time < self._allowance.work
         return found, max(math.floor(solver.best_objective_bound), 0) if found else 0
 
     def _checked(self, held: Integers, objective: cp_model.LinearExpr) -> _Solution | None:
