@@ -82,7 +82,7 @@ def by_hand(document):
 def every_fair_result(problem, guarantee="balanced"):
     """Whatever anyone pays in it."""
     shared = Result(problem, "submitted", guarantee, ()).shared
-    fair = reference.fair_allocations(shared, guarantee) if shared.items else [()]
+    fair = reference.fair_allocations(shared, guarantee)
     return [Result(problem, "submitted", guarantee, owners) for owners in fair]
 
 

@@ -59,10 +59,13 @@ def allocate(
 
 
 def _nothing_to_share(division: Division, plan: Plan) -> Result:
-    if names := Books(division).overcharged(()):
+    result = Result(division.problem, plan.method, plan.guarantee, (), (), Optimality())
+    if names := result.certificate.overcharged:
         cause = f"The sales leave a debt, and it is more than {listed(names)} will pay."
         raise NoFairAllocation(cause, names)
-    result = Result(division.problem, plan.method, plan.guarantee, (), (), Optimality())
+    if rules := list(dict.fromkeys(quota.rule for quota in result.certificate.broken_quotas)):
+        cause = f"Nothing is left to share, so this cannot be kept: {'; '.join(rules)}."
+        raise NoFairAllocation(cause, quotas=rules)
     return replace(result, potentials={}) if plan.method in _PROVABLE else result
 
 
