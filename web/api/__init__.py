@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from apiflask import APIFlask
 
-from evenhand.web.api import accounts, audit, batches, docs, jobs, outbox, problems, rotas, stories
+from evenhand.web.api import (
+    accounts,
+    audit,
+    batches,
+    docs,
+    estates,
+    jobs,
+    outbox,
+    problems,
+    rotas,
+    stories,
+)
 from evenhand.web.api.access import PREFIX, RateLimit
 from evenhand.web.context import Site
 from evenhand.web.guards import csrf
@@ -14,7 +25,7 @@ __all__ = ["PREFIX", "install"]
 
 def install(app: APIFlask, site: Site) -> None:
     app.extensions["rate_limit"] = RateLimit(site.requests_per_minute)
-    for module in (problems, jobs, rotas, batches, audit, accounts, outbox, stories):
+    for module in (problems, jobs, estates, rotas, batches, audit, accounts, outbox, stories):
         # A token is no cookie: another site cannot make a browser send it.
         app.register_blueprint(csrf.exempt(module.blueprint))
     docs.install(app)
