@@ -53,7 +53,7 @@ def _failed(stated_fair: bool, failures: list[str]) -> Finding:
 
 
 def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
-    if sent and sent.changed_by:
+    if sent and sent.sent_at and sent.changed_by:
         headline = "It is fair by the ranking that it used."
         return Finding("fair", "note", headline, "By the one that you sent, it may not be.")
     detail = "Worked out again just now: you have your share, if not always what you wanted most."
@@ -66,7 +66,7 @@ def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
 def _ranking(sent: SentRanking | None, ranked: bool, barred: list[str]) -> Finding:
     line = about_ranking(sent, ranked)
     detail = line.text + (f" An organiser ruled out {listed(barred)} for you." if barred else "")
-    if sent is None:
+    if sent is None or sent.sent_at is None:
         return Finding("ranking", "note", "It had no ranking from you.", detail)
     if sent.changed_by:
         return Finding("ranking", "no", "It did not use the ranking that you sent.", detail)

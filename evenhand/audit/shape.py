@@ -76,6 +76,24 @@ class DutyRow(Strict):
     nth: Count = Field(alias="copy")
 
 
+class PreviousPeriod(Strict):
+    job: Id
+    after: dict[str, Ratio]
+
+
+class PeriodMember(Strict):
+    id: Id
+    start: str
+    end: str
+    duties: list[DutyRow]
+    earlier: list[DutyRow]
+    causes: dict[Digits, str]
+    previous: PreviousPeriod | None
+    between: dict[str, Ratio]
+    before: dict[str, Ratio]
+    after: dict[str, Ratio]
+
+
 class OwnDuties(Strict):
     settings: dict[Literal["schedule", "effort_unit", "rules"], Any]
     duties: list[DutyRow]
@@ -199,7 +217,7 @@ class SecondRecord(FirstRecord):
     story: Story | None
     ties: TiesMember | None
     proof: ProofMember | None
-    period: dict[str, Any] | None
+    period: PeriodMember | None
 
 
 class AnyReceipt(Signed):

@@ -6,7 +6,7 @@ to reword one is to raise the format.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,7 +26,8 @@ _GUARANTEES = {
 class SentRanking(Strict):
     """What became of the last ranking that came through someone's own link."""
 
-    sent_at: Timestamp
+    sent_at: Timestamp | None
+    """None if they sent none, and an organiser edited the one on file after the first version."""
     changed_by: str | None
     """The organiser whose ranking was used in its place."""
     items_changed_by: str | None
@@ -72,8 +73,9 @@ class Story(Strict):
     ties: Literal["server", "names"]
     own_seed: str | None
     rankings: dict[str, SentRanking]
-    """For those who sent one. A receipt has only its own person's."""
+    """For those who sent one or had one edited. A receipt has only its own person's."""
     rankings_changed: Count
+    rankings_entered: Count
     elsewhere: list[Elsewhere]
     publishings: list[Publishing]
     first_edition: Hash | None
@@ -92,6 +94,10 @@ class Story(Strict):
         if self.rankings_changed:
             people = counted(self.rankings_changed, "person", "people")
             yield Line(f"An organiser changed the ranking that {people} had sent.", True)
+        if self.rankings_entered:
+            people = counted(self.rankings_entered, "person", "people")
+            edited = f"an organiser entered or changed the ranking of {people} who had sent none"
+            yield Line(f"After it was set up, {edited}.", True)
         yield from self._ties()
         yield from self._elsewhere()
         for publishing in self.publishings:
@@ -145,12 +151,21 @@ def _published(publishing: Publishing) -> Iterator[Line]:
         )
 
 
+def count_edits(rankings: Mapping[str, SentRanking]) -> tuple[int, int]:
+    """How many were changed after being sent, and how many for someone who sent none."""
+    edited = [sent.sent_at for sent in rankings.values() if sent.changed_by]
+    return len(edited) - edited.count(None), edited.count(None)
+
+
 def about_ranking(sent: SentRanking | None, ranked: bool) -> Line:
     """Whether someone's ranking is the one that they sent, said to them."""
     if sent is None and ranked:
         return Line("You sent no ranking. It used one that an organiser entered for you.", True)
     if sent is None:
         return Line("You sent no ranking, so it did not know what you wanted.", True)
+    if sent.sent_at is None:
+        edited = f"entered or changed by {sent.changed_by}"
+        return Line(f"You sent no ranking yourself. The one that it used was {edited}.", True)
     when = day(sent.sent_at)
     if sent.changed_by:
         return Line(f"The ranking that you sent on {when} was changed by {sent.changed_by}.", True)

@@ -18,7 +18,9 @@ File = FirstRecord | FirstReceipt | SecondReceipt
 _NOT_THE_BEST = "that no other fair allocation is better by the method's own measure."
 
 
-def cannot_prove(file: File, commitment_held: bool, key_held: bool) -> Iterator[str]:
+def cannot_prove(
+    file: File, commitment_held: bool, key_held: bool, previous_held: bool
+) -> Iterator[str]:
     if not key_held:
         yield "whose key signed it. Compare it with the server's public key (--key)."
     yield from _of_the_job(file)
@@ -30,8 +32,17 @@ def cannot_prove(file: File, commitment_held: bool, key_held: bool) -> Iterator[
             "that the others were treated fairly too, or that the allocation is the best of the "
             "fair ones. The full record shows that."
         )
+    if period := getattr(file, "period", None):
+        if period.previous and not previous_held:
+            yield "that the period before ended as stated. Give its record (--previous)."
+        if period.between:
+            yield "that what was entered between the periods is right. The ledger says why."
     if getattr(file, "roster", None):
         yield "which duties the others held, who was away, or rules that bind several people."
+    yield from _of_the_draw(file, commitment_held)
+
+
+def _of_the_draw(file: File, commitment_held: bool) -> Iterator[str]:
     if draw := file.draw:
         if not commitment_held:
             yield "that the commitment came before the draw. Give the one you saw (--commitment)."

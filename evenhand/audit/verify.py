@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from evenhand.audit import shape
 from evenhand.audit.canonical import canonical, digest
+from evenhand.audit.checks.period import follows
 from evenhand.audit.checks.receipt import receipt_checks
 from evenhand.audit.checks.record import record_checks
 from evenhand.audit.keys import is_signed_by
@@ -35,13 +36,14 @@ def verify(
     commitment: str | None = None,
     key: str | None = None,
     server_keys: Sequence[str] = (),
+    previous: bytes | None = None,
 ) -> Report:
     """Check everything that can be recomputed, against a commitment and a key if any are held.
 
-    A server gives its own keys, the present one first. Raises `BadInput` for what is no record or
-    receipt, or one too new to read.
+    A server gives its own keys, the present one first. `previous` is the record of the period
+    before. Raises `BadInput` for what is no record or receipt, or one too new to read.
     """
-    data = _parse(content)
+    data, earlier = _parse(content), previous and _parse(previous)
     checks: list[Check] = []
     limits: tuple[str, ...] = ("anything more, since it is damaged.",)
     story: tuple[str, ...] = ()
@@ -49,11 +51,15 @@ def verify(
         for check in _held_checks(data, commitment, key, server_keys):
             checks.append(check)
         file = _SHAPES[data["format"], data["version"]].model_validate(data)
-        limits = tuple(cannot_prove(file, commitment is not None, bool(key or server_keys)))
+        limits = tuple(
+            cannot_prove(file, commitment is not None, bool(key or server_keys), bool(earlier))
+        )
         story = tuple(_story(file))
         own = record_checks(file) if isinstance(file, shape.FirstRecord) else receipt_checks(file)
         for check in own:
             checks.append(check)
+        if earlier:
+            checks += _after(file, earlier)
     except _MALFORMED as error:
         checks.append(Check(False, f"The content is damaged and cannot be checked: {_why(error)}"))
     subject = "An audit record" if data["format"] == RECORD else "A personal receipt"
@@ -100,6 +106,15 @@ def _held_checks(
             "The draw has the commitment that you gave.",
             "This is not the draw with the commitment that you gave.",
         )
+
+
+def _after(file: File, earlier: dict[str, Any]) -> Iterator[Check]:
+    [signature] = _held_checks(earlier, None, None, ())
+    if not signature.passed:
+        yield Check(False, "The earlier record has changed since it was signed.")
+    elif earlier["public_key"] != file.public_key:
+        yield Check(True, f"The earlier record has another key: {earlier['public_key']}.")
+    yield follows(file, _SHAPES[earlier["format"], earlier["version"]].model_validate(earlier))
 
 
 def _whose_key(key: str, intact: bool, server_keys: Sequence[str]) -> Check:

@@ -142,6 +142,16 @@ def test_a_ranking_that_is_edited_for_a_draw_and_put_back_is_shown(division):
     assert "It used your ranking." in division.checked(division.publish(division.run()))
 
 
+def test_so_is_an_edit_of_a_ranking_that_came_in_a_file(shared):
+    people = ["Ann", {"name": "Bob", "ranking": ["Piano"]}, "Cy"]
+    division = Division(*shared, HEIRS | {"people": people})
+    division.rank_for_bob("Spoon")
+    draw = division.run("lottery")
+    division.rank_for_bob("Piano")
+    division.told(draw, "entered or changed the ranking of 1 person who had sent none")
+    assert "entered or changed by Imogen" in division.checked(draw)
+
+
 def test_an_edit_through_the_persons_own_link_shows_when_it_is_put_back(division):
     division.rank("Spoon")
     draw = division.run("lottery")
@@ -179,6 +189,13 @@ def test_respelling_moves_no_tie_and_the_record_gives_the_same_result(shared):
     assert json.loads(json.dumps(after).replace("A.", "A").replace("the a", "a")) == before
     again = replace(evenhand.load(record["problem"]), ties=Ties(**record["ties"]))
     assert evenhand.solve(again).allocation == after
+
+    division.edit(lambda document: document["people"][1].update(name="Bea"))
+    division.edit(lambda document: document["items"].remove("c"))
+    division.edit(lambda document: document["items"].append("C!"))
+    lots = division.record(division.run())["ties"]
+    assert lots["people"]["Bea"] == record["ties"]["people"]["B"]
+    assert lots["items"]["C!"] == record["ties"]["items"]["c"]
 
     second = Division(*shared, ALL_TIED)
     story = second.record(second.run())["story"]

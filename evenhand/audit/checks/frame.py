@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from evenhand.audit.report import Check
 from evenhand.audit.shape import Signed
-from evenhand.audit.story import Story
+from evenhand.audit.story import Story, count_edits
 from evenhand.solver.plan import CARRY_OVER, METHODS, Task
 
 _SINCE_FORMAT_2 = ("even",)
@@ -49,7 +49,7 @@ def frame_checks(file: Signed, drawn: bool) -> Iterator[Check]:
 
 def story_check(file: Signed, story: Story, agrees: bool) -> Check:
     """`agrees` is whether it fits the members that only one sort of file has."""
-    changed = sum(bool(sent.changed_by) for sent in story.rankings.values())
+    changed, entered = count_edits(story.rankings)
     return Check.of(
         agrees
         and story == story.worded()
@@ -57,6 +57,8 @@ def story_check(file: Signed, story: Story, agrees: bool) -> Check:
         and story.chosen_by != ("organiser" if story.period else "amendment")
         and story.guarantee == file.plan.guarantee
         and story.rankings_changed >= changed
+        and story.rankings_entered >= entered
+        and all(sent.sent_at or sent.changed_by for sent in story.rankings.values())
         and bool(story.publishings) == bool(story.first_edition),
         "Its story agrees with the rest, and its words with its facts.",
         "Its story does not agree with the rest, or its words with its facts.",

@@ -10,10 +10,12 @@ from evenhand.audit.canonical import canonical
 from evenhand.audit.checks.best import best_checks
 from evenhand.audit.checks.draw import draw_checks, promise, require_table
 from evenhand.audit.checks.frame import frame_checks, story_check
+from evenhand.audit.checks.period import period_checks
 from evenhand.audit.checks.roster import duty_checks
 from evenhand.audit.commitment import describe, describe_as_format_1
 from evenhand.audit.report import Check
 from evenhand.audit.shape import Claims, FirstRecord, RecordDraw, SecondBody, SecondRecord
+from evenhand.audit.story import count_edits
 from evenhand.formats.allocation import read_result
 from evenhand.formats.document import read_stored
 from evenhand.solver.explanation import verdict
@@ -63,6 +65,7 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
     if record.draw or result.lottery:
         yield from _lottery_checks(record, record.draw, result)
     if isinstance(record, SecondRecord):
+        yield from period_checks(record, result)
         yield from _story_checks(record, problem)
 
 
@@ -90,12 +93,11 @@ def _story_checks(record: SecondRecord, problem: Problem) -> Iterator[Check]:
         return
     seed = story.own_seed or ""
     people, items = problem.person_positions.keys(), problem.item_positions.keys()
-    changed = sum(bool(sent.changed_by) for sent in story.rankings.values())
     yield story_check(
         record,
         story,
         story.rankings.keys() <= people
-        and story.rankings_changed == changed
+        and (story.rankings_changed, story.rankings_entered) == count_edits(story.rankings)
         and (story.ties == "server") == bool(ties)
         and (not ties or (people <= ties.people.keys() and items <= ties.items.keys()))
         and (problem.seed.startswith(seed[:250]) if story.period else problem.seed == seed),

@@ -1,4 +1,4 @@
-"""A roster's duties, and the balances of a rota's period."""
+"""A roster's duties."""
 
 from __future__ import annotations
 

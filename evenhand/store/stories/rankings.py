@@ -19,10 +19,10 @@ from evenhand.store.stories.authors import in_public
 
 
 def sent(session: Session, problem_id: str, version: int) -> dict[str, SentRanking]:
-    """By their name in that version, for each person who had sent a ranking by then."""
+    """By their name in that version, for each person whose ranking had changed by then."""
     versions = _versions(session, problem_id, version) if version > 1 else []
     sendings, edits = _changes(versions)
-    if not sendings:
+    if not (sendings or edits):
         return {}
     people = Identities.of(session, problem_id)
     items = Identities.of(session, problem_id, Sort.ITEMS).namings
@@ -51,6 +51,9 @@ def sent(session: Session, problem_id: str, version: int) -> dict[str, SentRanki
                 changed_by=None if put_back else author(max(later, default=0), at),
                 items_changed_by=author(max(item_edits), at),
             )
+        elif edits[id_]:
+            by = author(edits[id_][-1], 0)
+            found[name] = SentRanking(sent_at=None, changed_by=by, items_changed_by=None)
     return found
 
 

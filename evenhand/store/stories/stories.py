@@ -8,7 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import select
 
 from evenhand.audit.canonical import timestamp
-from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story
+from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story, count_edits
 from evenhand.solver.plan import Task
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
@@ -33,6 +33,7 @@ def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
     if job.period_id:  # A period's own seed is made from the problem's and its date.
         seed = stored_version(scope.session, job.problem_id, job.version).problem.seed
     sent = rankings.sent(scope.session, job.problem_id, job.version)
+    changed, entered = count_edits(sent)
     alike = likeness.alike(scope, job.id) if tied or job.task is Task.LOTTERY else []
     return Story(
         chosen_by=_chooser(job.task, job.period_id),
@@ -43,7 +44,8 @@ def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
         ties="server" if tied else "names",
         own_seed=seed or None,
         rankings=sent,
-        rankings_changed=sum(bool(ranking.changed_by) for ranking in sent.values()),
+        rankings_changed=changed,
+        rankings_entered=entered,
         elsewhere=[
             Elsewhere(
                 job=other.id,
