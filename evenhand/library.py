@@ -192,13 +192,23 @@ def rota(
 
 
 def verify(
-    record: FilePath | bytes, commitment: str | None = None, key: str | None = None
+    record: FilePath | bytes,
+    commitment: str | None = None,
+    key: str | None = None,
+    *,
+    previous: FilePath | bytes | None = None,
 ) -> Report:
-    """Check an audit record or a receipt, offline: see `report.verified`."""
+    """Check an audit record or a receipt, offline: see `report.verified`.
+
+    `previous` is the record of the period before, from whose balances this one's must follow.
+    """
     from evenhand.audit import verify as auditor
 
-    content = record if isinstance(record, bytes) else open_file(record, limit=None).content
-    return auditor.verify(content, commitment, key)
+    def content(file: FilePath | bytes) -> bytes:
+        return file if isinstance(file, bytes) else open_file(file, limit=None).content
+
+    earlier = None if previous is None else content(previous)
+    return auditor.verify(content(record), commitment, key, previous=earlier)
 
 
 def to_document(problem: Problem) -> dict[str, Any]:
