@@ -64,8 +64,10 @@ def sign(parts: Mapping[str, bytes], key: SigningKey, **more: Any) -> bytes:
     return joined({**whole, "signature": canonical(key.sign(joined(whole)))})
 
 
-def standalone_record(plan: Plan, result: Result, draw: dict[str, Any], key: SigningKey) -> bytes:
-    """The record of a draw made with no server, which has no job, log or story."""
+def standalone_record(
+    plan: Plan, result: Result, draw: dict[str, Any] | None, key: SigningKey
+) -> bytes:
+    """The record of a result made with no server, which has no job, log or story."""
     parts = unsigned_record(canonical(to_document(result.problem)), plan, result, draw)
     return sign(parts, key, job=None, log=None, story=None)
 

@@ -22,10 +22,11 @@ def frame_checks(file: Signed, drawn: bool) -> Iterator[Check]:
     """For a file that states a result."""
     job, plan = file.job, file.plan
     if job is None:
+        again = "drawing again" if drawn else "trying other rankings or seeds"
         yield Check.of(
-            drawn and file.log is None,
-            "It was drawn with no server, so nothing stopped its maker from drawing again.",
-            "It names no job, though only a draw with no log can be made without a server.",
+            (drawn or file.version > 1) and file.log is None,
+            f"It was made with no server, so nothing stopped its maker from {again}.",
+            "It names no job, though it is not of a sort that is made without a server.",
         )
     else:
         yield Check.of(
