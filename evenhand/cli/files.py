@@ -8,15 +8,30 @@ import click
 
 import evenhand
 from evenhand.cli import options, show
+from evenhand.formats.options import Options, Reading
+from evenhand.formats.reader import open_problem
 from evenhand.formats.template import template_tables
+from evenhand.library import open_file
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
 
 
 @click.command()
-@options.problem_file
-def convert(problem: Problem) -> None:
-    options.print_json(evenhand.to_document(problem))
+@click.argument("file")
+@options.reading_options
+@click.option("--show-mapping", is_flag=True, help="Print how the table would be read instead.")
+def convert(file: str, show_mapping: bool, **given: Options) -> None:
+    opened = open_problem(open_file(file), given["options"])
+    if not show_mapping:
+        reading = opened if isinstance(opened, Reading) else opened.read()
+        options.warn(reading.warnings)
+        options.print_json(evenhand.to_document(reading.problem))
+    elif isinstance(opened, Reading):
+        raise BadInput.at(file, f"Only a table has a mapping, and this is {opened.read_as}.")
+    else:
+        options.warn(opened.faults.warnings)
+        options.warn(opened.table.questions, "Question")
+        options.print_json(opened.table.to_dict())
 
 
 @click.command()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from evenhand.formats.export import Table, write_tables
 from evenhand.formats.options import Layout, Options
 from evenhand.formats.reader import read_problem
 from evenhand.library import open_file, write_file
-from evenhand.solver.errors import BadInput
+from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import Guarantee, Kind
 
@@ -43,6 +43,9 @@ _exporting = together(
 _reading = together(
     click.option("--kind", type=click.Choice([kind.value for kind in Kind])),
     click.option("--layout", type=click.Choice([layout.value for layout in Layout])),
+    click.option(
+        "--mapping", multiple=True, metavar="FILE", help="A table's mapping, or its JSON."
+    ),
     click.option("--scores", is_flag=True, help="Numbers are points: higher is more wanted."),
     click.option("--case", type=click.Choice(["match", "ignore"]), help="Letter case in names."),
     click.option("--encoding", help="Such as cp1252."),
@@ -72,7 +75,8 @@ def reading_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_options(**given: Any) -> Any:
-        fields = {name: given.pop(name) for name in Options.__dataclass_fields__}
+        fields = {name: given.pop(name) for name in Options.__dataclass_fields__ if name in given}
+        fields["mapping"] = [m if m.startswith("{") else open_file(m) for m in fields["mapping"]]
         for name in ("items", "costs"):
             fields[name] = fields[name] and open_file(fields[name])
         return command(options=Options.from_words(**fields), **given)
@@ -86,11 +90,15 @@ def problem_file(command: Command) -> Command:
     @functools.wraps(command)
     def with_problem(file: str, options: Options, **given: Any) -> Any:
         reading = read_problem(open_file(file), options)
-        for warning in reading.warnings:
-            click.echo(f"Warning: {warning}", err=True)
+        warn(reading.warnings)
         return command(problem=reading.problem, **given)
 
     return click.argument("file")(reading_options(with_problem))
+
+
+def warn(faults: Iterable[Fault], word: str = "Warning") -> None:
+    for fault in faults:
+        click.echo(f"{word}: {fault}", err=True)
 
 
 def print_json(data: Any, indent: int | None = 2) -> None:

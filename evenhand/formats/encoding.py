@@ -28,7 +28,9 @@ def decode(content: bytes, faults: Faults, encoding: str | None = None) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        message = f"This is not {encoding} text. Save it as UTF-8, or pass --encoding."
+        message = (
+            f"This is not {encoding} text. Save it as UTF-8. Pass --encoding to read it as it is."
+        )
         raise BadInput.at(f"line {line}", message) from None
     except (LookupError, ValueError):
         raise BadInput.at("encoding", f"{quoted(encoding)} is not a text encoding.") from None
@@ -64,7 +66,7 @@ def _guess(content: bytes, faults: Faults) -> str:
     faults.warn(
         "encoding",
         f"The file is not UTF-8. It was read as {encoding}, which gives "
-        f"{quoted(example[0] if example else '')}. If that is wrong, pass --encoding.",
+        f"{quoted(example[0] if example else '')}. Pass --encoding if that is wrong.",
     )
     return encoding
 

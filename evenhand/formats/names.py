@@ -69,8 +69,8 @@ class Names:
         alike.append(name)
         if len(alike) > 1 and self._case is None:
             raise Invalid(
-                f"{quoted(name)} and {quoted(alike[0])} differ only in case. Rename one, or pass "
-                f"--case match if they really are two."
+                f"{quoted(name)} and {quoted(alike[0])} differ only in case, so one needs another "
+                "name. Pass --case match if they really are two."
             )
         return name
 

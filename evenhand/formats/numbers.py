@@ -93,8 +93,8 @@ def _plain(text: str, decimal: str | None) -> str:
         if decimal == "?" or (decimal is None and doubt[1] == ","):
             raise Invalid(
                 f"{quoted(text)} could be {bare.replace(doubt[1], '')} or have three decimals. "
-                "Write it without the mark, or with a fourth decimal. For a spreadsheet, "
-                "--decimal settles it."
+                "Write it without the mark, or with a fourth decimal. Pass --decimal to settle it "
+                "for a whole spreadsheet."
             )
         if doubt[1] != (decimal or "."):
             bare = bare.replace(doubt[1], "")

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, Literal
 
+from evenhand.formats.encoding import decode
+from evenhand.formats.faults import Faults, quoted
+from evenhand.formats.json_text import parse_json
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem
@@ -53,10 +57,17 @@ class Options:
     items: File | None = None
     costs: File | None = None
     maximise: bool = False
+    mapping: Mapping[str, object] | None = None
+    """A mapping document, whole or in part."""
+    assume_kind: bool = False
+    """Where nobody is there to ask, a file that does not say its kind gets the likelier one."""
 
     @classmethod
     def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:
-        """Options as a user types them, with each share as `NAME=SHARE`. Raises `BadInput`."""
+        """Options as a user types them, with each share as `NAME=SHARE`. Raises `BadInput`.
+
+        `mapping` is a list of documents, files or JSON texts, of which the later ones prevail.
+        """
         given = {name: value for name, value in given.items() if value}
         for name, words in (
             ("layout", list(Layout)),
@@ -65,6 +76,8 @@ class Options:
         ):
             if name in given and given[name] not in words:
                 raise BadInput.at(name, f"Expected {' or '.join(words)}.")
+        if "mapping" in given:
+            given["mapping"] = merged_mapping(*map(_parsed_mapping, given["mapping"]))
         if "layout" in given:
             given["layout"] = Layout(given["layout"])
         return cls(
@@ -72,8 +85,46 @@ class Options:
         )
 
 
+def merged_mapping(*mappings: Mapping[str, object]) -> dict[str, object]:
+    merged: dict[str, object] = {}
+    for name, value in (pair for mapping in mappings for pair in mapping.items()):
+        earlier = merged.get(name)
+        if isinstance(earlier, Mapping) and isinstance(value, Mapping):
+            value = {**earlier, **value}
+        merged[name] = value
+    return merged
+
+
+def _parsed_mapping(given: object) -> Mapping[str, object]:
+    try:
+        text = decode(given.content, Faults()) if isinstance(given, File) else given
+        mapping = parse_json(text) if isinstance(text, str) else text
+    except BadInput as error:
+        raise BadInput.at("mapping", f"The mapping is not JSON: {error}") from None
+    if not isinstance(mapping, Mapping):
+        raise BadInput.at("mapping", f"A mapping is an object, not {quoted(mapping)}.")
+    return mapping
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One person's part in a rota that was kept elsewhere, in effort."""
+
+    name: str
+    duties: int
+    done: Fraction
+    due: Fraction
+
+    @property
+    def balance(self) -> Fraction:
+        return self.done - self.due
+
+
 @dataclass(frozen=True)
 class Reading:
     problem: Problem
     read_as: str
     warnings: tuple[Fault, ...] = ()
+    addresses: Mapping[str, str] = field(default_factory=dict)
+    """Email addresses, by person."""
+    history: tuple[Tally, ...] = ()

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import evenhand
 from evenhand.formats.options import File, Options
 from evenhand.formats.reader import read_problem
-from tests.audit.test_verify import leaves
 from tests.data import CASES, EXAMPLES, example
 from tests.formats.test_preflib import HEADER
 from tests.formats.test_sheets import rows_of
@@ -46,6 +45,11 @@ def damaged(draw, samples):
             + content[stop:]
         )
     return content
+
+
+def leaves(data, path=()):
+    keys = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
+    return [leaf for key in keys for leaf in leaves(data[key], (*path, key))] or [path]
 
 
 def reads_or_refuses(content):

@@ -125,6 +125,7 @@ def test_a_grid_has_ties_blanks_bars_shares_and_details():
             "--share",
             {"shares": ["A=1/3"]},
         ),
+        ("Item,A,B\nx,10,0\ny,70,5", "cell B1", "--scores", {"scores": True}),
         ("Item,Ann,ANN\nx,1,1", "cell C1", "--case", {"case": "match"}),
         ("Name,1st choice\nAnn,Cook\nANN,Shop\nBo,Cook", "cell A3", "--case", {"case": "ignore"}),
         ("Item;A;B;Value\nx;1;1;1.250", "cell D2", "--decimal", {"decimal": ","}),
@@ -149,7 +150,6 @@ def test_an_ambiguous_file_names_the_cell_and_the_option_that_settles_it(
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        ("Item,A,B\nx,10,0\ny,70,5", "looks like points"),
         (",A,B\nx,1,3\ny,2,1\nz,3,2", "rows were taken to be items"),
         ("A,B,C\n1,1,3\n2,2,1\n3,3,2", "numbers in this column were taken as names"),
         ("Name,1st choice\nA,Toilet\nB,Toilet\nC,Toilett", 'apart from "Toilet"'),
@@ -213,9 +213,9 @@ def test_costs_and_item_details_come_from_sheets_or_from_options():
         assert evenhand.optimise(reading.problem).objective_value == 11.5
 
 
-def test_a_column_of_numbers_that_are_no_ranks_is_pointed_out():
+def test_a_column_of_numbers_that_are_no_ranks_is_left_out():
     [warning] = read("Name,Flat,a,b,c\nAnn,2,1,2,3\nBo,4,3,1,2\nCy,1,2,3,1").warnings
-    assert (warning.place, "If it is no item" in warning.message) == ("cell B1", True)
+    assert (warning.place, "was left out" in warning.message) == ("cell B1", True)
     assert read("Name,a,b,c\nAnn,1,1,2\nBo,2,2,1\nCy,1,2,3").warnings == ()
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from flask import flash, g, render_template
 
 from evenhand.formats import replacement
+from evenhand.formats.mapping.table import LAYOUTS as DESCRIPTIONS
 from evenhand.formats.options import File, Reading
 from evenhand.formats.reader import read_problem
-from evenhand.formats.sheets.problem import DESCRIPTIONS
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem
 from evenhand.store.accounts.tables import Role

@@ -21,7 +21,11 @@ def allocation_entries(
     """The place, person and item of each copy. One cell may list several items."""
     sheets = load_sheets(file, text)
     table = find_table(next((s for s in sheets if fold(s.name) == "allocation"), sheets[0]), faults)
-    person_at, item_at, copies_at = map(table.column, ("person", "item", "count"))
+    person_at, item_at, copies_at = (
+        table.column("person", "first name"),
+        table.column("item"),
+        table.column("count"),
+    )
     if person_at is None or item_at is None:
         raise BadInput.at(table.header[0].place, 'Expected the columns "Person" and "Item".')
     items = Names("item", problem.item_positions)

@@ -3,71 +3,100 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.formats.amounts import read_balance
 from evenhand.formats.document import check_size
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.lists import split_absences, split_list
 from evenhand.formats.names import fold, read_name
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
 from evenhand.formats.options import Options
-from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.headings import ordinal
-from evenhand.solver.problem import Number
+from evenhand.formats.sheets.cells import Cell, Codes
+from evenhand.solver.problem import REST
 
-PERSON_DETAILS = ("share", "groups", "cannot", "from", "until", "away")
-ITEM_DETAILS = ("count", "categories", "value")
+PERSON_DETAILS = ("share", "groups", "cannot", "from", "until", "away", "carried", "max_payment")
+ITEM_DETAILS = ("count", "categories", "value", "effort", "to", "note")
 
-_BARRED = ("x", "×", "✗", "cannot", "can't")
-_BLANK = ("", "-", "–", "—")
+# A person puts each item at a level, where a lower one is more wanted. These are no ranks.
+SILENT = -1
+INDIFFERENT, AVOIDED, BARRED = range(10**8, 10**8 + 3)
+
 _MONTH = "(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DATE = re.compile(rf"\d+[-. ]+{_MONTH}.*|{_MONTH}[-. ]+\d+|\d+([-/.])\d{{1,2}}\1\d+( .*)?")
 
 
-@dataclass
-class Entry:
+@dataclass(eq=False)
+class Named:
     """A person or an item."""
 
     cell: Cell
+    position: int
     spellings: Counter[str] = field(default_factory=Counter)
     details: dict[str, Any] = field(default_factory=dict)
-    marks: dict[str, Number] = field(default_factory=dict)
-    """A person's rank or score for each item, by its key."""
-    barred: list[str] = field(default_factory=list)
+    """As the problem document has them."""
+    marks: list[tuple[Codes, Codes]] = field(default_factory=list)
+    """Positions of items, with the level at which this person puts each."""
+    indifferent: bool = False
+    address: str = ""
 
     @property
     def name(self) -> str:
         return self.spellings.most_common(1)[0][0]
+
+    def in_order(self) -> tuple[Codes, Codes]:
+        """The marks, from the most wanted."""
+        nothing = np.empty(0, dtype=np.int32)
+        items, levels = (
+            np.concatenate(p) for p in zip((nothing, nothing), *self.marks, strict=True)
+        )
+        order = np.argsort(levels, kind="stable")[np.count_nonzero(levels == SILENT) :]
+        return items[order], levels[order]
 
 
 class Roll:
     """The people or the items met so far. Spellings that differ only in case are one name."""
 
     def __init__(self, sort: str, case: str | None) -> None:
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, Named] = {}
         self._sort, self._case = sort, case
+
+    def __contains__(self, text: str) -> bool:
+        return bool(self.entries) and self.key(text) in self.entries
 
     def key(self, text: str) -> str:
         return text if self._case == "match" else fold(text)
 
-    def mention(self, cell: Cell) -> Entry:
+    def mention(self, cell: Cell, times: int = 1) -> Named:
         cell.require_value()
         name = read_name(cell.text)
-        entry = self.entries.get(key := self.key(name)) or self.entries.setdefault(key, Entry(cell))
-        entry.spellings[name] += 1
+        if (entry := self.entries.get(key := self.key(name))) is None:
+            entry = self.entries[key] = Named(cell, len(self.entries))
+        entry.spellings[name] += times
         return entry
 
-    def declare(self, cell: Cell) -> Entry:
+    def take(self, cell: Cell, listed: set[str]) -> Named:
+        """As `declare`, except that each of the `listed` keys may stand once more."""
+        if (key := self.key(cell.text)) not in listed:
+            return self.declare(cell)
+        listed.remove(key)
+        return self.mention(cell)
+
+    def declare(self, cell: Cell) -> Named:
         """As `mention`, where a name may stand only once."""
         if earlier := self.earlier(cell):
             place = earlier.cell.place
             raise Invalid(f"The {self._sort} {quoted(cell.text)} is listed twice: see {place}.")
         return self.mention(cell)
 
-    def earlier(self, cell: Cell) -> Entry | None:
+    def earlier(self, cell: Cell) -> Named | None:
         """The entry that this cell repeats. Raises `Invalid` if it only may be a repeat."""
         entry = self.entries.get(self.key(cell.text))
         if entry and self._case is None and cell.text not in entry.spellings:
@@ -81,39 +110,21 @@ class Roll:
 class Answers:
     def __init__(self, options: Options, faults: Faults) -> None:
         self.people, self.items = Roll("person", options.case), Roll("item", options.case)
-        self.faults, self.scores = faults, options.scores
+        self.faults = faults
         self.in_percent: list[str] = []
         """Those whose share is a percentage."""
         self._given_shares = {fold(name) for name in options.shares}
 
-    def mark(self, person: Entry, item: Entry, cell: Cell, decimal: str | None) -> None:
-        """Take a cell that holds a rank or score, bars the item, or is blank."""
-        cell.require_value()
-        if cell.text.isascii() and cell.text.isdigit() and len(cell.text) < 10:
-            self.place(person, item, int(cell.text))
-        elif fold(cell.text) in _BARRED:
-            person.barred.append(item.name)
-        elif cell.text not in _BLANK:
-            try:
-                number = ordinal(cell.text) or read_number(cell.text, _mark_of(cell, decimal))
-            except Invalid:
-                what = "score" if self.scores else "rank"
-                raise Invalid(f"{quoted(cell.text)} is not a {what}, an x or a blank.") from None
-            self.place(person, item, number)
-
-    def place(self, person: Entry, item: Entry, mark: Number) -> None:
-        if (key := self.items.key(item.cell.text)) in person.marks:
-            raise Invalid(f"{quoted(person.name)} ranks {quoted(item.name)} twice.")
-        person.marks[key] = mark
-
-    def detail(self, entry: Entry, meaning: str, cell: Cell, decimal: str | None) -> None:
+    def detail(self, entry: Named, meaning: str, cell: Cell, decimal: str | None) -> None:
         """Take a cell that holds one of `PERSON_DETAILS` or `ITEM_DETAILS`."""
         if not cell.text or (meaning == "share" and fold(entry.name) in self._given_shares):
             return
         with self.faults.at(cell.place):
             cell.require_value()
             value = self._detail(meaning, cell, _mark_of(cell, decimal))
-            if entry.details.setdefault(meaning, value) != value:
+            if meaning == "note" and meaning in entry.details:
+                entry.details[meaning] += f"; {value}"
+            elif entry.details.setdefault(meaning, value) != value:
                 raise Invalid(f"{quoted(entry.name)} already has another {meaning}.")
             if meaning == "share" and is_percentage(cell.text):
                 self.in_percent.append(entry.name)
@@ -123,8 +134,14 @@ class Answers:
             return self._share(cell, decimal)
         if meaning == "count":
             return read_whole(cell.text, 1, decimal)
-        if meaning == "value":
+        if meaning == "carried" and "/" in cell.text:
+            return read_balance(cell.text)
+        if meaning in ("value", "effort", "carried", "max_payment"):
             return read_number(cell.text, decimal)
+        if meaning == "note":
+            return cell.text
+        if meaning == "to" and cell.text in self.people:
+            return [cell.text]
         if meaning == "away":
             return split_absences(cell.text)
         return cell.text[:10] if meaning in ("from", "until") else split_list(cell.text)
@@ -133,7 +150,7 @@ class Answers:
         if cell.type == "date" or _DATE.fullmatch(fold(cell.text)):
             raise Invalid(
                 f"The share {quoted(cell.text)} is a date: spreadsheets turn 1/3 into one. Format "
-                "the cell as text and type it again, or pass --share NAME=1/3."
+                "the cell as text and type it again. Pass --share NAME=1/3 to give it here instead."
             )
         share = read_share(cell.text, decimal)
         simple = share.limit_denominator(1000)
@@ -143,13 +160,13 @@ class Answers:
         return share
 
     def document(self) -> dict[str, Any]:
-        people, items = self.people.entries.values(), self.items.entries
+        people, items = self.people.entries.values(), self.items.entries.values()
         check_size(len(people), len(items))
         self._check_missing_shares()
         self.faults.raise_any()
-        names = {key: item.name for key, item in items.items()}
+        names = np.array([item.name for item in items], dtype=object)
         return {
-            "items": [{"name": item.name, **item.details} for item in items.values()],
+            "items": [{"name": item.name, **item.details} for item in items],
             "people": [self._person(person, names) for person in people],
         }
 
@@ -161,20 +178,42 @@ class Answers:
             if "share" not in person.details and fold(person.name) not in self._given_shares:
                 place, missing = person.cell.place, f"{quoted(person.name)} has no share"
                 if of_a_whole:
-                    self.faults.add(place, f"{missing}. Fill it in, or pass --share NAME=1/4.")
+                    self.faults.add(place, f"{missing}. Pass --share NAME=1/4, or fill it in.")
                 else:
                     self.faults.warn(place, f"{missing}, so it was taken as 1.")
 
-    def _person(self, person: Entry, names: dict[str, str]) -> dict[str, Any]:
-        tiers = defaultdict(list)
-        for key, mark in person.marks.items():
-            tiers[mark].append(names[key])
+    def _person(self, person: Named, names: NDArray[np.object_]) -> dict[str, Any]:
+        items, levels = person.in_order()
+        barred = names[items[levels == BARRED]].tolist()
+        items, levels = items[levels != BARRED], levels[levels != BARRED]
+        if np.bincount(items).max(initial=0) > 1:
+            items, levels = self._first_places(person, items, levels, names)
+        ranked, avoided = levels < INDIFFERENT, names[items[levels == AVOIDED]].tolist()
+        ranking = _tiers(names[items[ranked]].tolist(), levels[ranked])
+        if avoided or ((person.indifferent or INDIFFERENT in levels) and not ranking):
+            ranking += [REST, avoided]
         return {
             "name": person.name,
             **person.details,
-            "ranking": [tiers[mark] for mark in sorted(tiers, reverse=self.scores)],
-            "cannot": person.barred + person.details.get("cannot", []),
+            "ranking": ranking,
+            "cannot": barred + person.details.get("cannot", []),
         }
+
+    def _first_places(
+        self, person: Named, items: Codes, levels: Codes, names: NDArray[np.object_]
+    ) -> tuple[Codes, Codes]:
+        twice = quoted(names[np.bincount(items).argmax()])
+        told = f"{quoted(person.name)} gives {twice} more than once. Its best place counts."
+        self.faults.warn(person.cell.place, told)
+        first = np.sort(np.unique(items, return_index=True)[1])
+        return items[first], levels[first]
+
+
+def _tiers(names: list[str], levels: Codes) -> list[Any]:
+    starts = np.flatnonzero(np.diff(levels, prepend=SILENT))
+    if len(starts) == len(names):
+        return names
+    return [names[start:end] for start, end in pairwise([*starts.tolist(), len(names)])]
 
 
 def _mark_of(cell: Cell, decimal: str | None) -> str | None:

@@ -1,23 +1,35 @@
-"""Sheets of tidied cells, each of which knows where it stands."""
+"""Sheets of tidied cells, each of which knows where it stands.
+
+A sheet keeps each distinct value once, and a matrix of their numbers. Whatever is worked out about
+a value is then worked out once, however many million cells hold it.
+"""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from evenhand.formats.faults import Invalid, quoted
-from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput
 
 MAX_CELLS = 4_000_000
 
 CellType: TypeAlias = Literal["text", "number", "date", "broken"]
 """A broken cell holds a formula that failed or was never calculated."""
+
+Codes: TypeAlias = NDArray[np.int32]
+
+
+class Value(NamedTuple):
+    text: str
+    type: CellType = "text"
 
 
 class Cell(NamedTuple):
@@ -29,11 +41,7 @@ class Cell(NamedTuple):
 
     @property
     def place(self) -> str:
-        letters, number = "", self.column + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{self.sheet + ', ' if self.sheet else ''}cell {letters}{self.row + 1}"
+        return f"{self.sheet + ', ' if self.sheet else ''}cell {letters(self.column)}{self.row + 1}"
 
     def require_value(self) -> None:
         """A broken formula is a fault only where it is read, and not in a column left out."""
@@ -49,26 +57,117 @@ class Cell(NamedTuple):
 Row: TypeAlias = Sequence[Cell]
 
 
-@dataclass(frozen=True)
+def letters(column: int) -> str:
+    name, number = "", column + 1
+    while number:
+        number, letter = divmod(number - 1, 26)
+        name = chr(ord("A") + letter) + name
+    return name
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """A rectangle of cells with no empty row or column."""
+    """A rectangle of cells. As it comes from a file, it has no empty row or column."""
 
     name: str
-    rows: Sequence[Row]
+    label: str
+    """How a cell's place names the sheet."""
+    values: Sequence[Value]
+    """The first is the empty one."""
+    codes: Codes
+    """For each cell, the position of its value."""
+    down: Codes
+    across: Codes
+    """Where each row and each column stands in the file."""
     decimal: str | None
     """As `read_number` takes it."""
+    turned: bool = False
+    """Whether these rows are the file's columns."""
 
-    @classmethod
-    def of(cls, name: str, rows: Iterable[Iterable[Cell]], doubt_points: bool = False) -> Sheet:
-        filled = [cells for row in rows if (cells := {c.column: c for c in row if c.text})]
-        columns = sorted(set().union(*filled))
-        check_cells(len(filled) * len(columns))
-        rectangle = []
-        for cells in filled:
-            first = next(iter(cells.values()))
-            rectangle.append([cells.get(c) or Cell("", first.row, c, first.sheet) for c in columns])
-        texts = {cell.text for row in filled for cell in row.values() if cell.type == "text"}
-        return cls(name, rectangle, _decimal_mark(texts, doubt_points))
+    @property
+    def height(self) -> int:
+        return len(self.down)
+
+    @property
+    def width(self) -> int:
+        return len(self.across)
+
+    def cell(self, row: int, column: int) -> Cell:
+        text, type_ = self.values[self.codes[row, column]]
+        down, across = int(self.down[row]), int(self.across[column])
+        return Cell(text, *((across, down) if self.turned else (down, across)), self.label, type_)
+
+    def row(self, row: int) -> list[Cell]:
+        return [self.cell(row, column) for column in range(self.width)]
+
+    @cached_property
+    def rows(self) -> list[list[Cell]]:
+        """Every cell as an object, which is too slow for the largest sheets."""
+        return [self.row(row) for row in range(self.height)]
+
+    def texts(self, codes: Codes) -> list[str]:
+        return [self.values[code].text for code in codes.tolist()]
+
+    def part(
+        self, rows: Sequence[int] | None = None, columns: Sequence[int] | None = None
+    ) -> Sheet:
+        codes, down, across = self.codes, self.down, self.across
+        if rows is not None:
+            codes, down = codes[list(rows)], down[list(rows)]
+        if columns is not None:
+            codes, across = codes.take(list(columns), axis=1), across[list(columns)]
+        return replace(self, codes=codes, down=down, across=across)
+
+    def transposed(self) -> Sheet:
+        return replace(
+            self, codes=self.codes.T, down=self.across, across=self.down, turned=not self.turned
+        )
+
+    def where(self, test: Callable[[str], object], codes: Codes) -> NDArray[np.bool_]:
+        """Whether the text of each of these cells passes the test."""
+        passes = np.zeros(len(self.values), dtype=np.bool_)
+        passes[codes] = True
+        for code in np.flatnonzero(passes).tolist():
+            passes[code] = bool(test(self.values[code].text))
+        return passes[codes]
+
+    def distinct(self) -> list[tuple[int, Cell, int]]:
+        """The code, first cell and count of each value that is not empty, in reading order."""
+        flat = self.codes.ravel()
+        first = np.empty(len(self.values), dtype=np.int32)
+        first[flat[::-1]] = np.arange(len(flat), dtype=np.int32)[::-1]
+        counts = np.bincount(flat, minlength=1)
+        used = sorted((np.flatnonzero(counts[1:]) + 1).tolist(), key=first.__getitem__)
+        return [(c, self.cell(*divmod(first[c], self.width)), int(counts[c])) for c in used]
+
+
+class SheetBuilder:
+    """Takes ragged rows of codes, one after another."""
+
+    def __init__(self) -> None:
+        self._values = {Value(""): 0}
+        self._cells, self._lengths = array("i"), array("i")
+
+    def code(self, text: str, type_: CellType = "text") -> int:
+        return self._values.setdefault(Value(text, type_), len(self._values)) if text else 0
+
+    def add_row(self, codes: list[int]) -> None:
+        self._cells.fromlist(codes)
+        self._lengths.append(len(codes))
+
+    def sheet(self, name: str, label: str, doubt_points: bool = False) -> Sheet:
+        cells, lengths = (np.array(a, dtype=np.int32) for a in (self._cells, self._lengths))
+        rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+        starts = np.cumsum(lengths, dtype=np.int32) - lengths
+        columns = np.arange(len(cells), dtype=np.int32) - np.repeat(starts, lengths)
+        filled = cells > 0
+        (down, rows), (across, columns) = _closed_up(rows[filled]), _closed_up(columns[filled])
+        check_cells(len(down) * len(across))
+        codes = np.zeros((len(down), len(across)), dtype=np.int32)
+        codes[rows, columns] = cells[filled]
+        texts = (value.text for value in self._values if value.type == "text")
+        decimal = _decimal_mark(texts, doubt_points)
+        return Sheet(name, label, list(self._values), codes, down, across, decimal)
 
 
 def check_cells(cells: int) -> None:
@@ -77,53 +176,11 @@ def check_cells(cells: int) -> None:
         raise BadInput.at("file", message)
 
 
-def delimited_sheet(text: str, label: str = "") -> Sheet:
-    """CSV or pasted cells, with whichever separator makes a table of them."""
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.I):
-        separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = max("\t;,|", key=lambda mark: _regularity(text[:200_000], mark))
-    check_cells(text.count(separator) + text.count("\n"))
-    if separator not in text:
-        text = re.sub(r"(?<=\S) {2,}(?=\S)", separator, text)
-    reader = _reader(text, separator)
-    try:
-        rows = [
-            [
-                Cell(_unguarded(value), row, column, label)
-                for column, value in enumerate(values)
-                if value
-            ]
-            for row, values in enumerate(reader)
-            if not (separator == "|" and re.fullmatch(r"[-: +]*", "".join(values)))
-        ]
-    except csv.Error as error:
-        raise BadInput.at("file", f"This is not a readable table: {error}.") from None
-    return Sheet.of(label, rows, doubt_points=separator == ";")
-
-
-def _reader(text: str, separator: str) -> Iterable[list[str]]:
-    try:
-        return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    except (TypeError, ValueError):
-        raise BadInput.at("line 1", "That character cannot separate cells.") from None
-
-
-def _regularity(sample: str, separator: str) -> tuple[int, int]:
-    """How many rows the separator splits, and how many of those into the same number of cells."""
-    try:
-        widths = Counter(len(row) for row in _reader(sample, separator) if len(row) > 1)
-    except csv.Error:
-        return 0, 0
-    return widths.total(), max(widths.values(), default=0)
-
-
-def _unguarded(value: str) -> str:
-    """A cell's text, without the wrappers that keep spreadsheets from calculating it."""
-    text = tidy(value)
-    if text.startswith("'") and re.match(r"'+[=+\-@]|'[\d.,/%]+$", text):
-        return text[1:]
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+def _closed_up(positions: Codes) -> tuple[Codes, Codes]:
+    """The positions that occur, and each one's place among those."""
+    used = np.zeros(positions.max(initial=0) + 1, dtype=np.bool_)
+    used[positions] = True
+    return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[positions]
 
 
 def _decimal_mark(texts: Iterable[str], doubt_points: bool) -> str | None:

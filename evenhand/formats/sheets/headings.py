@@ -1,4 +1,4 @@
-"""What a heading means, and where a sheet's table starts and ends."""
+"""Where a sheet's table starts and ends."""
 
 from __future__ import annotations
 
@@ -7,69 +7,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Row, Sheet
+from evenhand.formats.sheets.words import meaning
 from evenhand.solver.errors import BadInput
-
-_WORDS = {
-    "person": "name|names|your name|full name|first name|what is your name|person|people|who|"
-    "member|members|participant|participants|heir|heirs|flatmate|student|respondent|voter|"
-    "nom|nombre|naam|navn|namn",
-    "surname": "last name|surname|family name",
-    "item": "item|items|chore|chores|task|tasks|good|goods|job|jobs|shift|shifts|duty|thing|"
-    "object|asset|what|aufgabe|tâche|tarea|taak",
-    "rank": "rank|ranks|ranking|position|preference|order|priority|choice|place",
-    "score": "score|scores|points|rating",
-    "share": "share|shares|weight|weights|entitlement|anteil",
-    "groups": "group|groups",
-    "cannot": "cannot|can't|cannot do|barred",
-    "from": "from",
-    "until": "until",
-    "away": "away",
-    "count": "count|copies|quantity|qty",
-    "categories": "category|categories",
-    "value": "value|appraisal|appraised value|estimated value|estimate|valuation|worth|price",
-    "measure": "minutes|hours|duration|effort|cost|frequency|location|description",
-    "min": "min|minimum|at least",
-    "max": "max|maximum|at most",
-    "time": "timestamp|start time|completion time|last modified time|submitted at|submitted",
-    "serial": "id|#|no",
-    "aside": "email|e-mail|email address|username|note|notes|comment|comments|remarks",
-    "total": "total|totals|sum|average|grand total",
-}
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split("|")}
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
-_NTH = rf"(\d{{1,5}})(?:st|nd|rd|th|\.)?|({'|'.join(_ORDINALS)})"
-_CHOICE = "(?:choice|preference|pick|rank|wish)"
-_ORDINAL = re.compile(rf"(?:{_CHOICE}[ _]?)?#?(?:{_NTH})(?:[ _]{_CHOICE})?(?: \(.*\))?")
-
-
-def meaning(text: str) -> str | None:
-    """One of the keys of `_WORDS`, whatever the heading's case, unit or final punctuation."""
-    word = fold(text).replace("_", " ")
-    return _MEANINGS.get(word) or _MEANINGS.get(re.sub(r" ?(\(.*\))?[ :?*]*$", "", word[:60]))
-
-
-def ordinal(text: str) -> int | None:
-    """3 for `3rd`, `third choice` or `Choice 3`."""
-    if match := _ORDINAL.fullmatch(fold(text)):
-        return int(match[1]) if match[1] else _ORDINALS.index(match[2]) + 1
-    return None
-
-
-def choice_number(heading: str) -> int | None:
-    return None if heading.isdigit() else ordinal(re.sub(r"(?i)^your |[:?*]+$", "", heading))
-
-
-def bracketed(heading: str) -> tuple[str, str] | None:
-    """The question and the item of a form's `Rank the chores [Cook]`."""
-    match = re.fullmatch(r"([^\[]*)\[(.+)\]", heading)
-    return (match[1].strip(), match[2].strip()) if match else None
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table whose headings are fixed words, such as the Items sheet."""
+
     header: Row
     body: Sequence[Row]
     decimal: str | None
@@ -91,54 +41,83 @@ class Table:
 
 def find_table(sheet: Sheet, faults: Faults, decimal: str | None = None) -> Table:
     """The sheet without titles above its table, notes below it, or a repeat of its header."""
-    rows = [row for row in sheet.rows if not _is_comment(row)] or sheet.rows
-    start = _header_position(rows)
-    for row in rows[:start]:
-        if len(filled := _filled(row)) > 1:
-            faults.warn(filled[0].place, f"The row {quoted(filled[0].text)} was taken as a title.")
-    header = rows[start]
-    spelling = [fold(cell.text) for cell in header]
-    body: list[Row] = [
-        row
-        for row in rows[start + 1 :]
-        if fold(row[-1].text) != spelling[-1] or [fold(cell.text) for cell in row] != spelling
-    ]
-    while body and _is_footnote(body[-1], body[-2] if len(body) > 1 else header):
-        [note] = _filled(body.pop())
-        faults.warn(note.place, f"{quoted(note.text)} was taken as a note under the table.")
-    if not body:
-        raise BadInput.at(_filled(header)[0].place, "This table has a header but no rows.")
-    used = [n for n, cell in enumerate(header) if cell.text or any(row[n].text for row in body)]
-    top, *below = ([row[n] for n in used] for row in (header, *body))
-    return Table(top, below, decimal or sheet.decimal)
+    sheet = without_comments(sheet)
+    start = header_position(sheet)
+    warn_of_titles(sheet, start, faults)
+    header, *body = without_empty_columns(sheet, [start, *body_rows(sheet, start + 1, faults)]).rows
+    return Table(header, body, decimal or sheet.decimal)
 
 
-def _header_position(rows: Sequence[Row]) -> int:
-    widths = [len(_filled(row)) for row in rows[:40]]
+def without_comments(sheet: Sheet) -> Sheet:
+    marked = sheet.where(lambda text: text.startswith(("# ", "// ", "```")), sheet.codes[:, 0])
+    comments = {n for n in np.flatnonzero(marked).tolist() if _is_comment(sheet.row(n))}
+    if not 0 < len(comments) < sheet.height:
+        return sheet
+    return sheet.part([n for n in range(sheet.height) if n not in comments])
+
+
+def without_empty_columns(sheet: Sheet, rows: Sequence[int]) -> Sheet:
+    sheet = sheet.part(rows)
+    used = sheet.codes.any(axis=0)
+    return sheet if used.all() else sheet.part(columns=np.flatnonzero(used).tolist())
+
+
+def header_position(sheet: Sheet) -> int:
+    widths = np.count_nonzero(sheet.codes[:40], axis=1).tolist()
     widest = max(widths)
-    for position, (row, width) in enumerate(zip(rows, widths, strict=False)):
-        labelled = any(meaning(cell.text) in ("person", "item") for cell in row)
-        lacks_only_corner = width == widest - 1 and not row[0].text
+    for position, width in enumerate(widths):
+        row = sheet.texts(sheet.codes[position])
+        labelled = any(meaning(text) in ("person", "first name", "item") for text in row)
+        lacks_only_corner = width == widest - 1 and not row[0]
         if width == widest or lacks_only_corner or (labelled and width > max(widest // 2, 1)):
             return position
         # Without this, a stray cell beside the table would make the first answer the header.
-        below = rows[position + 1][1:width]
-        if width > 2 and all(cell.text.isdigit() for cell in below):
+        if width > 2 and all(map(str.isdigit, sheet.texts(sheet.codes[position + 1, 1:width]))):
             return position
     raise AssertionError("the widest row is always a header")
 
 
-def _filled(row: Row) -> list[Cell]:
+def warn_of_titles(sheet: Sheet, start: int, faults: Faults) -> None:
+    for position in range(start):
+        if len(cells := filled(sheet.row(position))) > 1:
+            faults.warn(cells[0].place, f"The row {quoted(cells[0].text)} was taken as a title.")
+
+
+def body_rows(sheet: Sheet, first: int, faults: Faults, headed: bool = True) -> list[int]:
+    """The rows from `first` on, but for repeats of the header above it and notes at the end."""
+    repeats = _repeats(sheet, first - 1) if headed else set()
+    body = [n for n in range(first, sheet.height) if n not in repeats]
+    while body and body[-1] and _is_footnote(sheet, body[-1]):
+        [note] = filled(sheet.row(body.pop()))
+        faults.warn(note.place, f"{quoted(note.text)} was taken as a note under the table.")
+    if not body:
+        place = filled(sheet.row(first - 1))[0].place
+        raise BadInput.at(place, "This table has a header but no rows.")
+    return body
+
+
+def filled(row: Row) -> list[Cell]:
     return [cell for cell in row if cell.text]
 
 
+def _repeats(sheet: Sheet, header: int) -> set[int]:
+    spelling = [fold(text) for text in sheet.texts(sheet.codes[header])]
+    last = max(n for n, text in enumerate(spelling) if text or not n)
+    alike = sheet.where(lambda text: fold(text) == spelling[last], sheet.codes[:, last])
+    return {
+        n
+        for n in np.flatnonzero(alike).tolist()
+        if all(fold(a) == b for a, b in zip(sheet.texts(sheet.codes[n]), spelling, strict=True))
+    }
+
+
 def _is_comment(row: Row) -> bool:
-    marked = row[0].text.startswith(("# ", "// ", "```")) and len(_filled(row)) < max(len(row), 2)
     # With a number beside it, "# 1" is a name.
-    return marked and not any(re.fullmatch(r"[\d.,/%]+", cell.text) for cell in row[1:])
+    numbered = any(re.fullmatch(r"[\d.,/%]+", cell.text) for cell in row[1:])
+    return len(filled(row)) < max(len(row), 2) and not numbered
 
 
-def _is_footnote(row: Row, above: Row) -> bool:
-    filled = _filled(row)
-    apart = row[0].row > above[0].row + 1
-    return len(filled) == 1 and len(row) > 1 and apart and len(filled[0].text.split()) > 2
+def _is_footnote(sheet: Sheet, row: int) -> bool:
+    cells = filled(sheet.row(row))
+    apart = sheet.down[row] > sheet.down[row - 1] + 1
+    return len(cells) == 1 and sheet.width > 1 and apart and len(cells[0].text.split()) > 2

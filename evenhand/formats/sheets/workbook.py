@@ -7,11 +7,15 @@ import json
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
+
+import numpy as np
 
 from evenhand.formats.names import tidy
 from evenhand.formats.options import File
 from evenhand.formats.sheets import unpack
-from evenhand.formats.sheets.cells import Cell, Sheet, check_cells, delimited_sheet
+from evenhand.formats.sheets.cells import CellType, Sheet, SheetBuilder, check_cells
+from evenhand.formats.sheets.delimited import delimited_sheet
 from evenhand.solver.errors import BadInput
 
 MAX_UNPACKED_BYTES = 128 * 2**20
@@ -24,7 +28,7 @@ _TOO_LARGE = f"This workbook unpacks to more than the limit of {MAX_UNPACKED_BYT
 def load_sheets(file: File, text: str | None, label: str = "") -> list[Sheet]:
     """The sheets that hold anything. `text` is the file's text, or None for a workbook."""
     sheets = _workbook(file.content) if text is None else [delimited_sheet(text, label)]
-    if not (sheets := [sheet for sheet in sheets if sheet.rows]):
+    if not (sheets := [sheet for sheet in sheets if sheet.height]):
         raise BadInput.at(label or "file", "Every cell is empty.")
     return sheets
 
@@ -45,19 +49,22 @@ def _workbook(content: bytes) -> list[Sheet]:
         raise BadInput.at("file", _DAMAGED if child.returncode == unpack.UNREADABLE else _TOO_LARGE)
     sheets = json.loads(child.stdout)
     check_cells(sum(len(row) for rows in sheets.values() for row in rows))
-    return [
-        Sheet.of(
-            name,
-            (
-                (
-                    Cell(tidy(text), row, column, f"sheet {name}", type_)
-                    for column, text, type_ in cells
-                )
-                for row, cells in enumerate(rows)
-            ),
-        )
-        for name, rows in sheets.items()
-    ]
+    return [_sheet(name, rows) for name, rows in sheets.items()]
+
+
+def _sheet(name: str, rows: list[list[tuple[int, str, CellType]]]) -> Sheet:
+    """Empty columns are closed up at once, since a stray cell may stand 16,000 columns away."""
+    across = sorted({column for cells in rows for column, _, _ in cells})
+    positions = {column: position for position, column in enumerate(across)}
+    check_cells(sum(map(bool, rows)) * len(across))
+    builder = SheetBuilder()
+    for cells in rows:
+        codes = [0] * len(across) if cells else []
+        for column, text, type_ in cells:
+            codes[positions[column]] = builder.code(tidy(text), type_)
+        builder.add_row(codes)
+    sheet = builder.sheet(name, f"sheet {name}")
+    return replace(sheet, across=np.array(across, dtype=np.int32)[sheet.across])
 
 
 def _unpacked_size(content: bytes) -> int:

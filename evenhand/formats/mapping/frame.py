@@ -1,0 +1,175 @@
+"""Which rows of a sheet are headings: none, one, or the several that survey tools write."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from evenhand.formats.faults import Faults
+from evenhand.formats.mapping.contents import Content, content_of, names_a_time
+from evenhand.formats.names import fold
+from evenhand.formats.sheets import headings
+from evenhand.formats.sheets.cells import Cell, Sheet, letters
+from evenhand.formats.sheets.words import meaning
+from evenhand.solver.errors import BadInput
+
+_SAYS_NOTHING = ("response", "open-ended response")
+_NAMES = ("person", "first name", "surname", "item")
+
+
+class Heading(NamedTuple):
+    cell: Cell
+    """With the whole heading as its text."""
+    key: str
+    """How a mapping names the column."""
+    question: str
+    """What a row above, or the words before a bracket, say of several columns."""
+    label: str
+
+
+@dataclass(frozen=True)
+class Frame:
+    heading_rows: tuple[int, ...]
+    """As the file numbers them."""
+    headings: Sequence[Heading]
+    body: Sheet
+    remarks: str
+    """The sheet's name, and whatever is written above and below the table."""
+    doubtful: bool = False
+    """Whether the row of headings could as well be someone's answers."""
+
+
+def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Frame:
+    sheet = headings.without_comments(sheet)
+    if given is None:
+        rows, first = _heading_rows(sheet)
+    else:
+        numbers = (sheet.down + 1).tolist()
+        if missing := [number for number in given if number not in numbers]:
+            raise BadInput.at("mapping.headings", f"There is nothing in row {missing[0]}.")
+        rows = [numbers.index(number) for number in given]
+        first = rows[-1] + 1 if rows else int((sheet.codes > 0).sum(axis=1).clip(0, 2).argmax())
+    headings.warn_of_titles(sheet, rows[0] if rows else first, faults)
+    body = headings.body_rows(sheet, first, faults, headed=bool(rows))
+    outside = [*range(rows[0] if rows else first), *range(body[-1] + 1, sheet.height)]
+    remarks = (cell.text for row in outside[:20] for cell in headings.filled(sheet.row(row)))
+    table = headings.without_empty_columns(sheet, [*rows, *body])
+    return Frame(
+        heading_rows=tuple(int(sheet.down[row]) + 1 for row in rows),
+        headings=_headings(table, len(rows)),
+        body=table.part(range(len(rows), table.height)),
+        remarks="; ".join([sheet.name, *remarks]),
+        doubtful=given is None and len(rows) == 1 and _reads_as_answers(sheet, rows[0]),
+    )
+
+
+def _heading_rows(sheet: Sheet) -> tuple[list[int], int]:
+    """The positions of the rows of headings, and of the first row of the table."""
+    start = headings.header_position(sheet)
+    if sheet.width == 1:
+        named = [n for n in range(min(sheet.height, 3)) if meaning(sheet.cell(n, 0).text) in _NAMES]
+        return (named[:1], named[0] + 1) if named else ([], 0)
+    if _reads_as_answers(sheet, start) and not _counts_up(sheet, start):
+        while start and _reads_as_answers(sheet, start - 1):
+            start -= 1
+        if not start or len(headings.filled(sheet.row(start - 1))) < 2:
+            return [], start
+        start -= 1
+    top = bottom = start
+    while bottom < min(start + 2, sheet.height - 2) and _is_subheading(sheet, bottom + 1):
+        bottom += 1
+    while top > max(start - 2, 0) and _spans(sheet, top - 1, start):
+        top -= 1
+    return list(range(top, bottom + 1)), bottom + 1
+
+
+def _likeness(sheet: Sheet, row: int) -> tuple[int, list[Content]]:
+    """How many of a row's cells are like those below, and what stands below each that is not."""
+    own = sheet.codes[row, :60]
+    below = sheet.codes[row + 1 : row + 30, :60]
+    below = below[(below != own).any(axis=1)]
+    recurring = {fold(text) for text in sheet.texts(below.ravel())}
+    like, unlike = 0, []
+    for code, codes in zip(own.tolist(), below.T.tolist(), strict=True):
+        contents = Counter(content_of(sheet.values[c]) for c in codes if c)
+        if not code or not contents:
+            continue
+        content, usual = content_of(sheet.values[code]), contents.most_common(1)[0][0]
+        if content is Content.OPINION or fold(sheet.values[code].text) in recurring:
+            like += 1
+        elif content is usual:
+            like += content in (Content.TIME, Content.ADDRESS)
+        elif content is not Content.BLANK:
+            unlike.append(usual)
+    return like, unlike
+
+
+def _reads_as_answers(sheet: Sheet, row: int) -> bool:
+    texts = sheet.texts(sheet.codes[row, :60])
+    if not texts[0] or any(meaning(text) in (*_NAMES, "time") for text in texts):
+        return False
+    like, unlike = _likeness(sheet, row)
+    return not unlike and like > 0 and like * 3 >= sum(map(bool, texts))
+
+
+def _counts_up(sheet: Sheet, row: int) -> bool:
+    """Items may be headed 1, 2, 3, and so may be the first person's ranks."""
+    return sheet.texts(sheet.codes[row, 1:]) == [str(n) for n in range(1, sheet.width)]
+
+
+def _is_subheading(sheet: Sheet, row: int) -> bool:
+    above, texts = (sheet.texts(sheet.codes[n]) for n in (row - 1, row))
+    if '{"ImportId"' in texts[0] or '{"ImportId"' in sheet.cell(row + 1, 0).text:
+        return True
+    like, unlike = _likeness(sheet, row)
+    if texts[0]:
+        return Content.TIME in unlike and len(unlike) > max(1, like * 4)
+    if not sheet.codes[row + 1 : row + 4, 0].all():
+        return False
+    worded = [content_of(sheet.values[code]) is Content.TEXT for code in sheet.codes[row]]
+    fills_gaps = any(word and not over for word, over in zip(worded, above, strict=True))
+    return fills_gaps or (len(unlike) > 1 and not like)
+
+
+def _spans(sheet: Sheet, row: int, header: int) -> bool:
+    """Whether a row above the header says something that the header alone does not."""
+    upper, lower = (sheet.texts(sheet.codes[n]) for n in (row, header))
+    in_gaps = [over for over, under in zip(upper, lower, strict=True) if over and not under]
+    if sum(map(bool, upper)) > 1 and (len(in_gaps) > 1 or any(map(meaning, in_gaps))):
+        return True
+    labels = [text for text in lower[1:] if text]
+    return not upper[0] and (len(set(labels)) < len(labels) or all(map(names_a_time, labels)))
+
+
+def _headings(table: Sheet, height: int) -> list[Heading]:
+    lines = [table.texts(table.codes[row]) for row in range(height)]
+    lines = [line for line in lines if '{"ImportId"' not in line[0]]
+    if len(lines) > 1 and all(lines[0]) and all(lines[-1]) and len(set(lines[0])) == table.width:
+        lines = lines[1:]  # A row of codes such as Q2_1.
+    # A merged cell is read as its first column, so its text runs on to the right.
+    for upper, lower in reversed(list(pairwise(lines))):
+        for n in range(1, table.width):
+            upper[n] = upper[n] or (upper[n - 1] if lower[n] and lower[n - 1] else "")
+    stacks = [
+        [line[n] for line in lines if line[n] and fold(line[n]) not in _SAYS_NOTHING]
+        for n in range(table.width)
+    ]
+    uses = Counter(fold(" ".join(stack)) for stack in stacks)
+    found = []
+    for n, stack in enumerate(stacks):
+        cell = table.cell(max(height - 1, 0), n)._replace(text=(text := " ".join(stack)))
+        question, label = " ".join(stack[:-1]), "".join(stack[-1:])
+        if bracket := re.fullmatch(r"([^\[]*)\[(.+)\]", text):
+            question, label = bracket[1].strip() or "[]", bracket[2].strip()
+        key = text if text and uses[fold(text)] == 1 else position_key(table, n)
+        found.append(Heading(cell, key, question, label))
+    return found
+
+
+def position_key(table: Sheet, column: int) -> str:
+    position = int(table.across[column])
+    return f"row {position + 1}" if table.turned else f"column {letters(position)}"

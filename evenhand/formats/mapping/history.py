@@ -1,0 +1,130 @@
+"""A rota kept in a spreadsheet, read as items, people and the balances that they start with."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from fractions import Fraction
+from statistics import median_high
+from typing import NamedTuple
+
+from dateutil import parser
+
+from evenhand.formats.faults import Faults, quoted
+from evenhand.formats.mapping.document import NAME_ROLES
+from evenhand.formats.mapping.lists import split_people
+from evenhand.formats.mapping.table import MappedTable
+from evenhand.formats.names import fold
+from evenhand.formats.options import Tally
+from evenhand.formats.sheets.answers import Answers, Named
+from evenhand.solver.phrases import counted, listed
+
+
+class _Turn(NamedTuple):
+    when: str
+    item: Named
+    person: Named
+
+
+def read_history(table: MappedTable, answers: Answers) -> tuple[Tally, ...]:
+    """Each duty that was done fell due to everyone, in proportion to their shares."""
+    turns = list(_turns(table, answers))
+    answers.faults.raise_any()
+    for item, places in _places(turns).items():
+        if (usual := median_high(places.values())) > 1:
+            item.details.setdefault("count", usual)
+    people = list(answers.people.entries.values())
+    done: Counter[Named] = Counter()
+    efforts: defaultdict[str, Fraction] = defaultdict(Fraction)
+    worked = dict.fromkeys(people, Fraction(0))
+    for when, item, person in turns:
+        effort = Fraction(item.details.get("effort", 1))
+        done[person] += 1
+        worked[person] += effort
+        efforts[when] += effort
+    due = dict.fromkeys(people, Fraction(0))
+    for when, effort in efforts.items():
+        shares = {p: p.details.get("share", Fraction(1)) for p in people if _was_there(p, when)}
+        for person, share in shares.items() if (whole := sum(shares.values())) else ():
+            due[person] += effort * share / whole
+    for person in people:
+        balance = worked[person] - due[person]
+        person.details["carried"] = Fraction(person.details.get("carried", 0)) + balance
+    tallies = tuple(Tally(p.name, done[p], worked[p], due[p]) for p in people)
+    if turns:
+        answers.faults.warn(table.frame.headings[0].cell.place, _evenness(tallies, len(efforts)))
+        _warn_of_comings_and_goings(turns, answers.faults)
+    return tallies
+
+
+def _turns(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
+    body, uses, nobody = table.frame.body, table.uses, table.mapping.scale.meanings
+    dates, items, duties = table.having("date"), table.having("item"), table.having("duty")
+    when = ""
+    for row in table.rows:
+        when = (body.cell(row, dates[0]).text or when) if dates else str(row)
+        for column in duties or table.having(*NAME_ROLES)[:1]:
+            cell, heading = body.cell(row, column), table.frame.headings[column]
+            name = uses[column].name or heading.cell.text or heading.key
+            duty = body.cell(row, items[0]) if items else heading.cell._replace(text=name)
+            with answers.faults.at(cell.place):
+                item = answers.items.mention(duty, 2)
+                whole = cell.text in answers.people or fold(cell.text) in nobody
+                for who in [cell.text] if whole else split_people(cell.text):
+                    if fold(who) not in nobody:
+                        yield _Turn(when, item, answers.people.mention(cell._replace(text=who)))
+
+
+def _places(turns: Sequence[_Turn]) -> dict[Named, Counter[str]]:
+    """How many people each item had on each date."""
+    places: defaultdict[Named, Counter[str]] = defaultdict(Counter)
+    for when, item, _ in turns:
+        places[item][when] += 1
+    return places
+
+
+def _was_there(person: Named, when: str) -> bool:
+    """By the From and Until of a People sheet, on either reading of a date such as 3/4/2027."""
+    first, last = person.details.get("from"), person.details.get("until")
+    if not (first or last) or not re.search(r"\d{4}|\d+([-/.])\d+\1\d+", when):
+        return True
+    try:
+        orders = (False,) if when[:4].isdigit() else (True, False)
+        days = [parser.parse(when, dayfirst=order, ignoretz=True).date() for order in orders]
+    except (ValueError, ArithmeticError):
+        return True
+    return any((first or str(date.min)) <= str(day) <= (last or str(date.max)) for day in days)
+
+
+def _evenness(tallies: Sequence[Tally], dates: int) -> str:
+    most, least = (end(tallies, key=lambda tally: tally.balance) for end in (max, min))
+    duties = counted(sum(tally.duties for tally in tallies), "duty", "duties")
+    among = listed([tally.name for tally in tallies])
+    read = f"This was read as a rota of {duties} on {counted(dates, 'date')}, among {among}."
+    if not most.balance:
+        return f"{read} It has been exactly even."
+    return (
+        f"{read} {most.name} has done most, {float(most.balance):.3g} more than their share, and "
+        f"{least.name} least, {float(-least.balance):.3g} less. Each starts with that balance."
+    )
+
+
+def _warn_of_comings_and_goings(turns: Sequence[_Turn], faults: Faults) -> None:
+    """Whoever joined late would start with a debt for the time before they came."""
+    positions = {when: n for n, when in enumerate(dict.fromkeys(turn.when for turn in turns))}
+    seen = defaultdict(list)
+    for turn in turns:
+        seen[turn.person].append(turn.when)
+    gap = max(len(positions) / 3, 2 * len(seen) * len(positions) / len(turns))
+    for person, dates in seen.items():
+        absent = max(positions[dates[0]], len(positions) - 1 - positions[dates[-1]])
+        if absent > gap and not {"from", "until"} & person.details.keys():
+            faults.warn(
+                person.cell.place,
+                f"{quoted(person.name)} appears only from {quoted(dates[0])} to "
+                f"{quoted(dates[-1])}, but was taken to owe a share of it all. If they joined "
+                "late or have left, change their balance, or give From and Until in a People "
+                "sheet.",
+            )

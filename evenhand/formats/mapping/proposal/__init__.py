@@ -1,0 +1,1 @@
+"""Proposing a mapping from what a table holds, and asking where that does not settle it."""

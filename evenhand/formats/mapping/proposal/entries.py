@@ -1,0 +1,126 @@
+"""A long table, with a row for each person and item."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import combinations
+
+from evenhand.formats.faults import quoted
+from evenhand.formats.mapping.contents import Content, number_in
+from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
+from evenhand.formats.mapping.proposal import people
+from evenhand.formats.mapping.proposal.draft import Draft
+from evenhand.formats.mapping.proposal.profile import Column
+from evenhand.formats.mapping.proposal.ranks import is_ranking
+from evenhand.formats.options import Layout
+
+_ANSWER_TOPICS = ("ranking", "rating", "preference", "choice")
+_NOT_NAMES = ("surname", "categories", "groups", "aside", "serial", "share", "measure")
+
+
+def claim_headed_entries(draft: Draft) -> bool:
+    return _claim(draft, _by_heading(draft))
+
+
+def claim_entries(draft: Draft) -> bool:
+    return _claim(draft, _by_heading(draft) or _by_structure(draft))
+
+
+def _claim(draft: Draft, columns: tuple[Column, Column, Column] | None) -> bool:
+    if not columns:
+        return False
+    person, item, answer = columns
+    if person.meaning == "first name" or any(c.meaning == "surname" for c in draft.free):
+        draft.assign(item, "item")
+        people.claim_names_by_heading(draft)
+    for column, role in ((person, "person"), (item, "item"), (answer, "answers")):
+        draft.assign(column, role)
+    people.claim_details(draft)
+    return True
+
+
+def _by_heading(draft: Draft) -> tuple[Column, Column, Column] | None:
+    def headed(roles: tuple[str, ...], *meanings: str) -> Column | None:
+        found = [c for m in meanings for c in draft.free if c.meaning == m]
+        return max(draft.having(*roles) or found, key=lambda c: c.filled > 0, default=None)
+
+    person = headed(NAME_ROLES, "person", "first name")
+    item, answer = headed(("item",), "item"), headed(("answers",), "rank", "score")
+    if person and item and not answer:
+        rest = [c for c in draft.free if c not in (person, item) and c.holds_answers]
+        repeated = len(person.vocabulary) < person.filled and len(item.vocabulary) < item.filled
+        insisted = draft.options.layout is Layout.LONG or {person, item} <= draft.pinned
+        answer = _answer_among(rest) if repeated or insisted else None
+    return (person, item, answer) if person and item and answer else None
+
+
+def _by_structure(draft: Draft) -> tuple[Column, Column, Column] | None:
+    """Two columns whose values repeat but whose pairs do not, and a third with the answers."""
+    candidates = [c for c in draft.open_to("person", "item", "email", "answers") if c.filled]
+    if len(candidates) > 12:
+        return None
+    names = [c for c in candidates if _may_name(c)]
+    names.sort(key=lambda c: (c.holds(Content.NUMBER), c.holds(Content.ADDRESS)))
+    asked = [c for c in candidates if c.mentions(*_ANSWER_TOPICS) and not c.mentions("name")]
+    for a, b in combinations([c for c in names if c not in asked], 2):
+        rest = [c for c in candidates if c not in (a, b)]
+        answers = [c for c in rest if c in asked or (c.holds_answers and c not in names)]
+        answer = _answer_among(answers or (rest if len(rest) == 1 else []))
+        one_each = any(c.meaning == "person" and len(c.vocabulary) == c.filled for c in rest)
+        if answer and not one_each and _are_crossed(a, b):
+            person, item = _which_is_which(draft, a, b, answer)
+            return person, item, answer
+    return None
+
+
+def _may_name(column: Column) -> bool:
+    numbered = column.mentions("person", "item")
+    worded = column.holds(Content.TEXT, Content.ADDRESS, Content.TIME)
+    return column.is_full and column.meaning not in _NOT_NAMES and (worded or numbered)
+
+
+def _answer_among(columns: list[Column]) -> Column | None:
+    asked = [c for c in columns if c.mentions(*_ANSWER_TOPICS)]
+    found = asked or [c for c in columns if not c.meaning and not c.mentions("about")]
+    return found[0] if len(found) == 1 else None
+
+
+def _are_crossed(a: Column, b: Column) -> bool:
+    pairs, sizes = (
+        len(set(zip(a.texts, b.texts, strict=True))),
+        (len(a.vocabulary), len(b.vocabulary)),
+    )
+    said = any(p.mentions("person", "name") and i.mentions("item") for p, i in ((a, b), (b, a)))
+    repeats = min(sizes) <= 0.75 * pairs and (said or max(sizes) < pairs)
+    return pairs >= 0.9 * len(a.texts) and repeats
+
+
+def _which_is_which(draft: Draft, a: Column, b: Column, answer: Column) -> tuple[Column, Column]:
+    def is_person(column: Column) -> int:
+        role = draft.uses[column].role if column in draft.uses else None
+        said = column.mentions("person") or column.meaning in ("person", "first name")
+        given = (role in ("person", "email")) - (role == "item")
+        return 4 * given + said - column.mentions("item")
+
+    if is_person(a) != is_person(b):
+        return (a, b) if is_person(a) > is_person(b) else (b, a)
+    person, item = (b, a) if _each_ranks(b, answer) else (a, b)
+    if _each_ranks(a, answer) != _each_ranks(b, answer):
+        taken = f"By the ranks, {quoted(person.heading.key)} was taken to hold the people."
+        draft.say(person.place, f"{taken} Pass {_flag(item, person)} if it holds the items.")
+    else:
+        question = f"Does {quoted(a.heading.key)} hold the people, or does {quoted(b.heading.key)}?"
+        draft.ask_role([a, b], f"{question} Pass {_flag(a, b)}, or the reverse.")
+    return person, item
+
+
+def _flag(person: Column, item: Column) -> str:
+    return mapping_flag(columns={person.heading.key: "person", item.heading.key: "item"})
+
+
+def _each_ranks(names: Column, answer: Column) -> bool:
+    lines = defaultdict(list)
+    for name, value in zip(names.texts, answer.values, strict=True):
+        if (number := number_in(value, ".")) is not None:
+            lines[name].append(number)
+    return bool(lines) and all(map(is_ranking, lines.values()))

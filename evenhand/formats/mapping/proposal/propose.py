@@ -1,0 +1,127 @@
+"""A whole mapping for a sheet, from whatever part of one was given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from evenhand.formats.faults import Faults, quoted
+from evenhand.formats.mapping.contents import Content, names_a_time
+from evenhand.formats.mapping.document import NAME_ROLES, TableMapping, mapping_flag
+from evenhand.formats.mapping.frame import Frame, find_frame
+from evenhand.formats.mapping.proposal import choices, entries, grid, people, records, sides, strays
+from evenhand.formats.mapping.proposal.draft import Draft
+from evenhand.formats.mapping.proposal.profile import profile, sharing_values
+from evenhand.formats.mapping.proposal.scale import propose_scale
+from evenhand.formats.mapping.table import LAYOUTS, MappedTable
+from evenhand.formats.options import Layout, Options
+from evenhand.formats.sheets.answers import Answers
+from evenhand.formats.sheets.cells import Sheet
+from evenhand.formats.sheets.words import is_only, ordinal
+
+Claim = Callable[[Draft], bool]
+"""Gives roles to the columns and returns true, if the table has the shape that it knows."""
+
+_CHOICES = (choices.claim_headed_choices, choices.claim_unheaded_choices)
+_BY_LAYOUT: dict[Layout, tuple[Claim, ...]] = {
+    Layout.LONG: (entries.claim_entries,),
+    Layout.CHOICES: _CHOICES,
+    Layout.FORM_RANKING: (choices.claim_lists,),
+    **dict.fromkeys((*grid.GRIDS, Layout.FORM_GRID), (grid.claim_grid,)),
+}
+_BY_ROLE: dict[str, tuple[Claim, ...]] = {
+    "duty": (records.claim_rota,),
+    "date": (records.claim_rota,),
+    "choice": _CHOICES,
+    "ranking": (choices.claim_lists,),
+    "ticks": (choices.claim_lists,),
+    "answers": (entries.claim_entries, grid.claim_grid),
+}
+_ANY: tuple[Claim, ...] = (
+    entries.claim_headed_entries,
+    choices.claim_headed_choices,
+    records.claim_rota,
+    entries.claim_entries,
+    choices.claim_unheaded_choices,
+    choices.claim_asked_lists,
+    grid.claim_grid,
+    choices.claim_lists,
+)
+
+
+def propose(sheet: Sheet, given: TableMapping, options: Options, answers: Answers) -> MappedTable:
+    """What is assumed becomes a warning of `answers`, which has the names from other sheets."""
+    sheet = replace(sheet, decimal=options.decimal or sheet.decimal)
+    turned = given.transpose
+    if turned is None and not (given.columns or given.headings or options.layout in grid.GRIDS):
+        turned = _runs_across(find_frame(sheet, None, Faults())) or None
+    frame = find_frame(sheet.transposed() if turned else sheet, given.headings, answers.faults)
+    draft = Draft(frame, given, options, answers)
+    _say_of_headings(draft)
+    people.set_aside_bookkeeping(draft)
+    if not any(_tried(claim, draft) for claim in _claims(draft)):
+        if options.layout and not draft.pinned:
+            wrong = f"This table could not be read as {LAYOUTS[options.layout]}."
+            draft.ask(draft.columns[0].place, f"{wrong} Pass --mapping to give its columns roles.")
+        records.claim_list(draft)
+    sides.claim_rows(draft)
+    strays.question_shares(draft)
+    scale, has_numbers = propose_scale(draft)
+    mapping = replace(
+        given,
+        transpose=turned,
+        headings=None if frame.doubtful else frame.heading_rows,
+        columns={column.heading.key: draft.uses[column] for column in draft.columns},
+        scale=scale,
+    )
+    return MappedTable(frame, mapping, draft.rows, draft.questions, has_numbers)
+
+
+def _tried(claim: Claim, draft: Draft) -> bool:
+    """A claim that fails leaves no roles behind."""
+    before = dict(draft.uses)
+    if not (fits := claim(draft)):
+        draft.uses = before
+    return fits
+
+
+def _claims(draft: Draft) -> tuple[Claim, ...]:
+    for role, claims in _BY_ROLE.items():
+        if draft.having(role):
+            return claims
+    if draft.options.layout:
+        return _BY_LAYOUT[draft.options.layout]
+    if draft.having("item") or (
+        draft.columns[0].meaning == "item" and not draft.having(*NAME_ROLES)
+    ):
+        return (entries.claim_entries, records.claim_rota, grid.claim_grid)
+    return _ANY
+
+
+def _runs_across(frame: Frame) -> bool:
+    """Whether each column is a person's choices, or a date of a rota."""
+    first, *rest = profile(frame)
+    if not frame.heading_rows or not all(c.holds(Content.TEXT) and not c.meaning for c in rest):
+        return False
+    places = [ordinal(value.text) for value in first.values]
+    chosen = first.meaning == "rank" or is_only(first.text, "choice") or not first.text
+    if places == list(range(1, len(places) + 1)):
+        spelt_out = not any(text.isdigit() for text in first.texts)
+        return (chosen or spelt_out) and len(sharing_values(rest)) > 1
+    dated = len(rest) > 1 and all(names_a_time(column.text) for column in rest)
+    return dated and first.meaning == "item" and len(sharing_values(rest)) > 1
+
+
+def _say_of_headings(draft: Draft) -> None:
+    frame = draft.frame
+    first = frame.headings[0].cell
+    if frame.doubtful:
+        draft.ask(
+            first.place,
+            f"Does the row that starts with {quoted(first.text)} hold headings, or someone's "
+            f"ranks? Pass {mapping_flag(headings=frame.heading_rows)} for headings, or "
+            f"{mapping_flag(headings=[])} for ranks.",
+        )
+    elif not frame.heading_rows and draft.given.headings is None:
+        advice = f"Pass {mapping_flag(headings=[int(frame.body.down[0]) + 1])} if it has."
+        draft.say(first.place, f"The table was taken to have no row of headings. {advice}")

@@ -1,0 +1,135 @@
+"""Tables without preferences: a rota that has been kept so far, or a list of items or people."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from evenhand.formats.faults import quoted
+from evenhand.formats.mapping.contents import Content, names_a_time
+from evenhand.formats.mapping.document import NAME_ROLES
+from evenhand.formats.mapping.lists import split_people
+from evenhand.formats.mapping.opinions import opinion
+from evenhand.formats.mapping.proposal import people
+from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
+from evenhand.formats.mapping.proposal.profile import Column
+from evenhand.formats.mapping.proposal.strays import is_about_the_row
+from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.sheets.words import is_only, plain
+
+_NOTES = ("aside", "measure")
+
+
+def claim_rota(draft: Draft) -> bool:
+    """Dates down the side, and names in the cells."""
+    dates = draft.having("date") or [c for c in draft.free[:3] if _holds_dates(c)]
+    if not dates or draft.is_form:
+        return False
+    texts = [c for c in draft.free if c not in dates and c.holds(Content.TEXT, part=0.4)]
+    headed = {column.meaning: column for column in texts}
+    if draft.having("item") or ("person" in headed and "item" in headed):
+        if any(column.holds_answers and column not in dates for column in draft.free):
+            return False
+        roles: dict[Column, str] = {
+            headed[role]: role for role in ("person", "item") if role in headed
+        }
+    else:
+        candidates = [c for c in texts if c.meaning not in _NOTES and not _holds_dates(c)]
+        if any(c.meaning and len(c.vocabulary) == c.filled for c in candidates):
+            return False
+        roles = dict.fromkeys(_duties(draft, candidates), "duty")
+        if not roles and not draft.having("duty"):
+            return False
+    draft.assign(max(dates, key=lambda column: column.contents[Content.TIME]), "date")
+    for column, role in roles.items():
+        draft.assign(column, role)
+    for column in draft.free:
+        if column in dates or _holds_dates(column):
+            draft.assign(column, "ignore")
+        draft.leave_out(column)
+    return True
+
+
+def claim_list(draft: Draft) -> bool:
+    """Names alone, or with their details. This takes any table, and asks about what is left."""
+    texts = [c for c in draft.free if c.holds(Content.TEXT, Content.OPINION, Content.TIME)]
+    headed = [c for m in ("item", "person", "first name") for c in texts if c.meaning == m]
+    given = draft.having("item", *NAME_ROLES)
+    labels = next(iter(given + headed + [c for c in texts if c.is_unique]), None)
+    of_items = _lists_items(draft, labels) if labels else False
+    if labels and of_items is None:
+        advice = advise_role([labels], "item", 'for items, or "person" for people')
+        draft.ask_role([labels], f"Is this a list of items, or of people? {advice}")
+    elif labels and of_items:
+        draft.assign(labels, "item")
+        _claim_item_details(draft)
+    else:
+        people.claim_names(draft)
+        if unknown := [c for c in draft.free if _is_unexplained(c)]:
+            advice = advise_role(unknown, "ignore", "to start from the names alone")
+            keys = named(column.heading.key for column in unknown)
+            draft.ask_role(unknown, f"No preferences were found. What is in {keys}? {advice}")
+    people.claim_details(draft)
+    return True
+
+
+def _holds_dates(column: Column) -> bool:
+    counted = is_only(column.text, "period") and column.holds(Content.NUMBER)
+    worded = sum(names_a_time(text) for text in column.texts) >= max(0.7 * column.filled, 1)
+    return counted or worded or column.holds(Content.TIME)
+
+
+def _duties(draft: Draft, columns: list[Column]) -> list[Column]:
+    """Those in which the same names come round."""
+    names = {
+        column: Counter(n for text in column.texts if not opinion(text) for n in split_people(text))
+        for column in columns
+    }
+    spread = Counter(name for own in names.values() for name in own)
+    shared = [c for c in columns if sum(spread[n] > 1 for n in names[c]) * 2 >= len(names[c])]
+    repeating = [c for c in columns if c not in shared and len(names[c]) < names[c].total()]
+    if not shared and len(repeating) == 1:
+        return repeating
+    if repeating:
+        advice = advise_role(repeating, "duty", 'if so, or "ignore" if not')
+        keys = named(column.heading.key for column in repeating)
+        draft.ask_role(repeating, f"In this rota, do the cells under {keys} name people? {advice}")
+    return shared + repeating
+
+
+def _lists_items(draft: Draft, labels: Column) -> bool | None:
+    if labels in draft.uses:
+        return draft.uses[labels].role == "item"
+    if labels.meaning == "item" or labels.mentions("item"):
+        return True
+    meanings = {column.detail for column in draft.columns} - {"note"}
+    of_items = not meanings.isdisjoint({*ITEM_DETAILS, "measure"})
+    of_people = not meanings.isdisjoint({*PERSON_DETAILS, "first name", "surname"})
+    of_people = of_people or bool(draft.having("email", "time"))
+    if labels.mentions("person") or (labels.meaning == "person" and not labels.mentions("name")):
+        return False
+    if of_items != of_people:
+        return of_items
+    sheet = plain(draft.frame.body.name)
+    return {"items": True, "people": False}.get(sheet, None if len(draft.columns) < 3 else False)
+
+
+def _claim_item_details(draft: Draft) -> None:
+    for column in draft.free:
+        timed = plain(column.text) in ("minutes", "hours", "duration", "effort")
+        if timed and column.holds(Content.NUMBER) and not draft.having("effort"):
+            draft.assign(column, "effort")
+        elif column.detail in ITEM_DETAILS:
+            draft.assign(column, column.detail)
+        elif column.meaning in _NOTES and not column.holds(Content.NUMBER):
+            draft.assign(column, "note")
+        elif column.meaning == "person" and column.filled:
+            advice = advise_role([column], "to", 'if so, or "person" if they only want it')
+            question = f"Does each item go to the person under {quoted(column.text)}?"
+            draft.ask_role([column], f"{question} {advice}")
+        else:
+            draft.leave_out(column)
+
+
+def _is_unexplained(column: Column) -> bool:
+    known = column.detail not in (None, "item", "rank", "score") or is_about_the_row(column)
+    return column.filled > 0 and not known

@@ -1,0 +1,181 @@
+"""A scale for the answers that a table holds."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from evenhand.formats.faults import quoted
+from evenhand.formats.mapping import opinions
+from evenhand.formats.mapping.contents import number_in
+from evenhand.formats.mapping.document import LIST_ROLES, SET_APART, Scale, mapping_flag
+from evenhand.formats.mapping.proposal.direction import direction
+from evenhand.formats.mapping.proposal.draft import Draft, named
+from evenhand.formats.names import fold
+from evenhand.formats.sheets.cells import Cell, Value
+from evenhand.formats.sheets.words import mentions
+
+_MOST_WORDS = 30
+
+
+def propose_scale(draft: Draft) -> tuple[Scale, bool]:
+    """The scale, and whether any answers are numbers."""
+    scale = replace(draft.given.scale, unplaced=())
+    listed = scale.meanings
+    words: dict[str, Cell] = {}
+    numbers = []
+    for cell in _distinct(draft, "answers"):
+        if fold(cell.text) in listed or cell.type == "broken":
+            continue
+        if number_in(Value(cell.text, cell.type), draft.frame.body.decimal) is None:
+            words.setdefault(fold(cell.text), cell)
+        else:
+            numbers.append(cell)
+    if numbers:
+        scale = direction(draft, numbers, scale)
+    if words:
+        scale = _with_words(draft, list(words.values()), scale, bool(numbers))
+    return _with_non_choices(draft, scale), bool(numbers)
+
+
+def _distinct(draft: Draft, *roles: str) -> list[Cell]:
+    body = draft.frame.body
+    rows = [row for row in range(body.height) if draft.rows.get(row, "answers") == "answers"]
+    columns = [column.position for column in draft.having(*roles)]
+    return [cell for _, cell, _ in body.part(rows, columns).distinct()] if columns else []
+
+
+def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_numbers: bool) -> Scale:
+    worths = {cell.text: _worth(draft, cell.text, cells, beside_numbers) for cell in cells}
+    scale = scale.setting_apart({n: [w for w in worths if worths[w] == n] for n in SET_APART})
+    graded = {word: worth for word, worth in worths.items() if not isinstance(worth, str)}
+    if not graded:
+        return scale
+    place = next(cell.place for cell in cells if cell.text in graded)
+    tiers = defaultdict(list)
+    for word, worth in graded.items():
+        tiers[worth].append(word)
+    sure = None not in tiers and not beside_numbers and not scale.order
+    # Two words of one worth may be two steps of a scale, unless they are ways to say yes or no.
+    sure = sure and all(len(t) == 1 or w in (opinions.YES, opinions.NO) for w, t in tiers.items())
+    sure = sure and not any(
+        opinions.asks_for_dislike(text) or mentions(text, "barring") for text in draft.remarks
+    )
+    if not sure or graded.keys() & set(draft.given.scale.unplaced):
+        guess = sorted(graded, key=lambda word: (-(graded[word] or 0), fold(word)))
+        _ask_about(draft, place, guess, scale, beside_numbers)
+        return replace(scale, unplaced=tuple(guess[:_MOST_WORDS]))
+    scale = _with_blanks(draft, scale, {w or 0: tuple(tier) for w, tier in tiers.items()})
+    draft.say(place, f"{_told(scale)} Pass --mapping to change that.")
+    return scale
+
+
+def _worth(
+    draft: Draft, word: str, cells: Sequence[Cell], beside_numbers: bool
+) -> int | str | None:
+    worth = opinions.opinion(word)
+    others = [opinions.opinion(cell.text) for cell in cells if fold(cell.text) != fold(word)]
+    if fold(word) == "x":
+        return "cannot" if beside_numbers or others else _lone_cross(draft, cells[0])
+    if worth == "indifferent" and any(isinstance(other, int) for other in others):
+        return opinions.NEUTRAL
+    if worth == opinions.NO and any(mentions(text, "availability") for text in draft.remarks):
+        return "cannot"
+    return worth
+
+
+def _lone_cross(draft: Draft, cell: Cell) -> str | None:
+    """An x bars an item, but in a grid that has nothing else it may be a tick."""
+    columns = draft.having("answers")
+    lines = [column.texts for column in columns]
+    everyone = lines if draft.having("item") else zip(*lines, strict=True)
+    if mentions(draft.frame.remarks, "ranking"):
+        return "cannot"
+    if draft.remarks or draft.is_form or all(any(line) for line in everyone):
+        return None
+    advice = f"Pass {mapping_flag(scale={'order': [cell.text]})} if it marks what is wanted."
+    draft.say(cell.place, f"An x was read as an item that the person cannot take. {advice}")
+    return "cannot"
+
+
+def _with_blanks(draft: Draft, scale: Scale, tiers: dict[int, tuple[str, ...]]) -> Scale:
+    """A blank comes last, except where it plainly says something."""
+    polled = len(draft.frame.heading_rows) > 1 or any(
+        w.startswith("(") for w in sum(tiers.values(), ())
+    )
+    if "" in scale.meanings:
+        pass
+    elif polled and {fold(word).strip("()") for word in sum(tiers.values(), ())} == {"ok"}:
+        scale = replace(scale, cannot=(*scale.cannot, ""))
+    elif max(tiers) < opinions.NEUTRAL:
+        tiers = {opinions.NEUTRAL: ("",), **tiers}
+    return replace(scale, order=tuple(tiers[worth] for worth in sorted(tiers, reverse=True)))
+
+
+def _told(scale: Scale) -> str:
+    def said(words: Sequence[str]) -> str:
+        return " or ".join(quoted(word) if word else "a blank" for word in words)
+
+    order = ", then ".join(map(said, scale.order))
+    barred = f" The item is barred by {said(scale.cannot)}." if scale.cannot else ""
+    return f"From the most wanted, the answers were read as {order}.{barred}"
+
+
+def _ask_about(draft: Draft, place: str, words: list[str], scale: Scale, numbers: bool) -> None:
+    shown = words[:_MOST_WORDS]
+    if numbers or scale.order:
+        question = f"What {'does' if len(words) == 1 else 'do'} {named(words)} mean here?"
+        advice = (
+            f'{mapping_flag(scale={"unranked": shown})} for no answer, or use "cannot" or "order"'
+        )
+    elif len(words) == 1:
+        question = f"Does {named(words)} mark what is wanted, or what someone cannot take?"
+        advice = f'{mapping_flag(scale={"order": shown})} for the first, or use "cannot"'
+    else:
+        question = f"In what order do {named(words, 8)} go, from the most wanted?"
+        advice = f"{mapping_flag(scale={'order': shown})} with the answers in their right order"
+    draft.ask(place, f"{question} Pass {advice}.")
+
+
+def _with_non_choices(draft: Draft, scale: Scale) -> Scale:
+    """What people type in place of an item's name."""
+    listed = {*scale.meanings, *map(fold, draft.given.items)}
+    found: defaultdict[str, list[str]] = defaultdict(list)
+    for cell in _distinct(draft, "choice", *LIST_ROLES):
+        said = "unranked" if fold(cell.text) == "no" else opinions.opinion(cell.text)
+        if fold(cell.text) in listed or cell.text in draft.known.items:
+            continue
+        if said in ("unranked", "indifferent"):
+            listed.add(fold(cell.text))
+            found[str(said)].append(cell.text)
+            chosen = any(fold(cell.text) in c.vocabulary for c in draft.having("choice"))
+            if len(cell.text) > 1 and (chosen or said == "indifferent"):
+                taken = "no choice" if said == "unranked" else "not minding, and not as an item"
+                draft.say(cell.place, f"{quoted(cell.text)} was taken as {taken}.")
+    found["unplaced"] = _doubtful_choices(draft, listed)
+    return scale.setting_apart(found)
+
+
+def _doubtful_choices(draft: Draft, listed: set[str]) -> list[str]:
+    """A text that is all that one person wrote, and that nobody else chose, may be a remark."""
+    columns = draft.having("choice")
+    rows = [set(filter(None, row)) for row in zip(*(c.texts for c in columns), strict=True)]
+    full = Counter(text for row in rows if len(row) > 1 for text in row)
+    alone = {text for row in rows if len(row) == 1 for text in row} - full.keys() - listed
+    if not alone or sum(len(row) > 1 for row in rows) * 2 < len(rows):
+        return []
+    cells = [c for c in _distinct(draft, "choice") if fold(c.text) in alone]
+    cells = [cell for cell in cells if cell.text not in draft.known.items]
+    if min(full.values()) < 2 and not draft.given.scale.unplaced:
+        for cell in cells:
+            advice = f"Pass {mapping_flag(scale={'indifferent': [cell.text]})} if it is a remark."
+            draft.say(cell.place, f"{quoted(cell.text)} was taken as an item. {advice}")
+        return []
+    if words := [cell.text for cell in cells]:
+        draft.ask(
+            cells[0].place,
+            f"Nobody else chose {named(words)}. Is it an item, or a way to say that any will do? "
+            f"Pass {mapping_flag(items=words)} or {mapping_flag(scale={'indifferent': words})}.",
+        )
+    return words

@@ -1,0 +1,134 @@
+"""Columns of numbers in a grid that are no answers, such as an age or a flat's number."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from statistics import median_low
+
+from evenhand.formats.faults import quoted
+from evenhand.formats.mapping.contents import Content
+from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
+from evenhand.formats.mapping.proposal import ranks
+from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
+from evenhand.formats.mapping.proposal.profile import Column, in_full
+from evenhand.formats.names import fold
+from evenhand.formats.sheets.cells import Cell
+from evenhand.formats.sheets.words import is_only, meaning, plain
+
+_MOST_COLUMNS_TRIED = 40
+
+
+def without_outliers(draft: Draft, columns: Sequence[Column]) -> list[Column]:
+    """Without those whose numbers are on another scale than the rest, or that count the rows."""
+    skipped = _detail_rows(draft)
+    lines = dict(zip(columns, ranks.down(columns, skipped), strict=True))
+    numeric = [c for c in columns if lines[c] and c not in draft.pinned and not _is_detail(c)]
+    worded = [column for column in columns if column.holds(Content.OPINION, part=0.8)]
+    in_words = len(worded) > len(numeric) and any(len(t) > 1 for c in worded for t in c.vocabulary)
+    tops = sorted(max(line) for column, line in lines.items() if line and not _is_detail(column))
+    usual = tops[(len(tops) - 1) // 2] if tops else 0
+    limit = max(len(columns), draft.frame.body.height if _may_be_items(draft) else 0)
+    scored = draft.options.scores and usual > 5  # Points may well be heaped on one item.
+    for column in numeric if len(columns) > 1 else ():
+        line = lines[column]
+        apart = usual <= max(limit, 10) and median_low(line) > max(limit, 2 * usual)
+        if is_about_the_row(column) and (apart or in_words or _counts_rows(line, column)):
+            draft.leave_out(column, "its numbers are not like the answers")
+        elif (apart and len(tops) > 2 and not scored) or (
+            in_words and column.holds(Content.NUMBER)
+        ):
+            _ask(draft, [column])
+    return [c for c in columns if c not in draft.uses or draft.uses[c].role == "answers"]
+
+
+def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
+    """Where each row is a person: without a column that spoils every ranking alike."""
+    skipped = _detail_rows(draft)
+
+    def lines(*without: Column) -> list[ranks.Line]:
+        return ranks.across([column for column in columns if column not in without], skipped)
+
+    if len(columns) < 2 or all(map(ranks.is_strict, whole := lines())):
+        return list(columns)
+    numeric = [c for c in columns if c.holds(Content.NUMBER) and c not in draft.pinned]
+    about = [column for column in numeric if is_about_the_row(column)]
+    ranked = all(map(ranks.is_ranking, whole))
+    if about and len(about) < len(columns):
+        rest = lines(*about)
+        if all(map(ranks.is_strict, rest)) or (not ranked and all(map(ranks.is_ranking, rest))):
+            for column in about:
+                draft.leave_out(column, "without it every row is a ranking")
+        else:
+            _ask(draft, about)
+    elif 2 < len(columns) <= _MOST_COLUMNS_TRIED and len(whole) > 1 + ranked:
+        fits = ranks.is_strict if ranked or len(whole) < 3 else ranks.is_ranking
+        spoilers = [c for c in numeric if c.is_full and all(map(fits, lines(c)))]
+        if spoilers and sum(not fits(line) for line in whole) > 1:
+            _ask(draft, spoilers[:1] if draft.pinned.isdisjoint(columns) else [])
+    return [c for c in columns if c not in draft.uses or draft.uses[c].role == "answers"]
+
+
+def _ask(draft: Draft, columns: Sequence[Column]) -> None:
+    if columns:
+        advice = advise_role(columns, "ignore", 'if it is something else, or "answers" if not')
+        keys = named(column.heading.key for column in columns)
+        question = f"The numbers under {keys} are not like the rest. Are they answers too?"
+        draft.ask_role(columns, f"{question} {advice}")
+
+
+def is_about_the_row(column: Column) -> bool:
+    """ "Flat number" or "Age", but not "Flat 2" or "Mop floor"."""
+    words = plain(column.text).split()
+    if not words or any(map(str.isdigit, words)):
+        return False
+    counted = words[-1] in ("number", "no", "nr", "id") or words[0] in ("numero", "n", "years")
+    return counted or "#" in column.text or all(is_only(word, "about") for word in words)
+
+
+def _counts_rows(line: ranks.Line, column: Column) -> bool:
+    return not column.position and list(line) == sorted(set(line))
+
+
+def _is_detail(column: Column) -> bool:
+    return column.detail not in (None, "aside", "note")
+
+
+def _may_be_items(draft: Draft) -> bool:
+    return not draft.is_form and all(c.meaning != "first name" for c in draft.columns)
+
+
+def _detail_rows(draft: Draft) -> set[int]:
+    labels = next((c for c in draft.columns if c.holds(Content.TEXT, part=0.5)), draft.columns[0])
+    return {n for n, v in enumerate(labels.values) if meaning(v.text) not in (None, "aside")}
+
+
+def question_shares(draft: Draft) -> None:
+    """Shares and weights are also things to inherit, and then their numbers are ranks."""
+    body, answers = draft.frame.body, draft.having("answers")
+    if not answers or (draft.having("item") and draft.having(*NAME_ROLES)):
+        return
+    for column in [c for c in draft.having("share") if c not in draft.pinned]:
+        advice = advise_role([column], "answers", 'for an item, or "share"')
+        lines = ranks.across([column]), ranks.across([*answers, column])
+        _question_shares(draft, column.heading.cell, *lines, advice)
+    for row in [row for row, role in draft.rows.items() if role == "share"]:
+        label = body.cell(row, (draft.having("item") or draft.columns)[0].position)
+        if fold(label.text) not in map(fold, draft.given.rows):
+            advice = f'Pass {mapping_flag(rows={label.text: "answers"})} for an item, or "share".'
+            whole, others = in_full(draft.frame, answers), set(range(body.height)) - {row}
+            lines = ranks.down(whole, others), ranks.down(whole, draft.rows.keys() - {row})
+            _question_shares(draft, label, *lines, advice)
+
+
+def _question_shares(
+    draft: Draft, label: Cell, shares: list[ranks.Line], lines: list[ranks.Line], advice: str
+) -> None:
+    given = [line for share, line in zip(shares, lines, strict=True) if share]
+    plural = plain(label.text).startswith(("shares", "weights"))
+    if plural and given and all(isinstance(share, int) for own in shares for share in own):
+        if all(len(line) > 1 and ranks.is_strict(line) for line in given):
+            question = "is ranked like an item. Is it one, or each person's share?"
+            draft.ask(label.place, f"{quoted(label.text)} {question} {advice}")
+        else:
+            taken = "was taken as each person's share."
+            draft.say(label.place, f"{quoted(label.text)} {taken} {advice}")

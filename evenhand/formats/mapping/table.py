@@ -1,0 +1,75 @@
+"""A table with its mapping laid over it, column by column."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from evenhand.formats.mapping.document import (
+    NAME_ROLES,
+    TableMapping,
+    Use,
+    write_table_mapping,
+)
+from evenhand.formats.mapping.frame import Frame
+from evenhand.formats.options import Layout
+from evenhand.solver.errors import Fault
+
+LAYOUTS = {
+    Layout.ITEMS_IN_ROWS: "a grid with items in rows and people in columns",
+    Layout.PEOPLE_IN_ROWS: "a grid with people in rows and items in columns",
+    Layout.LONG: "one row for each person and item",
+    Layout.CHOICES: "columns of first, second and later choices",
+    Layout.FORM_GRID: "a form's responses, with a column for each item",
+    Layout.FORM_RANKING: "a form's responses, with each ranking in one cell",
+}
+
+
+@dataclass(frozen=True)
+class MappedTable:
+    frame: Frame
+    mapping: TableMapping
+    """In full, with a role for every column in the order of the columns."""
+    row_roles: Mapping[int, str]
+    """By position, for the rows that are not simply a person's or an item's."""
+    questions: Sequence[Fault]
+    """The table is read only once there are none."""
+    has_numbers: bool
+
+    @property
+    def uses(self) -> list[Use]:
+        return list(self.mapping.columns.values())
+
+    def having(self, *roles: str) -> list[int]:
+        return [n for n, use in enumerate(self.uses) if use.role in roles]
+
+    @property
+    def has_people(self) -> bool:
+        """Whether each row says whose it is."""
+        return bool(self.having(*NAME_ROLES, "email")) or self.mapping.numbered
+
+    @property
+    def rows(self) -> list[int]:
+        """The positions of the rows that are a person's or an item's."""
+        roles = self.row_roles
+        return [n for n in range(self.frame.body.height) if roles.get(n, "answers") == "answers"]
+
+    @property
+    def read_as(self) -> str:
+        if self.having("date", "duty"):
+            return "a rota, with a row for each date"
+        if self.having("item") and self.has_people:
+            return LAYOUTS[Layout.LONG]
+        if self.having("item"):
+            return LAYOUTS[Layout.ITEMS_IN_ROWS] if self.having("answers") else "a list of items"
+        if self.having("answers"):
+            asked = self.having("time") or any(use.name for use in self.uses)
+            return LAYOUTS[Layout.FORM_GRID if asked else Layout.PEOPLE_IN_ROWS]
+        if self.having("choice"):
+            return LAYOUTS[Layout.CHOICES]
+        if self.having("ticks", "avoid"):
+            return "a form's responses, with the items that each person ticked"
+        return LAYOUTS[Layout.FORM_RANKING] if self.having("ranking") else "a list of people"
+
+    def to_dict(self) -> dict[str, object]:
+        return write_table_mapping(self.mapping, open_numbers=self.has_numbers)
