@@ -79,7 +79,9 @@ def days_of(
         parts, start = rule_parts(days.rrule), datetime.combine(days.first_day or origin, time())
         if "UNTIL" in parts:
             last = min(last, _last_day_by(parts["UNTIL"], at))
-        count = int(parts["COUNT"]) if "COUNT" in parts else None
+        # Only a COUNT that can have run out by now needs counting from the start.
+        counts = "COUNT" in parts and int(parts["COUNT"]) <= (last - start.date()).days
+        count = int(parts["COUNT"]) if counts else None
         times = Recurrence.parse(days.rrule).times(start, date.min if count else first, last)
         found = (moment.date() for moment in islice(times, count))
     excepted = set(days.excepted)

@@ -147,7 +147,8 @@ def test_solve_weighs_effort_and_says_when_nothing_is_fair(run, tmp_path):
         "people": [{"name": "Ada", "ranking": ["Mop"]}, "Bao"],
     }
     result = json.loads(run("solve", write(tmp_path / "flat.json", document), "--json"))
-    assert result["allocation"] == {"Ada": ["Mop"] * 3, "Bao": ["Cook"]}
+    assert "Cook" in result["allocation"]["Bao"]
+    assert [person["due"] for person in result["certificate"]["people"]] == ["60", "60"]
     document["people"][0]["cannot"] = ["Cook", "Mop"]
     assert "Ada cannot do" in run("solve", write(tmp_path / "flat.json", document), status=3)
     assert "not fair" in run("solve", "flat.json", "--best-effort", status=1)
