@@ -14,6 +14,8 @@ from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.rules import Cap, Rest
 
+_ZERO = Fraction(0)
+
 
 @dataclass(frozen=True)
 class Opening:
@@ -37,21 +39,18 @@ class Opening:
         return cls({person.name: person.carried for person in problem.people if person.carried})
 
     def balance(self, person: str) -> Fraction:
-        return self.balances.get(person, Fraction(0))
+        return self.balances.get(person, _ZERO)
 
     def after(self, problem: Problem, duties: Sequence[Duty]) -> Opening:
         """The next period's opening, if everyone does what they hold."""
         held = sorted((duty for duty in duties if duty.person), key=lambda d: (d.start, d.copy))
-        balances, weekends = (
-            defaultdict(Fraction, self.balances),
-            defaultdict(Fraction, self.weekends),
-        )
-        accounts = {name: defaultdict(Fraction, row) for name, row in self.accounts.items()}
-        for person, duty, copies in movements(Attendance(problem), held):
-            accounts.setdefault(person, defaultdict(Fraction))[duty.item] += copies
-            balances[person] += (effort := copies if duty.effort == 1 else copies * duty.effort)
-            if duty.at_weekend:
-                weekends[person] += effort
+        attendance = Attendance(problem)
+        accounts = {name: dict(row) for name, row in self.accounts.items()}
+        for person, duty, copies in movements(attendance, held):
+            row = accounts.setdefault(person, {})
+            row[duty.item] = row.get(duty.item, _ZERO) + copies
+        balances = _with_effort(self.balances, attendance, held)
+        weekends = _with_effort(self.weekends, attendance, [d for d in held if d.at_weekend])
 
         latest, turns = {name: dict(row) for name, row in self.latest.items()}, dict(self.turns)
         for duty in held:
@@ -62,8 +61,7 @@ class Opening:
         if duties:
             horizon = max(duty.start for duty in duties) - reach(problem) - timedelta(1)
             nearby = [duty for duty in nearby if duty.end >= horizon]
-        by_item = {name: dict(row) for name, row in accounts.items()}
-        return Opening(dict(balances), by_item, dict(weekends), latest, turns, tuple(nearby))
+        return Opening(balances, accounts, weekends, latest, turns, tuple(nearby))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data that loses nothing."""
@@ -99,15 +97,38 @@ def in_balance(problem: Problem, duty: Duty) -> bool:
 def movements(attendance: Attendance, duties: Iterable[Duty]) -> Iterator[tuple[str, Duty, Amount]]:
     """What doing these duties adds to each person's account, in copies of a duty. They sum to 0."""
     alike: dict[tuple[object, ...], list[Duty]] = {}
-    for duty in duties:
-        # With nobody there to owe it, a duty earns no credit.
-        if duty.person and in_balance(attendance.problem, duty) and attendance.dues(duty):
-            alike.setdefault((duty.occurrence, duty.effort), []).append(duty)
+    for duty in _credited(attendance, duties):
+        alike.setdefault((duty.occurrence, duty.effort), []).append(duty)
+    owed: dict[tuple[int, int], list[tuple[str, Fraction]]] = {}
     for copies in alike.values():
         for person, done in Counter(duty.person or "" for duty in copies).items():
             yield person, copies[0], done
-        for person, part in attendance.dues(copies[0]).items():
-            yield person, copies[0], part * -len(copies)
+        dues = attendance.dues(copies[0])
+        if (key := (id(dues), len(copies))) not in owed:
+            owed[key] = [(person, part * -len(copies)) for person, part in dues.items()]
+        yield from ((person, copies[0], part) for person, part in owed[key])
+
+
+def _credited(attendance: Attendance, duties: Iterable[Duty]) -> Iterator[Duty]:
+    """With nobody there to owe it, a duty earns no credit."""
+    held = (duty for duty in duties if duty.person and in_balance(attendance.problem, duty))
+    return (duty for duty in held if attendance.dues(duty))
+
+
+def _with_effort(
+    before: Mapping[str, Fraction], attendance: Attendance, duties: Iterable[Duty]
+) -> dict[str, Fraction]:
+    """Balances, plus the effort done of these duties, minus the effort due."""
+    after = defaultdict(Fraction, before)
+    alike: dict[int, list[Duty]] = {}
+    for duty in _credited(attendance, duties):
+        after[duty.person or ""] += duty.effort
+        alike.setdefault(id(attendance.dues(duty)), []).append(duty)
+    for same_days in alike.values():
+        effort = sum(duty.effort for duty in same_days)
+        for person, part in attendance.dues(same_days[0]).items():
+            after[person] -= part * effort
+    return dict(after)
 
 
 def turn_after(item: Item, turn: int, person: str | None) -> int:
