@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import typst
 
 MEDIA_TYPE = "application/pdf"
+MAX_LINES = 5_000
+"""About 130 pages, and as much as a web request should be kept waiting for."""
 
 _FONT_PACKAGES = (
     "fontpkg_noto_sans",
@@ -28,10 +30,12 @@ _FONT_PACKAGES = (
 def write_pdf(statement: DistributionStatement) -> bytes:
     """An archival PDF/A, which by its rules has no box in place of a letter.
 
-    Raises `BadInput` for a character that no font here can draw.
+    Raises `BadInput` for a character that no font here can draw, and beyond `MAX_LINES`.
     """
     import typst  # It is large, and few processes need it.
 
+    if sum(len(listing.lines) for listing in statement.listings) > MAX_LINES:
+        raise BadInput.at("", f"A PDF can list up to {MAX_LINES:,} items and payments.")
     try:
         return typst.compile(
             resources.files(__package__).joinpath("statement.typ").read_bytes(),
