@@ -41,6 +41,7 @@ def load(
     kind: str | None = None,
     *,
     layout: str | None = None,
+    mapping: FilePath | Mapping[str, Any] | None = None,
     scores: bool = False,
     case: Literal["match", "ignore"] | None = None,
     encoding: str | None = None,
@@ -59,6 +60,7 @@ def load(
     options = Options.from_words(
         kind=kind,
         layout=layout,
+        mapping=mapping and [mapping if isinstance(mapping, Mapping) else open_file(mapping)],
         scores=scores,
         case=case,
         encoding=encoding,

@@ -14,7 +14,8 @@ from evenhand.formats.fields import read_list
 from evenhand.formats.json_text import parse_json
 from evenhand.formats.names import Names
 from evenhand.formats.options import File
-from evenhand.formats.reader import looks_like_json, text_of
+from evenhand.formats.reader import looks_like_json
+from evenhand.formats.reading import text_of
 from evenhand.solver.draw import Draw
 from evenhand.solver.errors import BadInput
 from evenhand.solver.estate.division import Division, divide
