@@ -19,6 +19,7 @@ _COMMANDS = {
     "lottery": ("allocate", "Draw an allocation from a fair lottery."),
     "check": ("allocate", "Certify an allocation made elsewhere."),
     "rota": ("allocate", "Work out the first periods of a rota."),
+    "statement": ("statement", "Write an estate's distribution statement as a PDF."),
     "convert": ("files", "Print any readable file as a problem document."),
     "template": ("files", "Write a problem as a workbook for people to fill in."),
     "verify": ("files", "Check an audit record or a receipt, offline."),
