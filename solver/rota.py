@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 
-from evenhand.solver.errors import Fault
+from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
 from evenhand.solver.problem import Kind, Owners, Person, Problem, Schedule
 from evenhand.solver.recurrence import Span
@@ -28,6 +28,8 @@ class Policy(StrEnum):
         """Chores need doing even when no allocation is fair, so the plan is a best effort."""
         if self is Policy.LOTTERY:
             return make_plan(problem, Task.LOTTERY)
+        if self is Policy.OPTIMISE and (problem.is_roster or any(i.to for i in problem.items)):
+            raise BadInput.at("policy", "Only carry-over keeps effort, dates, rules and turns.")
         if self is Policy.OPTIMISE:
             return make_plan(problem, Task.OPTIMISE, best_effort=True)
         return replace(make_plan(problem, Task.SOLVE, best_effort=True), method=CARRY_OVER)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
 from evenhand.audit.canonical import canonical
@@ -12,7 +11,6 @@ from evenhand.solver.algorithms.lotteries import build_lottery
 from evenhand.solver.algorithms.methods import allocate
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import EvenhandError, Uncertified
-from evenhand.solver.ledger import Ledger
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
@@ -33,7 +31,7 @@ def problem_of(work: Work) -> Problem:
 
 
 def solve(store: Store, work: Work) -> str:
-    result = allocate(problem_of(work), work.plan, _ledger(work.given.get("ledger")))
+    result = allocate(problem_of(work), work.plan)
     return succeed(store, work, result)
 
 
@@ -43,7 +41,15 @@ def check(store: Store, work: Work) -> str:
 
 
 def draw(store: Store, work: Work) -> str:
-    """The commitment is stored before any ticket exists, and a later attempt starts from it."""
+    found = drawn(store, work)
+    return succeed(store, work, *found) if found else "is waiting"
+
+
+def drawn(store: Store, work: Work) -> tuple[Result, dict[str, Any]] | None:
+    """The result and the commitment's opening, or None while the draw waits for its inputs.
+
+    The commitment is stored before any ticket exists, and a later attempt starts from it.
+    """
     problem = problem_of(work)
     with store.session() as session:
         if stored := session.get(StoredDraw, work.attempt.job_id):
@@ -52,7 +58,7 @@ def draw(store: Store, work: Work) -> str:
         lottery, inputs = build_lottery(problem, work.plan.method), []
         stored = commit_to(store, work, lottery)
         if stored.source is not Source.SERVER:
-            return "is waiting"
+            return None
     if stored.source is not Source.SERVER and not inputs:
         raise NoInputs("Nobody added their part before the deadline, so nothing was drawn.")
 
@@ -60,7 +66,7 @@ def draw(store: Store, work: Work) -> str:
     result = commitment.draw(lottery, inputs, work.plan.guarantee)
     if not (result.certificate.fair and lottery.certificate.fair):
         raise Uncertified
-    return succeed(store, work, result, commitment.opening(inputs))
+    return result, commitment.opening(inputs)
 
 
 def commit_to(store: Store, work: Work, lottery: Lottery) -> StoredDraw:
@@ -85,9 +91,3 @@ def succeed(
         store, work.attempt, parts, result.certificate.fair, seed=result.problem.seed, **details
     )
     return "succeeded"
-
-
-def _ledger(accounts: dict[str, dict[str, str]] | None) -> Ledger | None:
-    if accounts is None:
-        return None
-    return Ledger({p: {i: Fraction(n) for i, n in row.items()} for p, row in accounts.items()})

@@ -13,7 +13,7 @@ from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Lost
-from evenhand.worker import allocating
+from evenhand.worker import allocating, periods
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +22,10 @@ _KINDS: dict[str, Callable[[Store, Work], str]] = {
     Task.OPTIMISE: allocating.solve,
     Task.CHECK: allocating.check,
     Task.LOTTERY: allocating.draw,
+    "period": periods.allocate_period,
+    "amended": periods.certify_amended,
+    "draft": periods.draft,
+    "repair": periods.repair,
 }
 """By the `kind` that a job was given, or else by its task. Each says what became of the job."""
 

@@ -66,7 +66,7 @@ def upgrade() -> None:
 
 
 def _identify(connection: sa.Connection, problem_id: str) -> list[dict[str, Any]]:
-    """Follow each name through the versions, and note who made each and whose ranking it changed."""
+    """Follow each name through the versions, noting who made each and whom it reranked."""
     own = _versions.c.problem_id == problem_id
     found: list[dict[str, Any]] = []
     current: dict[str, dict[str, dict[str, Any]]] = {"people": {}, "items": {}}

@@ -22,7 +22,7 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound, TooMany
 from evenhand.store.jobs import draws, records
-from evenhand.store.jobs.tables import Job, Record, Status
+from evenhand.store.jobs.tables import FORECAST, Job, Record, Status
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
@@ -97,11 +97,19 @@ def next_turn(scope: Scope, wanted: int = 1, *, batched: bool = False) -> int:
 
 def enqueue(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any) -> Job:
     """Add a job that has been checked already. `more` are further columns of `Job`."""
+    job = add(scope, row, plan, turn, **more)
+    details = {"problem": row.id, "title": row.title, "version": job.version}
+    scope.log("job.queued", job.id, type=plan.task.value, method=plan.method, **details)
+    return job
+
+
+def add(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any) -> Job:
+    """As `enqueue`, with no entry in the log."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
     if row.tie_seed and not columns["batched"]:
         drawn = ties.of_version(scope.session, row, columns["version"])
         columns["given"] = {**(columns.get("given") or {}), "ties": drawn}
-    job = scope.add(
+    return scope.add(
         Job(
             problem_id=row.id,
             requested_by=scope.actor.name,
@@ -113,9 +121,6 @@ def enqueue(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any
             **columns,
         )
     )
-    details = {"problem": row.id, "title": row.title, "version": job.version}
-    scope.log("job.queued", job.id, type=plan.task.value, method=plan.method, **details)
-    return job
 
 
 def cancel(scope: Scope, job_id: str, reason: str | None = None) -> Job:
@@ -140,6 +145,7 @@ def listing(
     if problem_id:
         # Without the organisation in the query, the database takes the problem's own index.
         query = select(Job).where(Job.problem_id == scope.get(StoredProblem, problem_id).id)
+    query = query.where(Job.method != FORECAST)
     if status:
         query = query.where(Job.status == status)
     return page(scope, Job, query.options(joinedload(Job.problem)), cursor)

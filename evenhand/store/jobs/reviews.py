@@ -22,6 +22,7 @@ from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import links
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas import publishing
 from evenhand.store.rotas.tables import Period, Rota
 from evenhand.store.stories import stories
 
@@ -81,8 +82,8 @@ def review(scope: Scope, job_id: str, approve: bool, comment: str | None) -> Job
     if job.published_at and not approve:
         job.published_at = None
         scope.log("job.withdrawn", job.id, problem=job.problem_id)
-    elif approve and not job.published_at and (period := _period_allocated_by(scope, job)):
-        announce(scope, job, period)
+    elif job.period_id:
+        publishing.reviewed(scope, job)
     return job
 
 
@@ -156,7 +157,7 @@ def publish(scope: Scope, job_id: str, reason: str | None = None) -> Job:
             reason = f"An admin rejected it: {rejected.comment}"
         why = f'The reason given: "{reason}"' if reason else "No reason was given."
         news = f"\n\nThis replaces the result that was published before. {why}"
-    announce(scope, job, None, news, **evidence.add_publication(scope, job, reason or None))
+    announce(scope, job, news, **evidence.add_publication(scope, job, reason or None))
     return job
 
 
@@ -166,19 +167,16 @@ def to_replace(scope: Scope, job: Job) -> Job | None:
     return scope.get(Job, every[-1].job_id) if every and every[-1].job_id != job.id else None
 
 
-def announce(
-    scope: Scope, job: Job, period: Period | None, more: str = "", **details: str | None
-) -> None:
+def announce(scope: Scope, job: Job, more: str, **details: str | None) -> None:
     job.published_at = scope.now
     scope.log("job.published", job.id, problem=job.problem_id, title=job.problem.title, **details)
     addressed = [p for p in links.participants(scope, job.problem_id).values() if p.email]
     bundles = (jobs.result_data(scope, job) or {})["allocation"] if addressed else {}
     names = Identities.of(scope.session, job.problem_id).names(job.version)
-    when = f" from {period.span.start:%A %d %B %Y}" if period else ""
     for participant in addressed:
         if (name := names.get(participant.person_id)) in bundles:
-            news = f"Yours{when}: {phrases.bundle(bundles[name])}.{more}"
-            links.notify(scope, participant, f"{job.problem.name}{when}", news)
+            news = f"Yours: {phrases.bundle(bundles[name])}.{more}"
+            links.notify(scope, participant, job.problem.name, news)
 
 
 def published(scope: Scope, problem_id: str) -> Job | None:

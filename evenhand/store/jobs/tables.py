@@ -13,6 +13,9 @@ from evenhand.solver.problem import Guarantee
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rows import Base, Owned, references
 
+FORECAST = "forecast"
+"""The method of a job that works out a rota's draft or repair. It is not listed, and not kept."""
+
 
 class Status(StrEnum):
     QUEUED = "queued"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import Select, and_, select, update
@@ -16,6 +17,7 @@ from evenhand.store.jobs.tables import Job, Record
 from evenhand.store.journal.tables import LogEntry, LogWords
 from evenhand.store.journal.words import together
 from evenhand.store.paging import Cursor, Page
+from evenhand.store.rotas.books import seals
 
 _ENTRIES_AT_ONCE = 5_000
 _JOINED = select(
@@ -39,14 +41,18 @@ def entries(scope: Scope, cursor: Cursor) -> Page[ChainEntry]:
 
 
 def check(scope: Scope) -> ChainCheck:
-    """Recompute the chain, and hold it against the head that the newest signed record carries."""
+    """Recompute the chain, and hold it against the head that the newest signed record carries.
+
+    Then hold each rota's rows against the chain, and against its periods' records.
+    """
     organisation = scope.organisation
     anchors = {organisation.log_length: organisation.log_head}
     newest = select(Record.record).join(Job).where(Job.organisation_id == organisation.id)
     if record := scope.session.scalar(newest.order_by(Job.finished_at.desc()).limit(1)):
         head = json.loads(record)["log"]
         anchors[head["sequence"]] = head["hash"]
-    return check_chain(map(together, _in_order(scope)), anchors)
+    chain = check_chain(map(together, _in_order(scope)), anchors)
+    return replace(chain, fault=chain.fault or seals.first_fault(scope))
 
 
 def erase_words(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,12 +50,23 @@ class Identities:
     def name_in(self, id_: str, version: int | None = None) -> str | None:
         return self.names(version).get(id_)
 
+    def as_of(self, version: int) -> Identities:
+        """As they were when that version was the latest."""
+        return Identities(
+            [
+                (id_, name, since, until if until and until <= version else None)
+                for id_, name, since, until in self.namings
+                if since <= version
+            ]
+        )
+
     @cached_property
     def latest(self) -> dict[str, str]:
-        """The last name of every id. One who has gone is told apart from their name's new owner."""
-        last, current = {id_: (name, until) for id_, name, _, until in self.namings}, self.ids()
+        """The last name of every id. One who has gone is told apart from a namesake."""
+        last = {id_: (name, until) for id_, name, _, until in self.namings}
+        users = Counter(name for name, _ in last.values())
         return {
-            id_: f"{name} (before version {until})" if until and name in current else name
+            id_: f"{name} (before version {until})" if until and users[name] > 1 else name
             for id_, (name, until) in last.items()
         }
 

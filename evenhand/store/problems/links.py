@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import secrets
 from collections.abc import Collection, Iterable
-from typing import Literal
+from typing import Literal, Protocol
 
 from sqlalchemy import select
 
@@ -19,6 +19,14 @@ from evenhand.store.problems.tables import Participant, StoredProblem
 
 Purpose = Literal["link", "feed"]
 """A feed's address is handed to calendar services, so it is a secret of its own that only reads."""
+
+
+DEAD = "This link does not work any more. Ask the organiser for a new one."
+
+
+class _HasNonce(Protocol):
+    @property
+    def nonce(self) -> str: ...
 
 
 def participants(scope: Scope, problem_id: str) -> dict[str, Participant]:
@@ -72,7 +80,7 @@ def notify(scope: Scope, participant: Participant, subject: str, news: str) -> b
         return False
     link = f"{scope.store.public_url}/p/{secret(scope.store, participant)}"
     body = f"Hello {participant.name},\n\n{news}\n\nThis link is yours alone:\n{link}"
-    return mail.queue(scope, participant.email, subject, body)
+    return mail.queue(scope, participant.email, subject, body, problem_id=participant.problem_id)
 
 
 def keep_only(scope: Scope, problem_id: str, people: Collection[str]) -> None:
@@ -83,8 +91,8 @@ def keep_only(scope: Scope, problem_id: str, people: Collection[str]) -> None:
             scope.log("link.revoked", problem_id, person=name)
 
 
-def secret(store: Store, participant: Participant, purpose: Purpose = "link") -> str:
-    derived = store.keyring.derive(f"{purpose} {participant.nonce}")
+def secret(store: Store, link: _HasNonce, purpose: Purpose = "link") -> str:
+    derived = store.keyring.derive(f"{purpose} {link.nonce}")
     return base64.urlsafe_b64encode(derived[:24]).decode()
 
 
@@ -93,7 +101,7 @@ def holder(store: Store, link: str, purpose: Purpose = "link") -> Participant:
     with store.session() as session:
         participant = session.scalar(select(Participant).where(column == texts.fingerprint(link)))
     if participant is None:
-        raise NotFound("This link does not work any more. Ask the organiser for a new one.")
+        raise NotFound(DEAD)
     return participant
 
 

@@ -6,21 +6,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from evenhand.audit.canonical import digest
 from evenhand.formats.document import read_document
 from evenhand.formats.document_out import to_document, write_ranking
 from evenhand.solver.errors import BadInput
-from evenhand.solver.problem import REST, Absence, Person, Problem
+from evenhand.solver.problem import REST, Item, Person, Problem
+from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.jobs.tables import Job, StoredDraw
 from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Participant, StoredProblem
-
-MAX_ABSENCES = 200
+from evenhand.store.stories.tables import Publication
 
 
 def standing(scope: Scope, participant: Participant) -> tuple[StoredProblem, Problem, Person]:
@@ -44,7 +43,8 @@ def rank(scope: Scope, participant: Participant, tiers: list[Any], stamp: str) -
                 "Your ranking was changed elsewhere after you opened this page. Save again to "
                 "replace it with this one."
             )
-        alone = to_document(Problem(problem.kind, problem.items, (Person(person.name),)))
+        items = tuple(Item(item.name) for item in problem.items)
+        alone = to_document(Problem(problem.kind, items, (Person(person.name),)))
         alone["people"][0]["ranking"] = tiers
         try:
             ranking = read_document(alone).people[0].ranking
@@ -58,32 +58,10 @@ def rank(scope: Scope, participant: Participant, tiers: list[Any], stamp: str) -
     change_own(scope, participant, change, "problem.ranked")
 
 
-def add_absence(scope: Scope, participant: Participant, absence: Absence) -> None:
-    def change(problem: Problem, person: Person) -> Person:
-        if absence.last_day < absence.first_day:
-            raise BadInput.at("until", "The last day cannot be before the first.")
-        if absence.first_day < today(scope, problem):
-            raise BadInput.at("from", "Days that have passed can be changed only by the organiser.")
-        if len(person.away) >= MAX_ABSENCES:
-            raise BadInput.at("from", f"The limit is {MAX_ABSENCES} absences.")
-        return replace(person, away=tuple(dict.fromkeys([*person.away, absence])))
-
-    change_own(scope, participant, change, "problem.absence_added")
-
-
-def remove_absence(scope: Scope, participant: Participant, absence: Absence) -> None:
-    def change(problem: Problem, person: Person) -> Person:
-        if absence not in person.away or absence.first_day < today(scope, problem):
-            raise Conflict("Only an absence that has not yet begun can be taken back.")
-        return replace(person, away=tuple(other for other in person.away if other != absence))
-
-    change_own(scope, participant, change, "problem.absence_removed")
-
-
 def today(scope: Scope, problem: Problem) -> date:
     if problem.schedule is None:
         raise NotFound
-    return scope.now.astimezone(ZoneInfo(problem.schedule.timezone)).date()
+    return scope.now.astimezone(zone(problem.schedule.timezone)).date()
 
 
 def change_own(
@@ -96,9 +74,10 @@ def change_own(
 
 
 def visible_job(scope: Scope, participant: Participant, job_id: str) -> Job:
-    """A published result, or a committed draw: those are never hidden."""
+    """A result that was ever published, or a committed draw: those are never hidden."""
     job = scope.get(Job, job_id)
-    shown = job.published_at or scope.find(StoredDraw, job.id)
+    once = scope.select(Publication).where(Publication.job_id == job.id)
+    shown = job.published_at or scope.find(StoredDraw, job.id) or scope.session.scalar(once)
     if job.problem_id != participant.problem_id or not shown:
         raise NotFound
     return job

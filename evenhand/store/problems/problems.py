@@ -12,7 +12,7 @@ from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, aliased
 
 from evenhand.audit.canonical import canonical
-from evenhand.formats.document import read_document
+from evenhand.formats.document import read_stored
 from evenhand.formats.document_out import to_document
 from evenhand.formats.json_text import parse_json
 from evenhand.solver.errors import BadInput
@@ -24,7 +24,8 @@ from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import identities, links, patches
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
-from evenhand.store.rotas.tables import Rota, RotaState
+from evenhand.store.rotas import edits
+from evenhand.store.rotas.tables import Rota
 
 MAX_PATCHES = 64
 """After so many in a row a version is stored whole, which bounds the work of reading one."""
@@ -65,7 +66,7 @@ class Frozen:
 
 @lru_cache(maxsize=4)
 def _thawed(document: bytes) -> Problem:
-    return read_document(parse_json(document.decode()))
+    return read_stored(parse_json(document.decode()))
 
 
 def create(scope: Scope, frozen: Frozen, *, listed: bool = True) -> StoredProblem:
@@ -102,6 +103,8 @@ def record_answer(
     earlier, ids = version(scope, row), _ids(scope, row)
     reranked = _reranked(earlier.problem, ids, problem, ids)
     _add_version(scope, row, Frozen.of(problem), action, earlier, reranked, by.person_id)
+    if rota := scope.find(Rota, row.id):
+        edits.follow(scope, rota, earlier.problem, ids, problem, ids)
 
 
 def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
@@ -115,16 +118,14 @@ def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
 
 
 def _replace(scope: Scope, row: StoredProblem, frozen: Frozen, ids: _Ids, action: str) -> None:
-    if (rota := scope.find(Rota, row.id)) and rota.state is not RotaState.ENDED:
-        if frozen.problem.schedule is None:
-            raise BadInput.at("schedule", "This problem is a rota, so it needs its schedule.")
-        rota.due_at = scope.now
     earlier, earlier_ids = version(scope, row), _ids(scope, row)
     if (frozen, ids) != (earlier, earlier_ids):
         links.keep_only(scope, row.id, set(ids[Sort.PEOPLE].values()))
         reranked = _reranked(earlier.problem, earlier_ids, frozen.problem, ids)
         _add_version(scope, row, frozen, action, earlier, reranked)
         _name(scope, row, earlier_ids, ids)
+        if rota := scope.find(Rota, row.id):
+            edits.follow(scope, rota, earlier.problem, earlier_ids, frozen.problem, ids)
 
 
 def _ids(scope: Scope, row: StoredProblem, number: int | None = None) -> _Ids:

@@ -1,63 +1,170 @@
-"""A participant's own chores in a rota, for their page and their calendar."""
+"""A rota's duties as people see them: under today's names, and marked where help is needed."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from fractions import Fraction
 
-from evenhand.formats.ical import Entry, write_calendar
-from evenhand.solver.rota import Chore, Status
+from sqlalchemy import func, select
+
+from evenhand.solver.roster.attendance import Bar
+from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.opening import read_duties
+from evenhand.solver.rota import Status
 from evenhand.store.database import Scope
-from evenhand.store.problems.renames import Renames
-from evenhand.store.problems.tables import Participant, StoredProblem
-from evenhand.store.rotas import chores, rotas
-from evenhand.store.rotas.amendments import undoable
-from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota
+from evenhand.store.rotas.books.openings import PUBLISHED, counting, duties_where
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import Draft, Period, Rota, StoredDuty
+
+HAS_LEFT, AWAY = "Has left", "Away"
+
+_BARRED = {Bar.UNAVAILABLE: "Not available", Bar.CANNOT: "Cannot do it"}
+_HELD = StoredDuty.status != Status.SKIPPED
 
 
-@dataclass(frozen=True)
-class Duty:
-    """A participant's part in one period that is published, or that failed."""
+@dataclass(frozen=True, kw_only=True)
+class NamedDuty(Duty):
+    """In a draft, it has no `id` and no `period_id`."""
 
-    period: Period
-    chores: dict[int, Chore]
-    """By their position in the period."""
-    changes: list[Amendment]
-    ticks: dict[int, int]
-    """For each chore that is marked done, the amendment that can be undone."""
+    id: str | None = None
+    period_id: str | None = None
+    position: int
+    item_id: str
+    person_id: str | None
+    status: Status = Status.PLANNED
+    cause: str | None = None
+    """Why it is open."""
+    mark: str = ""
+    """Why the person who has it may not do it, while it is still to do."""
+    published: bool = False
+    sequence: int = 0
+    """Rises with every change to it."""
+    changed_at: datetime
 
-
-def duties(scope: Scope, participant: Participant, back: timedelta) -> list[Duty]:
-    """From so long ago up to the last period that is published."""
-    if (rota := scope.find(Rota, participant.problem_id)) is None:
-        return []
-    found, renames = [], Renames.of(scope, rota.id)
-    for period in rotas.history(scope, rota, ending_after=scope.now - back):
-        if period.published and period.job:
-            name = renames.then(participant.name, period.job.version)
-            own = {n: c for n, c in enumerate(chores.of_period(period)) if c.person == name}
-            changes = [amendment for amendment in period.changes if name in amendment.affects]
-            ticks = {a.changes[0][0]: a.number for a in undoable(period) if a.action is Action.DONE}
-            found.append(Duty(period, own, changes, ticks))
-        elif period.state is PeriodState.FAILED:
-            found.append(Duty(period, {}, [], {}))
-    return found
+    @property
+    def draft(self) -> bool:
+        return self.id is None
 
 
-def calendar(scope: Scope, participant: Participant) -> bytes:
-    """An event for each chore. A chore that is swapped away leaves the feed."""
-    name = scope.get(StoredProblem, participant.problem_id).name
-    entries = [
-        Entry(
-            uid=f"{duty.period.id}-{position}@evenhand",
-            summary=f"{chore.item} ({name})",
-            start=duty.period.start,
-            end=duty.period.end,
-            changed=max(row.created_at for row in (duty.period, *duty.period.amendments)),
-            revision=len(duty.period.amendments),
-            cancelled=chore.status is Status.SKIPPED,
+def between(
+    scope: Scope,
+    rota: Rota,
+    start: datetime,
+    end: datetime,
+    *,
+    person_id: str | None = None,
+    drafts: bool = False,
+    unpublished: bool = False,
+) -> list[NamedDuty]:
+    """The published duties that touch this time, in order; and, if asked, those not yet final."""
+    cast = Cast.of(scope, rota)
+    wanted = [counting(scope.now) if unpublished else PUBLISHED, StoredDuty.end >= start]
+    wanted += [StoredDuty.person_id == person_id] if person_id else []
+    query = duties_where(rota, StoredDuty.start < end, *wanted)
+    found = named(scope, cast, scope.session.scalars(query))
+    if drafts:
+        near = Draft.start < end, Draft.end > start - timedelta(31)
+        rows = scope.session.scalars(select(Draft).where(Draft.rota_id == rota.id, *near))
+        drafted = (duty for row in rows for duty in of_draft(cast, row))
+        found += [duty for duty in drafted if person_id in (None, duty.person_id)]
+    touching = (d for d in found if d.start < end and (d.end > start or d.start >= start))
+    return sorted(touching, key=lambda duty: duty.start)
+
+
+def on_at(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
+    """Who is on at that moment, and what is open then."""
+    found = between(scope, rota, moment, moment + timedelta(microseconds=1))
+    return [duty for duty in found if duty.status is not Status.SKIPPED]
+
+
+def next_after(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
+    """The published duties that are the first to start after that moment."""
+    later = duties_where(rota, PUBLISHED, _HELD, StoredDuty.end > moment, StoredDuty.start > moment)
+    first = later.with_only_columns(func.min(StoredDuty.start)).order_by(None)
+    rows = scope.session.scalars(later.where(StoredDuty.start == scope.session.scalar(first)))
+    return named(scope, Cast.of(scope, rota), rows)
+
+
+def of_period(scope: Scope, period: Period) -> list[NamedDuty]:
+    return named(scope, Cast.of(scope, period.rota_id), period.duties)
+
+
+def get(scope: Scope, duty_id: str) -> NamedDuty:
+    row = scope.get(StoredDuty, duty_id)
+    return named(scope, Cast.of(scope, row.rota_id), [row])[0]
+
+
+def named(scope: Scope, cast: Cast, rows: Iterable[StoredDuty]) -> list[NamedDuty]:
+    return [
+        NamedDuty(
+            **vars(duty := cast.duty(row)),
+            id=row.id,
+            period_id=row.period_id,
+            position=row.position,
+            item_id=row.item_id,
+            person_id=row.person_id,
+            status=row.status,
+            cause=None if row.person_id else row.cause,
+            mark=_mark(cast, row, duty, scope.now),
+            published=row.period.net is not None,
+            sequence=row.revision + cast.rota.renamings,
+            changed_at=row.changed_at,
         )
-        for duty in duties(scope, participant, timedelta(days=366))
-        for position, chore in duty.chores.items()
+        for row in list(rows)
     ]
-    return write_calendar(name, entries)
+
+
+def of_draft(cast: Cast, draft: Draft) -> list[NamedDuty]:
+    return [
+        NamedDuty(
+            **vars(cast.named(duty)),
+            position=position,
+            item_id=duty.item,
+            person_id=duty.person,
+            cause=draft.duties[position].get("cause"),
+            changed_at=draft.created_at,
+        )
+        for position, duty in enumerate(read_duties(draft.duties))
+    ]
+
+
+def bundles(people: Iterable[str], duties: Iterable[NamedDuty]) -> dict[str, list[str]]:
+    """Who has what, without what was skipped. Each of `people` is listed, even with nothing."""
+    held: dict[str, list[str]] = {name: [] for name in people}
+    for duty in duties:
+        if duty.person and duty.status is not Status.SKIPPED:
+            held.setdefault(duty.person, []).append(duty.item)
+    return held
+
+
+def has_closed(row: StoredDuty, now: datetime) -> bool:
+    """Whether it is too late to take a duty on: a shift has begun, or the time for it is over."""
+    return (row.start if row.timing is Timing.CLOCK else row.end) <= now
+
+
+def can_be_ticked(duty: Duty, period: Period, now: datetime) -> bool:
+    """By its holder: once its period has begun and, if it is dated, its day."""
+    return period.start <= now and duty.day <= now.astimezone(duty.start.tzinfo).date()
+
+
+def _mark(cast: Cast, row: StoredDuty, duty: Duty, now: datetime) -> str:
+    if row.person_id is None or not row.status.open:
+        return ""
+    person, over = cast.present.get(row.person_id), row.end <= now
+    gone = person is None or (person.last_day or duty.last_day) < duty.last_day
+    attendee = next((a for a in row.period.attendees if a.person_id == row.person_id), None)
+    there = planned = Fraction(1)
+    if attendee and attendee.away:
+        there, planned = attendee.presence.now(duty), attendee.presence.as_planned(duty)
+    if not there:  # Marked even once it is over, since such a duty earns no credit.
+        return HAS_LEFT if gone else AWAY
+    if over:
+        return ""
+    if person is None or (gone and there < planned):
+        return HAS_LEFT
+    if there < planned:
+        return f"{AWAY} {(1 - there) * len(duty.days)} of {len(duty.days)} days"
+    bar = cast.checker.attendance.bar(person, duty)
+    return AWAY if bar is Bar.AWAY else _BARRED.get(bar, "") if bar else ""

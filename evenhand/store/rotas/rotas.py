@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
+from itertools import islice
 
 from sqlalchemy import Select, delete, func, select
 from sqlalchemy.orm import joinedload, selectinload
 
 from evenhand.solver.errors import BadInput
+from evenhand.solver.problem import Problem, Schedule
+from evenhand.solver.recurrence import schedule_fault, spans
 from evenhand.solver.rota import Policy
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
-from evenhand.store.jobs.tables import Verdict
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
+from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas import amendments
+from evenhand.store.rotas import amendments, drafts
+from evenhand.store.rotas.books import allocation, postings
 from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
 
 MAX_LEAD_HOURS = 24 * 92
+MAX_DRAFT_PERIODS = 24 * 366
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,12 @@ class Settings:
     """How long before its start a period is allocated."""
     review: bool = False
     """Whether a period waits for an admin's approval."""
+    draft_periods: int = 0
+    """How many periods are worked out beyond the allocated ones."""
+    members_see_group: bool = True
+    """Whether a person's own link shows everyone's duties."""
+    approve_swaps: bool = False
+    """Whether a swap between members, or a claim, waits for an organiser's approval."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ class Stretch:
 def settings(scope: Scope, problem_id: str) -> Settings:
     """The rota's, or the defaults for a problem that is none yet."""
     rota = scope.find(Rota, problem_id)
-    return Settings(rota.policy, rota.lead_hours, rota.review) if rota else Settings()
+    return Settings(*(getattr(rota, f.name) for f in fields(Settings))) if rota else Settings()
 
 
 def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
@@ -55,27 +66,40 @@ def configure(scope: Scope, problem_id: str, settings: Settings) -> Rota:
     problem = problems.version(scope, row).problem
     if problem.schedule is None:
         raise BadInput.at("schedule", "A rota needs a schedule, with a start, timezone and rrule.")
+    _check(scope, problem, problem.schedule, settings)
+    rota = scope.find(Rota, row.id)
+    if rota is None:
+        rota = scope.add(Rota(id=row.id, state=RotaState.ACTIVE, active_since=scope.now))
+    elif rota.state is RotaState.ENDED:
+        raise Conflict("This rota has ended.")
+    for name, value in vars(settings).items():
+        setattr(rota, name, value)
+    rota.due_at, rota.forecast, rota.flag = scope.now, None, schedule_fault(problem.schedule)
+    details = vars(settings) | {"policy": rota.policy.value}
+    scope.log("rota.configured", rota.id, title=row.title, **details)
+    postings.settle_carried(scope, rota, problem, Identities.of(scope.session, row.id).ids())
+    return rota
+
+
+def _check(scope: Scope, problem: Problem, schedule: Schedule, settings: Settings) -> None:
     if not 0 <= settings.lead_hours <= MAX_LEAD_HOURS:
         raise BadInput.at("lead_hours", "A period is allocated at most 92 days ahead.")
     try:
         settings.policy.plan(problem)
     except BadInput as error:
         raise BadInput.at("policy", error.faults[0].message) from None
-
-    rota = scope.find(Rota, row.id)
-    if rota is None:
-        rota = scope.add(Rota(id=row.id, state=RotaState.ACTIVE, active_since=scope.now))
-    elif rota.state is RotaState.ENDED:
-        raise Conflict("This rota has ended.")
-    rota.review = settings.review
-    rota.policy, rota.lead_hours, rota.due_at = settings.policy, settings.lead_hours, scope.now
-    details = {"policy": rota.policy.value, "lead_hours": rota.lead_hours, "review": rota.review}
-    scope.log("rota.configured", rota.id, title=row.title, **details)
-    return rota
+    wanted = settings.draft_periods
+    if not 0 <= wanted <= MAX_DRAFT_PERIODS:
+        raise BadInput.at("draft_periods", "Drafts reach from no time at all up to a year ahead.")
+    if wanted and settings.policy is Policy.LOTTERY:
+        raise BadInput.at("draft_periods", "A lottery cannot be known ahead, so it has no drafts.")
+    ahead = list(islice(spans(schedule, after=scope.now), wanted))
+    if len(ahead) > (most := len(drafts.within_a_year(ahead, wanted))):
+        raise BadInput.at("draft_periods", f"Drafts reach a year ahead: at most {most} periods.")
 
 
 def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
-    """A pause keeps the periods that are allocated, and an end only those that have begun.
+    """A pause keeps the periods that are allocated, and an end only those published and begun.
 
     Periods that fall in a pause never exist.
     """
@@ -90,7 +114,7 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
     else:
         unstarted = Period.state == PeriodState.PENDING, Period.job_id.is_(None)
         scope.session.execute(delete(Period).where(Period.rota_id == rota.id, *unstarted))
-    rota.state = state
+    rota.state, rota.forecast = state, None
     scope.log(
         "rota.resumed" if state is RotaState.ACTIVE else f"rota.{state}",
         rota.id,
@@ -99,6 +123,8 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
     for period in history(scope, rota, scope.now) if state is RotaState.ENDED else ():
         if period.published and period.start > scope.now:
             amendments.call_off(scope, period, "The rota has ended, so this period is called off.")
+        elif not period.published and period.state not in (PeriodState.FAILED, PeriodState.MISSED):
+            allocation.cancel(scope, period)
     return rota
 
 
@@ -140,15 +166,18 @@ def history(scope: Scope, rota: Rota, ending_after: datetime | None = None) -> S
 def _periods(scope: Scope, rota: Rota) -> Select[Period]:
     amended = selectinload(Period.amendments).joinedload(Amendment.job)
     query = scope.select(Period).where(Period.rota_id == rota.id)
-    return query.options(joinedload(Period.job), amended).execution_options(populate_existing=True)
+    rows = selectinload(Period.duties), selectinload(Period.attendees)
+    return query.options(joinedload(Period.job), amended, *rows).execution_options(
+        populate_existing=True
+    )
 
 
 def can_retry(scope: Scope, period: Period) -> bool:
-    rejected = period.job is not None and period.job.review is Verdict.REJECTED
     failed = period.state is PeriodState.FAILED or (
-        period.state is PeriodState.ALLOCATED and rejected
+        period.state is PeriodState.ALLOCATED and period.rejected
     )
-    return failed and period.end > scope.now
+    ended = scope.get(Rota, period.rota_id).state is RotaState.ENDED
+    return failed and period.end > scope.now and not ended
 
 
 def retry(scope: Scope, period_id: str) -> Period:
@@ -157,6 +186,6 @@ def retry(scope: Scope, period_id: str) -> Period:
     scope.require(Role.ORGANISER)
     if not can_retry(scope, period):
         raise Conflict("Only a failed or rejected period that has not ended can be tried again.")
-    period.state, period.flag, period.chores = PeriodState.PENDING, None, None
-    scope.log("period.retried", period.id, rota=period.rota_id)
+    allocation.clear(scope, period, "period.retried")
+    period.state, period.flag = PeriodState.PENDING, None
     return period

@@ -1,0 +1,140 @@
+"""The days on which a person says that they are away, or cannot take a duty.
+
+Each change is a new version of the problem, and `edits` carries it into the ledger.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from sqlalchemy import select
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.problem import Days, Person, Problem
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.errors import Conflict, NotFound
+from evenhand.store.problems import links, participation, problems
+from evenhand.store.problems.identities import Identities
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.store.rotas.tables import AbsenceRequest, Rota
+
+MAX_ABSENCES, MAX_WAITING, MAX_UNAVAILABLE = 200, 10, 50
+
+
+@dataclass(frozen=True)
+class WaitingAbsence:
+    id: str
+    person_id: str
+    name: str
+    first_day: date
+    last_day: date
+
+
+def add(scope: Scope, participant: Participant, days: Days) -> bool:
+    """Whether it is in force. One that covers past days waits for an organiser's approval."""
+    row, problem, person = participation.standing(scope, participant)
+    if days.first_day is None or days.last_day is None:
+        raise BadInput.at("until" if days.first_day else "from", "Give the first and the last day.")
+    if days.last_day < days.first_day:
+        raise BadInput.at("until", "The last day cannot be before the first.")
+    if len(person.away) >= MAX_ABSENCES:
+        raise BadInput.at("from", f"The limit is {MAX_ABSENCES} absences.")
+    if days.first_day >= participation.today(scope, problem) or days in person.away:
+        participation.change_own(
+            scope, participant, lambda _, p: _away(p, days), "problem.absence_added"
+        )
+        return True
+
+    if scope.find(Rota, row.id) is None:
+        raise BadInput.at(
+            "from", "The rota has not started, so days that have passed do not count."
+        )
+    asked = _requests(scope, row.id, participant.person_id)
+    if len(asked) >= MAX_WAITING:
+        raise BadInput.at("from", "Wait until the organiser has answered your earlier requests.")
+    if not any(_days(request) == days for request in asked):
+        request = AbsenceRequest(problem_id=row.id, person_id=participant.person_id)
+        request.first_day, request.last_day = days.first_day, days.last_day
+        _log(scope, scope.add(request), "absence.requested")
+    return False
+
+
+def remove(scope: Scope, participant: Participant, days: Days) -> None:
+    """Take back an absence that has not begun, or one that still waits for approval."""
+    for request in _requests(scope, participant.problem_id, participant.person_id):
+        if _days(request) == days:
+            scope.session.delete(request)
+            return _log(scope, request, "absence.withdrawn")
+
+    def change(problem: Problem, person: Person) -> Person:
+        if days not in person.away or (days.first_day or date.min) < participation.today(
+            scope, problem
+        ):
+            raise Conflict("Only an absence that has not yet begun can be taken back.")
+        return replace(person, away=tuple(other for other in person.away if other != days))
+
+    return participation.change_own(scope, participant, change, "problem.absence_removed")
+
+
+def set_unavailable(scope: Scope, participant: Participant, sets: Sequence[Days]) -> None:
+    """Replace the days on which they can take no duty. They still owe their share."""
+
+    def change(problem: Problem, person: Person) -> Person:
+        if problem.schedule is None:
+            raise NotFound
+        if len(sets) > max(MAX_UNAVAILABLE, len(person.unavailable)):
+            raise BadInput.at("unavailable", f"The limit is {MAX_UNAVAILABLE} sets of days.")
+        return replace(person, unavailable=tuple(dict.fromkeys(sets)))
+
+    participation.change_own(scope, participant, change, "problem.availability_changed")
+
+
+def waiting(scope: Scope, rota: Rota, person_id: str | None = None) -> list[WaitingAbsence]:
+    names = Identities.of(scope.session, rota.id).names()
+    return [
+        WaitingAbsence(row.id, row.person_id, names[row.person_id], row.first_day, row.last_day)
+        for row in _requests(scope, rota.id, person_id)
+        if row.person_id in names
+    ]
+
+
+def decide(scope: Scope, request_id: str, approve: bool) -> None:
+    request = scope.get(AbsenceRequest, request_id)
+    scope.require(Role.ORGANISER)
+    row = scope.get(StoredProblem, request.problem_id)
+    if (name := Identities.of(scope.session, row.id).name_in(request.person_id)) is None:
+        raise NotFound
+    if approve:
+        problem = problems.version(scope, row).problem
+        people = tuple(_away(p, _days(request)) if p.name == name else p for p in problem.people)
+        problems.revise(scope, row.id, Frozen.of(replace(problem, people=people)), row.version)
+    scope.session.delete(request)
+    _log(scope, request, "absence.approved" if approve else "absence.rejected")
+    if participant := links.participants(scope, row.id).get(name):
+        answer = "approved" if approve else "did not approve"
+        days = f"from {request.first_day:%d %B %Y} to {request.last_day:%d %B %Y}"
+        news = f"The organiser {answer} your absence {days}."
+        links.notify(scope, participant, f"Your absence from {row.name}", news)
+
+
+def _away(person: Person, days: Days) -> Person:
+    return replace(person, away=tuple(dict.fromkeys([*person.away, days])))
+
+
+def _days(request: AbsenceRequest) -> Days:
+    return Days(request.first_day, request.last_day)
+
+
+def _requests(scope: Scope, problem_id: str, person_id: str | None) -> Sequence[AbsenceRequest]:
+    query = select(AbsenceRequest).where(AbsenceRequest.problem_id == problem_id)
+    own = query.where(AbsenceRequest.person_id == person_id) if person_id else query
+    return scope.session.scalars(own.order_by(AbsenceRequest.id)).all()
+
+
+def _log(scope: Scope, request: AbsenceRequest, action: str) -> None:
+    days = f"{request.first_day} to {request.last_day}"
+    scope.log(action, request.problem_id, person=request.person_id, days=days)

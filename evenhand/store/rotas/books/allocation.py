@@ -1,0 +1,186 @@
+"""Allocating one period: asking a worker for it, and writing down what comes back."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.phrases import listed
+from evenhand.solver.plan import Task
+from evenhand.solver.problem import Problem
+from evenhand.solver.roster.bookkeeping import Presence
+from evenhand.solver.roster.duties import duties_of
+from evenhand.solver.roster.opening import in_balance, read_duties, write_duties
+from evenhand.solver.roster.statement import handed_out, write_span
+from evenhand.solver.rota import NOBODY_THERE, Policy, Status, period_problem, presence
+from evenhand.store.database import Scope
+from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs.tables import Job, Verdict
+from evenhand.store.jobs.tables import Status as JobStatus
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.rotas import drafts, edits, publishing
+from evenhand.store.rotas.books import openings, seals
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import Attendee, Period, PeriodState, Rota, StoredDuty
+
+
+def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
+    problem, span, row = cast.problem, period.span, cast.rota.problem
+    if period.end <= scope.now:
+        return close(scope, period, PeriodState.MISSED, None)
+    present = period_problem(problem, span)
+    if present is None and not problem.has_dates:
+        return close(scope, period, PeriodState.FAILED, NOBODY_THERE)
+    try:
+        plan = policy.plan(present or problem)
+    except BadInput as error:
+        period.flag = f"Carry-over was used in place of {policy}. {error.faults[0].message}"
+        plan = Policy.CARRY_OVER.plan(present or problem)
+
+    opening = openings.opening(scope, cast, span)
+    given: dict[str, Any] = {
+        "kind": "period",
+        "period": {
+            "id": period.id,
+            **write_span(span),
+            "opening": opening.to_dict(),
+            "draft": write_duties(drafts.drafted(scope, cast, span)),
+            "previous": _previous(scope, cast, period),
+        },
+    }
+    if plan.task is Task.LOTTERY:
+        again = ", drawn again after a failure or rejection" if period.job_id else ""
+        reason = f"The period from {span.start:%d %B %Y, %H:%M}{again}."
+        given["terms"] = draws.check_terms(scope, row, reason=reason)
+    plain = present and (plan.task is not Task.SOLVE or _is_plain(problem, present))
+    document = Frozen.of(present).document if present and plain else None
+    turn = jobs.next_turn(scope)
+    job = jobs.enqueue(scope, row, plan, turn, given=given, document=document, period_id=period.id)
+    period.state, period.job_id = PeriodState.ALLOCATING, job.id
+    scope.session.expire(period, ["job"])
+    return None
+
+
+def collect(scope: Scope, cast: Cast, period: Period, job: Job) -> None:
+    problem = cast.problem
+    if job.status is not JobStatus.SUCCEEDED:
+        cause = (job.error or {})["message"]
+        if job.task is Task.LOTTERY and job.status is JobStatus.FAILED:
+            period.flag = f"Carry-over was used in place of the lottery. {cause}"
+            return begin(scope, cast, period, Policy.CARRY_OVER)
+        if away := [
+            p.name for p in problem.people if not presence(p, period.span, problem.schedule)
+        ]:
+            cause += f" Not there: {listed(away)}."
+        return close(scope, period, PeriodState.FAILED, cause)
+
+    record = json.loads(jobs.record(scope, job))
+    with seals.changing(scope, "period.allocated", period.rota_id, period, job=job.id):
+        period.state, cast.rota.forecast = PeriodState.ALLOCATED, None
+        _write_down(scope, cast, period, job, record)
+    if job.unfair or any(row.person_id is None for row in period.duties):
+        notes = " ".join(record["result"]["notes"])
+        unsaid = job.unfair and "not fair" not in notes
+        period.flag = f"This period is not fair. {notes}" if unsaid else notes
+    drafts.forget(scope, cast.rota, before=period.end)
+    reviewed = cast.rota.review or scope.organisation.approval_required
+    if job.review is Verdict.APPROVED or not (reviewed or job.review is Verdict.REJECTED):
+        if job.review is Verdict.PENDING and not period.flag:
+            job.review = Verdict.WAIVED
+        publishing.publish(scope, period, job)
+    return None
+
+
+def cancel(scope: Scope, period: Period) -> None:
+    """For a period that its rota's end has overtaken."""
+    why = "The rota ended before this period was published."
+    if period.job and not period.job.status.finished:
+        jobs.cancel(scope, period.job.id, why)
+    clear(scope, period, "period.cancelled")
+    period.state, period.flag = PeriodState.CANCELLED, why
+
+
+def clear(scope: Scope, period: Period, action: str) -> None:
+    """Drop the duties of a period that was never published. Its record still has them."""
+    with seals.changing(scope, action, period.rota_id, period):
+        for table in (StoredDuty, Attendee):
+            scope.session.execute(delete(table).where(table.period_id == period.id))
+    scope.get(Rota, period.rota_id).forecast = None
+
+
+def close(scope: Scope, period: Period, state: PeriodState, flag: str | None) -> None:
+    period.state, period.flag = state, flag
+    scope.get(Rota, period.rota_id).forecast = None
+    start = period.span.start.isoformat()
+    scope.log(f"period.{state}", period.id, rota=period.rota_id, start=start)
+
+
+def _is_plain(problem: Problem, present: Problem) -> bool:
+    """Whether the period is an ordinary division of equal items, with a taker for each."""
+    if problem.is_roster or any(item.to for item in problem.items):
+        return False
+    sharing = [position for position, person in enumerate(present.people) if person.share]
+    untaken = present.barred[sharing].all(axis=0).any()
+    return not (untaken or any(person.unavailable for person in problem.people))
+
+
+def _previous(scope: Scope, cast: Cast, period: Period) -> dict[str, Any] | None:
+    """The balances that the last period's record closes with, under today's names."""
+    query = select(Period).where(Period.rota_id == period.rota_id, openings.counting(scope.now))
+    earlier = query.where(Period.start < period.start).order_by(Period.start.desc()).limit(1)
+    if not ((last := scope.session.scalar(earlier)) and last.job):
+        return None
+    if not (stated := json.loads(jobs.record(scope, last.job)).get("period")):
+        return None
+    ids = {name: id_ for id_, name in cast.people.as_of(last.job.version).latest.items()}
+    after = {cast.people.latest[ids[name]]: total for name, total in stated["after"].items()}
+    return {"job": last.job.id, "after": after}
+
+
+def _write_down(
+    scope: Scope, cast: Cast, period: Period, job: Job, record: Mapping[str, Any]
+) -> None:
+    """The duties as the record has them, and who was there as the job's version has it."""
+    then = problems.version(scope, job.problem, job.version).problem
+    people, items = cast.people.ids(job.version), cast.items.ids(job.version)
+    stated = record.get("period")
+    if stated:
+        found = read_duties(stated["duties"])
+    else:  # The job was queued by 0.1.0.
+        bundles = record["result"]["allocation"]
+        found = handed_out(
+            duties_of(then, period.span), {n: bundles[n] for n in then.person_positions}
+        )
+    causes = (stated or {}).get("causes", {})
+    for position, duty in enumerate(found):
+        holder = people[duty.person] if duty.person else None
+        row = StoredDuty(
+            rota_id=period.rota_id,
+            period_id=period.id,
+            position=position,
+            item_id=items[duty.item],
+            **{name: getattr(duty, name) for name in ("copy", "start", "end", "timing")},
+            effort=Fraction(duty.effort),
+            gift=not in_balance(then, duty),
+            allocated_to=holder,
+            person_id=holder,
+            status=Status.PLANNED,
+            cause=causes.get(str(position)),
+            revision=0,
+            changed_at=scope.now,
+        )
+        scope.add(row)
+    scope.session.expire(period, ["duties"])
+    days = edits.days_of(period)
+    for person in then.people:
+        since = cast.present.get(people[person.name], person)
+        planned, away = (edits.days_away(who, then.schedule, days) for who in (person, since))
+        attendee = Attendee(period_id=period.id, person_id=people[person.name])
+        attendee.presence = Presence(person.share, planned, away)
+        scope.session.add(attendee)

@@ -1,0 +1,124 @@
+"""Entering an amendment: the one place where a published duty changes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from sqlalchemy import or_, update
+
+from evenhand.solver.plan import Task, make_plan
+from evenhand.solver.problem import Guarantee
+from evenhand.solver.roster.opening import write_duties
+from evenhand.solver.roster.statement import write_span
+from evenhand.solver.rota import Chore, Status, as_it_stands
+from evenhand.store.database import Scope
+from evenhand.store.jobs import jobs
+from evenhand.store.jobs.tables import Job
+from evenhand.store.problems import links
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.rotas.books import openings, postings, seals
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import (
+    LIVE,
+    Action,
+    Amendment,
+    Offer,
+    OfferState,
+    Period,
+    StoredDuty,
+)
+
+
+class Holding(NamedTuple):
+    """All that an amendment can change about a duty."""
+
+    person_id: str | None
+    status: Status = Status.PLANNED
+
+
+def enter(
+    scope: Scope,
+    cast: Cast,
+    action: Action,
+    after: Mapping[StoredDuty, Holding],
+    description: str,
+    *,
+    undoes: Amendment | None = None,
+    exchange: str | None = None,
+) -> Amendment:
+    """Change these duties of one period, post what follows, certify it again, and tell people."""
+    period = next(iter(after)).period
+    people = {id_ for row, new in after.items() for id_ in (row.person_id, new.person_id) if id_}
+    amendment = Amendment(
+        period_id=period.id,
+        number=len(period.amendments) + 1,
+        action=action,
+        changes=[[row.position, new.person_id, new.status.value] for row, new in after.items()],
+        undoes=undoes and undoes.number,
+        description=description,
+        affects=sorted(people),
+        only_ticks=(undoes.action if undoes else action) is Action.DONE,
+        author=scope.actor.name,
+        exchange=exchange,
+    )
+    with seals.changing(scope, "period.amended", period.rota_id, period, change=description):
+        for row, new in after.items():
+            row.person_id, row.status = new
+            row.revision, row.changed_at = row.revision + 1, scope.now
+        postings.settle(scope, period, description)
+        if not amendment.only_ticks and period.job:
+            check = _certify_again(scope, cast, period, period.job)
+            amendment.job_id = check.id if check else None
+        scope.add(amendment)
+    cast.rota.forecast = None
+    _lapse_offers(scope, period.rota_id, [row.id for row in after])
+    if not amendment.only_ticks:
+        subject = f"A change to {cast.rota.problem.name}, {period.span.start:%d %B %Y}"
+        for participant in links.participants(scope, period.rota_id).values():
+            if participant.person_id in people:
+                links.notify(scope, participant, subject, description)
+    return amendment
+
+
+def _lapse_offers(scope: Scope, rota_id: str, duty_ids: list[str]) -> None:
+    touched = or_(Offer.duty_id.in_(duty_ids), Offer.in_return_id.in_(duty_ids))
+    live = update(Offer).where(Offer.rota_id == rota_id, Offer.state.in_(LIVE), touched)
+    scope.session.execute(live.values(state=OfferState.LAPSED))
+
+
+def _certify_again(scope: Scope, cast: Cast, period: Period, job: Job) -> Job | None:
+    left = [row for row in period.duties if row.status is not Status.SKIPPED]
+    if not any(row.person_id for row in left):
+        return None
+    guarantee = Guarantee((jobs.result_data(scope, job) or {})["guarantee"])
+    divided = jobs.frozen_problem(scope.session, job).problem
+    if divided.schedule:  # A roster is held to today's absences and rules, as its swaps are.
+        span = period.span
+        nearby = openings.nearby(scope, cast, span.start, span.end, without=period)
+        stated = {
+            **write_span(span),
+            "duties": write_duties(map(cast.duty, left)),
+            "earlier": write_duties(nearby),
+        }
+        given = {"kind": "amended", "amended": stated}
+        plan = make_plan(cast.problem, Task.CHECK, guarantee=guarantee)
+        return jobs.enqueue(
+            scope, job.problem, plan, jobs.next_turn(scope), given=given, period_id=period.id
+        )
+
+    people, items = cast.people_in(job.version), cast.items.names(job.version)
+    chores = [Chore(items[row.item_id], people[row.person_id]) for row in left if row.person_id]
+    if not (amended := as_it_stands(divided, chores)):
+        return None
+    problem, owners = amended
+    return jobs.enqueue(
+        scope,
+        job.problem,
+        make_plan(problem, Task.CHECK, guarantee=guarantee),
+        jobs.next_turn(scope),
+        version=job.version,
+        given={"owners": owners},
+        document=Frozen.of(problem).document,
+        period_id=period.id,
+    )

@@ -1,0 +1,53 @@
+"""Work that binds nobody: drafts and repairs.
+
+Workers do it as jobs, for the sake of the queue's turns, leases and limits. But such a job is not
+logged and leaves no record: it is deleted with the storing of its answer, which is thrown away if
+the rota has changed meanwhile.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from evenhand.solver.plan import Plan
+from evenhand.store.database import Scope, Store
+from evenhand.store.jobs import jobs, queue
+from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.tables import FORECAST, Job, Status
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import Rota
+from evenhand.store.rows import new_id
+
+
+def begin(scope: Scope, rota: Rota) -> None:
+    """Start a new round, in place of what is left of the last."""
+    rota.forecast = new_id()
+    stale = Job.problem_id == rota.id, Job.method == FORECAST, Job.status == Status.QUEUED
+    scope.session.execute(delete(Job).where(*stale))
+
+
+def ask(scope: Scope, rota: Rota, plan: Plan, kind: str, given: Mapping[str, Any]) -> None:
+    given = {**given, "kind": kind, "forecast": rota.forecast, "method": plan.method}
+    plan = replace(plan, method=FORECAST)
+    jobs.add(scope, rota.problem, plan, jobs.next_turn(scope), given=given)
+
+
+def under_way(scope: Scope, rota: Rota) -> bool:
+    unfinished = Job.problem_id == rota.id, Job.method == FORECAST, Job.finished_at.is_(None)
+    return not rota.forecast or bool(
+        scope.session.scalar(select(Job.id).where(*unfinished).limit(1))
+    )
+
+
+@contextmanager
+def answering(store: Store, work: Work) -> Iterator[tuple[Scope, Cast | None]]:
+    """End the job. There is no cast if its answer comes too late to be of use."""
+    with queue.owning(store, work.attempt) as (scope, job):
+        rota = scope.get(Rota, job.problem_id)
+        scope.session.delete(job)
+        yield scope, Cast.of(scope, rota) if rota.forecast == work.given["forecast"] else None

@@ -1,0 +1,134 @@
+"""Reading the books: which periods count, what they come to, and what the next one starts from."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy.orm import contains_eager
+
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.bookkeeping import Heading, Tally
+from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.opening import Opening, reach, turn_after
+from evenhand.solver.rota import Status
+from evenhand.solver.zones import zone
+from evenhand.store.database import Scope
+from evenhand.store.jobs.tables import Job, Verdict
+from evenhand.store.rotas.books import postings
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import CARRIED, Account, Period, PeriodState, Rota, StoredDuty
+
+PUBLISHED = Period.net.is_not(None)
+
+
+def awaiting_review(now: datetime) -> ColumnElement[bool]:
+    allocated = (Period.state == PeriodState.ALLOCATED) & ~PUBLISHED & (Period.end > now)
+    return allocated & Period.job.has(Job.review != Verdict.REJECTED)
+
+
+def counting(now: datetime) -> ColumnElement[bool]:
+    """A period counts once it is published, and while it still may be."""
+    return PUBLISHED | awaiting_review(now)
+
+
+def duties_where(rota: Rota, *conditions: ColumnElement[bool]) -> Select[StoredDuty]:
+    """The conditions may be on the duties' periods too."""
+    query = select(StoredDuty).join(Period).options(contains_eager(StoredDuty.period))
+    own = query.where(StoredDuty.rota_id == rota.id, *conditions)
+    return own.order_by(StoredDuty.start, Period.start, StoredDuty.position)
+
+
+def under_review(scope: Scope, rota: Rota) -> Sequence[Period]:
+    query = select(Period).where(Period.rota_id == rota.id, awaiting_review(scope.now))
+    return scope.session.scalars(query.order_by(Period.start)).all()
+
+
+def accounts(scope: Scope, rota: Rota, *, only_published: bool = False) -> dict[Heading, Tally]:
+    """What is posted, with what the periods that wait for review would post."""
+    rows = scope.session.scalars(select(Account).where(Account.rota_id == rota.id))
+    found = defaultdict(Tally, {account.heading: account.tally for account in rows})
+    for period in () if only_published else under_review(scope, rota):
+        for _, heading, tally in postings.worth(period):
+            found[heading] += tally
+    return dict(found)
+
+
+def opening(scope: Scope, cast: Cast, span: Span, without: Period | None = None) -> Opening:
+    """For a period with this span, in today's names. `without` is one that is to be done over."""
+    tallies = defaultdict(Tally, accounts(scope, cast.rota))
+    for _, heading, tally in postings.worth(without) if without else ():
+        tallies[heading] += -tally
+    balances, weekends = defaultdict[str, Fraction](Fraction), defaultdict[str, Fraction](Fraction)
+    copies: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
+        lambda: defaultdict(Fraction)
+    )
+    for heading, tally in tallies.items():
+        name = cast.people.latest[heading.person]
+        balances[name] += tally.effort
+        if heading.weekend:
+            weekends[name] += tally.effort
+        if heading.item != CARRIED:
+            copies[name][cast.items.latest[heading.item]] += tally.copies
+    return Opening(
+        dict(balances),
+        {name: dict(row) for name, row in copies.items()},
+        dict(weekends),
+        _latest(scope, cast, span),
+        _turns(scope, cast, span),
+        nearby(scope, cast, span.start, span.end, without),
+    )
+
+
+def nearby(
+    scope: Scope, cast: Cast, start: datetime, end: datetime, without: Period | None = None
+) -> tuple[Duty, ...]:
+    """The dated duties that people hold close enough to this time for a rule to see them."""
+    longest = max((w.minutes or 0 for item in cast.problem.items for w in item.when), default=0)
+    margin = reach(cast.problem)
+    query = duties_where(
+        cast.rota,
+        counting(scope.now),
+        StoredDuty.end >= start - margin,
+        StoredDuty.start <= end + margin + timedelta(minutes=longest),
+        StoredDuty.timing != Timing.PERIOD,
+        StoredDuty.status != Status.SKIPPED,
+        StoredDuty.person_id.is_not(None),
+    )
+    return tuple(
+        cast.duty(row) for row in scope.session.scalars(query) if row.period is not without
+    )
+
+
+def _latest(scope: Scope, cast: Cast, span: Span) -> dict[str, dict[str, datetime]]:
+    pair = StoredDuty.person_id, StoredDuty.item_id
+    query = select(*pair, func.max(StoredDuty.start)).join(Period).group_by(*pair)
+    earlier = query.where(
+        StoredDuty.rota_id == cast.rota.id,
+        counting(scope.now),
+        Period.start < span.start,
+        StoredDuty.status != Status.SKIPPED,
+    )
+    local = zone(cast.problem.schedule.timezone if cast.problem.schedule else "UTC")
+    found: dict[str, dict[str, datetime]] = {}
+    for person_id, item_id, start in scope.session.execute(earlier):
+        if name := cast.name(person_id):
+            found.setdefault(name, {})[cast.items.latest[item_id]] = start.astimezone(local)
+    return found
+
+
+def _turns(scope: Scope, cast: Cast, span: Span) -> dict[str, int]:
+    """Turns follow the duties as they were allocated: a swap does not change who is next."""
+    ids, turns = cast.items.ids(), {}
+    for item in cast.problem.items:
+        if len(item.to) > 1:
+            own = StoredDuty.item_id == ids[item.name], Period.start < span.start
+            query = duties_where(cast.rota, counting(scope.now), *own)
+            turn = 0
+            for taker in scope.session.scalars(query.with_only_columns(StoredDuty.allocated_to)):
+                turn = turn_after(item, turn, cast.name(taker)) if taker else turn
+            turns[item.name] = turn
+    return turns

@@ -1,0 +1,129 @@
+"""Periods worked out beyond the allocated ones. A draft binds nobody, and follows each edit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import islice, takewhile
+from typing import Any
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import undefer
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.recurrence import Span, spans
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.opening import Opening, read_duties, write_duties
+from evenhand.solver.roster.period import Period as Solved
+from evenhand.solver.roster.statement import write_span
+from evenhand.solver.rota import Policy
+from evenhand.store.database import Scope
+from evenhand.store.rotas import duties
+from evenhand.store.rotas.books import forecasts, openings
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.tables import Draft, Rota
+
+YEAR = timedelta(days=366)
+
+
+@dataclass(frozen=True)
+class DraftPeriod:
+    span: Span
+    duties: list[NamedDuty]
+    flag: str | None
+    stale: bool
+    """Whether the rota has changed since, so that a worker is about to do it again."""
+    figures: Mapping[str, Any]
+    """Its `certificate` and `balances`, as JSON."""
+
+
+def periods(scope: Scope, rota: Rota) -> list[DraftPeriod]:
+    cast, query = Cast.of(scope, rota), select(Draft).where(Draft.rota_id == rota.id)
+    rows = scope.session.scalars(query.options(undefer(Draft.figures)).order_by(Draft.start))
+    return [
+        DraftPeriod(
+            row.span,
+            duties.of_draft(cast, row),
+            row.flag,
+            row.forecast != rota.forecast,
+            row.figures,
+        )
+        for row in rows
+    ]
+
+
+def updating(scope: Scope, rota: Rota) -> bool:
+    """Whether drafts or repairs are still being worked out."""
+    return forecasts.under_way(scope, rota)
+
+
+def within_a_year(coming: Iterable[Span], most: int) -> list[Span]:
+    found = list(islice(coming, most))
+    return list(takewhile(lambda span: span.start < found[0].start + YEAR, found))
+
+
+def ask(scope: Scope, cast: Cast, coming: Iterable[Span]) -> None:
+    """Have the first draft worked out. Storing each one asks for the next."""
+    rota = cast.rota
+    wanted = within_a_year(coming, rota.draft_periods)
+    starts = {span.start.timestamp() for span in wanted}
+    for row in scope.session.scalars(select(Draft).where(Draft.rota_id == rota.id)).all():
+        if row.start.timestamp() not in starts:
+            scope.session.delete(row)
+    if wanted:
+        _ask_next(scope, cast, wanted[0], openings.opening(scope, cast, wanted[0]), len(wanted) - 1)
+
+
+def store(
+    scope: Scope,
+    cast: Cast,
+    solved: Solved,
+    causes: Mapping[str, str],
+    figures: Mapping[str, Any],
+    left: int,
+) -> None:
+    """Keep a worker's draft, and ask for the one after it if any are `left`."""
+    rota, span = cast.rota, solved.span
+    same = select(Draft).where(Draft.rota_id == rota.id, Draft.start == span.start)
+    row = scope.session.scalar(same) or Draft(rota_id=rota.id, start=span.start)
+    row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), solved.flag or None
+    row.forecast = rota.forecast or ""
+    row.duties = [
+        duty | {"cause": causes.get(str(position))}
+        for position, duty in enumerate(write_duties(map(cast.by_ids, solved.duties)))
+    ]
+    row.figures = {name: figures[name] for name in ("certificate", "balances")}
+    scope.add(row)
+    schedule = cast.problem.schedule
+    if left and schedule and (after := next(spans(schedule, after=span.end), None)):
+        _ask_next(scope, cast, after, solved.closing, left - 1)
+
+
+def drafted(scope: Scope, cast: Cast, span: Span) -> Sequence[Duty]:
+    """The duties that drafts have for this time, under today's names."""
+    near = Draft.rota_id == cast.rota.id, Draft.start < span.end, Draft.end > span.start
+    found = (
+        d
+        for data in scope.session.scalars(select(Draft.duties).where(*near))
+        for d in read_duties(data)
+    )
+    return [cast.named(duty) for duty in found if duty.person in cast.present]
+
+
+def forget(scope: Scope, rota: Rota, before: datetime) -> None:
+    scope.session.execute(delete(Draft).where(Draft.rota_id == rota.id, Draft.start < before))
+
+
+def _ask_next(scope: Scope, cast: Cast, span: Span, opening: Opening, left: int) -> None:
+    try:
+        plan = cast.rota.policy.plan(cast.problem)
+    except BadInput:
+        plan = Policy.CARRY_OVER.plan(cast.problem)
+    period = {
+        **write_span(span),
+        "opening": opening.to_dict(),
+        "draft": write_duties(drafted(scope, cast, span)),
+    }
+    forecasts.ask(scope, cast.rota, plan, "draft", {"period": period, "left": left})

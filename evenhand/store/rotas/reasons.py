@@ -1,0 +1,43 @@
+"""Why a duty is with the person who has it."""
+
+from __future__ import annotations
+
+from sqlalchemy import select
+
+from evenhand.solver.plan import Task
+from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.period import Period as Solved
+from evenhand.solver.roster.reasons import why_me
+from evenhand.store.database import Scope
+from evenhand.store.jobs.tables import Job
+from evenhand.store.problems import problems
+from evenhand.store.rotas import amendments
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.tables import Action, StoredDuty
+
+
+def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
+    """A sentence, from what was known at the allocation. Only `to_them` speaks of a ranking."""
+    row = scope.get(StoredDuty, duty_id)
+    period, cast = row.period, Cast.of(scope, row.rota_id)
+    if row.person_id is None and row.cause:
+        return row.cause
+    for amendment in amendments.in_force(period):
+        if amendment.action is Action.SWAP and row.position in amendment.positions:
+            return f"It changed hands after the allocation. {amendment.description}"
+
+    job = scope.get(Job, period.job_id or "")
+    if job.task is not Task.SOLVE:
+        how = "the period's lottery" if job.task is Task.LOTTERY else "the rota's costs"
+        return f"Of the ways to divide this period by everyone's shares, {how} chose this one."
+    given = scope.session.scalar(select(Job.given).where(Job.id == job.id)) or {}
+    opening = Opening.from_dict(given["period"]["opening"]) if "period" in given else Opening()
+    people, items = cast.people.names(job.version), cast.items.names(job.version)
+    allocated = tuple(
+        other.as_duty(items[other.item_id], people.get(other.allocated_to or ""))
+        for other in period.duties
+    )
+    then = problems.version(scope, job.problem, job.version).problem
+    return why_me(
+        Solved(then, period.span, opening, allocated), allocated[row.position], to_them=to_them
+    )

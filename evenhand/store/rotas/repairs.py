@@ -1,0 +1,172 @@
+"""The fewest changes that mend a published period after an absence.
+
+A worker finds them unasked. They take effect only if an organiser accepts them.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sqlalchemy import delete, select
+
+from evenhand.solver.errors import BadInput
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.opening import write_duties
+from evenhand.solver.roster.statement import write_span
+from evenhand.solver.rota import Policy, Status
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.errors import Conflict
+from evenhand.store.rotas import amendments, duties, swaps
+from evenhand.store.rotas.books import forecasts, openings
+from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota
+
+_STALE = "The rota has changed since this repair was worked out. A new one will follow if needed."
+
+
+@dataclass(frozen=True)
+class Move:
+    duty: NamedDuty
+    to: str | None
+    """None if nobody can take it, for the reason in `cause`."""
+    cause: str | None
+
+
+@dataclass(frozen=True)
+class Proposal:
+    id: str
+    period: Period
+    moves: list[Move]
+
+    @property
+    def gains(self) -> dict[str, Fraction]:
+        """By name, the effort that each person takes on, or below zero is relieved of."""
+        gains: defaultdict[str | None, Fraction] = defaultdict(Fraction)
+        for move in self.moves:
+            gains[move.duty.person] -= move.duty.effort
+            gains[move.to] += move.duty.effort
+        return {name: effort for name, effort in gains.items() if name}
+
+
+def offered(scope: Scope, rota: Rota) -> list[Proposal]:
+    query = select(Repair).join(Period).where(Repair.rota_id == rota.id, ~Repair.dismissed)
+    rows = scope.session.scalars(query.where(Period.end > scope.now).order_by(Period.start)).all()
+    cast = Cast.of(scope, rota) if rows else None
+    return [_proposal(scope, cast, row) for row in rows if cast and _still_fits(scope, cast, row)]
+
+
+def accept(scope: Scope, repair_id: str) -> Amendment:
+    repair = scope.get(Repair, repair_id)
+    scope.require(Role.ORGANISER)
+    cast, rows = Cast.of(scope, repair.rota_id), repair.period.duties
+    moves = {rows[position]: taker for position, _, taker, _ in repair.moves}
+    if not _still_fits(scope, cast, repair) or swaps.breaches(scope, cast, moves):
+        raise Conflict(_STALE)
+    for position, _, taker, cause in repair.moves:
+        rows[position].cause = rows[position].cause if taker else cause
+    scope.session.delete(repair)
+    return amendments.hand_over(scope, cast, moves, "A repair:")[0]
+
+
+def dismiss(scope: Scope, repair_id: str) -> None:
+    """The same moves are not offered again."""
+    repair = scope.get(Repair, repair_id)
+    scope.require(Role.ORGANISER)
+    repair.dismissed = True
+    scope.log("repair.dismissed", repair.period_id, rota=repair.rota_id)
+
+
+def ask(scope: Scope, cast: Cast) -> None:
+    """Have a repair worked out for each period that has a duty which is open or cannot be done."""
+    rota, wanted = cast.rota, []
+    current = select(Period).where(
+        Period.rota_id == rota.id, openings.PUBLISHED, Period.end > scope.now
+    )
+    for period in scope.session.scalars(current.order_by(Period.start)).all():
+        held = [
+            d for d in duties.named(scope, cast, period.duties) if d.status is not Status.SKIPPED
+        ]
+        left = [d for d in held if d.status.open and d.end > scope.now]
+        unbegun = {
+            d.position for d in left if not duties.has_closed(period.duties[d.position], scope.now)
+        }
+        broken = {
+            d.position for d in left if d.mark or (d.person is None and d.position in unbegun)
+        }
+        if broken:
+            # What people have swapped among themselves is theirs to keep.
+            movable = {
+                n for n in unbegun if period.duties[n].person_id == period.duties[n].allocated_to
+            }
+            _ask_for(scope, cast, period, held, broken, movable)
+            wanted.append(period.id)
+    scope.session.execute(
+        delete(Repair).where(Repair.rota_id == rota.id, Repair.period_id.not_in(wanted))
+    )
+
+
+def store(
+    scope: Scope, cast: Cast, period_id: str, mended: Sequence[Duty], causes: Mapping[str, str]
+) -> None:
+    """Keep the differences between a worker's duties and the period's own."""
+    rows = {row.by_ids.slot: row for row in scope.get(Period, period_id).duties}
+    moves = [
+        [row.position, row.person_id, duty.person, causes.get(str(n))]
+        for n, duty in enumerate(map(cast.by_ids, mended))
+        if (row := rows[duty.slot]).person_id != duty.person
+    ]
+    earlier = scope.session.scalar(select(Repair).where(Repair.period_id == period_id))
+    if earlier and earlier.moves == moves:
+        return
+    # Other moves get another id, so that nobody accepts what they have not seen.
+    scope.session.execute(delete(Repair).where(Repair.period_id == period_id))
+    if moves:
+        scope.add(Repair(rota_id=cast.rota.id, period_id=period_id, moves=moves, dismissed=False))
+
+
+def _ask_for(
+    scope: Scope,
+    cast: Cast,
+    period: Period,
+    held: list[NamedDuty],
+    broken: set[int],
+    movable: set[int],
+) -> None:
+    try:
+        plan = Policy.CARRY_OVER.plan(cast.problem)
+    except BadInput:
+        return
+    span = period.span
+    given = {
+        "period": {
+            "id": period.id,
+            **write_span(span),
+            "opening": openings.opening(scope, cast, span, without=period).to_dict(),
+            "draft": write_duties(held),
+        },
+        "broken": [n for n, duty in enumerate(held) if duty.position in broken],
+        "movable": [n for n, duty in enumerate(held) if duty.position in broken | movable],
+    }
+    forecasts.ask(scope, cast.rota, plan, "repair", given)
+
+
+def _still_fits(scope: Scope, cast: Cast, repair: Repair) -> bool:
+    moves = ((repair.period.duties[n], holder, taker) for n, holder, taker, _ in repair.moves)
+    return all(
+        row.person_id == holder
+        and row.status.open
+        and row.end > scope.now
+        and taker in (None, *cast.present)
+        for row, holder, taker in moves
+    )
+
+
+def _proposal(scope: Scope, cast: Cast, repair: Repair) -> Proposal:
+    named = duties.named(scope, cast, (repair.period.duties[move[0]] for move in repair.moves))
+    pairs = zip(named, repair.moves, strict=True)
+    return Proposal(repair.id, repair.period, [Move(d, cast.name(m[2]), m[3]) for d, m in pairs])

@@ -1,0 +1,174 @@
+"""What a published period posts to the ledger, and what an absence, a swap or a skip corrects.
+
+There is one rule. A period is worth what its duties, as they now stand, earn and owe; whatever
+differs from what it has posted so far is posted as a correction. Only work that is credited falls
+due, so a period's postings always sum to zero.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+from evenhand.solver.problem import Amount
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.rota import Status
+
+
+@dataclass(frozen=True)
+class Presence:
+    """One person's part in one period. The sets are of days on which they are not there."""
+
+    share: Fraction
+    planned: frozenset[date] = frozenset()
+    """As was known when the period was allocated."""
+    away: frozenset[date] = frozenset()
+    backdated: frozenset[date] = frozenset()
+    """Those of `away` that were told only after the period had ended."""
+
+    def told(self, away: frozenset[date], *, over: bool) -> Presence:
+        """With these days away. Once the period is over, only backdating can be taken back.
+
+        So clearing old absences out of a document moves no balance.
+        """
+        if not over:
+            return replace(self, away=away)
+        known = self.away - self.backdated
+        return replace(self, away=known | away, backdated=away - known)
+
+    def now(self, duty: Duty) -> Fraction:
+        return _part(duty, self.away)
+
+    def as_planned(self, duty: Duty) -> Fraction:
+        return _part(duty, self.planned)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A duty, and what became of it."""
+
+    duty: Duty
+    status: Status = Status.PLANNED
+
+
+class PostingKind(StrEnum):
+    DUE = "due"
+    DONE = "done"
+    CORRECTION = "correction"
+
+
+class Heading(NamedTuple):
+    person: str
+    item: str
+    weekend: bool = False
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Above zero is work done, and below it work due."""
+
+    copies: Fraction = Fraction(0)
+    effort: Fraction = Fraction(0)
+
+    def __add__(self, other: Tally) -> Tally:
+        return Tally(self.copies + other.copies, self.effort + other.effort)
+
+    def __neg__(self) -> Tally:
+        return Tally(-self.copies, -self.effort)
+
+    def __bool__(self) -> bool:
+        return bool(self.copies or self.effort)
+
+
+class Movement(NamedTuple):
+    kind: PostingKind
+    heading: Heading
+    tally: Tally
+
+
+def credit(outcome: Outcome, holder: Presence | None) -> Fraction:
+    """How much of a duty counts as done by the person who has it.
+
+    One that nobody has ticked is taken as done, so that a rota needs no ticking off; but only as
+    far as its holder was there for it as planned. A late absence therefore shrinks credit along
+    with what is due, and cannot turn a debt into a lead.
+    """
+    duty = outcome.duty
+    if duty.person is None or outcome.status in (Status.SKIPPED, Status.UNDONE):
+        return Fraction(0)
+    if outcome.status is Status.DONE or holder is None:
+        return Fraction(1)
+    now, planned = holder.now(duty), holder.as_planned(duty)
+    return now / planned if now < planned else Fraction(bool(now))
+
+
+def dues(duty: Duty, people: Mapping[str, Presence]) -> dict[str, Fraction]:
+    """Each person's part of a duty. If it turns out that nobody is there, the parts as planned."""
+    for there in (Presence.now, Presence.as_planned):
+        weights = {name: person.share * there(person, duty) for name, person in people.items()}
+        if whole := sum(weights.values()):
+            return {name: weight / whole for name, weight in weights.items() if weight}
+    return {}
+
+
+def worth(outcomes: Iterable[Outcome], people: Mapping[str, Presence]) -> list[Movement]:
+    """What a period posts when it is published."""
+    totals: defaultdict[tuple[PostingKind, Heading], Tally] = defaultdict(Tally)
+    for kind, heading, tally in _movements(outcomes, people):
+        totals[kind, heading] += tally
+    return [Movement(*key, tally) for key, tally in totals.items()]
+
+
+def corrections(posted: Iterable[Movement], wanted: Iterable[Movement]) -> list[Movement]:
+    """What has to be posted on top of `posted` to come to `wanted`."""
+    short: defaultdict[Heading, Tally] = defaultdict(Tally)
+    for _, heading, tally in wanted:
+        short[heading] += tally
+    for _, heading, tally in posted:
+        short[heading] += -tally
+    return [Movement(PostingKind.CORRECTION, *entry) for entry in short.items() if entry[1]]
+
+
+def net(movements: Iterable[Movement]) -> dict[str, Fraction]:
+    """What these add to each person's balance."""
+    totals: defaultdict[str, Fraction] = defaultdict(Fraction)
+    for _, heading, tally in movements:
+        totals[heading.person] += tally.effort
+    return dict(totals)
+
+
+def _movements(outcomes: Iterable[Outcome], people: Mapping[str, Presence]) -> Iterator[Movement]:
+    alike: defaultdict[Duty, defaultdict[str, Fraction]] = defaultdict(
+        lambda: defaultdict(Fraction)
+    )
+    for outcome in outcomes:
+        holder = outcome.duty.person or ""
+        if part := credit(outcome, people.get(holder)):
+            alike[replace(outcome.duty, person=None, copy=0)][holder] += part
+    shared: dict[tuple[bool, date, date], dict[str, Fraction]] = {}
+    for duty, doers in alike.items():
+        if (days := (duty.dated, duty.day, duty.last_day)) not in shared:
+            shared[days] = dues(duty, people)
+        done = sum(doers.values())
+        for person, copies in doers.items() if shared[days] else ():
+            yield _movement(PostingKind.DONE, person, duty, copies)
+        for person, part in shared[days].items():
+            yield _movement(PostingKind.DUE, person, duty, -part * done)
+
+
+def _movement(kind: PostingKind, person: str, duty: Duty, copies: Amount) -> Movement:
+    tally = Tally(Fraction(copies), Fraction(copies * duty.effort))
+    return Movement(kind, Heading(person, duty.item, duty.at_weekend), tally)
+
+
+def _part(duty: Duty, away: frozenset[date]) -> Fraction:
+    """1 or 0 for a dated duty. For another, the part of its days that are not among these."""
+    if not away:
+        return Fraction(1)
+    there = [day not in away for day in duty.days]
+    return Fraction(all(there)) if duty.dated else Fraction(sum(there), len(there))

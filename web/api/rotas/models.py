@@ -1,0 +1,40 @@
+"""What the routes of rotas share."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from evenhand.solver.problem import plain
+from evenhand.solver.roster.duties import Timing
+from evenhand.solver.rota import Status
+from evenhand.web.api.access import api_blueprint
+from evenhand.web.api.models import Answer
+
+blueprint = api_blueprint("Rotas")
+
+Exact = Annotated[str, BeforeValidator(str)]
+Effort = Annotated[int | float, BeforeValidator(lambda effort: plain(Fraction(effort)))]
+
+
+class DutyDetail(Answer):
+    id: str | None = Field(description="`null` in a draft.")
+    period_id: str | None
+    position: int = Field(description="Its place in its period, by which an amendment names it.")
+    item: str
+    person: str | None = Field(description="`null` if it is open.")
+    start: datetime
+    end: datetime
+    timing: Timing
+    effort: Effort
+    status: Status
+    cause: str | None = Field(description="Why it is open.")
+    mark: str = Field(description="Why its person may not do it, such as `Away`; or empty.")
+    published: bool
+
+
+class Duties(Answer):
+    duties: list[DutyDetail]

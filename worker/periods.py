@@ -1,0 +1,124 @@
+"""The jobs of a rota: allocating a period, certifying it as amended, drafts and repairs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from evenhand.solver.algorithms.methods import allocate
+from evenhand.solver.algorithms.rota import solve_period
+from evenhand.solver.errors import EvenhandError, NoFairAllocation
+from evenhand.solver.plan import Task
+from evenhand.solver.result import Result
+from evenhand.solver.roster.causes import why_open
+from evenhand.solver.roster.opening import Opening, read_duties
+from evenhand.solver.roster.period import Period, PeriodRequest
+from evenhand.solver.roster.result import RosterResult
+from evenhand.solver.roster.statement import handed_out, period_member, read_span
+from evenhand.solver.rota import period_problem
+from evenhand.store.database import Store
+from evenhand.store.jobs import jobs
+from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.tables import Job
+from evenhand.store.problems import problems
+from evenhand.store.rotas import drafts, repairs
+from evenhand.store.rotas.books import forecasts
+from evenhand.worker import allocating
+
+
+def allocate_period(store: Store, work: Work) -> str:
+    """By whichever policy. Its record holds the duties, and the balances before and after."""
+    request, divided = _request(store, work), allocating.problem_of(work)
+    opened = None
+    if work.plan.task is Task.LOTTERY:
+        if (drawn := allocating.drawn(store, work)) is None:
+            return "is waiting"
+        result, opened = drawn
+        period = _period_of(request, result)
+    elif work.plan.task is Task.OPTIMISE:
+        period = _period_of(request, result := allocate(divided, work.plan))
+    else:
+        period = solve_period(request)
+        result = RosterResult.of(period, work.plan.method)
+        if divided.schedule is None:  # A plain division, of which every copy has to be given out.
+            if period.open:
+                raise NoFairAllocation(" ".join(period.notes) or period.flag)
+            result = Result(
+                divided, result.method, result.guarantee, result.owners, notes=result.notes
+            )
+    stated = work.given["period"]
+    member = period_member(period, stated["id"], stated["previous"]) | {"causes": _causes(period)}
+    return allocating.succeed(store, work, result, opened, member)
+
+
+def certify_amended(store: Store, work: Work) -> str:
+    problem, stated = allocating.problem_of(work), work.given["amended"]
+    opening, duties = Opening(nearby=read_duties(stated["earlier"])), read_duties(stated["duties"])
+    period = Period(problem, read_span(stated), opening, duties, work.plan.guarantee)
+    return allocating.succeed(store, work, RosterResult.of(period, work.plan.method))
+
+
+def draft(store: Store, work: Work) -> str:
+    request = _request(store, work)
+    try:
+        present = period_problem(request.problem, request.span)
+        if work.plan.task is Task.OPTIMISE and present:
+            plan = replace(work.plan, method=work.given["method"])
+            period = _period_of(request, allocate(present, plan))
+        else:
+            period = solve_period(request)
+    except EvenhandError as error:
+        period = Period(request.problem, request.span, request.opening, (), notes=(str(error),))
+    causes, figures = _causes(period), period.to_dict()
+    with forecasts.answering(store, work) as (scope, cast):
+        if cast:
+            drafts.store(scope, cast, period, causes, figures, work.given["left"])
+    return "succeeded"
+
+
+def repair(store: Store, work: Work) -> str:
+    """Move only the duties that have to move, unless moving others leaves fewer open."""
+    request = _request(store, work)
+    held = request.previous
+
+    def moving(positions: set[int]) -> Period:
+        pinned = tuple(duty for n, duty in enumerate(held) if n not in positions)
+        return solve_period(replace(request, stated=held, pinned=pinned))
+
+    broken, movable = set(work.given["broken"]), set(work.given["movable"])
+    try:
+        period = moving(broken)
+        if broken != movable and any(period.duties[n].person is None for n in broken):
+            period = min(period, moving(movable), key=lambda tried: len(tried.open))
+    except EvenhandError:
+        period = Period(request.problem, request.span, request.opening, held)
+    causes = _causes(period)
+    with forecasts.answering(store, work) as (scope, cast):
+        if cast:
+            repairs.store(scope, cast, work.given["period"]["id"], period.duties, causes)
+    return "succeeded"
+
+
+def _request(store: Store, work: Work) -> PeriodRequest:
+    problem, stated = work.frozen.problem, work.given["period"]
+    if problem.schedule is None:  # The job's own document is of this period alone.
+        with store.session() as session:
+            job = session.get_one(Job, work.attempt.job_id)
+            problem = problems.stored_version(session, job.problem_id, job.version).problem
+    return PeriodRequest(
+        jobs.with_ties(problem, work.given),
+        read_span(stated),
+        Opening.from_dict(stated["opening"]),
+        previous=read_duties(stated["draft"]),
+        time_limit=work.plan.time_limit,
+    )
+
+
+def _period_of(request: PeriodRequest, result: Result) -> Period:
+    duties = handed_out(request.duties, result.allocation)
+    return Period(request.problem, request.span, request.opening, duties, result.guarantee)
+
+
+def _causes(period: Period) -> dict[str, str]:
+    """By their positions, why duties are open."""
+    found = enumerate(period.duties)
+    return {str(n): why_open(period, duty) for n, duty in found if duty.person is None}
