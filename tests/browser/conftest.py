@@ -68,12 +68,13 @@ class Site:
         return page
 
     def inspect(self, page, name):
-        """At both widths: no serious fault of accessibility, and no sideways scrolling."""
+        """At both widths: no fault that axe can find, and no sideways scrolling."""
         # A page's text can be found before its styles arrive, and an unstyled table is too wide.
         page.wait_for_load_state()
         original = page.viewport_size
         for viewport in (PHONE, DESKTOP):
             page.set_viewport_size(viewport)
+            page.evaluate("scrollTo(0, 0)")
             if folder := os.environ.get("EVENHAND_TEST_SCREENSHOTS"):
                 page.screenshot(
                     path=Path(folder) / f"{name}-{viewport['width']}.png", full_page=True
@@ -86,16 +87,20 @@ class Site:
                 .response["violations"]
             )
             self.complaints += [
-                f"{name}: {fault['id']} at {fault['nodes'][0]['html']}"
-                for fault in found
-                if fault["impact"] in ("serious", "critical")
+                f"{name}: {fault['id']} at {fault['nodes'][0]['html']}" for fault in found
             ]
         page.set_viewport_size(original)
 
 
 @pytest.fixture
-def site(tmp_path, chromium):
-    with Installation(tmp_path, web_processes=1) as installation:
+def site_settings():
+    """Override this for an installation with more."""
+    return {}
+
+
+@pytest.fixture
+def site(tmp_path, chromium, site_settings):
+    with Installation(tmp_path, web_processes=1, **site_settings) as installation:
         installation.serve()
         site = Site(installation, chromium)
         yield site

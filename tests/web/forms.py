@@ -20,8 +20,8 @@ class _Fields(HTMLParser):
         elif tag == "datalist":
             self._select = None
         elif tag == "option" and self._select:
-            if "selected" in given or self._select not in self.found:
-                self.found[self._select] = [given["value"]]
+            first = self.found.setdefault(self._select, [given["value"]])
+            self.found[self._select] = [given["value"]] if "selected" in given else first
 
 
 def filled(response):

@@ -47,3 +47,4 @@ def install(app: Flask) -> None:
     # These pages use no cookie. Their address is the secret that a forger would need.
     app.register_blueprint(csrf.exempt(participant.blueprint))
     app.register_blueprint(csrf.exempt(review.public))
+    app.register_blueprint(rotas.sharing.public)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -15,6 +15,8 @@ from evenhand.solver import phrases
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster import words as roster_words
+from evenhand.solver.roster.duties import Duty
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
 from evenhand.web.pages import schedule_form
@@ -36,6 +38,8 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(may=may, fault_at=fault_at, form_key=form_key, words=words)
     app.jinja_env.globals.update(patterns=patterns, sentences=sentences)
     app.jinja_env.globals.update(time_zones=time_zones, custom_schedule=schedule_form.custom_row)
+    app.jinja_env.globals.update(balance=roster_words.balance, effort=roster_words.effort)
+    app.jinja_env.filters.update(day=day, timed=timed, named=roster_words.named)
     said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
     for function in (*said, bundle, when, dates, money, signed, purpose, ranking, long_number):
         app.add_template_filter(function)
@@ -70,6 +74,19 @@ def dates(span: Span) -> str:
         return f"{first:%a} {first.day} {span.start:%b %Y, %H:%M}"
     month = "–" if first.replace(day=1) == last.replace(day=1) else f" {first:%b} – "
     return f"{first.day}{month}{last.day} {last:%b %Y}"
+
+
+def day(when: date, today: date | None = None) -> str:
+    """`Mon 4 Jan`, or `today` or `tomorrow` where it is known which day it is."""
+    near = {today: "today", today + timedelta(1): "tomorrow"} if today else {}
+    return near.get(when) or roster_words.day(when)
+
+
+def timed(duty: Duty) -> str:
+    """`Mon 4 Jan, 15:30–18:30`, or `Any time, 4–10 Jan 2027`."""
+    if not duty.dated:
+        return f"Any time, {dates(Span(duty.start, duty.end))}"
+    return f"{day(duty.day)}, {roster_words.hours_of(duty) or 'any time'}"
 
 
 def money(amount: Decimal) -> str:

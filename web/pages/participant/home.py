@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
-
 from flask import Response, g, render_template
 
 from evenhand.solver.certificate import NOT_PROMISED
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, reviews
-from evenhand.store.problems import links, participation
-from evenhand.store.rotas import duties, ledgers
+from evenhand.store.problems import participation
 from evenhand.store.rotas.tables import Rota
-from evenhand.web.context import reading, root_url
+from evenhand.web.context import reading
 from evenhand.web.pages.fate import Fate
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.participant.own_part import OwnPart
+from evenhand.web.pages.participant.rota import OwnRota, typed_days
 
 
 @blueprint.get("/p/<link>")
-def home(link: str, **_: str) -> str:
+def home(link: str, **_: object) -> str:
     with reading() as scope:
         row, problem, person = participation.standing(scope, g.participant)
         every_draw, rota = draws.of_problem(scope, row.id), scope.find(Rota, row.id)
         # The latest draw is shown whole, unless it is only one period of a rota.
         latest = [draw.job for draw in every_draw if not draw.job.period_id][-1:]
         shown = dict.fromkeys(filter(None, [reviews.published(scope, row.id), *latest]))
-        ledger = ledgers.ledger(scope, rota, problem, only_published=True) if rota else None
         return render_template(
             "participant/home.html",
             link=link,
@@ -41,10 +38,8 @@ def home(link: str, **_: str) -> str:
             not_promised=NOT_PROMISED,
             now=scope.now,
             rota=rota,
-            duties=duties.duties(scope, g.participant, back=timedelta(days=7)),
-            balance=ledger.total(person.name) if ledger else None,
-            today=participation.today(scope, problem) if problem.schedule else None,
-            feed=f"{root_url()}/feed/{links.secret(scope.store, g.participant, 'feed')}.ics",
+            own=OwnRota.of(scope, rota, problem, g.participant) if rota else None,
+            typed_days=typed_days(),
         )
 
 

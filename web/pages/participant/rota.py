@@ -1,46 +1,135 @@
-"""A participant's absences, ticks and calendar feed."""
+"""A participant's part in a rota: what their own page shows, and the group's calendar."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from fractions import Fraction
 
-from flask import Response, g
+from flask import Response, g, render_template, request, url_for
 
-from evenhand.formats.fields import read_date
-from evenhand.solver.problem import Absence
-from evenhand.store.problems import participation
-from evenhand.store.rotas import amendments, duties
-from evenhand.store.rotas.tables import Action
-from evenhand.web.context import reading, writing
-from evenhand.web.pages import forms
-from evenhand.web.pages.forms import field, go, or_again
-from evenhand.web.pages.participant.home import home
+from evenhand.solver.problem import Problem
+from evenhand.store.database import Scope
+from evenhand.store.errors import NotFound
+from evenhand.store.problems import links, participation
+from evenhand.store.problems.tables import Participant
+from evenhand.store.rotas import absences, amendments, duties, feeds, ledgers, offers, rotas, swaps
+from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.offers import NamedOffer
+from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota
+from evenhand.web.context import reading, root_url
+from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
+from evenhand.web.pages.rotas.todo import AHEAD
+from evenhand.web.pages.rotas.view import Calendar
+
+_BACK = timedelta(days=7)
 
 
-@blueprint.post("/p/<link>/absences")
-@or_again(home)
-def change_absence(link: str) -> Any:
-    absence = Absence(forms.read("from", read_date), forms.read("until", read_date))
-    change = participation.remove_absence if field("remove") else participation.add_absence
-    with writing() as scope:
-        change(scope, g.participant, absence)
-    return go("participant.home", link=link, saved="absence")
+@dataclass(frozen=True)
+class OwnRota:
+    rota: Rota
+    today: date
+    past: Sequence[NamedDuty]
+    coming: Sequence[NamedDuty]
+    drafted: Sequence[NamedDuty]
+    unclaimed: Sequence[NamedDuty]
+    offers: Sequence[NamedOffer]
+    changes: Sequence[Amendment]
+    """Recent changes that affect them, the latest first."""
+    failed: Sequence[Period]
+    ticks: dict[tuple[str, int], int]
+    """For the period and position of each duty that is marked done, the amendment that did so."""
+    tickable: set[tuple[str, int]]
+    absences: Sequence[WaitingAbsence]
+    balance: Fraction
+    feed: str
+
+    @classmethod
+    def of(cls, scope: Scope, rota: Rota, problem: Problem, me: Participant) -> OwnRota:
+        now, periods = scope.now, rotas.history(scope, rota, scope.now - _BACK)
+        every = duties.between(scope, rota, now - _BACK, now + AHEAD, drafts=True)
+        own = [duty for duty in every if duty.person_id == me.person_id]
+        unheld = [d for d in every if d.published and not d.person and is_movable(d, now)]
+        live = offers.listing(scope, rota, me.person_id)
+        claimed = {offer.duty.id for offer in live}
+
+        def can_take(duty: NamedDuty) -> bool:
+            return me.person_id in dict(swaps.takers(scope, str(duty.id)))
+
+        changes = [a for period in periods for a in period.changes if me.person_id in a.affects]
+        return cls(
+            rota=rota,
+            today=participation.today(scope, problem),
+            past=[duty for duty in own if duty.published and duty.end <= now],
+            coming=[duty for duty in own if duty.published and duty.end > now],
+            drafted=[duty for duty in own if duty.draft],
+            unclaimed=[d for d in unheld if d.id not in claimed and can_take(d)],
+            offers=[
+                o for o in live if o.taker_id or o.giver_id == me.person_id or can_take(o.duty)
+            ],
+            changes=sorted(
+                (change for change in changes if change.created_at > now - _BACK),
+                key=lambda change: change.created_at,
+                reverse=True,
+            ),
+            failed=[period for period in periods if period.state is PeriodState.FAILED],
+            ticks={
+                (period.id, position): amendment.number
+                for period in periods
+                for amendment in amendments.undoable(period)
+                if amendment.action is Action.DONE
+                for position in amendment.positions
+            },
+            tickable={
+                (period.id, duty.position)
+                for period in periods
+                for duty in own
+                if duty.period_id == period.id and duties.can_be_ticked(duty, period, now)
+            },
+            absences=absences.waiting(scope, rota, me.person_id),
+            balance=ledgers.balances(scope, rota, only_published=True).get(
+                me.person_id, Fraction()
+            ),
+            feed=f"{root_url()}/feed/{links.secret(scope.store, me, 'feed')}.ics",
+        )
 
 
-@blueprint.post("/p/<link>/periods/<period_id>")
-@or_again(home)
-def tick(link: str, period_id: str) -> Any:
-    chore, amendment = forms.optional_whole("chore"), forms.optional_whole("amendment")
-    change = amendments.Change(
-        Action.UNDO if amendment else Action.DONE, chore, amendment=amendment
+def is_movable(duty: NamedDuty, now: datetime) -> bool:
+    return duty.status.open and not duties.has_closed(duty, now)
+
+
+def typed_days() -> Row:
+    """The controls for days on which they are not free: as posted, or else blank."""
+    return next(iter(Row.posted(request.form).rows("unavailable")), Row.of(repeat="weekly"))
+
+
+@blueprint.get("/p/<link>/calendar")
+def group(link: str) -> str:
+    return render_template("participant/group.html", link=link, calendar=_calendar(link))
+
+
+@blueprint.get("/p/<link>/sheet")
+def sheet(link: str) -> str:
+    return render_template(
+        "rotas/sheet.html", link=link, calendar=_calendar(link), back="participant.group"
     )
-    with writing() as scope:
-        amendments.amend(scope, period_id, change, by=g.participant)
-    return go("participant.home", link=link, _anchor=f"period-{period_id}")
+
+
+def _calendar(link: str) -> Calendar:
+    def page_of(duty: NamedDuty) -> str | None:
+        return url_for("participant.duty", link=link, duty_id=duty.id) if duty.id else None
+
+    with reading() as scope:
+        rota = scope.get(Rota, g.participant.problem_id)
+        if not rota.members_see_group:
+            raise NotFound("The organiser has not shared the whole calendar.")
+        return Calendar.asked(scope, rota, page_of)
 
 
 @blueprint.get("/feed/<feed>.ics")
 def calendar(feed: str) -> Response:
     with reading() as scope:
-        return Response(duties.calendar(scope, g.participant), mimetype="text/calendar")
+        return Response(feeds.own(scope, g.participant), mimetype="text/calendar")

@@ -13,8 +13,10 @@ from evenhand.store import texts
 from evenhand.store.database import Scope
 from evenhand.store.problems import links, problems
 from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.store.rotas import team
+from evenhand.store.rotas.tables import Rota
 from evenhand.web import transfers
-from evenhand.web.context import participant_link, reading, site, writing
+from evenhand.web.context import participant_link, reading, root_url, site, writing
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.problems.overview import blueprint
 
@@ -25,6 +27,8 @@ def show_links(problem_id: str, **_: str) -> Any:
         row = scope.get(StoredProblem, problem_id)
         known = links.for_organiser(scope, row)
         problem = problems.version(scope, row).problem
+        rota = scope.find(Rota, row.id)
+        shared = team.secret(scope, rota) if rota else None
     people = [(person, known.get(person.name)) for person in problem.people]
     if "format" in request.args:
         rows = [(p.name, p.email, participant_link(p)) for _, p in people if p]
@@ -35,6 +39,8 @@ def show_links(problem_id: str, **_: str) -> Any:
         "problems/links.html",
         row=row,
         problem=problem,
+        rota=rota,
+        team_link=shared and f"{root_url()}/team/{shared}",
         people=people,
         link_of=participant_link,
         sends_mail=site().store.sends_mail,

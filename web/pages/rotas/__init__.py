@@ -1,6 +1,23 @@
-"""Rotas, as their organisers see them."""
+"""Rotas, as their organisers and their teams see them."""
 
-from evenhand.web.pages.rotas import calendar, setup, starting
+from evenhand.web.pages.rotas import (
+    balances,
+    calendar,
+    decisions,
+    periods,
+    setup,
+    sharing,
+    starting,
+)
 from evenhand.web.pages.rotas.blueprint import blueprint
 
-__all__ = ["blueprint", "calendar", "setup", "starting"]
+__all__ = [
+    "balances",
+    "blueprint",
+    "calendar",
+    "decisions",
+    "periods",
+    "setup",
+    "sharing",
+    "starting",
+]

@@ -16,10 +16,11 @@ from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import periods, rotas
-from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.tables import Rota, RotaState
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.rotas import starters
 from evenhand.web.pages.rotas.blueprint import blueprint
 
 _DATES_SHOWN = 5
@@ -35,7 +36,7 @@ def setup(problem_id: str) -> str:
             "rotas/setup.html",
             row=row,
             rota=rota,
-            settings=rotas.settings(scope, problem_id),
+            settings=rotas.settings(scope, problem_id) if rota else starters.settings(problem),
             schedule=schedule_form.fields_of(problem.schedule, scope.now),
             missing=problem.unanswered,
             repeats=schedule_form.REPEATS,
@@ -67,7 +68,26 @@ def save(problem_id: str) -> Any:
         )
         problems.require_unedited(scope, row, forms.whole("seen", 1))
         problems.revise(scope, row.id, Frozen.of(problem), row.version)
-        policy, lead = forms.choice("policy", Policy), forms.whole("lead_hours")
-        rotas.configure(scope, row.id, rotas.Settings(policy, lead, bool(field("review"))))
+        rotas.configure(scope, row.id, _posted_settings())
     flash("The rota is saved.")
+    return go("rotas.show", problem_id=problem_id)
+
+
+def _posted_settings() -> rotas.Settings:
+    return rotas.Settings(
+        policy=forms.choice("policy", Policy),
+        lead_hours=forms.whole("lead_hours"),
+        review=bool(field("review")),
+        draft_periods=forms.optional_whole("draft_periods") or 0,
+        members_see_group=bool(field("members_see_group")),
+        approve_swaps=bool(field("approve_swaps")),
+    )
+
+
+@blueprint.post("/rotas/<problem_id>/state")
+@or_again(setup)
+def set_state(problem_id: str) -> Any:
+    with writing() as scope:
+        rota = rotas.set_state(scope, problem_id, forms.choice("state", RotaState))
+    flash(f"The rota is {rota.state}.")
     return go("rotas.show", problem_id=problem_id)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -30,7 +29,7 @@ from evenhand.web.pages.editor.tables import TABLES
 from evenhand.web.pages.forms import field, go, once, or_again
 from evenhand.web.pages.rotas import starters
 from evenhand.web.pages.rotas.blueprint import blueprint
-from evenhand.web.pages.rotas.starters import STARTERS, Starter
+from evenhand.web.pages.rotas.starters import STARTERS
 
 _ADDRESS = re.compile(r"[\s,;<]*([^\s,;<>]*@[^\s,;<>]*)>?")
 
@@ -72,7 +71,7 @@ def start(key: str) -> Any:
         frozen = Frozen.of(_scheduled(document, schedule))
     except BadInput as error:
         raise BadInput(map(_at_field, error.faults)) from None
-    starting = None if field("edit") else starter
+    starting = not field("edit")
     if starting and len(people) < starter.fewest:
         needs = f"As it stands, this rota takes at least {starter.fewest} people."
         raise BadInput.at("people", f"{needs} Add more, or change the details first.")
@@ -92,7 +91,7 @@ def load_example() -> Any:
         monday = scope.now.date() - timedelta(scope.now.weekday())
         schedule = starter.schedule(monday, field("timezone"))
         frozen = Frozen.of(_scheduled(starters.example(), schedule))
-        problem_id = once(scope, lambda: _create(scope, frozen, {}, starter))
+        problem_id = once(scope, lambda: _create(scope, frozen, {}, starting=True))
     return go("rotas.show", problem_id=problem_id)
 
 
@@ -102,13 +101,10 @@ def _scheduled(document: dict[str, Any], schedule: Mapping[str, str]) -> Problem
     return read_document(document | {"schedule": stated})
 
 
-def _create(
-    scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starter: Starter | None
-) -> str:
-    """With no starter's settings it is only saved, to be started later."""
+def _create(scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starting: bool) -> str:
     row = problems.create(scope, frozen)
-    if starter:
-        rotas.configure(scope, row.id, replace(rotas.Settings(), lead_hours=starter.lead_hours))
+    if starting:
+        rotas.configure(scope, row.id, starters.settings(frozen.problem))
     participants = links.issue(scope, row, frozen.problem.person_positions)
     for name, address in addresses.items():
         links.send(scope, participants[name].id, address)

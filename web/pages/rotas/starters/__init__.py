@@ -10,6 +10,9 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 
 from evenhand.formats.json_text import parse_json
+from evenhand.solver.problem import Problem
+from evenhand.solver.recurrence import spans
+from evenhand.store.rotas.rotas import Settings
 
 
 @dataclass(frozen=True)
@@ -40,15 +43,6 @@ class Starter:
             "repeat": "monthly" if self.monthly else "weekly",
         }
 
-    @property
-    def lead_hours(self) -> int:
-        """One period, so that the first is published at once."""
-        return 24 * (31 if self.monthly else 7)
-
-    @property
-    def draft_periods(self) -> int:
-        return 2 if self.monthly else 4
-
 
 STARTERS = {
     starter.key: starter
@@ -77,6 +71,14 @@ STARTERS = {
         Starter("blank", "Something else", "Begin with your own list of chores or shifts."),
     )
 }
+
+
+def settings(problem: Problem) -> Settings:
+    """For a new rota: enough notice to publish its first period at once, and some drafts."""
+    first = next(spans(problem.schedule), None) if problem.schedule else None
+    if first and first.days > 14:
+        return Settings(lead_hours=24 * 31, draft_periods=2 if first.days <= 31 else 0)
+    return Settings(lead_hours=24 * 7, draft_periods=4 if problem.is_roster else 0)
 
 
 def example() -> dict[str, Any]:

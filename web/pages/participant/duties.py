@@ -1,0 +1,109 @@
+"""What a participant can do about a duty: tick it, offer it, swap it, claim it or accept it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flask import g, render_template
+
+from evenhand.solver.problem import Problem
+from evenhand.solver.roster import words
+from evenhand.store.database import Scope
+from evenhand.store.errors import NotFound
+from evenhand.store.problems import participation
+from evenhand.store.problems.identities import Identities
+from evenhand.store.rotas import amendments, duties, offers, reasons, swaps
+from evenhand.store.rotas.tables import Action, OfferState, Period, Rota
+from evenhand.web.context import reading, writing
+from evenhand.web.pages import forms
+from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.participant.home import home
+from evenhand.web.pages.participant.link import blueprint
+from evenhand.web.pages.participant.rota import is_movable
+
+
+@blueprint.get("/p/<link>/duties/<duty_id>")
+def duty(link: str, duty_id: str) -> str:
+    with reading() as scope:
+        _, problem, _ = participation.standing(scope, g.participant)
+        me, rota = g.participant.person_id, scope.get(Rota, g.participant.problem_id)
+        found, live = duties.get(scope, duty_id), offers.listing(scope, rota, me)
+        period = scope.get(Period, str(found.period_id))
+        offered = [o for o in live if duty_id in (o.duty.id, o.in_return and o.in_return.id)]
+        visible = rota.members_see_group or found.person_id in (None, me) or offered
+        if period.rota_id != rota.id or not period.published or not visible:
+            raise NotFound
+        mine, movable = found.person_id == me, is_movable(found, scope.now)
+        return render_template(
+            "participant/duty.html",
+            link=link,
+            rota=rota,
+            problem=problem,
+            period=period,
+            duty=found,
+            note=next((item.note for item in problem.items if item.name == found.item), ""),
+            mine=mine,
+            why=reasons.why(scope, duty_id, to_them=True) if mine else None,
+            movable=movable,
+            offers=offered,
+            choices=_ways_to_swap(scope, rota, problem, duty_id) if mine and movable else {},
+        )
+
+
+def _ways_to_swap(
+    scope: Scope, rota: Rota, problem: Problem, duty_id: str
+) -> dict[str, list[tuple[str, str]]]:
+    """For each other person, what the rules let one ask of them.
+
+    Where people do not see the group, that would give away their days, so anyone can be asked.
+    """
+    ids = Identities.of(scope.session, rota.id).ids()
+    others = {n: ids[n] for n in problem.person_positions if ids[n] != g.participant.person_id}
+    able = dict(swaps.takers(scope, duty_id)) if rota.members_see_group else others.values()
+    ways = {name: [(id_, f"{name} takes it")] * (id_ in able) for name, id_ in others.items()}
+    for name, id_ in others.items() if rota.members_see_group else ():
+        ways[name] += [
+            (f"{id_}:{other.id}", f"{name} takes it, and I take {words.named(other)}")
+            for other in swaps.exchanges(scope, duty_id, id_)
+        ]
+    return {name: found for name, found in ways.items() if found}
+
+
+@blueprint.post("/p/<link>/periods/<period_id>")
+@or_again(home)
+def tick(link: str, period_id: str) -> Any:
+    chore, amendment = forms.optional_whole("chore"), forms.optional_whole("amendment")
+    change = amendments.Change(
+        Action.UNDO if amendment else Action.DONE, chore, amendment=amendment
+    )
+    with writing() as scope:
+        amendments.amend(scope, period_id, change, by=g.participant)
+    return go("participant.home", link=link, _anchor="duties")
+
+
+@blueprint.post("/p/<link>/duties/<duty_id>/offers")
+@or_again(duty)
+def offer(link: str, duty_id: str) -> Any:
+    """`to` is empty for anyone, or a person's id, perhaps with that of a duty to take in return."""
+    to, _, in_return = field("to").partition(":")
+    with writing() as scope:
+        offers.make(scope, g.participant, duty_id, to or None, in_return or None)
+    return go("participant.home", link=link, saved="asked" if to else "offered")
+
+
+@blueprint.post("/p/<link>/duties/<duty_id>/claim")
+@or_again(home)
+def claim(link: str, duty_id: str) -> Any:
+    with writing() as scope:
+        made = offers.claim(scope, g.participant, duty_id).state is OfferState.MADE
+    return go("participant.home", link=link, saved="taken" if made else "approval")
+
+
+@blueprint.post("/p/<link>/offers/<offer_id>/<any(accept, decline, withdraw):answer>")
+@or_again(home)
+def answer_offer(link: str, offer_id: str, answer: str) -> Any:
+    act = {"accept": offers.accept, "decline": offers.decline, "withdraw": offers.withdraw}[answer]
+    with writing() as scope:
+        state = act(scope, g.participant, offer_id).state
+    saved = {OfferState.MADE: "taken", OfferState.ACCEPTED: "approval"}.get(state, answer)
+    return go("participant.home", link=link, saved=saved)

@@ -1,0 +1,65 @@
+"""What in a rota waits for its organiser."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from evenhand.store.database import Scope
+from evenhand.store.rotas import absences, drafts, duties, offers, repairs, rotas
+from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.offers import NamedOffer
+from evenhand.store.rotas.repairs import Proposal
+from evenhand.store.rotas.tables import OfferState, Period, PeriodState, Rota, RotaState
+
+AHEAD = timedelta(days=500)
+"""Further than any period is published or drafted."""
+
+
+@dataclass(frozen=True)
+class Todo:
+    repairs: Sequence[Proposal]
+    swaps: Sequence[NamedOffer]
+    absences: Sequence[WaitingAbsence]
+    uncovered: Sequence[NamedDuty]
+    """Open, or with someone who cannot do it, and in no repair."""
+    periods: Sequence[Period]
+    """Failed, rejected or waiting for review."""
+
+    @classmethod
+    def of(cls, scope: Scope, rota: Rota) -> Todo:
+        offered = repairs.offered(scope, rota)
+        mended = {move.duty.id for repair in offered for move in repair.moves}
+        coming = duties.between(scope, rota, scope.now, scope.now + AHEAD)
+        return cls(
+            offered,
+            [o for o in offers.listing(scope, rota) if o.state is OfferState.ACCEPTED],
+            absences.waiting(scope, rota),
+            [
+                d
+                for d in coming
+                if d.status.open and (d.mark or not d.person) and d.id not in mended
+            ],
+            [period for period in rotas.history(scope, rota, scope.now) if _is_held_up(period)],
+        )
+
+
+def _is_held_up(period: Period) -> bool:
+    return period.state in (PeriodState.FAILED, PeriodState.ALLOCATED) and not period.published
+
+
+def working(scope: Scope, rota: Rota) -> bool:
+    """Whether a period, a draft or a repair is about to be worked out."""
+    unfinished = rotas.counts(scope, rota).keys() & {PeriodState.PENDING, PeriodState.ALLOCATING}
+    due = rota.due_at is not None and rota.due_at <= scope.now
+    return rota.state is RotaState.ACTIVE and (
+        due or bool(unfinished) or drafts.updating(scope, rota)
+    )
+
+
+def progress(scope: Scope, rota: Rota) -> str:
+    """Text that changes whenever the workers have finished something for this rota."""
+    counts = [f"{state}:{count}" for state, count in rotas.counts(scope, rota).items()]
+    return " ".join([*counts, f"working:{working(scope, rota)}"])
