@@ -42,9 +42,7 @@ def verdict(certificate: Certificate) -> str:
     return " ".join(sentences)
 
 
-def explain(
-    person: PersonCertificate, kind: Kind, total: int | None = None, *, to_them: bool = False
-) -> str:
+def explain(person: PersonCertificate, kind: Kind, *, to_them: bool = False) -> str:
     """Why a bundle is fair or not, said about the person or `to_them`."""
     they = "you" if to_them else "they"
     whose = "Your" if to_them else f"{person.name}'s"

@@ -101,11 +101,6 @@ class Chore:
         return self.status in (Status.PLANNED, Status.DONE)
 
 
-def chores_of(problem: Problem, owners: Owners) -> list[Chore]:
-    pairs = zip(problem.copies.tolist(), owners, strict=True)
-    return [Chore(problem.items[item].name, problem.people[owner].name) for item, owner in pairs]
-
-
 def as_it_stands(problem: Problem, chores: Sequence[Chore]) -> tuple[Problem, Owners] | None:
     """A period's problem and allocation without its skipped chores, or None if all are."""
     left = [chore for chore in chores if chore.status is not Status.SKIPPED]

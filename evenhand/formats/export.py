@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
@@ -90,27 +90,6 @@ def _estate_tables(result: Result) -> Iterator[Table]:
         if items:
             rows = [(item.name, item.count, item.value, listed(item.to) or None) for item in items]
             yield Table(name, ("Item", "Copies", "Value", "To"), rows)
-
-
-def rota_tables(
-    people: Sequence[str], periods: Sequence[tuple[Span, Mapping[str, Sequence[str]]]]
-) -> list[Table]:
-    """People by periods for the wall, then a row for each chore for sorting and counting."""
-    starts = [f"{span.start:%Y-%m-%d %H:%M}" for span, _ in periods]
-    wall = [
-        (person, *(bundle(held[person]) if held.get(person) else None for _, held in periods))
-        for person in people
-    ]
-    chores = [
-        (span.start.isoformat(), span.end.isoformat(), person, item, copies)
-        for span, held in periods
-        for person, items in held.items()
-        for item, copies in Counter(items).items()
-    ]
-    return [
-        Table("Rota", ("Person", *starts), wall),
-        Table("Chores", ("Start", "End", "Person", "Item", "Copies"), chores),
-    ]
 
 
 def period_tables(

@@ -28,9 +28,6 @@ class Appointment:
     description: str = ""
 
 
-Entry = Appointment
-
-
 def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
     """Times are in UTC: each is a single instant, and every client reads UTC the same way."""
     feed = Calendar()

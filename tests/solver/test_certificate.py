@@ -67,7 +67,7 @@ def test_a_certificate_reads_as_sentences():
     assert c.share == Fraction(1, 3)
     assert not certificate.fair
     assert verdict(certificate) == "This allocation is not fair. The guarantee fails for B and C."
-    assert explain(b, problem.kind, 9, to_them=True) == (
+    assert explain(b, problem.kind, to_them=True) == (
         "Your share is one third. Of the 6 chores you like least you have 3, but at most 2 is "
         "fair. Those are d, e, f, g, h and i."
     )
