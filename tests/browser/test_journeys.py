@@ -68,14 +68,14 @@ def test_three_heirs_rank_on_phones_draw_together_and_verify_a_receipt(site, tmp
             press(heir, f"Want: {item}")
     press(margaret, "More wanted: Painting")
     press(margaret, "Tie with the one above: Piano")
-    press(margaret, "Rather not: Desk")
+    press(margaret, "Would take: Desk")
     site.inspect(margaret, "ranking")
     tom.get_by_role("button", name="Ring, place 1").focus()
     tom.keyboard.press("ArrowDown")
     tom.keyboard.press("ArrowDown")
     drag(priya, "Painting, place 2", "Ring, place 1")
     rankings = [
-        "Painting › Ring = Piano › everything else › Desk",
+        "Painting › Ring = Piano › Desk › everything else",
         "Painting › Piano › Ring",
         "Painting › Ring › Piano",
     ]

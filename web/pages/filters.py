@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
-from decimal import Decimal
 from fractions import Fraction
 
 from flask import Flask, g
@@ -41,7 +40,7 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(balance=roster_words.balance, effort=roster_words.effort)
     app.jinja_env.filters.update(day=day, timed=timed, named=roster_words.named)
     said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
-    for function in (*said, bundle, when, dates, money, signed, purpose, ranking, long_number):
+    for function in (*said, bundle, when, dates, signed, purpose, ranking, long_number):
         app.add_template_filter(function)
 
 
@@ -89,10 +88,6 @@ def timed(duty: Duty) -> str:
     return f"{day(duty.day)}, {roster_words.hours_of(duty) or 'any time'}"
 
 
-def money(amount: Decimal) -> str:
-    return f"{amount:,.2f}"
-
-
 def signed(balance: Fraction) -> str:
     return f"{float(balance):+.2f}".replace("-", "−") if balance else "0"
 
@@ -100,7 +95,7 @@ def signed(balance: Fraction) -> str:
 def purpose(job: Job) -> str:
     if job.period_id:
         return "Amended period" if job.task is Task.CHECK else "Rota period"
-    return _PURPOSES[job.task]
+    return "Least to pay" if job.method == "even" else _PURPOSES[job.task]
 
 
 def ranking(tiers: Sequence[Tier], most: int = 8) -> str:
