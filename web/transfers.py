@@ -7,12 +7,14 @@ import unicodedata
 from collections.abc import Sequence
 from io import BytesIO
 
-from flask import Response, request, send_file
+from flask import Response, g, request, send_file
 
 from evenhand.formats.export import MEDIA_TYPES, Table, write_tables
-from evenhand.formats.options import File, Options
+from evenhand.formats.options import File, Options, Recall
 from evenhand.formats.template import template_tables
 from evenhand.solver.problem import Problem
+from evenhand.store.imports import mappings
+from evenhand.web.context import site
 
 
 def uploaded(field: str) -> File | None:
@@ -38,9 +40,15 @@ def reading_options() -> Options:
         shares=[
             line for text in values.getlist("share") for line in text.splitlines() if line.strip()
         ],
+        mapping=[given for given in (uploaded("mapping"), values.get("mapping")) if given],
         items=uploaded("items"),
         costs=uploaded("costs"),
     )
+
+
+def recall() -> Recall:
+    """The mappings that this request's organisation has saved."""
+    return mappings.recall(site().store, g.actor)
 
 
 def download(

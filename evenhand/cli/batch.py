@@ -22,6 +22,7 @@ from evenhand.store.batches import batch_progress, batches
 from evenhand.store.batches.batch_progress import Progress
 from evenhand.store.batches.tables import Batch
 from evenhand.store.database import Actor, Store
+from evenhand.store.imports import mappings
 from evenhand.store.jobs import jobs
 
 _SECONDS_WITHOUT_A_WORKER = 15
@@ -76,7 +77,8 @@ def _create(store: Store, actor: Actor, folder: Path, given: dict[str, Any]) -> 
         p for p in folder.iterdir() if p.is_file() and not p.name.startswith((".", "~$"))
     )
     batches.check_count(len(paths))
-    entries = [batches.Entry.of_file(open_file(path), given["options"]) for path in paths]
+    recall = mappings.recall(store, actor)
+    entries = [batches.Submission.of_file(open_file(p), given["options"], recall) for p in paths]
     request = jobs.Request(
         Task(given["task"]), given["method"], given["guarantee"], given["best_effort"]
     )

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from evenhand.formats.encoding import decode
 from evenhand.formats.faults import Faults, quoted
@@ -17,6 +17,9 @@ from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem
 
 MAX_FILE_BYTES = 32 * 2**20
+
+Recall: TypeAlias = Callable[[str], Mapping[str, object] | None]
+"""From the fingerprint of a table's headings to the mapping last used with them."""
 
 
 class Layout(StrEnum):

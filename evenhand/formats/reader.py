@@ -9,11 +9,11 @@ from evenhand.formats import preflib
 from evenhand.formats.document import read_noting_percentages
 from evenhand.formats.faults import Faults
 from evenhand.formats.json_text import parse_json
-from evenhand.formats.options import File, Options, Reading
+from evenhand.formats.options import File, Options, Reading, Recall
 from evenhand.formats.reading import kind_of, text_of, warn_of_percentages
 
 if TYPE_CHECKING:
-    from evenhand.formats.mapping.spreadsheet import Recall, Spreadsheet
+    from evenhand.formats.mapping.spreadsheet import Spreadsheet
 
 
 def read_problem(

@@ -9,10 +9,11 @@ from flask import Response
 from pydantic import BaseModel, Field
 
 from evenhand.formats.faults import Faults
+from evenhand.formats.options import File, Options, Recall
 from evenhand.formats.schedule import read_schedule
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import Task
-from evenhand.solver.problem import Guarantee
+from evenhand.solver.problem import Guarantee, Kind
 from evenhand.store.batches import batch_progress, batches
 from evenhand.store.batches.tables import Batch
 from evenhand.store.jobs import jobs
@@ -31,7 +32,11 @@ class NewBatch(Body):
     guarantee: Guarantee | None = None
     best_effort: bool = False
     reason: str | None = Field(None, description="For drawing problems that have a draw already.")
-    problems: list[Any] = Field(description="Problem documents, or the ids of stored problems.")
+    problems: list[Any] = Field(
+        description='Documents, ids of stored problems, or tables as {"name", "file": text}.'
+    )
+    kind: Kind | None = Field(None, description="For the tables.")
+    mapping: dict[str, Any] | None = Field(None, description="For the tables.")
     run_at: Moment | None = None
     schedule: dict[str, Any] | None = Field(None, description="As in a problem document.")
 
@@ -86,6 +91,15 @@ class RunExportQuery(RunQuery, ExportQuery):
     pass
 
 
+def _submission(problem: object, options: Options, recall: Recall) -> batches.Submission:
+    if isinstance(problem, str):
+        return batches.Submission("", problem_id=problem)
+    if isinstance(problem, dict) and isinstance(text := problem.get("file"), str):
+        file = File(text.encode(errors="replace"), str(problem.get("name") or ""))
+        return batches.Submission.of_file(file, options, recall)
+    return batches.Submission.of_document(problem)
+
+
 @blueprint.post("/batches")
 @blueprint.input(NewBatch, arg_name="body")
 @blueprint.output(BatchSummary, 202)
@@ -97,12 +111,8 @@ def create_batch(body: NewBatch) -> Any:
     faults = Faults()
     when = body.run_at if body.schedule is None else read_schedule(body.schedule, faults)
     faults.raise_any()
-    entries = [
-        batches.Entry("", problem_id=problem)
-        if isinstance(problem, str)
-        else batches.Entry.of_document(problem)
-        for problem in body.problems
-    ]
+    options, recall = Options(body.kind, mapping=body.mapping), transfers.recall()
+    entries = [_submission(problem, options, recall) for problem in body.problems]
     request = jobs.Request(
         Task(body.type), body.method, body.guarantee, body.best_effort, reason=body.reason
     )

@@ -10,10 +10,11 @@ from pydantic import BaseModel, Field, Json
 
 from evenhand.formats.document_out import to_document
 from evenhand.formats.options import File, Reading
-from evenhand.formats.reader import read_problem
+from evenhand.formats.reader import open_problem, read_problem
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Kind
 from evenhand.store.database import Scope
+from evenhand.store.imports import addresses
 from evenhand.store.problems import links, problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
@@ -57,6 +58,12 @@ class ProblemPage(Answer):
 class Preview(Answer):
     read_as: str
     document: dict[str, Any]
+    warnings: list[Doubt]
+
+
+class ProposedMapping(Answer):
+    mapping: dict[str, Any] | None = Field(description="Null for a file that is not a table.")
+    questions: list[Doubt]
     warnings: list[Doubt]
 
 
@@ -119,6 +126,10 @@ class Sent(Answer):
 
 
 def _read() -> Reading:
+    return addresses.checked(read_problem(_file(), transfers.reading_options(), transfers.recall()))
+
+
+def _file() -> File:
     """The body as a file of any format, or else a form's `file`."""
     if request.mimetype == "multipart/form-data":
         pasted = request.form.get("file")
@@ -127,10 +138,11 @@ def _read() -> Reading:
             raise BadInput.at("file", "The form has no file.")
     else:
         file = File(request.get_data(), "body.json" if request.is_json else "")
-    return read_problem(file, transfers.reading_options())
+    return file
 
 
-def _saved(row: StoredProblem, read: Reading) -> SavedProblem:
+def _saved(scope: Scope, row: StoredProblem, read: Reading) -> SavedProblem:
+    addresses.keep(scope, row, read.addresses)
     summary = ProblemSummary.model_validate(row)
     return SavedProblem.model_validate({**dict(summary), "warnings": read.warnings})
 
@@ -142,7 +154,7 @@ def create_problem() -> Any:
     """Store a problem"""
     read = _read()
     frozen = Frozen.of(read.problem)
-    return once(lambda scope: _saved(problems.create(scope, frozen), read))
+    return once(lambda scope: _saved(scope, problems.create(scope, frozen), read))
 
 
 @blueprint.post("/previews")
@@ -155,6 +167,21 @@ def preview_problem() -> Any:
         "read_as": read.read_as,
         "document": to_document(read.problem),
         "warnings": read.warnings,
+    }
+
+
+@blueprint.post("/mappings")
+@blueprint.output(ProposedMapping)
+@blueprint.doc(extensions=TAKES_A_PROBLEM)
+def propose_mapping() -> Any:
+    """See the mapping that a table would be read with and what is unclear, and store nothing"""
+    opened = open_problem(_file(), transfers.reading_options(), transfers.recall())
+    if isinstance(opened, Reading):
+        return {"mapping": None, "questions": [], "warnings": opened.warnings}
+    return {
+        "mapping": opened.table.to_dict(),
+        "questions": opened.table.questions,
+        "warnings": opened.faults.warnings,
     }
 
 
@@ -197,7 +224,8 @@ def revise_problem(problem_id: str, query: RevisionQuery) -> Any:
     frozen = Frozen.of(read.problem)
     renamed = {sort.value: names for sort, names in (query.renamed or {}).items()}
     with writing() as scope:
-        return _saved(problems.revise(scope, problem_id, frozen, query.base_version, renamed), read)
+        row = problems.revise(scope, problem_id, frozen, query.base_version, renamed)
+        return _saved(scope, row, read)
 
 
 @blueprint.get("/problems/<problem_id>/versions")

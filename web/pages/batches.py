@@ -6,6 +6,7 @@ from typing import Any
 
 from flask import Response, flash, render_template, request
 
+from evenhand.formats.advice import without_advice
 from evenhand.formats.options import File
 from evenhand.formats.schedule import time_zones
 from evenhand.solver.errors import BadInput
@@ -20,7 +21,7 @@ from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.forms import cursor, field, go, or_again
 from evenhand.web.pages.session import member_pages
-from evenhand.web.pages.uploads import LAYOUTS
+from evenhand.web.pages.uploads import LAYOUT_CHOICES
 
 blueprint = member_pages("batches")
 
@@ -40,7 +41,7 @@ def new() -> str:
             schedule=schedule_form.fields_of(None, scope.now) | {"repeat": "once"},
             repeats={"once": "Just once", **schedule_form.REPEATS},
             zones=time_zones(),
-            layouts=LAYOUTS,
+            layouts=LAYOUT_CHOICES,
         )
 
 
@@ -58,11 +59,14 @@ def create() -> Any:
     if (task := forms.choice("purpose", Task)) is Task.CHECK:
         raise BadInput.at("purpose", "A batch solves, optimises or draws.")
     when = schedule_form.read(request.form) if field("when") == "later" else None
-    options = transfers.reading_options()
-    entries = [batches.Entry.of_file(file, options) for file in uploads]
+    options, recall = transfers.reading_options(), transfers.recall()
+    entries = [batches.Submission.of_file(file, options, recall) for file in uploads]
     with writing() as scope:
-        batch = batches.create(scope, field("name"), entries, jobs.Request(task), when)
-    return go("batches.show", batch_id=batch.id)
+        batch_id = forms.once(
+            scope,
+            lambda: batches.create(scope, field("name"), entries, jobs.Request(task), when).id,
+        )
+    return go("batches.show", batch_id=batch_id)
 
 
 @blueprint.get("/batches/<batch_id>")
@@ -73,7 +77,11 @@ def show(batch_id: str) -> str:
         )
         runs = batch_progress.runs(scope, progress.batch, Cursor(limit=12)).rows
         return render_template(
-            "batches/show.html", progress=progress, batch=progress.batch, runs=runs
+            "batches/show.html",
+            progress=progress,
+            batch=progress.batch,
+            runs=runs,
+            plainly=without_advice,
         )
 
 

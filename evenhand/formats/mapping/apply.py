@@ -65,7 +65,7 @@ def _read_headings(table: MappedTable, roll: Roll, answers: Answers) -> list[Nam
     details = PERSON_DETAILS if roll is answers.people else ITEM_DETAILS
     for row, role in table.row_roles.items():
         for column, entry in named.items() if role in details else ():
-            answers.detail(entry, role, body.cell(row, column), body.decimal)
+            answers.detail(entry, role or "", body.cell(row, column), body.decimal)
     return list(named.values())
 
 

@@ -39,8 +39,13 @@ class Frame:
     body: Sheet
     remarks: str
     """The sheet's name, and whatever is written above and below the table."""
-    doubtful: bool = False
+    top_rows: tuple[int, ...]
+    """The numbers of the sheet's first rows that hold anything."""
+    doubtful: bool
     """Whether the row of headings could as well be someone's answers."""
+
+    def row_key(self, row: int) -> str:
+        return f"row {self.body.down[row] + 1}"
 
 
 def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Frame:
@@ -63,6 +68,7 @@ def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Fra
         headings=_headings(table, len(rows)),
         body=table.part(range(len(rows), table.height)),
         remarks="; ".join([sheet.name, *remarks]),
+        top_rows=tuple((sheet.down[: min(8, sheet.height - 1)] + 1).tolist()),
         doubtful=given is None and len(rows) == 1 and _reads_as_answers(sheet, rows[0]),
     )
 

@@ -87,7 +87,7 @@ def _names(
         name = " ".join(part.text for part in parts if part.text) if columns else ""
         name = name or next(filter(None, given), "")
         if not name and table.mapping.numbered:
-            name = f"Row {body.down[row] + 1}"
+            name = table.frame.row_key(row).capitalize()
         if address and addresses.setdefault(fold(name), fold(address)) != fold(address):
             told = f"{quoted(name)} has two addresses, and was taken as two people."
             answers.faults.warn(parts[0].place, told)
@@ -102,7 +102,7 @@ def _names(
 def _named(table: MappedTable, row: int, cell: Cell) -> Cell:
     if not cell.text:
         stray = next(other for other in table.frame.body.row(row) if other.text)
-        flag = mapping_flag(rows={f"row {table.frame.body.down[row] + 1}": "ignore"})
+        flag = mapping_flag(rows={table.frame.row_key(row): "ignore"})
         raise Invalid(
             f"A name is needed here, for {quoted(stray.text)} in {stray.place}. Pass {flag} to "
             "leave the row out."

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from evenhand.formats.document import read_document
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.mapping import doubts
 from evenhand.formats.mapping.apply import apply_mapping
-from evenhand.formats.mapping.document import TableMapping, mapping_flag, read_table_mapping
+from evenhand.formats.mapping.document import (
+    TableMapping,
+    mapping_flag,
+    read_table_mapping,
+    write_table_mapping,
+)
 from evenhand.formats.mapping.frame import find_frame
 from evenhand.formats.mapping.history import read_history
 from evenhand.formats.mapping.proposal.draft import named
 from evenhand.formats.mapping.proposal.propose import propose
 from evenhand.formats.names import Names, fold
-from evenhand.formats.options import File, Options, Reading, Tally
+from evenhand.formats.options import File, Options, Reading, Recall, Tally
 from evenhand.formats.reading import kind_of, warn_of_percentages
 from evenhand.formats.roster_sheets import SHEETS, RosterSheets
 from evenhand.formats.sheets import extras
@@ -28,9 +34,6 @@ from evenhand.formats.sheets.supplements import apply_options, option_tables
 from evenhand.formats.sheets.workbook import load_sheets
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Kind
-
-Recall: TypeAlias = Callable[[str], object]
-"""From the fingerprint of a table's headings to the mapping last used with them, or None."""
 
 _SIDE_SHEETS = ("people", "items", "costs", "quotas", "settings", "allocation", "read me", *SHEETS)
 
@@ -63,6 +66,15 @@ class Spreadsheet:
         stated = recalled or options.mapping
         self.given = TableMapping() if stated is None else read_table_mapping(stated)
         self.table = propose(main, self.given, options, self._answers)
+
+    @property
+    def memorable(self) -> dict[str, object] | None:
+        """What was given that would hold for another file with the same headings."""
+        rows = {key: role for key, role in self.given.rows.items() if not key.startswith("row ")}
+        kept = replace(self.given, rows=rows, people=(), items=())
+        if self._options.layout:
+            kept = replace(kept, columns=self.table.mapping.columns)
+        return None if kept == TableMapping() else write_table_mapping(kept)
 
     def read(self) -> Reading:
         """Raises `BadInput`, with the table's questions if it has any."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from evenhand.formats.mapping.document import (
+    LIST_ROLES,
     NAME_ROLES,
     TableMapping,
     Use,
@@ -30,13 +32,13 @@ class MappedTable:
     frame: Frame
     mapping: TableMapping
     """In full, with a role for every column in the order of the columns."""
-    row_roles: Mapping[int, str]
+    row_roles: Mapping[int, str | None]
     """By position, for the rows that are not simply a person's or an item's."""
     questions: Sequence[Fault]
     """The table is read only once there are none."""
     has_numbers: bool
 
-    @property
+    @cached_property
     def uses(self) -> list[Use]:
         return list(self.mapping.columns.values())
 
@@ -49,6 +51,22 @@ class MappedTable:
         return bool(self.having(*NAME_ROLES, "email")) or self.mapping.numbered
 
     @property
+    def lacks(self) -> str | None:
+        """What a list of items, or of people, does not have: "people" or "items"."""
+        if self.having("answers", "choice", "date", "duty", *LIST_ROLES[:-1]) or self.questions:
+            return None
+        if bool(self.having("item")) == self.has_people:
+            return None
+        return "items" if self.has_people else "people"
+
+    def row_key(self, row: int) -> str:
+        """How a mapping names a row: by its name where only it has that, or else by number."""
+        labels = self.having(*NAME_ROLES) or self.having("item") or [0]
+        codes = self.frame.body.codes[:, labels[0]]
+        named = codes[row] and (codes == codes[row]).sum() == 1
+        return self.frame.body.cell(row, labels[0]).text if named else self.frame.row_key(row)
+
+    @cached_property
     def rows(self) -> list[int]:
         """The positions of the rows that are a person's or an item's."""
         roles = self.row_roles

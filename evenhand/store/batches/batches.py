@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from sqlalchemy import select
 
 from evenhand.formats.document import read_document
-from evenhand.formats.options import File, Options
+from evenhand.formats.options import File, Options, Recall
 from evenhand.formats.reader import read_problem
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import METHODS, Task
@@ -21,6 +21,7 @@ from evenhand.store.batches.batch_progress import entries_of, find_run, outcomes
 from evenhand.store.batches.tables import Batch, BatchEntry, BatchOutcome, BatchRun
 from evenhand.store.database import Scope, Store
 from evenhand.store.errors import Conflict
+from evenhand.store.imports import addresses
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.tables import Status
 from evenhand.store.problems import problems
@@ -33,7 +34,7 @@ _ASKED = ("task", "method", "guarantee", "best_effort")
 
 
 @dataclass(frozen=True)
-class Entry:
+class Submission:
     """A new problem, the id of a stored one, or the reason why it could not be read."""
 
     name: str
@@ -41,9 +42,10 @@ class Entry:
     problem_id: str | None = None
     error: str | None = None
     warning: str | None = None
+    addresses: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of_document(cls, document: object) -> Entry:
+    def of_document(cls, document: object) -> Submission:
         try:
             problem = read_document(document, case=None)
         except BadInput as error:
@@ -51,14 +53,16 @@ class Entry:
         return cls(problem.title, Frozen.of(problem))
 
     @classmethod
-    def of_file(cls, file: File, options: Options) -> Entry:
+    def of_file(cls, file: File, options: Options, recall: Recall) -> Submission:
+        """Nobody is there to ask, so a file that does not say its kind gets one, and a warning."""
         name = "".join(c for c in file.name[:200] if c.isprintable())
         try:
-            read = read_problem(file, options)
+            read = addresses.checked(read_problem(file, replace(options, assume_kind=True), recall))
         except BadInput as error:
             return cls(name, error=str(error))
         problem = replace(read.problem, title=read.problem.title or file.title)
-        return cls(name, Frozen.of(problem), warning="\n".join(map(str, read.warnings)) or None)
+        warning = "\n".join(map(str, read.warnings)) or None
+        return cls(name, Frozen.of(problem), warning=warning, addresses=read.addresses)
 
 
 def check_count(count: int) -> None:
@@ -69,7 +73,7 @@ def check_count(count: int) -> None:
 def create(
     scope: Scope,
     name: str,
-    entries: Sequence[Entry],
+    entries: Sequence[Submission],
     request: jobs.Request,
     when: datetime | Schedule | None,
 ) -> Batch:
@@ -106,6 +110,7 @@ def create(
         )
         if entry.frozen:
             stored = problems.create(scope, entry.frozen, listed=False)
+            addresses.keep(scope, stored, entry.addresses)
             row.problem_id, fresh[stored.id] = stored.id, (stored, entry.frozen)
         elif known := scope.find(StoredProblem, entry.problem_id or ""):
             row.problem_id, row.name = known.id, known.name
@@ -119,15 +124,17 @@ def create(
     return batch
 
 
-def _first_draws(scope: Scope, entries: Sequence[Entry], reason: str) -> Iterator[Entry]:
+def _first_draws(scope: Scope, entries: Sequence[Submission], reason: str) -> Iterator[Submission]:
     """The entries, with an error in place of each that would be drawn again without a reason."""
     seen = set()
     for entry in entries:
         row = scope.find(StoredProblem, entry.problem_id or "")
         if row and row.id in seen:
-            yield Entry(row.name, error="This problem is listed twice, and is drawn only once.")
+            yield Submission(
+                row.name, error="This problem is listed twice, and is drawn only once."
+            )
         elif row and not reason and draws.needs_reason(scope, row):
-            yield Entry(row.name, error=draws.ASK_FOR_A_REASON)
+            yield Submission(row.name, error=draws.ASK_FOR_A_REASON)
         else:
             yield entry
         seen.add(entry.problem_id)

@@ -24,7 +24,7 @@ class Draft:
         """With the people and items that other sheets have listed."""
         self.columns = profile(frame)
         self.uses: dict[Column, Use] = {}
-        self.rows: dict[int, str] = {}
+        self.rows: dict[int, str | None] = {}
         """The role of each row that is not simply a person's or an item's."""
         self.remarks: list[str] = []
         """The questions that people were asked, which may say what their answers mean."""

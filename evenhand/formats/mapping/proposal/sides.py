@@ -78,7 +78,7 @@ def claim_rows(draft: Draft) -> None:
     names = body.texts(body.codes[:, labels[0].position])
     for row in range(body.height) if is_grid or given else [body.height - 1]:
         text = names[row] or next(filter(None, body.texts(body.codes[row])), "")
-        role = given.get(fold(text)) or given.get(row_key(draft, row))
+        role = given.get(fold(text)) or given.get(draft.frame.row_key(row))
         if role is None and text not in roll and (is_grid or row == body.height - 1):
             role = _role_of_row(draft, row, text, of_items) if is_grid else _if_total(text)
             if role == "ignore" and is_grid:
@@ -87,10 +87,6 @@ def claim_rows(draft: Draft) -> None:
                 draft.say(place, f"{quoted(text)} was left out. {advice}")
         if role:
             draft.rows[row] = role
-
-
-def row_key(draft: Draft, row: int) -> str:
-    return f"row {draft.frame.body.down[row] + 1}"
 
 
 def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | None:

@@ -7,7 +7,7 @@ from statistics import median_low
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.contents import Content
-from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
+from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.mapping.proposal.profile import Column, in_full
@@ -110,25 +110,29 @@ def question_shares(draft: Draft) -> None:
     for column in [c for c in draft.having("share") if c not in draft.pinned]:
         advice = advise_role([column], "answers", 'for an item, or "share"')
         lines = ranks.across([column]), ranks.across([*answers, column])
-        _question_shares(draft, column.heading.cell, *lines, advice)
+        if _question_shares(draft, column.heading.cell, *lines, advice):
+            draft.uses[column] = Use(None)
     for row in [row for row, role in draft.rows.items() if role == "share"]:
         label = body.cell(row, (draft.having("item") or draft.columns)[0].position)
         if fold(label.text) not in map(fold, draft.given.rows):
             advice = f'Pass {mapping_flag(rows={label.text: "answers"})} for an item, or "share".'
             whole, others = in_full(draft.frame, answers), set(range(body.height)) - {row}
             lines = ranks.down(whole, others), ranks.down(whole, draft.rows.keys() - {row})
-            _question_shares(draft, label, *lines, advice)
+            if _question_shares(draft, label, *lines, advice):
+                draft.rows[row] = None
 
 
 def _question_shares(
     draft: Draft, label: Cell, shares: list[ranks.Line], lines: list[ranks.Line], advice: str
-) -> None:
+) -> bool:
+    """Whether it had to ask."""
     given = [line for share, line in zip(shares, lines, strict=True) if share]
     plural = plain(label.text).startswith(("shares", "weights"))
     if plural and given and all(isinstance(share, int) for own in shares for share in own):
         if all(len(line) > 1 and ranks.is_strict(line) for line in given):
             question = "is ranked like an item. Is it one, or each person's share?"
             draft.ask(label.place, f"{quoted(label.text)} {question} {advice}")
-        else:
-            taken = "was taken as each person's share."
-            draft.say(label.place, f"{quoted(label.text)} {taken} {advice}")
+            return True
+        taken = "was taken as each person's share."
+        draft.say(label.place, f"{quoted(label.text)} {taken} {advice}")
+    return False

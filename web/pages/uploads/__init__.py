@@ -1,0 +1,74 @@
+"""Uploading a file, with a preview of how it was read before anything is stored."""
+
+from __future__ import annotations
+
+import base64
+from typing import Any
+
+from flask import flash, g, render_template, request
+
+from evenhand.formats.mapping.table import LAYOUTS
+from evenhand.solver.errors import BadInput
+from evenhand.store.accounts.tables import Role
+from evenhand.store.database import Scope
+from evenhand.store.imports import addresses, mappings
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import StoredProblem
+from evenhand.web.context import reading, writing
+from evenhand.web.pages import forms
+from evenhand.web.pages.forms import field, go, or_again, whole
+from evenhand.web.pages.session import member_pages
+from evenhand.web.pages.uploads.preview import Preview, files_sent
+
+blueprint = member_pages("uploads")
+
+LAYOUT_CHOICES = [("", "Work it out"), *((key, t.capitalize()) for key, t in LAYOUTS.items())]
+
+
+@blueprint.get("/problems/upload")
+@blueprint.get("/problems/<problem_id>/upload")
+def form(problem_id: str | None = None) -> str:
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id) if problem_id else None
+        scope.require(Role.ORGANISER)
+    carried = {
+        key: (file.name, base64.urlsafe_b64encode(file.content).decode())
+        for key, file in files_sent().items()
+    }
+    return render_template("uploads/upload.html", row=row, carried=carried, layouts=LAYOUT_CHOICES)
+
+
+@blueprint.post("/problems/upload")
+@blueprint.post("/problems/<problem_id>/upload")
+@or_again(form)
+def preview_or_save(problem_id: str | None = None) -> Any:
+    with reading() as scope:
+        row = scope.get(StoredProblem, problem_id) if problem_id else None
+        scope.require(Role.ORGANISER)
+        current = problems.version(scope, row).problem if row else None
+    g.read = preview = Preview(current)
+    preview.read_request()
+    if preview.questions or not preview.reading:
+        return form(problem_id), 422
+    if not field("save"):
+        return form(problem_id)
+    if request.files.get("file") and field("file_content"):
+        raise BadInput.at("file", "This is another file. See how it was read, and then save it.")
+
+    frozen, found = Frozen.of(preview.reading.problem), preview.reading.addresses
+
+    def save(scope: Scope) -> str:
+        if row:
+            saved = problems.revise(scope, row.id, frozen, whole("seen", 1))
+        else:
+            saved = problems.create(scope, frozen)
+        addresses.keep(scope, saved, found)
+        if preview.sheet and preview.sheet.fingerprint:
+            mappings.remember(scope, saved, preview.sheet.fingerprint, preview.sheet.memorable)
+        return saved.id
+
+    with writing() as scope:
+        saved_id = save(scope) if row else forms.once(scope, lambda: save(scope))
+    flash("Saved.")
+    return go("problems.show", problem_id=saved_id)

@@ -1,0 +1,100 @@
+"""What a posted form has changed in a table's mapping.
+
+The form carries what the organiser has `decided` so far, and what each control was `shown` as. Only
+a control that was changed becomes a decision, so the rest is proposed afresh around it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from pydantic import ValidationError
+from werkzeug.datastructures import MultiDict
+
+from evenhand.formats.json_text import parse_json
+from evenhand.formats.mapping.document import (
+    SET_APART,
+    Scale,
+    TableMapping,
+    read_table_mapping,
+    write_table_mapping,
+)
+from evenhand.formats.options import merged_mapping
+from evenhand.solver.errors import BadInput
+from evenhand.web.pages.uploads.controls import Answer, Shown
+
+
+def decisions(form: MultiDict[str, str]) -> Mapping[str, object] | None:
+    """The mapping so far, or None before a table has been shown. Raises `BadInput`."""
+    if not form.get("decided"):
+        return None
+    try:
+        shown = Shown.model_validate_json(form.get("shown") or "{}")
+    except ValidationError:
+        raise BadInput.at("file", "This form is damaged. Choose the file again.") from None
+    before = TableMapping() if "afresh" in form else read_table_mapping(parse_json(form["decided"]))
+    values = {
+        name: form.get(name, "" if name == "transpose" else was)
+        for name, was in shown.values.items()
+    }
+    changed = {name: now for name, now in values.items() if now != shown.values[name]}
+    if "afresh" in form:
+        changes: Mapping[str, object] = {}
+    elif "transpose" in changed:
+        before, changes = TableMapping(), {"transpose": bool(changed["transpose"])}
+    elif rows := changed.get("headings"):
+        before = TableMapping(before.transpose)
+        changes = {"headings": [] if rows == "none" else rows.split()}
+    else:
+        before, changes = _with_scale(before, shown, form), _changes(shown, changed, form)
+    # The field called "items" is a file.
+    names = {"people": _lines(form.get("people", "")), "items": _lines(form.get("new-items", ""))}
+    names["items"] += [
+        item for item in before.items if Answer(item, "item") in _posted(form, "choice")
+    ]
+    return merged_mapping(write_table_mapping(before), changes, names)
+
+
+def _changes(
+    shown: Shown, changed: Mapping[str, str], form: MultiDict[str, str]
+) -> dict[str, object]:
+    left_out = {f"row {n}": "ignore" for n in form.get("skip", "").replace(",", " ").split()}
+    return {
+        "columns": {key: changed[name] for name, key in shown.columns.items() if changed.get(name)},
+        "rows": {key: changed[name] for name, key in shown.rows.items() if changed.get(name)}
+        | left_out,
+        "scale": {"numbers": changed["numbers"]} if changed.get("numbers") else {},
+        "numbered": "numbered" in form,
+    }
+
+
+def _with_scale(decided: TableMapping, shown: Shown, form: MultiDict[str, str]) -> TableMapping:
+    scale, items = decided.scale, decided.items
+    answers, choices = _posted(form, "answer"), _posted(form, "choice")
+    if answers and (answers != shown.scale or "in-order" in form):
+        scale = replace(_scale_of(answers), numbers=scale.numbers)
+    if choices and choices != shown.choices:
+        settled = [choice for choice in choices if choice.use in SET_APART[:-1]]
+        scale = replace(_scale_of(settled), numbers=scale.numbers, order=scale.order)
+        items += tuple(c.text for c in choices if c.use == "item" and c not in shown.choices)
+    return replace(decided, scale=scale, items=items)
+
+
+def _posted(form: MultiDict[str, str], name: str) -> list[Answer]:
+    return list(map(Answer, form.getlist(name), form.getlist(f"{name}-use")))
+
+
+def _lines(text: str) -> list[str]:
+    return [line for line in text.splitlines() if line.strip()]
+
+
+def _scale_of(answers: Sequence[Answer]) -> Scale:
+    order: list[tuple[str, ...]] = []
+    for text, use in answers:
+        if use == "tied" and order:
+            order[-1] += (text,)
+        elif use not in SET_APART:
+            order.append((text,))
+    lists = {name: [text for text, use in answers if use == name] for name in SET_APART}
+    return Scale(order=tuple(order)).setting_apart(lists)
