@@ -8,9 +8,9 @@ from flask import Response, flash, render_template, request
 
 from evenhand.formats.advice import without_advice
 from evenhand.formats.options import File
-from evenhand.formats.schedule import time_zones
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import Task
+from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
 from evenhand.store.batches import batch_progress, batches
 from evenhand.store.batches.tables import Batch
