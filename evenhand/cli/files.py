@@ -47,9 +47,12 @@ def template(problem: Problem, workbook: str) -> None:
 @click.argument("record")
 @click.option("--commitment", metavar="HEX", help="The commitment that you saw before the draw.")
 @click.option("--key", metavar="HEX", help="The server's public key.")
+@click.option("--previous", metavar="FILE", help="The record of the period before this one.")
 @options.as_json
-def verify(record: str, commitment: str | None, key: str | None, as_json: bool) -> None:
-    report = evenhand.verify(record, commitment, key)
+def verify(
+    record: str, commitment: str | None, key: str | None, previous: str | None, as_json: bool
+) -> None:
+    report = evenhand.verify(record, commitment, key, previous=previous)
     if as_json:
         options.print_json(report.to_dict())
     else:
