@@ -72,7 +72,7 @@ def make_plan(
     division = divide(problem)
     faults = [*_estate_refusals(division, plan), *_refusals(division.shared, plan)]
     if task is Task.LOTTERY:
-        faults += _lottery_refusals(division.shared)
+        faults += _lottery_refusals(division)
     elif problem.is_roster:
         faults += _roster_refusals(problem, plan)
     if faults:
@@ -118,11 +118,11 @@ def _roster_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
         yield Fault("schedule", "Items on set days need a schedule. Add one.")
 
 
-def _lottery_refusals(problem: Problem) -> Iterator[Fault]:
-    if problem.has_effort or problem.has_dates or problem.rules:
+def _lottery_refusals(division: Division) -> Iterator[Fault]:
+    if division.problem.is_roster:
         cause = "A lottery counts every item as one, and cannot keep effort, dates or rules"
         yield Fault("method", f"{cause}. Use the best fit (solve), or a rota.")
-    if not problem.items:
+    if not division.shared.items:
         yield Fault("method", "Nothing is left to draw for. Use the best fit (solve).")
 
 
