@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from evenhand.solver.problem import Absence
+from evenhand.solver.problem import Days
 
 
 def split_list(text: str) -> list[str]:
@@ -24,5 +24,5 @@ def split_absences(text: str) -> list[dict[str, str]]:
     return [{"from": first, "until": last or first} for first, _, last in spans]
 
 
-def join_absences(absences: Sequence[Absence]) -> str:
+def join_absences(absences: Sequence[Days]) -> str:
     return join_list([f"{absence.first_day} to {absence.last_day}" for absence in absences])

@@ -9,13 +9,13 @@ from fractions import Fraction
 from flask import Flask, g
 from markupsafe import Markup
 
-from evenhand.formats.schedule import time_zones
 from evenhand.solver import phrases
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster import words as roster_words
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
 from evenhand.web.pages import schedule_form

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from evenhand.solver.phrases import listed
-from evenhand.solver.recurrence import rule_parts
+from evenhand.solver.rrule import rule_parts
 
 WEEKDAYS = {
     "MO": "Monday",
