@@ -55,10 +55,14 @@ def lived_in(world):
     world.api.post(f"/jobs/{draw}/review", {"verdict": "approved", "comment": "Hushhush"})
     for job in (draw, world.finished(problem)["id"]):
         world.api.post(f"/jobs/{job}/publish")
-    world.api.put(f"/rotas/{problem}", {})
+    world.api.post("/webhooks", {"url": "https://hooks.example.org/in"})
+    world.api.put(f"/rotas/{problem}", {"draft_periods": 1})
+    world.api.put(f"/rotas/{problem}/team-link")
     world.work(3)
     period = world.api.get(f"/rotas/{problem}/periods")["items"][0]
     world.api.post(f"/periods/{period['id']}/amendments", {"action": "skip", "chore": 1})
+    [duty, *_] = world.api.get(f"/periods/{period['id']}")["duties"]
+    world.api.post(f"/duties/{duty['id']}/offers", {})
     world.work(2)
     return problem, link
 
@@ -115,6 +119,9 @@ def test_a_departed_persons_address_is_erased_and_their_name_stays(world):
     run = leaver.post(f"/problems/{problem}/runs", purpose="solve").location
     world.work()
     leaver.post(f"{run}/review", verdict="approved")
+    period = world.api.get(f"/rotas/{problem}/periods")["items"][0]["id"]
+    assert leaver.post(f"/periods/{period}/amendments", action="skip", chore=0).status_code == 303
+    assert {"amendments", "postings", "jobs", "reviews"} <= set(tables_with(world, address))
     world.api.post("/addresses/erase", {"email": address}, 409)
     namesake.post(f"/settings/members/{world.api.get('/organisation')['members'][0]['id']}/remove")
 

@@ -16,7 +16,7 @@ from evenhand.store.erasure import guards
 from evenhand.store.erasure.reach import hanging_from
 from evenhand.store.erasure.tables import ErasedProblem
 from evenhand.store.errors import Conflict
-from evenhand.store.jobs.tables import IdempotencyKey, Job
+from evenhand.store.jobs.tables import FORECAST, IdempotencyKey, Job
 from evenhand.store.journal import log
 from evenhand.store.outbox.tables import Email
 from evenhand.store.problems.tables import StoredProblem
@@ -30,7 +30,7 @@ def obstacle(scope: Scope, row: StoredProblem) -> str | None:
     if row.listed:
         return "Only an archived problem can be erased. Archive it first."
     unfinished = select(Job.id).where(Job.problem_id == row.id, Job.finished_at.is_(None))
-    if scope.session.scalar(unfinished.limit(1)):
+    if scope.session.scalar(unfinished.where(Job.method != FORECAST).limit(1)):
         return "One of its runs has not finished. Cancel that first."
     return None
 

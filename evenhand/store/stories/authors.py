@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 
-_SIGNATURE = re.compile(r"(.*) <[^<>\s]+@[^<>\s]+>")
+_ADDRESS = re.compile(r" <[^<>\s]+@[^<>\s]+>")
 _OTHERS = {"scheduler": "the schedule", "command line": "the server's operator"}
+
+
+def without_addresses(text: str) -> str:
+    """With each member's `Name <address>` as it would be once the address was erased."""
+    return _ADDRESS.sub("", text)
 
 
 def in_public(author: str) -> str:
     """From an actor's name, as it is stored."""
-    if member := _SIGNATURE.fullmatch(author):
-        return member[1]
+    if (name := without_addresses(author)) != author:
+        return name
     if author.startswith("token "):
         return f'an organiser\'s program ("{author.removeprefix("token ")}")'
     return _OTHERS.get(author, author.removeprefix("participant "))
