@@ -22,6 +22,7 @@ def upgrade() -> None:
         )
     op.create_index("ix_emails_letter_id", "emails", ["letter_id"])
     _create_webhooks()
+    _create_notices()
 
 
 def _create_webhooks() -> None:
@@ -51,3 +52,29 @@ def _create_webhooks() -> None:
     )
     op.create_index("ix_deliveries_due_at", "deliveries", ["due_at"])
     op.create_index("ix_deliveries_webhook_id_id", "deliveries", ["webhook_id", "id"])
+
+
+def _create_notices() -> None:
+    create_owned_table(
+        "notices",
+        sa.Column("rota_id", sa.Text(), nullable=False),
+        sa.Column("duty_id", sa.Text(), nullable=False),
+        sa.Column("person_id", sa.Text(), nullable=False),
+        sa.Column("news", sa.String(20), nullable=False),
+        sa.Column("why", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("letter_id", sa.Text()),
+        references("notices", "rota_id", "rotas.id"),
+        references("notices", "duty_id", "duties.id"),
+    )
+    for columns in (["rota_id"], ["duty_id"], ["letter_id", "due_at"]):
+        op.create_index(f"ix_notices_{'_'.join(columns)}", "notices", columns)
+    op.create_table(
+        "notice_choices",
+        sa.Column("rota_id", sa.Text(), nullable=False),
+        sa.Column("person_id", sa.Text(), nullable=False),
+        sa.Column("reminder_minutes", sa.Integer()),
+        sa.Column("digests", sa.Boolean(), nullable=False),
+        references("notice_choices", "rota_id", "rotas.id"),
+        sa.PrimaryKeyConstraint("rota_id", "person_id", name=op.f("pk_notice_choices")),
+    )

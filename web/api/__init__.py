@@ -11,6 +11,7 @@ from evenhand.web.api import (
     docs,
     estates,
     jobs,
+    notices,
     outbox,
     problems,
     rotas,
@@ -22,10 +23,12 @@ from evenhand.web.guards import csrf
 
 __all__ = ["PREFIX", "install"]
 
+_MODULES = (problems, jobs, estates, rotas, notices, batches, audit, accounts, outbox, stories)
+
 
 def install(app: APIFlask, site: Site) -> None:
     app.extensions["rate_limit"] = RateLimit(site.requests_per_minute)
-    for module in (problems, jobs, estates, rotas, batches, audit, accounts, outbox, stories):
+    for module in _MODULES:
         # A token is no cookie: another site cannot make a browser send it.
         app.register_blueprint(csrf.exempt(module.blueprint))
     docs.install(app)
