@@ -20,11 +20,12 @@ ORGANISERS_READ = {
     "problems.show_links",
     "api_problems.list_links",
 }
-CHANGES_NOTHING = {"api_problems.preview_problem"}
+CHANGES_NOTHING = {"api_problems.preview_problem", "api_problems.propose_mapping"}
 
 # A request that an admin could make, so that a refusal is for the role and not for the body.
 BODIES = {
     "create_problem": example("inheritance"),
+    "propose_mapping": example("inheritance"),
     "preview_problem": example("inheritance"),
     "revise_problem": example("flat-chores") | {"people": ["B"], "objective": None},
     "submit_job": {"type": "solve"},
