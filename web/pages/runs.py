@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
 from datetime import timedelta
 from typing import Any
 
@@ -170,19 +169,3 @@ def download(job_id: str, what: str) -> Response:
         if what == "record":
             return transfers.download(jobs.record(scope, job), f"{job.problem.name} record", "json")
         return transfers.download_tables(result_tables(jobs.result(scope, job)), job.problem.name)
-
-
-@blueprint.get("/problems/<problem_id>/compare")
-@or_again(problem_pages.show)
-def compare(problem_id: str) -> str:
-    with reading() as scope:
-        row = scope.get(StoredProblem, problem_id)
-        pair = [scope.get(Job, job_id) for job_id in request.args.getlist("run")[:3]]
-        if len(pair) != 2:
-            raise BadInput.at("runs", "Tick exactly two runs to compare.")
-        results = [jobs.result(scope, job) for job in pair]
-    held = [{name: Counter(items) for name, items in r.allocation.items()} for r in results]
-    people = [(name, [side.get(name) for side in held]) for name in held[0] | held[1]]
-    return render_template(
-        "runs/compare.html", row=row, runs=list(zip(pair, results, strict=True)), people=people
-    )
