@@ -89,9 +89,6 @@ class Days:
     excepted: tuple[date, ...] = ()
 
 
-Absence = Days
-
-
 @dataclass(frozen=True)
 class When:
     """Days on which an item occurs. Without `at`, it is for any time of the day."""

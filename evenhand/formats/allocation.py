@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.formats.duties import Holding, read_holders, read_roster_result, stated_holdings
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import read_list
 from evenhand.formats.json_text import parse_json
@@ -16,6 +15,12 @@ from evenhand.formats.names import Names
 from evenhand.formats.options import File
 from evenhand.formats.reader import looks_like_json
 from evenhand.formats.reading import text_of
+from evenhand.formats.roster.duties import (
+    Holding,
+    read_holders,
+    read_roster_result,
+    stated_holdings,
+)
 from evenhand.solver.draw import Draw
 from evenhand.solver.errors import BadInput
 from evenhand.solver.estate.division import Division, divide
@@ -31,7 +36,7 @@ def read_allocation_file(problem: Problem, file: File) -> Owners:
     text = text_of(file, faults)
     if text is not None and looks_like_json(text):
         return read_allocation(problem, parse_json(text))
-    from evenhand.formats.duty_table import table_holdings
+    from evenhand.formats.roster.duty_table import table_holdings
     from evenhand.formats.sheets.allocation import allocation_entries
 
     if problem.is_roster:

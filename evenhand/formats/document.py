@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -14,13 +13,14 @@ from itertools import islice
 from typing import Any
 
 from evenhand.formats.amounts import read_balance, read_currency, read_effort, read_money
-from evenhand.formats.consistency import inconsistencies
-from evenhand.formats.days import first_and_last, read_days, read_whens
 from evenhand.formats.faults import MAX_FAULTS, Faults, Invalid, quoted
-from evenhand.formats.fields import Fields, one_of, read_list, read_mapping
-from evenhand.formats.names import Names, fold, read_name, read_text
+from evenhand.formats.fields import Fields, one_of, read_list
+from evenhand.formats.names import Names, read_name, read_text
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
-from evenhand.formats.rules import RuleReader
+from evenhand.formats.objective import ObjectiveReader
+from evenhand.formats.roster.consistency import inconsistencies
+from evenhand.formats.roster.days import first_and_last, read_days, read_whens
+from evenhand.formats.roster.rules import RuleReader
 from evenhand.formats.schedule import read_schedule
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput
@@ -32,11 +32,9 @@ from evenhand.solver.problem import (
     Item,
     Kind,
     Number,
-    Objective,
     Person,
     Problem,
     Quota,
-    Sense,
     Tier,
     Unwanted,
 )
@@ -51,7 +49,6 @@ _PERSON = (
     *("name", "share", "ranking", "cannot", "groups"),
     *("away", "unavailable", "from", "until", "carried", "max_payment"),
 )
-_IS_APART = re.compile(r"^(kind|title)|\.(share|ranking|groups|away|from|until|count|value)\b")
 
 
 def read_document(data: object, kind: str | None = None, case: str | None = "match") -> Problem:
@@ -129,12 +126,13 @@ class _Reader:
         people = tuple(self.person(f"people[{n}]", p) for n, p in enumerate(everyone or ()))
         self.check_efforts(items)
         self.check_shares([person.share for person in people])
+        valued = ObjectiveReader(self.people, self.items, self.given, self.faults)
         problem = Problem(
             kind=kind,
             items=tuple(map(self.with_takers, items)),
             people=people,
             title=fields.get("title", read_text, ""),
-            objective=fields.get("objective", partial(self.objective, people), None),
+            objective=fields.get("objective", partial(valued.objective, people), None),
             quotas=tuple(self.quota(*entry) for entry in fields.entries("quotas")),
             seed=fields.get("seed", read_text, ""),
             schedule=fields.get(
@@ -276,47 +274,6 @@ class _Reader:
                 self.faults.add("people", f"The shares' common denominator passes {limit}.")
                 return
 
-    def objective(self, people: Sequence[Person], value: object) -> Objective:
-        fields = Fields(value, "objective", ("sense", "default", "values"), self.faults)
-        values: dict[str, dict[str, Number]] = {}
-        rows: Mapping[object, object] = fields.get("values", read_mapping, {})
-        for key, row in rows.items():
-            place = f"objective.values[{quoted(key)}]"
-            with self.faults.at(place):
-                if (name := self.people.resolve(key)) in values:
-                    raise Invalid(f"{quoted(name)} is given twice.")
-                values[name] = self.values(place, row)
-        # After a fault in a name or a value, a list of missing values would only repeat it.
-        if "default" not in fields and all(
-            map(_IS_APART.search, (f.place for f in self.faults.errors))
-        ):
-            for person in people:
-                settled = {*values.get(person.name, ()), *person.cannot, *self.given}
-                if person.share and len(settled) < len(self.items.exact):
-                    missing = listed([name for name in self.items.exact if name not in settled])
-                    place = f"objective.values[{quoted(person.name)}]"
-                    self.faults.add(place, f"No value for {missing}. Add them, or a default.")
-        sense = fields.get("sense", _read_sense, Sense.MIN)
-        return Objective(sense, fields.get("default", read_number, None), values)
-
-    def values(self, place: str, row: object) -> dict[str, Number]:
-        values: dict[str, Number] = {}
-        known = self.items.exact
-        for key, number in read_mapping(row).items():
-            if (
-                type(number) is int
-                and -(2**62) < number < 2**62
-                and key in known
-                and key not in values
-            ):
-                values[known[key]] = number
-                continue
-            with self.faults.at(f"{place}[{quoted(key)}]"):
-                if (name := self.items.resolve(key)) in values:
-                    raise Invalid(f"{quoted(name)} is given twice.")
-                values[name] = read_number(number)
-        return values
-
     def quota(self, place: str, value: object) -> Quota:
         fields = Fields(value, place, ("category", "group", "min", "max"), self.faults)
         quota = Quota(
@@ -330,9 +287,3 @@ class _Reader:
         elif quota.max is not None and (quota.min or 0) > quota.max:
             self.faults.add(place, f"The min, {quota.min}, is above the max, {quota.max}.")
         return quota
-
-
-def _read_sense(value: object) -> Sense:
-    word = fold(read_name(value))
-    spelt_out = word[3:] in ("imise", "imize", "imum")
-    return one_of(Sense)(word[:3] if spelt_out else value)

@@ -6,7 +6,7 @@ from typing import Any
 
 from evenhand.formats.amounts import write_balance
 from evenhand.formats.numbers import write_number, write_share
-from evenhand.formats.rules import write_rule
+from evenhand.formats.roster.rules import write_rule
 from evenhand.solver.problem import (
     Days,
     Item,

@@ -11,7 +11,7 @@ from evenhand.formats.names import Names, read_text
 from evenhand.solver.problem import Schedule
 from evenhand.solver.recurrence import spans
 from evenhand.solver.rrule import Recurrence, rule_parts
-from evenhand.solver.zones import time_zones as time_zones
+from evenhand.solver.zones import time_zones
 
 _DAY = "(MO|TU|WE|TH|FR|SA|SU)"
 _PATTERNS = {

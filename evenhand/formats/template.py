@@ -9,7 +9,7 @@ from evenhand.formats.document_out import to_document
 from evenhand.formats.export import Table, Value
 from evenhand.formats.lists import join_absences, join_list
 from evenhand.formats.numbers import write_number
-from evenhand.formats.roster_sheets import has_plain_absences, roster_tables
+from evenhand.formats.roster.workbook import has_plain_absences, roster_tables
 from evenhand.solver.problem import REST, Item, Number, Person, Problem
 
 _INSTRUCTIONS = (

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from evenhand.formats.duties import Holding
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import fold
 from evenhand.formats.numbers import read_whole
 from evenhand.formats.options import File
+from evenhand.formats.roster.duties import Holding
 from evenhand.formats.sheets.headings import find_table
 from evenhand.formats.sheets.workbook import load_sheets
 from evenhand.solver import limits

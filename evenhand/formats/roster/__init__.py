@@ -1,0 +1,1 @@
+"""A roster's part of documents, workbooks and results."""
