@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
-from fractions import Fraction
 
 from flask import Flask, g
 from markupsafe import Markup
@@ -40,7 +39,7 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(balance=roster_words.balance, effort=roster_words.effort)
     app.jinja_env.filters.update(day=day, timed=timed, named=roster_words.named)
     said = (phrases.chance, phrases.counted, phrases.listed, phrases.part, phrases.rule)
-    for function in (*said, bundle, when, dates, signed, purpose, ranking, long_number):
+    for function in (*said, bundle, when, dates, purpose, ranking, long_number):
         app.add_template_filter(function)
 
 
@@ -86,10 +85,6 @@ def timed(duty: Duty) -> str:
     if not duty.dated:
         return f"Any time, {dates(Span(duty.start, duty.end))}"
     return f"{day(duty.day)}, {roster_words.hours_of(duty) or 'any time'}"
-
-
-def signed(balance: Fraction) -> str:
-    return f"{float(balance):+.2f}".replace("-", "−") if balance else "0"
 
 
 def purpose(job: Job) -> str:

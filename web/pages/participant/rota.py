@@ -22,10 +22,10 @@ from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, 
 from evenhand.web.context import reading, root_url
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
-from evenhand.web.pages.rotas.todo import AHEAD
 from evenhand.web.pages.rotas.view import Calendar
 
-_BACK = timedelta(days=7)
+_BACK, _AHEAD = timedelta(days=7), timedelta(days=185)
+_MOST_OPEN = 20
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,11 @@ class OwnRota:
     @classmethod
     def of(cls, scope: Scope, rota: Rota, problem: Problem, me: Participant) -> OwnRota:
         now, periods = scope.now, rotas.history(scope, rota, scope.now - _BACK)
-        every = duties.between(scope, rota, now - _BACK, now + AHEAD, drafts=True)
-        own = [duty for duty in every if duty.person_id == me.person_id]
-        unheld = [d for d in every if d.published and not d.person and is_movable(d, now)]
+        own = duties.between(
+            scope, rota, now - _BACK, now + _AHEAD, person_id=me.person_id, drafts=True
+        )
+        coming = duties.between(scope, rota, now, now + _AHEAD)
+        unheld = [d for d in coming if not d.person and is_movable(d, now)][:_MOST_OPEN]
         live = offers.listing(scope, rota, me.person_id)
         claimed = {offer.duty.id for offer in live}
 

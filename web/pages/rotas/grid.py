@@ -125,7 +125,7 @@ class Grid:
         ]
 
     def by_item(self) -> dict[tuple[str, str], dict[date, list[NamedDuty]]]:
-        """For each item and time of day, who has it on each day of the window."""
+        """For each item and time of day, who has it on each day. The most frequent come first."""
         table: dict[tuple[str, str], dict[date, list[NamedDuty]]] = {}
         for day, shifts in self.days.items():
             for shift in shifts if day in self.window else ():
@@ -134,4 +134,4 @@ class Grid:
                 table.setdefault((shift.duty.item, starts), {}).setdefault(day, []).extend(
                     shift.places
                 )
-        return dict(sorted(table.items(), key=lambda row: row[0][1] or "any time"))
+        return dict(sorted(table.items(), key=lambda row: (-len(row[1]), row[0][1])))
