@@ -6,12 +6,13 @@ worker that comes back from the dead changes nothing.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
-from sqlalchemy import bindparam, exists, func, literal_column, select, update
+from sqlalchemy import bindparam, case, exists, func, literal_column, select, update
 
 from evenhand.solver.plan import Plan
 from evenhand.store.database import Actor, Scope, Store
@@ -23,30 +24,33 @@ from evenhand.store.problems.tables import ProblemVersion
 
 MAX_CRASHES = 3
 
+_MOST_BYTES_AHEAD = 8_000
+
 _jobs = Job.table()
-_NEXT = (
-    select(_jobs.c.id)
-    .where(_jobs.c.status == Status.QUEUED)
-    .order_by(_jobs.c.turn, _jobs.c.id)
-    .limit(1)
-    .with_for_update(skip_locked=True, key_share=True)
-)
+_QUEUED = _jobs.c.status == Status.QUEUED
+_IN_TURN = (_jobs.c.turn, _jobs.c.id)
 _VERSION = select(ProblemVersion.document).where(
     ProblemVersion.problem_id == literal_column("jobs.problem_id"),
     ProblemVersion.number == literal_column("jobs.version"),
     ProblemVersion.base.is_(None),
 )
-_CLAIM = (
+_DOCUMENT = func.coalesce(_jobs.c.document, _VERSION.scalar_subquery())
+_FACTS = _jobs.c["id", "organisation_id", "problem_id", "version", "attempt", "given"]
+_PLAN = _jobs.c[*Plan.__dataclass_fields__]
+_TAKE = (
     update(_jobs)
-    .where(_jobs.c.id == _NEXT.scalar_subquery(), _jobs.c.status == Status.QUEUED)
-    .where(exists().where(Worker.name == bindparam("name")))
+    .where(_QUEUED, exists().where(Worker.name == bindparam("name")))
     .values(status=Status.RUNNING, attempt=_jobs.c.attempt + 1, worker=bindparam("name"))
-    .returning(
-        *_jobs.c["id", "organisation_id", "attempt", "given", *Plan.__dataclass_fields__],
-        *_jobs.c["problem_id", "version"],
-        func.coalesce(_jobs.c.document, _VERSION.scalar_subquery()).label("frozen"),
-    )
 )
+_UNLOCKED = select(_jobs.c.id).where(_QUEUED).with_for_update(skip_locked=True, key_share=True)
+_CLAIM = _TAKE.where(
+    _jobs.c.id == _UNLOCKED.order_by(*_IN_TURN).limit(1).scalar_subquery()
+).returning(*_FACTS, *_PLAN, _DOCUMENT.label("frozen"))
+_CLAIM_THESE = _TAKE.where(
+    _jobs.c.id.in_(_UNLOCKED.where(_jobs.c.id.in_(bindparam("ids")))), _jobs.c.attempt == 0
+).returning(_jobs.c.id)
+_SMALL = case((func.length(_DOCUMENT) <= _MOST_BYTES_AHEAD, _DOCUMENT))
+_AHEAD = select(*_FACTS, *_PLAN, _SMALL.label("frozen")).where(_QUEUED).order_by(*_IN_TURN)
 _OWNED = (
     select(Job)
     .where(
@@ -64,20 +68,52 @@ class Work:
     given: Mapping[str, Any]
 
 
+@dataclass(frozen=True)
+class Success:
+    """A result that is ready to be signed and stored. `details` are for the log."""
+
+    attempt: Attempt
+    parts: Mapping[str, bytes]
+    fair: bool
+    seed: str
+    details: Mapping[str, Any]
+
+
 def claim(store: Store, worker: str, pid: int) -> Work | None:
     """Take the job whose turn it is, unless this worker has stopped taking any."""
-    now = store.clock()
-    values = {"name": worker, "pid": pid, "started_at": now, "lease_until": now + store.lease}
     with store.plain_engine.connect() as connection:
-        job = connection.execute(_CLAIM, values).one_or_none()
+        job = connection.execute(_CLAIM, _holder(store, worker, pid)).one_or_none()
     if job is None:
         return None
-    plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
     frozen = Frozen(job.frozen)
     if job.frozen is None:  # The version is stored as a patch.
         with store.session() as session:
             frozen = stored_version(session, job.problem_id, job.version)
-    return Work(Attempt(job.id, job.organisation_id, job.attempt), plan, frozen, job.given or {})
+    return _work(job, job.attempt, frozen)
+
+
+def claim_while(
+    store: Store, worker: str, pid: int, wanted: Callable[[Work], bool], most: int
+) -> list[Work]:
+    """Take the next jobs in turn, up to the first that is large, tried before, or not wanted."""
+    with store.plain_engine.connect() as connection:
+        rows = connection.execute(_AHEAD.limit(most)).all()
+        fresh = takewhile(lambda job: job.frozen and not job.attempt, rows)
+        if not (works := list(takewhile(wanted, (_work(j, 1, Frozen(j.frozen)) for j in fresh)))):
+            return []
+        values = {"ids": [work.attempt.job_id for work in works], **_holder(store, worker, pid)}
+        taken = set(connection.scalars(_CLAIM_THESE, values))
+    return [work for work in works if work.attempt.job_id in taken]
+
+
+def _holder(store: Store, worker: str, pid: int) -> dict[str, object]:
+    now = store.clock()
+    return {"name": worker, "pid": pid, "started_at": now, "lease_until": now + store.lease}
+
+
+def _work(job: Any, attempt: int, frozen: Frozen) -> Work:
+    plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
+    return Work(Attempt(job.id, job.organisation_id, attempt), plan, frozen, job.given or {})
 
 
 @contextmanager
@@ -95,6 +131,20 @@ def finish(
 ) -> None:
     with store.writing(Actor.system(attempt.organisation_id, "worker")) as scope:
         records.seal_result(scope, attempt, parts, fair, **details)
+
+
+def store_results(store: Store, *successes: Success) -> set[Attempt]:
+    """One transaction for each organisation. Returns the attempts that still owned their jobs."""
+    stored = set()
+    for organisation in {success.attempt.organisation_id for success in successes}:
+        with store.writing(Actor.system(organisation, "worker")) as scope:
+            for one in (s for s in successes if s.attempt.organisation_id == organisation):
+                with suppress(Lost):
+                    records.seal_result(
+                        scope, one.attempt, one.parts, one.fair, one.seed, **one.details
+                    )
+                    stored.add(one.attempt)
+    return stored
 
 
 def fail(store: Store, attempt: Attempt, error: dict[str, Any]) -> None:
