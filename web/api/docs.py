@@ -28,7 +28,7 @@ _READING_OPTIONS = {
     "layout": {"enum": [layout.value for layout in Layout]},
     "case": {"enum": ["match", "ignore"]},
     "decimal": {"enum": [".", ","]},
-    **dict.fromkeys(("encoding", "sheet", "share"), _TEXT),
+    **dict.fromkeys(("encoding", "sheet", "share", "mapping"), _TEXT),
     **dict.fromkeys(("scores", "maximise"), _FLAG),
 }
 _UPLOAD = {
