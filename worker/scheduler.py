@@ -15,6 +15,7 @@ from evenhand.store.batches import batches
 from evenhand.store.database import Actor, Store
 from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
+from evenhand.store.notices import happenings, letters
 from evenhand.store.outbox import parcels
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
@@ -22,12 +23,19 @@ from evenhand.worker.processes import StopRequest
 from evenhand.worker.signs import SignOfLife, own_name
 
 _TICK_SECONDS, _TIDY_SECONDS = 0.5, 60
+# Each pair finds what has work, without a lock, and then does it under its organisation's.
+_ROUNDS = (
+    (periods.rotas_with_work, periods.advance),
+    (batches.due, batches.fire),
+    (letters.due, letters.write),
+    (happenings.behind, happenings.catch_up),
+)
 
 log = logging.getLogger(__name__)
 
 
 def tick(store: Store) -> None:
-    for find, act in ((periods.rotas_with_work, periods.advance), (batches.due, batches.fire)):
+    for find, act in _ROUNDS:
         for organisation, id_ in find(store):
             try:
                 with store.writing(Actor.system(organisation, "scheduler")) as scope:
@@ -56,6 +64,7 @@ def run(store: Store, doorbell: Doorbell, sign: SignOfLife) -> None:
             if now > next_tidy:
                 workers.forget_expired(store)
                 parcels.forget_old(store)
+                letters.forget_old(store)
                 doorbell.tidy()
                 next_tidy = now + _TIDY_SECONDS
         except OperationalError as error:
