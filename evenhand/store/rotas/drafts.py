@@ -11,13 +11,11 @@ from typing import Any
 from sqlalchemy import delete, select
 from sqlalchemy.orm import undefer
 
-from evenhand.solver.errors import BadInput
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening, read_duties, write_duties
 from evenhand.solver.roster.period import Period as Solved
 from evenhand.solver.roster.statement import write_span
-from evenhand.solver.rota import Policy
 from evenhand.store.database import Scope
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import forecasts, openings
@@ -117,13 +115,9 @@ def forget(scope: Scope, rota: Rota, before: datetime) -> None:
 
 
 def _ask_next(scope: Scope, cast: Cast, span: Span, opening: Opening, left: int) -> None:
-    try:
-        plan = cast.rota.policy.plan(cast.problem)
-    except BadInput:
-        plan = Policy.CARRY_OVER.plan(cast.problem)
     period = {
         **write_span(span),
         "opening": opening.to_dict(),
         "draft": write_duties(drafted(scope, cast, span)),
     }
-    forecasts.ask(scope, cast.rota, plan, "draft", {"period": period, "left": left})
+    forecasts.ask(scope, cast, cast.rota.policy, "draft", {"period": period, "left": left})

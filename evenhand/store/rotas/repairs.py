@@ -12,7 +12,6 @@ from fractions import Fraction
 
 from sqlalchemy import delete, select
 
-from evenhand.solver.errors import BadInput
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import write_duties
 from evenhand.solver.roster.statement import write_span
@@ -137,10 +136,6 @@ def _ask_for(
     broken: set[int],
     movable: set[int],
 ) -> None:
-    try:
-        plan = Policy.CARRY_OVER.plan(cast.problem)
-    except BadInput:
-        return
     span = period.span
     given = {
         "period": {
@@ -152,7 +147,7 @@ def _ask_for(
         "broken": [n for n, duty in enumerate(held) if duty.position in broken],
         "movable": [n for n, duty in enumerate(held) if duty.position in broken | movable],
     }
-    forecasts.ask(scope, cast.rota, plan, "repair", given)
+    forecasts.ask(scope, cast, Policy.CARRY_OVER, "repair", given)
 
 
 def _still_fits(scope: Scope, cast: Cast, repair: Repair) -> bool:

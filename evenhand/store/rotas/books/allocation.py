@@ -34,14 +34,16 @@ def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
     problem, span, row = cast.problem, period.span, cast.rota.problem
     if period.end <= scope.now:
         return close(scope, period, PeriodState.MISSED, None)
-    present = period_problem(problem, span)
+    present = None if problem.has_dates else period_problem(problem, span)
     if present is None and not problem.has_dates:
         return close(scope, period, PeriodState.FAILED, NOBODY_THERE)
     try:
         plan = policy.plan(present or problem)
     except BadInput as error:
+        if policy is Policy.CARRY_OVER:
+            return close(scope, period, PeriodState.FAILED, error.faults[0].message)
         period.flag = f"Carry-over was used in place of {policy}. {error.faults[0].message}"
-        plan = Policy.CARRY_OVER.plan(present or problem)
+        return begin(scope, cast, period, Policy.CARRY_OVER)
 
     opening = openings.opening(scope, cast, span)
     given: dict[str, Any] = {

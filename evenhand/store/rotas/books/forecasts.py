@@ -14,7 +14,8 @@ from typing import Any
 
 from sqlalchemy import delete, select
 
-from evenhand.solver.plan import Plan
+from evenhand.solver.errors import BadInput
+from evenhand.solver.rota import Policy
 from evenhand.store.database import Scope, Store
 from evenhand.store.jobs import jobs, queue
 from evenhand.store.jobs.queue import Work
@@ -31,10 +32,17 @@ def begin(scope: Scope, rota: Rota) -> None:
     scope.session.execute(delete(Job).where(*stale))
 
 
-def ask(scope: Scope, rota: Rota, plan: Plan, kind: str, given: Mapping[str, Any]) -> None:
-    given = {**given, "kind": kind, "forecast": rota.forecast, "method": plan.method}
-    plan = replace(plan, method=FORECAST)
-    jobs.add(scope, rota.problem, plan, jobs.next_turn(scope), given=given)
+def ask(scope: Scope, cast: Cast, policy: Policy, kind: str, given: Mapping[str, Any]) -> None:
+    """Nothing is asked of a problem that cannot be planned: its next period will say why."""
+    for tried in (policy, Policy.CARRY_OVER):
+        try:
+            plan = tried.plan(cast.problem)
+        except BadInput:
+            continue
+        given = {**given, "kind": kind, "forecast": cast.rota.forecast, "method": plan.method}
+        plan = replace(plan, method=FORECAST)
+        jobs.add(scope, cast.rota.problem, plan, jobs.next_turn(scope), given=given)
+        return
 
 
 def under_way(scope: Scope, rota: Rota) -> bool:
