@@ -9,12 +9,12 @@ import base64
 import json
 import zipfile
 import zlib
-from datetime import datetime
+from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from sqlalchemy import Connection, DateTime, LargeBinary, MetaData, Table, select
+from sqlalchemy import Connection, Date, DateTime, LargeBinary, MetaData, Table, select
 
 from evenhand.solver.errors import BadInput
 from evenhand.store import schema
@@ -26,6 +26,11 @@ FORMAT, VERSION = "evenhand-backup", 1
 
 _ROWS_AT_ONCE = 200
 _LEFT_OUT = ("alembic_version", "workers")
+_FROM_TEXT = (
+    (DateTime, datetime.fromisoformat),
+    (Date, date.fromisoformat),
+    (LargeBinary, base64.b64decode),
+)
 
 
 def write_backup(store: Store, file: IO[bytes]) -> None:
@@ -95,15 +100,15 @@ def _tables(connection: Connection) -> list[Table]:
     return [table for name, table in metadata.tables.items() if name not in _LEFT_OUT]
 
 
-def _as_text(value: datetime | bytes) -> str:
-    return value.isoformat() if isinstance(value, datetime) else base64.b64encode(value).decode()
+def _as_text(value: date | bytes) -> str:
+    return value.isoformat() if isinstance(value, date) else base64.b64encode(value).decode()
 
 
 def _as_row(table: Table, line: bytes) -> dict[str, Any]:
     row = json.loads(line)
     for column in table.columns:
-        if row[column.name] is not None and isinstance(column.type, DateTime):
-            row[column.name] = datetime.fromisoformat(row[column.name])
-        elif row[column.name] is not None and isinstance(column.type, LargeBinary):
-            row[column.name] = base64.b64decode(row[column.name])
+        value = row[column.name]
+        for kind, read in _FROM_TEXT:
+            if value is not None and isinstance(column.type, kind):
+                row[column.name] = read(value)
     return row

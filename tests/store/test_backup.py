@@ -1,7 +1,9 @@
 import io
 import zipfile
+from datetime import date
 
 import pytest
+from sqlalchemy import select
 
 import evenhand
 from evenhand.audit.keys import Keyring
@@ -9,6 +11,10 @@ from evenhand.store.backup import restore_backup, write_backup
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
 from evenhand.store.errors import Conflict
+from evenhand.store.rotas.tables import AbsenceRequest
+from evenhand.store.rows import Base
+from tests.data import example
+from tests.photos import phone_photo
 from tests.world import Api, World
 
 
@@ -18,10 +24,34 @@ def backed_up(world, path):
     return path
 
 
+def rows(store):
+    """All that is in each table, as the code reads it."""
+    with store.session() as session:
+        return {
+            table: sorted(session.execute(select(table)).all(), key=repr)
+            for name, table in Base.metadata.tables.items()
+            if name != "workers"
+        }
+
+
+def add_the_unusual(world):
+    """A photo, a row with dates, and what is left of something erased."""
+    estate = world.api.problem("inheritance")
+    item = world.api.get(f"/problems/{estate}")["document"]["items"][0]["name"]
+    sent = {"query_string": {"item": item}, "data": phone_photo(size=(80, 60))}
+    assert world.api.send("PUT", f"/problems/{estate}/photos", **sent).status_code == 200
+    erased = world.finished(example("flat-chores") | {"title": "To be forgotten"})["problem_id"]
+    world.api.post(f"/problems/{erased}/erase")
+    with world.writing() as scope:
+        days = {"first_day": date(2026, 12, 1), "last_day": date(2026, 12, 2)}
+        scope.add(AbsenceRequest(problem_id=estate, person_id="anybody", **days))
+
+
 @pytest.mark.parametrize("onto", ["sqlite", "postgresql"])
 def test_a_backup_restores_onto_either_database_and_its_records_verify(
     world, tmp_path, request, onto
 ):
+    add_the_unusual(world)
     job = world.finished("inheritance", "lottery")
     world.api.put(f"/rotas/{world.api.problem('flat-chores')}", {"lead_hours": 100})
     world.work(2)
@@ -33,7 +63,18 @@ def test_a_backup_restores_onto_either_database_and_its_records_verify(
         if onto == "postgresql"
         else f"sqlite:///{folder}/db"
     )
-    restore_backup(Store(open_engine(url), Keyring(folder / "keys")), backup)
+    restore_backup(store := Store(open_engine(url), Keyring(folder / "keys")), backup)
+    before = rows(world.store)
+    assert rows(store) == before
+    tried = {
+        type(column.type)
+        for table, found in before.items()
+        for column in table.c
+        if any(row._mapping[column] is not None for row in found)
+    }
+    assert tried == {type(column.type) for table in before for column in table.c}
+    with zipfile.ZipFile(backup) as archive:
+        assert not any(b"To be forgotten" in archive.read(name) for name in archive.namelist())
 
     with World(folder, url) as restored:
         api, key = (
