@@ -18,7 +18,7 @@ from scipy.optimize import OptimizeResult, milp
 
 OPTIMAL, TIME_IS_UP, INFEASIBLE = 0, 1, 2
 
-_FEW_VARIABLES = 3_000
+_FEW_VARIABLES = 1_000
 """Up to here, no step takes as long as starting a process."""
 _TO_HAND_OVER = 0.05
 """The part of the time that HiGHS is not told of, in which to end its step and answer."""

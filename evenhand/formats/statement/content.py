@@ -55,8 +55,8 @@ def statement(
 ) -> DistributionStatement:
     """`standing` says when it was published, and `warning` why nobody should sign it."""
     problem = result.problem
-    if problem.kind is not Kind.GOODS or problem.has_dates:
-        raise BadInput.at("kind", "A distribution statement is for goods that are divided once.")
+    if problem.kind is not Kind.GOODS or problem.is_roster:
+        raise BadInput.at("kind", "A distribution statement is for goods, with no dates or effort.")
     fair = result.certificate.fair
     about = [
         standing,

@@ -7,6 +7,7 @@ from typing import cast
 
 from evenhand.solver.algorithms.estate.affordable import AffordableSet
 from evenhand.solver.algorithms.estate.money_search import MoneySearch
+from evenhand.solver.algorithms.estate.purse import too_many_digits
 from evenhand.solver.algorithms.instance import Holdings, Instance
 from evenhand.solver.algorithms.search import Search
 from evenhand.solver.errors import NoFairAllocation
@@ -37,12 +38,15 @@ def mind_money(
     affordable = AffordableSet(division, plan, deadline, start)
     found, cause = affordable.search(evenly if plan.method == "even" else narrow)
     search = cast(MoneySearch, found)
+    owners = instance.owners(search.holdings)
+    if books.overcharged(owners):  # A value was shortened, and its last digits decided a rounding.
+        raise too_many_digits(instance, books)
     if search.optimality.status == "optimal":
         return search, cause, []
 
     doubt = "This is the best allocation found, not a proven best."
     if search.least_paid is not None:
-        paid = sum(max(pays, 0) for pays in books.pays(instance.owners(search.holdings)))
+        paid = sum(max(pays, 0) for pays in books.pays(owners))
         gap = paid - search.least_paid
         search.optimality = Optimality("feasible", gap / max(abs(books.total), gap, 1))
         saving = books.currency.written(books.currency.amount(gap))

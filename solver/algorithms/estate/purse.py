@@ -33,22 +33,20 @@ class Purse:
 
     @classmethod
     def of(cls, instance: Instance, books: Books) -> Purse:
-        """Raises `BadInput` if the amounts are too long to be searched exactly."""
+        """Raises `BadInput` if the amounts are too large to be searched."""
         values = [books.values[item] for item in instance.items]
-        scale = math.lcm(*(value.denominator for value in values))
         worth = sum(abs(v) * n for v, n in zip(values, instance.counts.tolist(), strict=True))
         reach = math.ceil(worth) + abs(books.total) + 2
-        if reach * scale * len(instance.people) > _LARGEST:
-            longest = max(range(len(values)), key=lambda item: abs(values[item].numerator))
-            raise BadInput.at(
-                "items",
-                "The amounts have too many digits to be weighed exactly. Round them: the longest "
-                f"value is that of {instance.item_names(np.array([longest]))[0]}.",
-            )
+        scale = math.lcm(*(value.denominator for value in values))
+        if scale > (finest := _LARGEST // reach // len(instance.people)):
+            # A spreadsheet's 333.3333333333333 is weighed to as many places as there is room for.
+            scale = 10 ** (len(str(finest)) - 1)
+            if scale < 100 * instance.total:
+                raise too_many_digits(instance, books)
         stated = (instance.problem.people[person].max_payment for person in instance.people)
         limits = [reach if most is None else int(books.currency.units(most)) for most in stated]
         return cls(
-            values=np.array([int(value * scale) for value in values]),
+            values=np.array([round(value * scale) for value in values]),
             scale=scale,
             due=np.array([books.due[person] for person in instance.people]),
             limits=np.array([min(limit, reach) for limit in limits]),
@@ -56,3 +54,12 @@ class Purse:
             in_items=books.in_items,
             sign=books.sign,
         )
+
+
+def too_many_digits(instance: Instance, books: Books) -> BadInput:
+    longest = max(instance.items, key=lambda item: abs(books.values[item].numerator))
+    return BadInput.at(
+        "items",
+        "The amounts have too many digits to be weighed exactly. Round them: the longest value is "
+        f"that of {instance.problem.items[longest].name}.",
+    )

@@ -116,7 +116,14 @@ def test_an_allocation_made_elsewhere_is_not_fair_if_it_breaks_a_limit():
 
 def test_values_too_long_to_weigh_are_refused_by_name():
     with pytest.raises(BadInput, match=r"too many digits.*Vase"):
-        evenhand.solve(heirlooms(("Vase", 1e6 / 3), ("Mug", 1e-15), limits={"A": 0, "B": 0}))
+        evenhand.solve(heirlooms(("Vase", 10**20), ("Mug", 1), limits={"A": 0, "B": 0}))
+
+
+def test_the_long_decimals_of_a_spreadsheets_formulas_are_weighed():
+    values = ("Vase", 1000 / 3), ("Mug", 0.1 + 0.2), ("Rug", 700), ("Lamp", 350 * 1.1)
+    problem = heirlooms(*values, limits={"A": 9, "B": 9000})
+    fair = filter(affordable, every_fair_result(problem))
+    assert owed(evenhand.solve(problem, "even")) == min(map(owed, fair))
 
 
 def test_a_large_estate_is_evened_out_to_the_penny_in_any_order():
