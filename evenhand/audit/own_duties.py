@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from evenhand.audit.shape import DutyRow, OwnDuties
-from evenhand.formats.rules import write_rule
+from evenhand.formats.roster.rules import write_rule
 from evenhand.solver.certificate import PersonCertificate
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.roster.attendance import Attendance

@@ -12,8 +12,8 @@ from evenhand.audit.own_duties import own_duties
 from evenhand.audit.record import RECEIPT, VERSION, fingerprint, sign, software
 from evenhand.formats.allocation import read_lottery
 from evenhand.formats.document import read_stored
-from evenhand.formats.duties import read_roster_result
 from evenhand.formats.json_text import parse_json
+from evenhand.formats.roster.duties import read_roster_result
 
 
 def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool) -> bytes:
