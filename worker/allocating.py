@@ -85,9 +85,17 @@ def succeed(
     opening: dict[str, Any] | None = None,
     period: dict[str, Any] | None = None,
 ) -> str:
+    if not queue.store_results(store, success(work, result, opening, period)):
+        raise Lost
+    return "succeeded"
+
+
+def success(
+    work: Work,
+    result: Result,
+    opening: dict[str, Any] | None = None,
+    period: dict[str, Any] | None = None,
+) -> queue.Success:
     parts = unsigned_record(work.frozen.document, work.plan, result, opening, period)
     details = {"drew": result.draw.to_dict()} if result.draw else {}
-    queue.finish(
-        store, work.attempt, parts, result.certificate.fair, seed=result.problem.seed, **details
-    )
-    return "succeeded"
+    return queue.Success(work.attempt, parts, result.certificate.fair, result.problem.seed, details)

@@ -10,7 +10,8 @@ from typing import Any
 
 import rfc8785
 
-_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), sort_keys=True).encode
+_PLAIN = {str, bool, type(None)}
 
 
 def canonical(data: Any) -> bytes:
@@ -19,23 +20,34 @@ def canonical(data: Any) -> bytes:
     That takes a microsecond a value, and a lottery's table has millions. So what the standard
     library's native encoder spells alike goes to it instead.
     """
+    if _spelt_alike((data,)):
+        return _compact(data).encode()
     if isinstance(data, dict):
-        data = {key: data[key] for key in sorted(data, key=lambda key: key.encode("utf-16-be"))}
-        if not _spelt_alike(data.values()):
-            pairs = (b"%b:%b" % (_compact(key).encode(), canonical(data[key])) for key in data)
-            return b"{%b}" % b",".join(pairs)
-    elif isinstance(data, list | tuple):
-        if not _spelt_alike(data):
-            return b"[%b]" % b",".join(map(canonical, data))
-    else:
-        return rfc8785.dumps(data)
-    return _compact(data).encode()
+        keys = sorted(data, key=lambda key: key.encode("utf-16-be"))
+        return b"{%b}" % b",".join(b"%b:%b" % (canonical(k), canonical(data[k])) for k in keys)
+    if isinstance(data, list | tuple):
+        return b"[%b]" % b",".join(map(canonical, data))
+    return rfc8785.dumps(data)
 
 
 def _spelt_alike(values: Collection[Any]) -> bool:
-    """Whether these are all text, or all whole numbers that a double holds exactly."""
-    types = set(map(type, values))
-    return types <= {str} or (types == {int} and -(2**53) < min(values) <= max(values) < 2**53)
+    """Whether these hold no fraction, no number beyond a double, and no key that sorts oddly."""
+    if (types := set(map(type, values))) <= _PLAIN:
+        return True
+    if types == {int}:
+        return -(2**53) < min(values) and max(values) < 2**53
+    for value in values:
+        if (kind := type(value)) is dict:
+            # UTF-16 puts the characters past U+FFFF before some others, and Python does not.
+            keys = "".join(value)
+            alike = (keys.isascii() or max(keys) <= "\uffff") and _spelt_alike(value.values())
+        elif kind is list or kind is tuple:
+            alike = _spelt_alike(value)
+        else:
+            alike = kind in _PLAIN or (kind is int and abs(value) < 2**53)
+        if not alike:
+            return False
+    return True
 
 
 def digest(data: Any) -> str:

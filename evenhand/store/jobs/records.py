@@ -18,15 +18,20 @@ from evenhand.store.stories import stories
 
 _jobs, _records = Job.table(), Record.table()
 _earlier = _jobs.alias()
-_NEXT_NUMBER = select(func.coalesce(func.max(_earlier.c.number), 0) + 1).where(
-    _earlier.c.problem_id == literal_column("jobs.problem_id"),
-    _earlier.c.period_id.is_not_distinct_from(literal_column("jobs.period_id")),
+# Not max(): while its statistics lag behind a flood, PostgreSQL would read every job for that.
+_LAST_NUMBER = (
+    select(_earlier.c.number)
+    .where(_earlier.c.problem_id == literal_column("jobs.problem_id"), _earlier.c.number > 0)
+    .where(_earlier.c.period_id.is_not_distinct_from(literal_column("jobs.period_id")))
+    .order_by(_earlier.c.number.desc())
+    .limit(1)
+    .scalar_subquery()
 )
 _END = (
     update(_jobs)
     .where(_jobs.c.id == bindparam("job"), _jobs.c.attempt == bindparam("owner"))
     .where(_jobs.c.status == bindparam("before"))
-    .values(lease_until=None, wake_at=None, number=_NEXT_NUMBER.scalar_subquery())
+    .values(lease_until=None, wake_at=None, number=func.coalesce(_LAST_NUMBER, 0) + 1)
     .returning(*_jobs.c[stories.FACTS])
 )
 _STORE = insert(_records)
