@@ -3,16 +3,17 @@
 import io
 import re
 
-from evenhand.store.accounts import members, organisations, passes
 from tests.data import example
+from tests.web.furniture import MARKUP, furnish
 from tests.world import Api
-
-MARKUP = '<script>alert("x")</script>'
 
 OPEN = {"static", "openapi", "api_docs", "operations", "accounts", "verification", "api_audit.keys"}
 BY_LINK = {"participant"}
 FOR_ADMINS = {"settings", "erasure", "api_admin", "runs.review", "api_jobs.review_job"}
-ORGANISERS_READ = {
+FOR_ORGANISERS = {
+    *("outbox.undelivered", "outbox.dismiss"),
+    *("api_outbox.list_undelivered", "api_outbox.dismiss_undelivered"),
+    *("rotas.choose_starter", "rotas.fill_starter", "api_rotas.get_team_link"),
     "editor.edit",
     "uploads.form",
     "rotas.setup",
@@ -20,7 +21,23 @@ ORGANISERS_READ = {
     "problems.show_links",
     "api_problems.list_links",
 }
-CHANGES_NOTHING = {"api_problems.preview_problem", "api_problems.propose_mapping"}
+CHANGES_NOTHING = {
+    "api_problems.preview_problem",
+    "api_problems.propose_mapping",
+    "api_stories.verify_file",
+}
+# What the first role that may act on it uses up.
+PERISHABLE = {
+    "repair_id",
+    "request_id",
+    "email_id",
+    "webhook_id",
+    "delivery_id",
+    "invitation",
+    "token_id",
+    "member_id",
+}
+NOT_IDS = {"name", "key", "table"}
 
 # A request that an admin could make, so that a refusal is for the role and not for the body.
 BODIES = {
@@ -39,6 +56,18 @@ BODIES = {
     "create_token": {"name": "Spare", "role": "auditor"},
     "set_approval": {"approval_required": False},
     "erase_address": {"email": "gone@example.org"},
+    "approve_jobs": {"jobs": []},
+    "set_estate": {"heirs_see_all": True},
+    "claim_duty": {"person": "B"},
+    "accept_offer": {"person": "B"},
+    "review_offer": {"verdict": "rejected"},
+    "review_absence": {"verdict": "rejected"},
+    "set_approval": {"approval_required": False},
+    "change_role": {"role": "auditor"},
+    "invite": {"role": "auditor"},
+    "create_token": {"role": "auditor", "name": "Reader"},
+    "erase_address": {"email": "gone@example.org"},
+    "create_webhook": {"url": "https://chat.example/"},
     "create_batch": {"problems": [example("inheritance")]},
 }
 FORM = {
@@ -53,52 +82,10 @@ FORM = {
     "kind": "goods",
     "seen": "1",
     "base": "1",
+    "verdict": "rejected",
+    "url": "https://chat.example/",
+    "ping": "on",
 }
-
-
-def furnish(world):
-    """One of everything, named with markup throughout. Returns what routes take as arguments."""
-    document = {
-        "title": MARKUP,
-        "kind": "chores",
-        "items": [{"name": MARKUP, "count": 3, "value": 5, "categories": [MARKUP]}],
-        "people": [{"name": MARKUP, "ranking": [MARKUP], "groups": [MARKUP]}, "B"],
-        "objective": {"default": 1},
-        "schedule": {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY"},
-    }
-    job = world.finished(document, "lottery", reason=MARKUP)
-    problem = job["problem_id"]
-    world.api.post(f"/jobs/{job['id']}/review", {"verdict": "approved", "comment": MARKUP})
-    world.api.put(f"/rotas/{problem}", {})
-    batch = world.api.post("/batches", {"name": MARKUP, "problems": [document, {MARKUP: 1}]})
-    world.work(2)
-    [period] = world.api.get(f"/rotas/{problem}/periods")["items"]
-    world.api.post(f"/periods/{period['id']}/amendments", {"action": "skip", "chore": 1})
-    link = world.links(problem)[MARKUP]
-    with world.writing() as scope:
-        spare = passes.invite(scope, None, "auditor")
-        passes.invite(scope, None, "auditor")
-        organisations.create_token(scope, MARKUP, "auditor")
-    world.browser().post(spare, name=MARKUP, email="spare@example.org", password="long enough")
-    with world.writing() as scope:
-        own = (
-            members.members(scope)[0].id,
-            passes.invitations(scope)[0].hash,
-            organisations.tokens(scope)[-1].id,
-        )
-    return {
-        **dict(zip(("member_id", "invitation", "token_id"), own, strict=True)),
-        "problem_id": problem,
-        "job_id": job["id"],
-        "batch_id": batch["id"],
-        "period_id": period["id"],
-        "participant_id": world.api.get(f"/problems/{problem}/participants")["items"][1]["id"],
-        "link": link.removeprefix("/p/"),
-        "feed": re.search(r"/feed/([\w-]+)", world.browser().get(link).text)[1],
-        "name": "inheritance",
-        "form": "document",
-        "what": "record",
-    }
 
 
 def routes(world, arguments):
@@ -106,9 +93,10 @@ def routes(world, arguments):
     found = []
     for rule in world.app.url_map.iter_rules():
         if not among(rule.endpoint, OPEN):
-            path = re.sub(r"<(?:[^>]*:)?(\w+)>", lambda match: arguments[match[1]], rule.rule)
+            own = arguments(rule)
+            path = re.sub(r"<(?:[^>]*:)?(\w+)>", r"{\1}", rule.rule).format(**own)
             [method] = rule.methods - {"HEAD", "OPTIONS"}
-            query = f"?person=B&base_version=1&run={arguments['job_id']}&run={arguments['job_id']}"
+            query = f"?person=B&item=Vase&base_version=1&run={own['job_id']}&run={own['job_id']}"
             found.append((method, path + query * ("batch" not in path), rule))
     return sorted(
         found,
@@ -121,10 +109,11 @@ def among(endpoint, names):
 
 
 def least_role(method, endpoint):
+    if endpoint in FOR_ORGANISERS:
+        return "organiser"
     if among(endpoint, FOR_ADMINS):
         return "admin"
-    reads = method == "GET" and endpoint not in ORGANISERS_READ
-    return "auditor" if reads or endpoint in CHANGES_NOTHING else "organiser"
+    return "auditor" if method == "GET" or endpoint in CHANGES_NOTHING else "organiser"
 
 
 def allowed(method, rule):
@@ -149,7 +138,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
     everything = [
         route for route in routes(world, arguments) if not among(route[2].endpoint, BY_LINK)
     ]
-    assert len(everything) > 90
+    assert len(everything) > 190
     roles, wrong = ["auditor", "organiser", "admin"], []
 
     def walk(who, browser, api, acceptable):
@@ -165,7 +154,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
         )
 
     def finds_nothing(method, rule, response):
-        if rule.arguments - {"name"}:
+        if rule.arguments - NOT_IDS:
             return response.status_code == 404
         return response.status_code < 500 and b"alert(" not in response.data
 
@@ -196,13 +185,16 @@ def test_a_link_opens_only_its_own_pages_and_only_until_it_is_revoked(small_worl
             )
             assert "Set-Cookie" not in response.headers
             assert response.mimetype != "text/html" or "<script>alert" not in response.text
-    assert MARKUP in world.browser().text(f"/p/{arguments['link']}")
+    home = arguments(None)
+    assert MARKUP in world.browser().text(f"/p/{home['link']}")
 
     elsewhere = world.finished("inheritance", "lottery")["id"]
-    assert world.browser().get(f"/p/{arguments['link']}/runs/{elsewhere}").status_code == 404
-    assert world.browser().get(f"/p/{arguments['feed']}").status_code == 404
-    first = world.api.get(f"/problems/{arguments['problem_id']}/participants")["items"][0]
-    world.api.send("DELETE", f"/participants/{first['id']}")
+    assert world.browser().get(f"/p/{home['link']}/runs/{elsewhere}").status_code == 404
+    assert world.browser().get(f"/p/{home['feed']}").status_code == 404
+    for problem in world.api.get("/problems")["items"]:
+        for person in world.api.get(f"/problems/{problem['id']}/participants")["items"]:
+            world.api.send("DELETE", f"/participants/{person['id']}")
+    world.api.send("DELETE", f"/rotas/{home['problem_id']}/team-link")
     assert {send(world.browser(), None, *route).status_code for route in own} == {404}
 
 

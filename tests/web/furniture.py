@@ -1,0 +1,121 @@
+"""One of everything that a route can be about, named with markup throughout."""
+
+import io
+import re
+from urllib.parse import urlsplit
+
+from PIL import Image
+from sqlalchemy import select
+
+from evenhand.store.accounts import members, organisations, passes
+from evenhand.store.outbox import mail
+from evenhand.store.outbox.parcels import Undelivered
+from evenhand.store.outbox.tables import Email
+from evenhand.store.problems.identities import Identities
+
+MARKUP = '<script>alert("x")</script>'
+_WEEKLY = {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY"}
+
+
+def furnish(world):
+    """A function from a route's rule to the values of its arguments."""
+    common = _rota(world) | _accounts(world) | _outbox(world)
+    common |= {"name": "inheritance", "form": "document", "what": "record", "key": "on-call"}
+    common |= {"number": 1, "table": "items", "position": 0, "answer": "withdraw"}
+    team = world.api.put(f"/rotas/{common['problem_id']}/team-link")
+    shared = {name: re.search(r"/team/([\w-]+)", team[name])[1] for name in ("link", "feed")}
+    estate = _estate(world)
+
+    def arguments(rule):
+        endpoint = rule.endpoint if rule else ""
+        of_an_estate = re.search(r"estate|photo|participant\.statement", endpoint)
+        return common | (estate if of_an_estate else shared if endpoint.startswith("team.") else {})
+
+    return arguments
+
+
+def _rota(world):
+    api = world.api
+    document = {
+        "title": MARKUP,
+        "kind": "chores",
+        "items": [{"name": MARKUP, "count": 3, "value": 5, "categories": [MARKUP]}],
+        "people": [{"name": MARKUP, "ranking": [MARKUP], "groups": [MARKUP]}, "B", "C"],
+        "objective": {"default": 1},
+        "schedule": _WEEKLY,
+    }
+    job = world.finished(document, "lottery", reason=MARKUP)
+    problem = job["problem_id"]
+    api.post(f"/jobs/{job['id']}/review", {"verdict": "approved", "comment": MARKUP})
+    api.put(f"/rotas/{problem}", {"members_see_group": True, "draft_periods": 1})
+    batch = api.post("/batches", {"name": MARKUP, "problems": [document, {MARKUP: 1}]})
+    world.work(2)
+    [period] = api.get(f"/rotas/{problem}/periods")["items"]
+    held = {duty["person"]: (n, duty["id"]) for n, duty in enumerate(period["duties"])}
+    api.post(f"/periods/{period['id']}/amendments", {"action": "skip", "chore": held["B"][0]})
+    offer = api.post(f"/duties/{held[MARKUP][1]}/offers", {})
+    links = world.links(problem)
+    world.browser().post(f"{links['C']}/absences", {"from": "2027-01-01", "until": "2027-01-09"})
+    world.browser().post(f"{links[MARKUP]}/absences", {"from": "2026-12-01", "until": "2026-12-02"})
+    world.work(3)
+    with world.writing() as scope:
+        person = Identities.of(scope.session, problem).ids()[MARKUP]
+    return {
+        "problem_id": problem,
+        "job_id": job["id"],
+        "batch_id": batch["id"],
+        "period_id": period["id"],
+        "duty_id": held[MARKUP][1],
+        "offer_id": offer["id"],
+        "repair_id": api.get(f"/rotas/{problem}/repairs")["items"][0]["id"],
+        "request_id": api.get(f"/rotas/{problem}/absence-requests")["items"][0]["id"],
+        "person_id": person,
+        "participant_id": api.get(f"/problems/{problem}/participants")["items"][1]["id"],
+        "link": links[MARKUP].removeprefix("/p/"),
+        "feed": re.search(r"/feed/([\w-]+)", world.browser().get(links[MARKUP]).text)[1],
+    }
+
+
+def _estate(world):
+    items = [{"name": "Vase", "value": 5, "note": MARKUP}, {"name": MARKUP, "value": 3}]
+    job = world.finished(
+        {"title": MARKUP, "kind": "goods", "items": items, "people": [MARKUP, "B"]}
+    )
+    problem = job["problem_id"]
+    world.api.put(f"/problems/{problem}/estate", {"heirs_see_all": True})
+    world.api.post(f"/jobs/{job['id']}/publish")
+    Image.new("RGB", (4, 4)).save(photo := io.BytesIO(), "PNG")
+    world.api.send("PUT", f"/problems/{problem}/photos?item=Vase", data=photo.getvalue())
+    return {
+        "problem_id": problem,
+        "job_id": job["id"],
+        "photo_id": world.api.get(f"/problems/{problem}/photos")["items"]["Vase"],
+        "link": urlsplit(world.links(problem)[MARKUP]).path.removeprefix("/p/"),
+    }
+
+
+def _accounts(world):
+    with world.writing() as scope:
+        spare = passes.invite(scope, None, "auditor")
+        passes.invite(scope, None, "auditor")
+        organisations.create_token(scope, MARKUP, "auditor")
+    world.browser().post(spare, name=MARKUP, email="spare@example.org", password="long enough")
+    with world.writing() as scope:
+        return {
+            "member_id": members.members(scope)[0].id,
+            "invitation": passes.invitations(scope)[0].hash,
+            "token_id": organisations.tokens(scope)[-1].id,
+        }
+
+
+def _outbox(world):
+    """No courier runs here, so nothing is called."""
+    webhook = world.api.post("/webhooks", {"url": "https://chat.example/<script>alert(1)"})["id"]
+    world.store.sends_mail = True
+    with world.writing() as scope:
+        mail.queue(scope, "a@example.org", MARKUP, MARKUP)
+        email = scope.session.scalar(select(Email))
+    world.store.sends_mail = False
+    mail.failed(world.store, email, Undelivered(MARKUP, final=True))
+    delivery = world.api.post(f"/webhooks/{webhook}/ping")["id"]
+    return {"webhook_id": webhook, "delivery_id": delivery, "email_id": email.id}
