@@ -11,6 +11,7 @@ from evenhand.store.backup import restore_backup, write_backup
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
 from evenhand.store.errors import Conflict
+from evenhand.store.problems import problems
 from evenhand.store.rotas.tables import AbsenceRequest
 from evenhand.store.rows import Base
 from tests.data import example
@@ -41,6 +42,8 @@ def add_the_unusual(world):
     sent = {"query_string": {"item": item}, "data": phone_photo(size=(80, 60))}
     assert world.api.send("PUT", f"/problems/{estate}/photos", **sent).status_code == 200
     erased = world.finished(example("flat-chores") | {"title": "To be forgotten"})["problem_id"]
+    with world.writing() as scope:
+        problems.set_listed(scope, erased, listed=False)
     world.api.post(f"/problems/{erased}/erase")
     with world.writing() as scope:
         days = {"first_day": date(2026, 12, 1), "last_day": date(2026, 12, 2)}
