@@ -75,12 +75,21 @@ def send(scope: Scope, participant_id: str, email: str, place: str = "email") ->
     return notify(scope, participant, f"Your ranking for {row.name}", news)
 
 
-def notify(scope: Scope, participant: Participant, subject: str, news: str) -> bool:
+def notify(
+    scope: Scope, participant: Participant, subject: str, news: str, letter_id: str | None = None
+) -> bool:
     if participant.link_hash is None:
         return False
     link = f"{scope.store.public_url}/p/{secret(scope.store, participant)}"
     body = f"Hello {participant.name},\n\n{news}\n\nThis link is yours alone:\n{link}"
-    return mail.queue(scope, participant.email, subject, body, problem_id=participant.problem_id)
+    return mail.queue(
+        scope,
+        participant.email,
+        subject,
+        body,
+        problem_id=participant.problem_id,
+        letter_id=letter_id,
+    )
 
 
 def keep_only(scope: Scope, problem_id: str, people: Collection[str]) -> None:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from sqlalchemy import select
 
-from evenhand.solver import phrases
 from evenhand.solver.rota import Status
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.jobs.tables import Job, Verdict
-from evenhand.store.problems import links
-from evenhand.store.rotas import amendments, duties
+from evenhand.store.notices import news
+from evenhand.store.rotas import amendments
 from evenhand.store.rotas.books import postings, seals
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
@@ -23,13 +22,7 @@ def publish(scope: Scope, period: Period, job: Job) -> None:
     with seals.changing(scope, "period.posted", period.rota_id, period):
         postings.settle(scope, period, "The period was published.")
     scope.get(Rota, period.rota_id).forecast = None
-    addressed = [p for p in links.participants(scope, job.problem_id).values() if p.email]
-    held = duties.bundles((), duties.of_period(scope, period)) if addressed else {}
-    when = f" from {period.span.start:%A %d %B %Y}"
-    for participant in addressed:
-        if participant.name in held:
-            news = f"Yours{when}: {phrases.bundle(held[participant.name])}."
-            links.notify(scope, participant, f"{job.problem.name}{when}", news)
+    news.published(scope, period)
 
 
 def reviewed(scope: Scope, job: Job) -> None:

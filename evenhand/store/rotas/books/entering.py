@@ -15,8 +15,9 @@ from evenhand.solver.rota import Chore, Status, as_it_stands
 from evenhand.store.database import Scope
 from evenhand.store.jobs import jobs
 from evenhand.store.jobs.tables import Job
-from evenhand.store.problems import links
+from evenhand.store.notices import news
 from evenhand.store.problems.problems import Frozen
+from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings, postings, seals
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.tables import (
@@ -62,6 +63,7 @@ def enter(
         author=scope.actor.name,
         exchange=exchange,
     )
+    before = duties.named(scope, cast, after)
     with seals.changing(scope, "period.amended", period.rota_id, period, change=description):
         for row, new in after.items():
             row.person_id, row.status = new
@@ -74,10 +76,7 @@ def enter(
     cast.rota.forecast = None
     _lapse_offers(scope, period.rota_id, [row.id for row in after])
     if not amendment.only_ticks:
-        subject = f"A change to {cast.rota.problem.name}, {period.span.start:%d %B %Y}"
-        for participant in links.participants(scope, period.rota_id).values():
-            if participant.person_id in people:
-                links.notify(scope, participant, subject, description)
+        news.changed(scope, before, description)
     return amendment
 
 
