@@ -33,6 +33,7 @@ from evenhand.store.rotas.tables import (
     Rota,
     StoredDuty,
 )
+from evenhand.store.stories.authors import without_addresses
 
 _DUTY = StoredDuty.table().c[
     "position", "item_id", "copy", "start", "end", "timing", "effort", "gift", "allocated_to",
@@ -156,7 +157,8 @@ def _digest(scope: Scope, rota_id: str, period_id: str | None) -> str:
 
 
 def _hashed(tables: list[list[tuple[Any, ...]]]) -> str:
-    return hashlib.sha256(json.dumps(tables, default=str).encode()).hexdigest()
+    """An author's address is left out, so that it can be erased."""
+    return hashlib.sha256(without_addresses(json.dumps(tables, default=str)).encode()).hexdigest()
 
 
 _NO_ROWS = _hashed([[]])
