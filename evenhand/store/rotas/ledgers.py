@@ -14,8 +14,9 @@ from evenhand.formats.export import Table, period_tables
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.bookkeeping import Heading, Tally
+from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import effort_of
-from evenhand.solver.rota import NOBODY_THERE, Status
+from evenhand.solver.rota import Status
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
 from evenhand.store.paging import Cursor, Page, page

@@ -14,10 +14,11 @@ from evenhand.solver.phrases import listed
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.roster.bookkeeping import Presence
+from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import duties_of
 from evenhand.solver.roster.opening import in_balance, read_duties, write_duties
 from evenhand.solver.roster.statement import handed_out, write_span
-from evenhand.solver.rota import NOBODY_THERE, Policy, Status, period_problem, presence
+from evenhand.solver.rota import Policy, Status, period_problem, presence
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.tables import Job, Verdict
