@@ -12,7 +12,7 @@ from evenhand.solver.plan import Task
 from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
-from evenhand.store.jobs.records import Lost
+from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.worker import allocating, periods
 
 log = logging.getLogger(__name__)
@@ -49,8 +49,12 @@ def execute(store: Store, work: Work) -> None:
             outcome = "failed"
     except Lost:
         outcome = "was taken away"
+    note(work.attempt, outcome, started)
+
+
+def note(attempt: Attempt, outcome: str, started: float) -> None:
     seconds = round(time.monotonic() - started, 3)
-    details = {"job_id": work.attempt.job_id, "attempt": work.attempt.number, "seconds": seconds}
+    details = {"job_id": attempt.job_id, "attempt": attempt.number, "seconds": seconds}
     log.info("Job %s", outcome, extra=details)
 
 
