@@ -13,11 +13,15 @@ from typing import TypeAlias
 
 UNBOUNDED = 2**50
 
-_STEPS = 4096
-"""A miss is rounded up to this part of its unit, so that none ever counts as nothing."""
+_PARTS = 5040, 420, 60, 12, 1
+_MOST_PARTS = 2**16
+"""A band's ends are rounded inwards to parts of a step, of which a unit has at most so many.
+
+The parts have many factors, so that dues in halves, thirds or sevenths are exact and tie exactly.
+"""
 _FURTHEST = 100
 """A band more units away than this is drawn in, so that costs stay within 64 bits."""
-_NEAREST = 8
+_NEAREST = 10
 """So many sums on each side are priced exactly. Beyond them, ever fewer are."""
 _MOST_LISTED = 2**16
 
@@ -66,8 +70,9 @@ def squared_miss(band: Band, sums: Sequence[int], unit: int) -> Curve:
 
     Straight lines between those sums keep a relaxation from settling where no roster can.
     """
-    scale, reach = unit * _STEPS, _FURTHEST * unit * unit * _STEPS
-    low, high = -math.inf, math.inf
+    scale = next((parts for parts in _PARTS if parts * unit <= _MOST_PARTS), 1)
+    coarse, reach = -(-unit // _MOST_PARTS), _FURTHEST * unit * scale
+    low, high = -(2**200), 2**200
     if band.low is not None:
         whole, rest = divmod(band.low.numerator * scale, band.low.denominator)
         low = min(whole + (rest > 0 or band.strict), sums[-1] * scale + reach)
@@ -77,7 +82,7 @@ def squared_miss(band: Band, sums: Sequence[int], unit: int) -> Curve:
 
     def cost(position: int) -> int:
         at = sums[position] * scale
-        return int(-(-max(low - at, at - high, 0) // unit**2)) ** 2
+        return (-(-max(low - at, at - high, 0) // coarse)) ** 2
 
     first = bisect_left(sums, low, key=scale.__mul__)
     last = bisect_right(sums, high, key=scale.__mul__) - 1
@@ -85,13 +90,15 @@ def squared_miss(band: Band, sums: Sequence[int], unit: int) -> Curve:
         first = last = min((max(last, 0), min(first, len(sums) - 1)), key=cost)
 
     def side(start: int, direction: int, room: int) -> Stretches:
-        stretches, here, distance, slope = [], start, 0, 1
+        stretches: list[tuple[int, int]] = []
+        here, distance, slope = start, 0, 1
         while distance < room:
             distance = min(distance + 1 if distance < _NEAREST else distance * 3 // 2, room)
             there = start + direction * distance
             length = abs(sums[there] - sums[here])
-            slope = max(slope, -((cost(here) - cost(there)) // length))
-            stretches.append((length, slope))
+            each, over = divmod(max(cost(there) - cost(here), slope * length), length)
+            stretches += [(length - over, each), (over, each + 1)][: 1 + (over > 0)]
+            slope = stretches[-1][1]
             here = there
         return tuple(stretches)
 

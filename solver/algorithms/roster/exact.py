@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.curve import UNBOUNDED
 from evenhand.solver.algorithms.roster.program import Priority, Program
 
+Terms: TypeAlias = tuple[list[int], list[int]]
+"""Variables, and their factors."""
+
 _OVERHEAD = 0.002, 0.00001
 """The work of starting the solver, which it does not count: once, and for each variable."""
 
@@ -23,85 +27,90 @@ def solve_in_stages(
 ) -> tuple[Integers, bool]:
     """A roster no worse than `held`, and whether it is proved the best. `work` is for one stage."""
     stages = _Stages(program, held, budget, work)
-    for priority in Priority:
-        if priority.worst_first:
-            stages.least_worst(priority)
-        stages.least_total(priority)
+    for priority in np.unique(program.priority).tolist():
+        stages.settle(Priority(priority))
     return stages.held, stages.proved
 
 
 class _Stages:
-    """A model with the program's columns, then its stretches, then any worst costs."""
+    """A model that gains each priority's rows in its turn, and keeps what the earlier ones won.
+
+    Its variables are the program's columns, and then stretches and worst costs as they are needed.
+    """
 
     def __init__(self, program: Program, held: Integers, budget: Budget, work: float) -> None:
         self.held, self.proved = held, True
         self._program, self._budget, self._work = program, budget, work
         self._model = sat.CpModelProto()
-        self._worsts: list[Priority] = []
-        self._priority = program.priority[program.stretches.row]
+        self._stretches: dict[int, int] = {}
+        self._worsts: dict[int, Priority] = {}
+        matrix = program.matrix
+        ends, columns, factors = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
+        self._rows: list[Terms] = [(columns[a:b], factors[a:b]) for a, b in pairwise(ends)]
         for low, high in zip(program.lower.tolist(), program.upper.tolist(), strict=True):
             self._variable(low, high)
-        for length in program.stretches.length.tolist():
-            self._variable(0, length)
-        matrix = program.with_stretches()
-        ends, columns, factors = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
-        for row, band in enumerate(zip(program.low.tolist(), program.high.tolist(), strict=True)):
-            own = slice(ends[row], ends[row + 1])
-            self._require(columns[own], factors[own], *band)
+        # Limits hold from the first stage, whatever their row's priority.
+        for row in np.flatnonzero((program.limits < UNBOUNDED) & (program.priority > 0)).tolist():
+            self._require(self._rows[row], -UNBOUNDED, int(program.limits[row]))
 
-    def least_worst(self, priority: Priority) -> None:
-        program, each = self._program, self._program.stretches
+    def settle(self, priority: Priority) -> None:
+        program = self._program
         rows = np.flatnonzero(program.priority == priority)
-        least = int(program.base[rows].max(initial=program.worst_elsewhere[priority]))
-        most = program.score(self.held)[priority][0]
-        if most > least:
-            worst = self._variable(least, most)
-            self._worsts.append(priority)
-            for row in rows.tolist():
-                own = np.flatnonzero(each.row == row)
-                variables = [*(own + len(self.held)).tolist(), worst]
-                factors = [*each.slope[own].tolist(), -1]
-                self._require(variables, factors, -UNBOUNDED, -int(program.base[row]))
-            self._minimise([worst], [1])
-            most = program.score(self.held)[priority][0]
-        # From here on it is a limit on each row, which is far easier to keep than a maximum.
-        whole = each.slope * each.length
-        room = (most - program.base).tolist()
-        for stretch in np.flatnonzero(self._priority == priority).tolist():
-            row, slope = int(each.row[stretch]), int(each.slope[stretch])
-            if not each.start[stretch]:
-                left = room[row]
-            self._narrow(stretch, min(max(left, 0) // slope, int(each.length[stretch])))
-            left -= int(whole[stretch])
+        bases = program.base[rows]
 
-    def least_total(self, priority: Priority) -> None:
-        own = np.flatnonzero(self._priority == priority)
-        slopes = self._program.stretches.slope[own]
-        variables = (own + len(self.held)).tolist()
+        def excess() -> int:
+            return int((program.costs(self.held)[rows] - bases).sum())
 
-        def total() -> int:
-            return int(self._program.travelled(self.held)[own] @ slopes)
+        worst = program.score(self.held)[priority][0]
+        room = worst - bases if priority.worst_first else np.full(len(rows), excess())
+        costs = self._add(rows.tolist(), room.tolist())
+        least = int(bases.max(initial=program.worst_elsewhere[priority]))
+        if priority.worst_first and worst > least:
+            self._worsts[variable := self._variable(least, worst)] = priority
+            for (variables, slopes), base in zip(costs, bases.tolist(), strict=True):
+                self._require(([*variables, variable], [*slopes, -1]), -UNBOUNDED, -base)
+            self._minimise(([variable], [1]))
+            self._require(([variable], [1]), least, program.score(self.held)[priority][0])
+        total = [v for terms in costs for v in terms[0]], [f for terms in costs for f in terms[1]]
+        if excess():
+            self._minimise(total)
+        if total[0]:
+            self._require(total, 0, excess())
 
-        if total():
-            self._minimise(variables, slopes.tolist())
-        most = total()
-        for stretch in own[slopes > most].tolist():
-            self._narrow(stretch, 0)
-        if most:
-            self._require(variables, slopes.tolist(), 0, most)
+    def _add(self, rows: list[int], room: list[int]) -> list[Terms]:
+        """Add rows, each with as much of its stretches as its `room` pays for. Returns the costs."""
+        program, each, costs = self._program, self._program.stretches, []
+        starts, stops = (np.searchsorted(each.row, rows, side) for side in ("left", "right"))
+        for row, most, start, stop in zip(rows, room, starts.tolist(), stops.tolist(), strict=True):
+            variables, signs, slopes, left = [], [], [], {-1: most, 1: most}
+            for stretch in range(start, stop) if most else ():
+                sign, slope = int(each.sign[stretch]), int(each.slope[stretch])
+                length = int(each.length[stretch])
+                if left[sign] >= slope:
+                    variables.append(self._variable(0, min(length, left[sign] // slope)))
+                    self._stretches[variables[-1]] = stretch
+                    signs.append(-sign)
+                    slopes.append(slope)
+                left[sign] -= length * slope
+            columns, factors = self._rows[row]
+            band = int(program.low[row]), int(program.high[row])
+            self._require((columns + variables, factors + signs), *band)
+            costs.append((variables, slopes))
+        return costs
 
-    def _minimise(self, variables: Sequence[int], factors: Sequence[int]) -> None:
+    def _minimise(self, cost: Terms) -> None:
         if not self._budget.in_time():
             self.proved = False
             return
         model, program, score = self._model, self._program, self._program.score(self.held)
         model.clear_objective()
-        model.objective.vars.extend(variables)
-        model.objective.coeffs.extend(factors)
-        hint = [*self.held.tolist(), *program.travelled(self.held).tolist()]
-        hint += [score[priority][0] for priority in self._worsts]
+        model.objective.vars.extend(cost[0])
+        model.objective.coeffs.extend(cost[1])
+        travelled = program.travelled(self.held)[list(self._stretches.values())]
+        worsts = [score[priority][0] for priority in self._worsts.values()]
+        hint = [*self.held.tolist(), *travelled.tolist(), *worsts]
         model.clear_solution_hint()
-        model.solution_hint.vars.extend(range(len(hint)))
+        model.solution_hint.vars.extend([*range(len(self.held)), *self._stretches, *self._worsts])
         model.solution_hint.values.extend(hint)
 
         solver = sat.SolveWrapper()
@@ -126,7 +135,7 @@ class _Stages:
         parameters.catch_sigint_signal = False
         parameters.linearization_level = 2
         parameters.add_lp_constraints_lazily = False
-        parameters.max_presolve_iterations = 1
+        parameters.cp_model_presolve = False
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         return parameters
@@ -135,13 +144,8 @@ class _Stages:
         self._model.variables.add().domain.extend((low, high))
         return len(self._model.variables) - 1
 
-    def _narrow(self, stretch: int, most: int) -> None:
-        self._model.variables[len(self.held) + stretch].domain[1] = most
-
-    def _require(
-        self, variables: Sequence[int], factors: Sequence[int], low: int, high: int
-    ) -> None:
+    def _require(self, terms: Terms, low: int, high: int) -> None:
         linear = self._model.constraints.add().linear
-        linear.vars.extend(variables)
-        linear.coeffs.extend(factors)
+        linear.vars.extend(terms[0])
+        linear.coeffs.extend(terms[1])
         linear.domain.extend((low, high))

@@ -38,6 +38,8 @@ _WEIGHTS = {
 }
 """What it costs to be one duty out, for each priority."""
 
+_NOISE = 1e-4
+"""Most columns cost the same, and the simplex is four times as fast once they do not."""
 _WHOLE = 1e-6
 _ROUNDED_AT_ONCE = 1 / 4
 _WORK_FOR_AN_ENTRY = 2e-9
@@ -85,11 +87,12 @@ class _Relaxation:
     def __init__(self, program: Program, budget: Budget) -> None:
         matrix, each = program.with_stretches().astype(float), program.stretches
         self._budget, self._columns, self._entries = budget, len(program.lower), matrix.nnz
+        noise = np.random.default_rng(0).random(self._columns) * _NOISE
         model = ModelBuilderHelper()
         model.fill_model_from_sparse_data(
             np.concatenate([program.lower, np.zeros(len(each.row))]),
             np.concatenate([program.upper, each.length]).astype(float),
-            np.concatenate([np.zeros(self._columns), _blended_slopes(program)]),
+            np.concatenate([noise, _blended_slopes(program)]),
             np.where(program.low > -UNBOUNDED, program.low, -np.inf),
             np.where(program.high < UNBOUNDED, program.high, np.inf),
             matrix,
@@ -108,7 +111,7 @@ class _Relaxation:
         if not budget.lasts():
             return None
         solver.SetSolverSpecificParametersAsString(
-            "use_dual_simplex: true perturb_costs_in_dual_simplex: true use_preprocessing: false "
+            "use_dual_simplex: true use_preprocessing: false "
             "change_status_to_imprecise: false "
             f"max_deterministic_time: {budget.allowed - budget.spent} "
             f"max_time_in_seconds: {budget.seconds}"

@@ -16,13 +16,12 @@ from evenhand.solver.algorithms.roster.relaxation import dive
 _WORK, _WORK_FOR_A_COLUMN = 3.0, 0.0003
 _SOLVED_WHOLE = 250
 """Up to so many columns, the whole program is tried at once."""
-_RELAXED_WHOLE = 600
 _ALL_RELAXED = 1500
 _CHOICES = 3
 _STAGE_WORK = 0.1
 _PART_COLUMNS = 120
 _PART_STAGE_WORK = 0.02
-_PATIENCE = 12
+_PATIENCE = 12, 5, 2
 """Parts in a row that may fail to improve a priority, before the next has its turn."""
 _NEAR_ENOUGH = 1.01
 """A later priority is left alone once its cost is within this factor of the relaxation's."""
@@ -49,17 +48,14 @@ class Search:
         if not len(free):
             self.proved = True
             return
-        last = Priority.WAITING if len(free) <= _RELAXED_WHOLE else Priority.RANK
-        self._dive(self._promising(free), last)
-        if len(free) <= _SOLVED_WHOLE and self._solve(free, last, _STAGE_WORK):
-            self.proved = True
-            return
-        for priority in Priority:
-            if priority == last + 1:
-                # What goes round is only this period's, so the days ahead can stay as they are.
-                turns = self._program.matrix[np.flatnonzero(self._program.priority == priority)]
-                self._dive(self._promising(np.intersect1d(turns.indices, free)), Priority.WAITING)
-            self._improve(priority)
+        fallback = self.held
+        self._dive(self._promising(free), anew=not (start > self._program.lower).any())
+        if len(free) <= _SOLVED_WHOLE:
+            self.proved = self._solve(free, Priority.WAITING, _STAGE_WORK)
+        if not self.proved:
+            for priority in Priority:
+                self._improve(priority)
+        self._consider(fallback)
 
     def _consider(self, held: Integers) -> None:
         if (score := self._program.score(held)) < self.score:
@@ -86,10 +82,14 @@ class Search:
             kept[order] |= place < _CHOICES * (load[groups[order]] + 1)
         return columns[kept]
 
-    def _dive(self, free: Integers, last: Priority) -> None:
+    def _dive(self, free: Integers, *, anew: bool) -> None:
+        """Rounding leaves small misses, but they are easier to mend than a greedy roster is."""
         program = self._program
-        found = dive(program.up_to(last).part(self.held, free), self._person[free], self._budget)
-        self._consider(completed(program, self._with(free, found.held)))
+        found = dive(program.part(self.held, free), self._person[free], self._budget)
+        held = completed(program, self._with(free, found.held))
+        if anew:
+            self.held, self.score = held, program.score(held)
+        self._consider(held)
         if found.relaxed is not None:
             costs = program.costs(self._with(free, found.relaxed.round(6)))
             self._aims = np.bincount(program.priority, costs, len(Priority))
@@ -104,7 +104,8 @@ class Search:
         """Solve parts around the rows that cost most, until that stops helping."""
         program, failures = self._program, 0
         aim = self._aims[priority] * (_NEAR_ENOUGH if priority > Priority.CHANGES else 1) + 0.5
-        while failures < _PATIENCE and self.score[priority][1] > aim and self._budget.lasts():
+        patience = _PATIENCE[(priority > Priority.CHANGES) + (priority > Priority.RANK)]
+        while failures < patience and self.score[priority][1] > aim and self._budget.lasts():
             excess = (program.costs(self.held) - program.base) * (program.priority == priority)
             costly = np.flatnonzero(excess * self._movable)
             if not len(costly):
