@@ -17,10 +17,11 @@ from evenhand.solver.problem import REST, Guarantee, Problem
 from evenhand.solver.recurrence import spans
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.breaches import new_breaches
+from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period, PeriodRequest, Progress
-from evenhand.solver.rota import NOBODY_THERE, Policy, period_problem
+from evenhand.solver.rota import Policy, period_problem
 
 
 def carry_over(
