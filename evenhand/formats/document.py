@@ -31,7 +31,6 @@ from evenhand.solver.problem import (
     EffortUnit,
     Item,
     Kind,
-    Number,
     Person,
     Problem,
     Quota,
@@ -155,9 +154,7 @@ class _Reader:
         fields = Fields(value, place, _ITEM, self.faults)
         appraisal = fields.get("value", read_number, None)
         name = fields.need("name", self.item_name, "")
-        effort: Number | None = None
-        if "effort" in fields:
-            effort = fields.need("effort", read_effort, Decimal(1))
+        effort = fields.get("effort", read_effort, None)
         if "to" in fields:
             self.given[name] = fields
         return Item(
@@ -165,7 +162,7 @@ class _Reader:
             count=fields.get("count", partial(read_whole, least=1), 1),
             categories=fields.each("categories", partial(self.label, self.categories)),
             value=None if appraisal is None else Decimal(appraisal),
-            effort=effort,
+            effort=effort or (1 if "effort" in fields else None),  # A faulty one is not missing.
             when=read_whens(fields),
             note=fields.get("note", partial(read_text, longest=limits.MAX_NOTE_LENGTH), ""),
         )

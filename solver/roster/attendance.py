@@ -30,7 +30,7 @@ class Attendance:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._origin = problem.schedule.start.date() if problem.schedule else date.min
-        self._midnight = time(tzinfo=problem.schedule and zone(problem.schedule.timezone))
+        self._midnight = time(tzinfo=zone(problem.schedule.timezone) if problem.schedule else None)
         self._months: dict[tuple[str, bool, int, int], frozenset[date]] = {}
         self._dues: dict[tuple[bool, date, date], Mapping[str, Fraction]] = {}
 

@@ -50,7 +50,7 @@ class RuleReader:
     def _bare(self, sort: str, fields: Fields) -> Rule:
         match sort:
             case "rest_hours":
-                return Rest(fields.need(sort, _read_hours, Decimal(0)))
+                return Rest(fields.get(sort, _read_hours, None) or 0)
             case "max":
                 most = fields.need(sort, partial(read_whole, least=0), 0)
                 return Cap(most, fields.need("days", _read_window, 1))
