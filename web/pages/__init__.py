@@ -12,6 +12,7 @@ from evenhand.web.pages import (
     erasure,
     estates,
     filters,
+    notices,
     outbox,
     participant,
     problems,
@@ -35,6 +36,7 @@ _MODULES = (
     batches,
     settings,
     erasure,
+    notices,
     outbox,
 )
 
