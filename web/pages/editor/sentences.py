@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any
 
 from evenhand.formats.amounts import read_effort
-from evenhand.formats.days import first_and_last, read_days, read_whens
 from evenhand.formats.faults import Faults, Invalid
 from evenhand.formats.fields import Fields
 from evenhand.formats.names import Names, read_name
 from evenhand.formats.numbers import read_whole
-from evenhand.formats.rules import RuleReader
+from evenhand.formats.roster.days import first_and_last, read_days, read_whens
+from evenhand.formats.roster.rules import RuleReader
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import amount, counted, listed
 from evenhand.solver.problem import Days, EffortUnit, Item, Person, When

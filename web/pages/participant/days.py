@@ -6,9 +6,9 @@ from typing import Any
 
 from flask import g
 
-from evenhand.formats.days import read_days
 from evenhand.formats.faults import Faults
 from evenhand.formats.fields import read_date
+from evenhand.formats.roster.days import read_days
 from evenhand.solver.problem import Days
 from evenhand.store.errors import Conflict
 from evenhand.store.problems import participation
