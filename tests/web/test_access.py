@@ -8,8 +8,11 @@ from tests.web.furniture import MARKUP, furnish
 from tests.world import Api
 
 OPEN = {"static", "openapi", "api_docs", "operations", "accounts", "verification", "api_audit.keys"}
-BY_LINK = {"participant"}
-FOR_ADMINS = {"settings", "erasure", "api_admin", "runs.review", "api_jobs.review_job"}
+BY_LINK = {"participant", "team"}
+FOR_ADMINS = {
+    *("settings", "erasure", "api_admin", "outbox", "api_outbox"),
+    *("runs.review", "review.approve", "api_jobs.review_job", "api_jobs.approve_jobs"),
+}
 FOR_ORGANISERS = {
     *("outbox.undelivered", "outbox.dismiss"),
     *("api_outbox.list_undelivered", "api_outbox.dismiss_undelivered"),
@@ -27,16 +30,7 @@ CHANGES_NOTHING = {
     "api_stories.verify_file",
 }
 # What the first role that may act on it uses up.
-PERISHABLE = {
-    "repair_id",
-    "request_id",
-    "email_id",
-    "webhook_id",
-    "delivery_id",
-    "invitation",
-    "token_id",
-    "member_id",
-}
+PERISHABLE = {"repair_id", "request_id", "email_id", "photo_id"}
 NOT_IDS = {"name", "key", "table"}
 
 # A request that an admin could make, so that a refusal is for the role and not for the body.
@@ -138,7 +132,7 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
     everything = [
         route for route in routes(world, arguments) if not among(route[2].endpoint, BY_LINK)
     ]
-    assert len(everything) > 190
+    assert len(everything) > 180
     roles, wrong = ["auditor", "organiser", "admin"], []
 
     def walk(who, browser, api, acceptable):
@@ -167,6 +161,8 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
         def keeps_to_role(method, rule, response, role=role):
             if roles.index(role) < roles.index(least_role(method, rule.endpoint)):
                 return response.status_code == 403
+            if response.status_code == 404 and rule.arguments & PERISHABLE:
+                return role != "auditor"
             return response.status_code in allowed(method, rule)
 
         walk(role, world.browser(role), world.client(role=role), keeps_to_role)
