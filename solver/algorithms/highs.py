@@ -1,7 +1,8 @@
 """HiGHS, held to a deadline.
 
 HiGHS looks at its clock only between steps, and on a large program one step can take minutes. So a
-large program is solved in a process of its own, which is this module run as a script.
+program that is large for its time is solved in a process of its own, which is this
+module run as a script.
 """
 
 from __future__ import annotations
@@ -18,18 +19,18 @@ from scipy.optimize import OptimizeResult, milp
 
 OPTIMAL, TIME_IS_UP, INFEASIBLE = 0, 1, 2
 
-_FEW_VARIABLES = 1_000
-"""Up to here, no step takes as long as starting a process."""
-_TO_HAND_OVER = 0.05
-"""The part of the time that HiGHS is not told of, in which to end its step and answer."""
+_VARIABLES_IN_A_SECOND = 5_000
+"""The longest step grows with the square of the variables, and takes a second at about so many."""
 
 
 def solve(program: dict[str, Any], deadline: float) -> OptimizeResult:
     """As `milp(**program)`, to proven optimality or until `deadline` on the monotonic clock."""
     seconds = deadline - time.monotonic()
-    if len(program["c"]) <= _FEW_VARIABLES:
-        return _within(program, seconds)
-    request = pickle.dumps((program, time.time() + seconds * (1 - _TO_HAND_OVER)))
+    # HiGHS is not told of this time, in which to end its step and hand over what it has found.
+    spare = min(seconds / 4, 1 + seconds / 20)
+    if (len(program["c"]) / _VARIABLES_IN_A_SECOND) ** 2 < max(spare, 0.05):
+        return _within(program, seconds - spare)
+    request = pickle.dumps((program, time.time() + seconds - spare))
     command = [sys.executable, "-P", __file__, str(os.getpid())]
     try:
         child = subprocess.run(command, input=request, capture_output=True, timeout=seconds)

@@ -6,7 +6,7 @@ from scipy.optimize import Bounds, LinearConstraint
 
 from evenhand.solver.algorithms import highs
 
-SIZE = 1_200
+SIZE = 30_000
 CHEAPEST_THREE = {
     "c": np.arange(SIZE, 0, -1),
     "constraints": LinearConstraint(np.arange(SIZE) >= SIZE - 9, 3, 3),
