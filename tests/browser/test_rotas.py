@@ -134,7 +134,7 @@ def test_an_absence_is_repaired_a_duty_is_swapped_and_a_reminder_comes(site, inb
     assert giver != absent
 
     page = page_of(giver)
-    page.get_by_role("link", name="why me? Veg box").first.click()
+    page.get_by_role("link", name="Swap Veg box").first.click()
     site.inspect(page, "own-duty")
     press(page, "Offer it to everyone")
     see(page, "It is on offer.")

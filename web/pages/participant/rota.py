@@ -43,6 +43,7 @@ class OwnRota:
     ticks: dict[tuple[str, int], int]
     """For the period and position of each duty that is marked done, the amendment that did so."""
     tickable: set[tuple[str, int]]
+    movable: set[str | None]
     absences: Sequence[WaitingAbsence]
     balance: Fraction
     feed: str
@@ -91,6 +92,7 @@ class OwnRota:
                 for duty in own
                 if duty.period_id == period.id and duties.can_be_ticked(duty, period, now)
             },
+            movable={duty.id for duty in own if is_movable(duty, now)},
             absences=absences.waiting(scope, rota, me.person_id),
             balance=ledgers.balances(scope, rota, only_published=True).get(
                 me.person_id, Fraction()

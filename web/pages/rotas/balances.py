@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,12 +16,14 @@ from evenhand.store.errors import NotFound
 from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities, Sort
 from evenhand.store.rotas import ledgers
-from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.tables import Period, Posting, Rota
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.charts import balance_chart
 from evenhand.web.pages.forms import cursor
 from evenhand.web.pages.rotas.blueprint import blueprint
+
+_POSTINGS_A_PAGE = 500
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,32 @@ class BalanceBar:
         ]
 
 
+@dataclass(frozen=True)
+class StatementLine:
+    """The postings of one kind that one event made, summed over the items."""
+
+    first: Posting
+    period: Period | None
+    items: list[str]
+    effort: Fraction
+
+    @classmethod
+    def all_of(cls, scope: Scope, rota: Rota, postings: Iterable[Posting]) -> list[StatementLine]:
+        names = Identities.of(scope.session, rota.id, Sort.ITEMS).latest
+        events: defaultdict[object, list[Posting]] = defaultdict(list)
+        for p in postings:
+            events[p.period_id, p.created_at, p.cause, p.kind].append(p)
+        return [
+            cls(
+                made[0],
+                scope.find(Period, made[0].period_id or ""),
+                sorted({names[p.item_id] for p in made if p.item_id in names}),
+                sum((p.effort for p in made), Fraction(0)),
+            )
+            for made in events.values()
+        ]
+
+
 @blueprint.get("/rotas/<problem_id>/certificate")
 def certificate(problem_id: str) -> str:
     with reading() as scope:
@@ -76,19 +106,18 @@ def certificate(problem_id: str) -> str:
 def statement(problem_id: str, person_id: str) -> str:
     with reading() as scope:
         rota = scope.get(Rota, problem_id)
-        people, items = (
-            Identities.of(scope.session, rota.id, sort).latest for sort in (Sort.PEOPLE, Sort.ITEMS)
-        )
+        people = Identities.of(scope.session, rota.id, Sort.PEOPLE).latest
         if person_id not in people:
             raise NotFound
+        page = ledgers.statement(scope, rota, person_id, cursor(_POSTINGS_A_PAGE))
         return render_template(
             "rotas/statement.html",
             rota=rota,
             problem=problems.version(scope, rota.problem).problem,
             name=people[person_id],
-            items=items,
+            lines=StatementLine.all_of(scope, rota, page.rows),
             total=ledgers.balances(scope, rota, only_published=True).get(person_id, 0),
-            page=ledgers.statement(scope, rota, person_id, cursor()),
+            page=page,
         )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
+
 from flask import Response, render_template, url_for
 
 from evenhand.store.database import Scope
@@ -16,6 +18,8 @@ from evenhand.web.pages.rotas.balances import BalanceBar
 from evenhand.web.pages.rotas.blueprint import blueprint
 from evenhand.web.pages.rotas.todo import Todo, progress, working
 from evenhand.web.pages.rotas.view import Calendar
+
+_NEW = timedelta(hours=1)
 
 
 @blueprint.get("/rotas")
@@ -40,6 +44,8 @@ def show(problem_id: str, **_: str) -> str:
             calendar=_calendar(scope, rota),
             todo=Todo.of(scope, rota),
             bars=BalanceBar.all_of(scope, rota, problem),
+            is_new=scope.now - rota.created_at < _NEW
+            and not any(p.ranking for p in problem.people),
             working=working(scope, rota),
             state=progress(scope, rota),
         )

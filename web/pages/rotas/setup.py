@@ -74,11 +74,12 @@ def save(problem_id: str) -> Any:
 
 
 def _posted_settings() -> rotas.Settings:
+    policy, drafts = forms.choice("policy", Policy), forms.optional_whole("draft_periods")
     return rotas.Settings(
-        policy=forms.choice("policy", Policy),
+        policy=policy,
         lead_hours=forms.whole("lead_hours"),
         review=bool(field("review")),
-        draft_periods=forms.optional_whole("draft_periods") or 0,
+        draft_periods=drafts if drafts and policy is not Policy.LOTTERY else 0,
         members_see_group=bool(field("members_see_group")),
         approve_swaps=bool(field("approve_swaps")),
     )

@@ -79,7 +79,7 @@ def start(key: str) -> Any:
         problem_id = once(scope, lambda: _create(scope, frozen, addresses, starting))
     if not starting:
         return go("editor.edit", problem_id=problem_id)
-    flash("The rota has started. Next, give each person their link.")
+    flash("The rota has started.")
     return go("rotas.show", problem_id=problem_id)
 
 

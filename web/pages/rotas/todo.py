@@ -14,8 +14,8 @@ from evenhand.store.rotas.offers import NamedOffer
 from evenhand.store.rotas.repairs import Proposal
 from evenhand.store.rotas.tables import OfferState, Period, PeriodState, Rota, RotaState
 
-AHEAD = timedelta(days=500)
-"""Further than any period is published or drafted."""
+_AHEAD = timedelta(days=500)
+"""Further than any period is published."""
 
 
 @dataclass(frozen=True)
@@ -32,18 +32,20 @@ class Todo:
     def of(cls, scope: Scope, rota: Rota) -> Todo:
         offered = repairs.offered(scope, rota)
         mended = {move.duty.id for repair in offered for move in repair.moves}
-        coming = duties.between(scope, rota, scope.now, scope.now + AHEAD)
+        coming = duties.between(scope, rota, scope.now, scope.now + _AHEAD)
         return cls(
             offered,
             [o for o in offers.listing(scope, rota) if o.state is OfferState.ACCEPTED],
             absences.waiting(scope, rota),
-            [
-                d
-                for d in coming
-                if d.status.open and (d.mark or not d.person) and d.id not in mended
-            ],
+            [duty for duty in coming if _is_uncovered(duty) and duty.id not in mended],
             [period for period in rotas.history(scope, rota, scope.now) if _is_held_up(period)],
         )
+
+
+def _is_uncovered(duty: NamedDuty) -> bool:
+    """Someone who is away for some days of a period can do its undated duties on the others."""
+    partly_away = not duty.dated and duty.mark.startswith(f"{duties.AWAY} ")
+    return duty.status.open and (not duty.person or bool(duty.mark)) and not partly_away
 
 
 def _is_held_up(period: Period) -> bool:

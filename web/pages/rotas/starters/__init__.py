@@ -78,7 +78,7 @@ def settings(problem: Problem) -> Settings:
     first = next(spans(problem.schedule), None) if problem.schedule else None
     if first and first.days > 14:
         return Settings(lead_hours=24 * 31, draft_periods=2 if first.days <= 31 else 0)
-    return Settings(lead_hours=24 * 7, draft_periods=4 if problem.is_roster else 0)
+    return Settings(lead_hours=24 * 7, draft_periods=4)
 
 
 def example() -> dict[str, Any]:
