@@ -97,5 +97,7 @@ def success(
     period: dict[str, Any] | None = None,
 ) -> queue.Success:
     parts = unsigned_record(work.frozen.document, work.plan, result, opening, period)
-    details = {"drew": result.draw.to_dict()} if result.draw else {}
+    details: dict[str, Any] = {"drew": result.draw.to_dict()} if result.draw else {}
+    if result.guarantee is not work.plan.guarantee:
+        details["guarantee"] = result.guarantee
     return queue.Success(work.attempt, parts, result.certificate.fair, result.problem.seed, details)

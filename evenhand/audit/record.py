@@ -46,7 +46,7 @@ def unsigned_record(
             "plan": {
                 "type": plan.task.value,
                 "method": plan.method,
-                "guarantee": plan.guarantee.value,
+                "guarantee": (result or plan).guarantee.value,
                 "best_effort": plan.best_effort,
             },
             "ties": vars(ties) if ties else None,

@@ -87,7 +87,9 @@ class Story(Strict):
 
     def lines(self) -> Iterator[Line]:
         yield self._chooser()
-        yield Line(_GUARANTEES[self.guarantee], self.guarantee == "prop1")
+        weaker = self.guarantee == "prop1"
+        why = " A rota does that to even out people's balances." * bool(weaker and self.period)
+        yield Line(_GUARANTEES[self.guarantee] + why, weaker and not self.period)
         if self.chosen_by != "amendment":
             before = f"{counted(self.runs_before, 'run')} came before this one."
             yield Line(before, True) if self.runs_before else Line("No run came before this one.")

@@ -38,6 +38,16 @@ SHIFTS = {
     "people": [{"name": "Ann", "ranking": ["Night"]}, {"name": "Bob", "ranking": ["Day"]}],
     "rules": [{"rest_hours": 11}],
 }
+WEEKLY = {"name": "Bins", "effort": 1, "when": {"rrule": "FREQ=WEEKLY;BYDAY=FR"}, "count": 3}
+CHORES = {
+    "kind": "chores",
+    "schedule": SHIFTS["schedule"],
+    "items": ["Bins", {"name": "Cook", "count": 3}],
+    "people": [
+        {"name": "Ann", "carried": -3},
+        {"name": "Bob", "carried": 3, "away": [{"from": "2027-01-12", "until": "2027-01-13"}]},
+    ],
+}
 
 
 @pytest.fixture(scope="session")
@@ -67,12 +77,19 @@ def files(tmp_path_factory):
         }
         for job in (jobs["solve"], world.finished(jobs["solve"]["problem_id"]), jobs["solve"]):
             world.api.post(f"/jobs/{job['id']}/publish", {"reason": "Second thoughts"})
+        rotas = {"period": SHIFTS | {"items": [*SHIFTS["items"], WEEKLY]}, "plain period": CHORES}
+        for name, document in rotas.items():
+            world.api.put(f"/rotas/{(rota := world.api.problem(document))}", {"lead_hours": 240})
+            world.work(5)
+            second, first = world.api.get(f"/problems/{rota}/jobs")["items"]
+            jobs |= {f"first {name}": first, name: second}
         found = {task: world.api.record(job["id"]) for task, job in jobs.items()}
         for name, job, query in (
             ("receipt", draw, "Tom"),
             ("private receipt", draw, "Tom&private=true"),
             ("heir's receipt", public, "Ann&private=true"),
             ("plain receipt", jobs["solve"], "Tom"),
+            ("period's receipt", jobs["first period"], "Ann"),
             ("roster receipt", jobs["roster"], "Bob"),
         ):
             found[name] = world.api.send("GET", f"/jobs/{job['id']}/receipt?person={query}").data

@@ -4,7 +4,8 @@ import json
 import re
 from dataclasses import replace
 from datetime import datetime
-from functools import cache
+from fractions import Fraction
+from functools import cache, reduce
 from itertools import permutations
 
 import pytest
@@ -212,3 +213,28 @@ def test_a_roster_that_breaks_a_rule_or_leaves_out_a_duty_fails(files):
         {"Ann": ["Night"]},
     )
     assert "duties are not those" in failures(forged(honest, {"result": lighter.to_dict()}))
+
+
+@pytest.mark.parametrize("kind", ["period", "plain period"])
+def test_a_periods_balances_have_to_follow_from_the_period_before(files, kind):
+    first, honest = files[f"first {kind}"], json.loads(files[kind])
+    assert verifies(files[kind], previous=first)
+    assert not verifies(files[kind], previous=files["solve"])
+    assert not verifies(files[kind], previous=first.replace(b"Co-op", b"Other"))
+
+    def raised(path):
+        return {path: str(Fraction(reduce(dict.get, path.split("."), honest)) + 1)}
+
+    lie = raised("period.after.Ann")
+    assert "closing balances do not follow" in failures(forged(honest, lie))
+    lie |= raised("period.before.Ann")
+    assert "opening balances do not follow" in failures(forged(honest, lie))
+    lie |= raised("period.previous.after.Ann")
+    assert "--previous" in " ".join(evenhand.verify(forged(honest, lie)).cannot_prove)
+    assert not verifies(forged(honest, lie), previous=first)
+
+
+def test_a_period_that_repays_a_debt_states_the_weaker_guarantee_throughout(files):
+    record = json.loads(files["first plain period"])
+    assert {record[part]["guarantee"] for part in ("plan", "result", "story")} == {"prop1"}
+    assert verifies(files["first plain period"])

@@ -63,12 +63,16 @@ def seal_result(
     seed: str = "",
     **details: Any,
 ) -> None:
-    """`seed` is the problem's, and `details` are for the log."""
+    """`seed` is the problem's, and `details` are for the log.
+
+    Among them is a `guarantee`, if a rota had to take the weaker one. The job then has that.
+    """
     outcome = {
         "status": Status.SUCCEEDED,
         "unfair": not fair,
         "review": Verdict.PENDING,
         "worker": None,
+        **({"guarantee": details["guarantee"]} if "guarantee" in details else {}),
     }
     sha256 = hashlib.sha256(parts["result"]).hexdigest()
     _seal(scope, attempt, parts, outcome, {"fair": fair, "result_sha256": sha256, **details}, seed)
