@@ -16,6 +16,7 @@ from evenhand.solver.problem import Days, Person, Problem
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
+from evenhand.store.notices import organisers
 from evenhand.store.problems import links, participation, problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.problems import Frozen
@@ -60,6 +61,10 @@ def add(scope: Scope, participant: Participant, days: Days) -> bool:
         request = AbsenceRequest(problem_id=row.id, person_id=participant.person_id)
         request.first_day, request.last_day = days.first_day, days.last_day
         _log(scope, scope.add(request), "absence.requested")
+        news = (
+            f"{person.name} says that they were away {_said(request)}. It counts once you approve."
+        )
+        organisers.tell(scope, row.id, f"An absence from {row.name} needs your approval", news)
     return False
 
 
@@ -116,8 +121,7 @@ def decide(scope: Scope, request_id: str, approve: bool) -> None:
     _log(scope, request, "absence.approved" if approve else "absence.rejected")
     if participant := links.participants(scope, row.id).get(name):
         answer = "approved" if approve else "did not approve"
-        days = f"from {request.first_day:%d %B %Y} to {request.last_day:%d %B %Y}"
-        news = f"The organiser {answer} your absence {days}."
+        news = f"The organiser {answer} your absence {_said(request)}."
         links.notify(scope, participant, f"Your absence from {row.name}", news)
 
 
@@ -127,6 +131,10 @@ def _away(person: Person, days: Days) -> Person:
 
 def _days(request: AbsenceRequest) -> Days:
     return Days(request.first_day, request.last_day)
+
+
+def _said(request: AbsenceRequest) -> str:
+    return f"from {request.first_day:%d %B %Y} to {request.last_day:%d %B %Y}"
 
 
 def _requests(scope: Scope, problem_id: str, person_id: str | None) -> Sequence[AbsenceRequest]:

@@ -68,7 +68,7 @@ def hand_over(scope: Scope, cast: Cast, moves: swaps.Moves, why: str = "") -> li
     """Make moves that have been checked: one amendment for each period that they are in."""
     periods = dict.fromkeys(row.period for row in moves)
     description, exchange = (
-        f"{why} {_said(cast, moves)}".strip(),
+        f"{why} {said(cast, moves)}".strip(),
         new_id() if len(periods) > 1 else None,
     )
     return [
@@ -201,7 +201,7 @@ def _taker(cast: Cast, period: Period, name: str | None) -> str:
     return taker
 
 
-def _said(cast: Cast, moves: swaps.Moves) -> str:
+def said(cast: Cast, moves: swaps.Moves) -> str:
     told = [(cast.duty(row), cast.name(taker)) for row, taker in moves.items()]
     if len(told) == 2 and all(told[n][1] == told[1 - n][0].person is not None for n in (0, 1)):
         return ", and ".join(f"{taker} takes {words.named(duty)}" for duty, taker in told) + "."

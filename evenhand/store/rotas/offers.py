@@ -16,6 +16,7 @@ from evenhand.solver.roster import words
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
+from evenhand.store.notices import organisers
 from evenhand.store.problems import links
 from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.cast import Cast
@@ -167,6 +168,8 @@ def _agreed(scope: Scope, cast: Cast, offer: Offer) -> Offer:
     what = _called(cast, scope.get(StoredDuty, offer.duty_id))
     news = f"{cast.name(offer.taker_id)} will take {what}, once the organiser has agreed."
     _tell(scope, cast, [offer.giver_id], news)
+    subject = f"A swap in {cast.rota.problem.name} needs your approval"
+    organisers.tell(scope, cast.rota.id, subject, amendments.said(cast, _moves(scope, offer)))
     return offer
 
 

@@ -19,6 +19,7 @@ from evenhand.solver.rota import Policy, Status
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
+from evenhand.store.notices import organisers
 from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.cast import Cast
@@ -113,7 +114,8 @@ def store(
     scope: Scope, cast: Cast, period_id: str, mended: Sequence[Duty], causes: Mapping[str, str]
 ) -> None:
     """Keep the differences between a worker's duties and the period's own."""
-    rows = {row.by_ids.slot: row for row in scope.get(Period, period_id).duties}
+    period = scope.get(Period, period_id)
+    rows = {row.by_ids.slot: row for row in period.duties}
     moves = [
         [row.position, row.person_id, duty.person, causes.get(str(n))]
         for n, duty in enumerate(map(cast.by_ids, mended))
@@ -126,6 +128,11 @@ def store(
     scope.session.execute(delete(Repair).where(Repair.period_id == period_id))
     if moves:
         scope.add(Repair(rota_id=cast.rota.id, period_id=period_id, moves=moves, dismissed=False))
+    if moves and (earlier is None or earlier.dismissed):
+        proposed = amendments.said(cast, {period.duties[move[0]]: move[2] for move in moves})
+        news = f"This would mend the period from {period.span.start:%d %B %Y}, if you accept it:"
+        subject = f"A repair to {cast.rota.problem.name} is on offer"
+        organisers.tell(scope, cast.rota.id, subject, f"{news}\n\n{proposed}")
 
 
 def _ask_for(

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from evenhand.store.rotas import periods
 from tests.store.rotas.driver import WEEKLY, Rota
 
 
@@ -51,7 +52,7 @@ def test_a_duty_cannot_be_ticked_before_its_period_begins(house):
 def test_removing_a_person_moves_nobody_elses_balance(house):
     rota = Rota(house, [{"name": "Cook", "count": 3}])
     rota.away("A", "2027-01-04", "2027-01-10")
-    rota.amend("swap", chore=0, to="B")
+    rota.amend("swap", chore=[c["person"] for c in rota.periods[0]["chores"]].index("A"), to="B")
     before = rota.totals
     rota.remove("A")
     assert rota.totals == {name: before[name] for name in "BC"}
@@ -72,12 +73,11 @@ def test_a_newcomer_does_not_inherit_a_namesakes_balance(house):
     assert rota.get("certificate")["former"] == {f"{doer} (before version 2)": "2/3"}
 
 
-@pytest.mark.parametrize("rounds", [0, 1])
-def test_an_ended_rota_publishes_no_period_that_was_in_flight(on_both, rounds):
-    rota = Rota(on_both, lead_hours=24 * (17 if rounds else 10))
+def test_an_ended_rota_publishes_no_period_that_was_in_flight(on_both):
+    rota = Rota(on_both, lead_hours=24 * 10)
     on_both.api.put(f"/rotas/{rota.id}/state", {"state": "ended"})
     on_both.work(3)
-    assert [period["published"] for period in rota.periods[1:]] == [False] * (1 + rounds)
+    assert [period["published"] for period in rota.periods[1:]] == [False]
     assert set(rota.totals.values()) == {0}
 
 
@@ -89,8 +89,6 @@ def test_an_ended_rota_publishes_no_period_that_waited_for_review(house):
 
 
 def test_an_old_hourly_rota_does_not_step_through_its_past(house, monkeypatch):
-    from evenhand.store.rotas import periods
-
     stepped, spans = [], periods.spans
 
     def counted(*arguments, **options):

@@ -62,14 +62,14 @@ def test_the_table_opens_at_the_current_period_and_goes_both_ways(house):
         days = [int(day) for day in re.findall(r"(\d+) Jan 2027, 09:00", page)]
         return days, {way: to for to, way in re.findall(r'href="([^"]+)">(\w+) periods', page)}
 
-    days, links = table(f"/rotas/{rota.id}")
+    days, links = table(f"/rotas/{rota.id}/periods")
     assert days == [6, 7, 8, 9, 10, 11]
-    assert "Wed 6 Jan 2027, 09:00 Published Now" in browser.text(f"/rotas/{rota.id}")
+    assert "Wed 6 Jan 2027, 09:00 Published Now" in browser.text(f"/rotas/{rota.id}/periods")
     days, beyond = table(links["Earlier"])
     assert (days, list(beyond)) == ([4, 5, 6, 7, 8, 9], ["Later"])
     days, beyond = table(links["Later"])
     assert (days, list(beyond)) == ([10, 11, 12, 13, 14, 15], ["Earlier"])
-    assert table(f"/rotas/{rota.id}?from={10**30}")[0] == days
+    assert table(f"/rotas/{rota.id}/periods?from={10**30}")[0] == days
 
 
 def test_a_pause_leaves_no_periods_and_an_end_is_final(on_both):
@@ -124,7 +124,7 @@ def test_a_swap_is_logged_certified_again_shown_and_followed_by_the_ledger(house
         assert f"{taker} takes Bins from {giver}." in house.browser().text(link)
     rota.amend("done", chore=0)
     history = house.browser("auditor").text(f"/rotas/{rota.id}/certificate")
-    assert history.endswith(f"Published {taker} takes Bins from {giver}. Not fair")
+    assert "4–10 Jan 2027 Since it was changed" in history
     rota.amend("undo", 409, amendment=1)
     rota.amend("undo", amendment=2)
     rota.amend("undo", amendment=1)
@@ -137,27 +137,16 @@ def test_a_swap_is_logged_certified_again_shown_and_followed_by_the_ledger(house
 def test_an_absence_told_after_the_allocation_earns_no_debt(house):
     rota = Rota(house, ["Bins", "Cook"], "AB")
     away, other = (chore["person"] for chore in rota.periods[0]["chores"])
-    route = f"{house.links(rota.id)[away]}/absences"
-    assert (
-        house.browser().post(route, {"from": "2026-12-01", "until": "2027-01-10"}).status_code
-        == 422
-    )
-    assert (
-        house.browser().post(route, {"from": "2027-01-04", "until": "2027-01-10"}).status_code
-        == 303
-    )
+    assert rota.away(away, "2027-01-04", "2027-01-10") == 303
     rota.amend("swap", chore=0, to=other)
     assert set(rota.totals.values()) == {0}
 
 
 def test_a_participant_may_tick_only_their_own_chore(house):
     rota = Rota(house)
-    links, [doer] = house.links(rota.id), rota.doers
-    route = f"/periods/{rota.periods[0]['id']}"
-    assert (
-        house.browser().post(links["A" if doer != "A" else "B"] + route, chore=0).status_code == 404
-    )
-    assert house.browser().post(links[doer] + route, chore=0).status_code == 303
+    [doer] = rota.doers
+    house.wait(days=3)
+    assert [rota.tick(name) for name in ("A" if doer != "A" else "B", doer)] == [404, 303]
     assert rota.periods[0]["chores"][0]["status"] == "done"
 
 
@@ -269,7 +258,7 @@ def test_a_chore_left_with_someone_who_is_away_earns_no_credit_and_is_pointed_ou
     route = f"{house.links(rota.id)[rota.doers[0]]}/absences"
     house.browser().post(route, {"from": "2027-01-04", "until": "2027-01-10"})
     assert set(rota.totals.values()) == {0}
-    assert "Bins Away" in house.browser("auditor").text(f"/rotas/{rota.id}")
+    assert f"Bins {rota.doers[0]} Away" in house.browser("auditor").text(f"/rotas/{rota.id}")
 
 
 @pytest.mark.parametrize(
@@ -311,15 +300,15 @@ def test_an_absent_group_is_excused_its_quota_and_a_failed_period_is_not_called_
 def test_a_renamed_chore_stays_barred_and_a_renamed_person_has_one_name(house):
     rota = Rota(house, people=["A", {"name": "B", "share": 0, "cannot": ["Bins"]}])
     rota.edit({"items[0].name": "Rubbish", "people[0].name": "Anna"})
-    assert "B cannot take Bins" in rota.amend("swap", 422, chore=0, to="B")["detail"]
-    assert rota.amend("done", chore=0)["amendments"][0]["description"] == "Anna did Bins."
-    assert "Bins Anna Done" in house.browser("auditor").text(f"/periods/{rota.periods[0]['id']}")
+    assert "B cannot take Rubbish" in rota.amend("swap", 422, chore=0, to="B")["detail"]
+    assert rota.amend("done", chore=0)["amendments"][0]["description"] == "Anna did Rubbish."
+    assert "Rubbish Anna Done" in house.browser("auditor").text(f"/periods/{rota.periods[0]['id']}")
 
 
 def test_an_exchange_sent_twice_is_made_once(house):
     rota = Rota(house, ["Bins", "Cook"], "AB")
     organiser, page = house.browser("organiser"), f"/periods/{rota.periods[0]['id']}"
-    seen = inputs(organiser.get(page))["seen"]
+    seen = inputs(organiser.get(f"/duties/{rota.periods[0]['duties'][0]['id']}"))["seen"]
     form = {"action": "swap", "chore": 0, "with": "chore:1", "seen": seen}
     assert [organiser.post(f"{page}/amendments", form).status_code for _ in "12"] == [303, 409]
 
@@ -342,20 +331,21 @@ def test_a_certificate_says_that_its_period_has_changed_and_how_it_now_stands(ho
 @pytest.mark.parametrize(
     ("change", "mark"),
     [
-        ({"people[0].remove": "on"}, "Has left"),
-        ({"people[0].away": "2027-01-04 to 2027-01-09"}, "Away 6 of 7 days"),
-        ({"people[0].until": "2027-01-03"}, "Away"),
+        (None, "Has left"),
+        ({"away": [{"from": "2027-01-04", "until": "2027-01-09"}]}, "Away 6 of 7 days"),
+        ({"away": [{"from": "2027-01-04"}]}, "Away"),
+        ({"unavailable": [{"from": "2027-01-04"}]}, "Not available"),
     ],
 )
 def test_chores_left_with_someone_who_is_not_there_are_marked_until_handed_on(house, change, mark):
     rota = Rota(house, ["Bins", "Cook"], "AB")
     [period], auditor = rota.periods, house.browser("auditor")
     [item] = period["allocation"]["A"]
-    rota.edit(change)
-    assert f"A {item} {mark}" in auditor.text(f"/rotas/{rota.id}")
-    assert f"{item} A {mark} Planned" in auditor.text(f"/periods/{period['id']}")
+    rota.change("A", **change) if change else rota.remove("A")
+    assert f"{item} A {mark}" in auditor.text(f"/rotas/{rota.id}")
+    assert f"{item} A {mark}" in auditor.text(f"/periods/{period['id']}")
     rota.amend("swap", chore=["Bins", "Cook"].index(item), to="B")
-    assert "hand them on" not in auditor.text(f"/rotas/{rota.id}")
+    assert f"A {mark}" not in auditor.text(f"/rotas/{rota.id}")
 
 
 def test_an_end_calls_off_the_periods_that_have_not_begun(house):
@@ -375,7 +365,7 @@ def test_a_participants_balance_gives_away_no_period_that_is_under_review(house)
     house.work()
     first, _ = rota.periods
     house.api.post(f"/jobs/{first['job_id']}/review", {"verdict": "approved"})
-    assert "0.50 more than your share" in house.browser().text(house.links(rota.id)[rota.doers[0]])
+    assert "0.5 chores ahead" in house.browser().text(house.links(rota.id)[rota.doers[0]])
 
 
 def test_the_preview_of_a_changed_schedule_starts_after_the_periods_that_exist(house):

@@ -23,6 +23,7 @@ from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.jobs.tables import Status as JobStatus
+from evenhand.store.notices import organisers
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import drafts, edits, publishing
@@ -97,6 +98,8 @@ def collect(scope: Scope, cast: Cast, period: Period, job: Job) -> None:
         if job.review is Verdict.PENDING and not period.flag:
             job.review = Verdict.WAIVED
         publishing.publish(scope, period, job)
+    elif job.review is Verdict.PENDING:
+        _tell(scope, period, "waits for review", "It is published once an admin approves it.")
     return None
 
 
@@ -122,6 +125,14 @@ def close(scope: Scope, period: Period, state: PeriodState, flag: str | None) ->
     scope.get(Rota, period.rota_id).forecast = None
     start = period.span.start.isoformat()
     scope.log(f"period.{state}", period.id, rota=period.rota_id, start=start)
+    if state is PeriodState.FAILED and flag != NOBODY_THERE:
+        _tell(scope, period, "could not be divided", flag or "")
+
+
+def _tell(scope: Scope, period: Period, what: str, more: str) -> None:
+    name = scope.get(Rota, period.rota_id).problem.name
+    news = f"The period from {period.span.start:%d %B %Y, %H:%M} {what}. {more}"
+    organisers.tell(scope, period.rota_id, f"A period of {name} {what}", news)
 
 
 def _is_plain(problem: Problem, present: Problem) -> bool:
