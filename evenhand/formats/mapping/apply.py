@@ -142,13 +142,14 @@ def _read_lists(table: MappedTable, people: dict[int, Named], answers: Answers) 
     columns, closed = table.having(*LIST_ROLES), bool(table.having("answers"))
     for row, person in people.items():
         for column in columns:
-            cell, (role, place, _) = body.cell(row, column), uses[column]
+            cell, (role, place, prefix) = body.cell(row, column), uses[column]
             if said := meanings.get(fold(cell.text)) in _LEVELS:
                 wanted = role in ("ranking", "ticks")
                 person.indifferent |= wanted and meanings[fold(cell.text)] == "indifferent"
             if said or not cell.text:
                 continue
             names = [cell.text] if cell.text in answers.items else split_names(cell.text)
+            names = [f"{prefix} {name}".lstrip() for name in names]
             for name in [name for name in names if closed and name not in answers.items]:
                 advice = 'Pass --mapping with the role "ignore" to leave this column out.'
                 answers.faults.add(cell.place, f"Unknown item {quoted(name)}. {advice}")

@@ -46,7 +46,10 @@ class Use(NamedTuple):
     place: int = 1
     """Of a choice, or of a column of ticks."""
     name: str = ""
-    """Of the item or person whose answers these are, where that is not the whole heading."""
+    """Of the item or person whose answers these are, where that is not the whole heading.
+
+    In a column of lists, it is put before each name.
+    """
 
     @property
     def word(self) -> str | None:
@@ -60,7 +63,10 @@ class Scale:
 
     numbers: Direction | None = None
     order: tuple[tuple[str, ...], ...] = ()
-    """Tiers of answers, the most wanted first. The empty text stands for a blank cell."""
+    """Tiers of answers, the most wanted first. The empty text stands for a blank cell.
+
+    Among choices, or in a rota, an answer that is listed here is a name and no remark.
+    """
     cannot: tuple[str, ...] = ()
     unranked: tuple[str, ...] = ()
     indifferent: tuple[str, ...] = ()

@@ -133,7 +133,7 @@ def _is_subheading(sheet: Sheet, row: int) -> bool:
         return True
     like, unlike = _likeness(sheet, row)
     if texts[0]:
-        return Content.TIME in unlike and len(unlike) > max(1, like * 4)
+        return {Content.TIME, Content.NUMBER} <= set(unlike) and len(unlike) > max(2, like * 4)
     if not sheet.codes[row + 1 : row + 4, 0].all():
         return False
     worded = [content_of(sheet.values[code]) is Content.TEXT for code in sheet.codes[row]]

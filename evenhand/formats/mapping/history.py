@@ -60,7 +60,8 @@ def read_history(table: MappedTable, answers: Answers) -> tuple[Tally, ...]:
 
 
 def _turns(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
-    body, uses, nobody = table.frame.body, table.uses, table.mapping.scale.meanings
+    body, uses = table.frame.body, table.uses
+    nobody = {word for word, use in table.mapping.scale.meanings.items() if isinstance(use, str)}
     dates, items, duties = table.having("date"), table.having("item"), table.having("duty")
     when = ""
     for row in table.rows:

@@ -23,7 +23,8 @@ _WHOLE_ANSWERS: dict[int | str, str] = {
     NEUTRAL: "neutral|meh|so so|medium|average|neutre|moyen|bof|mittel|geht so|teils teils|weder "
     "noch|neutro|neutra|regular|medio|media|neutrale|cosi cosi|mais ou menos|neutraal|gemiddeld",
     -10: "(ok)|(yes)|if need be|if needed|if necessary|if i must|if i have to|in a pinch|"
-    "under reserve|si necessaire|si besoin|sil le faut|wenn notig|wenn es sein muss|notfalls|"
+    "under reserve|available but not preferred|if required|"
+    "si necessaire|si besoin|sil le faut|wenn notig|wenn es sein muss|notfalls|"
     "si es necesario|si hace falta|se necessario|se serve|se for preciso|indien nodig|als het moet",
     NO: "no|n|false|non|faux|nein|falsch|nao|nee|onwaar|no thanks|not willing",
     -80: "never|worst|no way|jamais|nie|niemals|auf keinen fall|nunca|mai|nooit",
@@ -41,7 +42,9 @@ _CANNOT = re.compile(
     r"( (it|this|that))?"
 )
 _INDIFFERENT = re.compile(
-    r"(i |im )?((really )?(do not|dont) (really )?(mind|care)( .*)?|(have )?no pref\w*|any(thing| "
+    r"(i |im )?((really )?(do not|dont) (really )?(mind|care)( .*)?|(have )?no ?pref\w*|"
+    r"(happy|fine|ok) with (any|what|all).*|"
+    r"any(thing| "
     r"one| of them)?( is (fine|ok))?|whatever|whichever|either|not (fussed|bothered)|"
     r"(it )?(doesnt|does not) matter)|indiff?erente?|peu (m)?importe|nimporte( \w+)?|"
     r"(sans|pas de|aucune) preference|(ca mest )?egal|(ist )?mir egal|keine praferenz|"
@@ -59,9 +62,10 @@ _PARTS = {
     r"prefiro nao|liever niet|dislik\w*|disagree|avoid|unhappy|unwilling|uninterested|reluctant|"
     r"dissatisfied|undesirable|bad|poor|eviter?|ungerne?|schlecht|desacuerdo|evitar|disaccordo|"
     r"evitare|discordo|oneens|slecht|vermijden",
-    "hate": r"hat(e|ed|es)|dread|detest\w*|hasse|odio|odeio|haat|terrible|awful",
+    "hate": r"hat(e|ed|es)|dread|detest\w*|hasse|odio|odeio|haat|"
+    r"terrible|awful|vreselijk|horrible|furchtbar|pessim[oa]",
     "love": r"lov(e|ed|es)|favou?rites?|j?adore|liebe|liebsten?|lieblings\w*|encanta|adoro|amo|"
-    r"favorit[oa]s?|heerlijk|favoriete?|great",
+    r"favorit[oa]s?|heerlijk|favoriete?|great|geweldig|otimo|ottimo",
     "good": r"lik(e|ed)|enjoy\w*|want\w*|prefer\w*|happy|glad|keen|interest\w*|agree|good|"
     r"satisfied|desirable|important|j?aime\w*|daccord|interess\w*|envie|volontiers|souhait\w*|"
     r"gerne?|mag|gut|stimme|gusta\w*|acuerdo|interes\w*|piace|volentieri|gosto|gosta|concordo|"
@@ -71,7 +75,7 @@ _PARTS = {
     "fair": r"moderately|fairly|quite|assez|ziemlich|bastante|abbastanza|redelijk",
     "few": r"peu|wenig|poco|pouco|weinig",
     "most": r"extremely|extremement|ausserst|extremadamente|estremamente|extremamente",
-    "very": r"strongly|very|really|highly|a lot|much|totally|completely|so|tout a fait|tres|"
+    "very": r"strongly|very|really|highly|a lot|much|totally|completely|so(?= \w)|tout a fait|tres|"
     r"beaucoup|sehr|voll( und ganz)?|muy|mucho|totalmente|molto|del tutto|muito|zeer|heel|erg|"
     r"helemaal",
     "not": r"not|dont|do not|wouldnt|pas|nicht|no|non|nao|niet|(?<=\b)n(?=aime)",
@@ -114,6 +118,10 @@ def opinion(answer: str) -> int | str | None:
         return "indifferent"
     words = re.sub(r"\bnaime", "ne aime", words)
     return None if _PART.sub("", words).strip() else _worth(_parts(words))
+
+
+def is_yes_or_no(answer: str) -> bool:
+    return _ANSWERS.get(plain(answer)) in (YES, NO)
 
 
 def leaning(text: str) -> int:
@@ -176,7 +184,10 @@ def _parts(words: str) -> set[str]:
 def _worth(parts: set[str]) -> int | None:
     if "neither" in parts:
         return NEUTRAL
-    if len(worths := [_WORTH[part] for part in parts & _WORTH.keys()]) != 1:
+    worths = [_WORTH[part] for part in parts & _WORTH.keys()]
+    if not worths and parts & {*_DEGREE, "never", "few"}:
+        worths = [_WORTH["good"]]  # "Very much" of whatever the question asks.
+    if len(worths) != 1:
         return None
     [worth] = worths
     degree = sum(_DEGREE[part] for part in parts & _DEGREE.keys())

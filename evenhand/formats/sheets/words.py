@@ -67,7 +67,8 @@ _TOPICS = {
     r"appelez|llamas|chiami|who are you",
     "person": r"person\w*|people|members?|participant\w*|students?|tutors?|teachers?|reviewers?|"
     r"volunteers?|employees?|staff|workers?|users?|agents?|voters?|heirs?|residents?|applicants?|"
-    r"bidders?|doctors?|nurses?|pupils?|etudiante?|eleve|benevole|membre|enseignant|mitglied|"
+    r"bidders?|attendees?|"
+    r"players?|guests?|faculty|doctors?|nurses?|pupils?|etudiante?|eleve|benevole|membre|enseignant|mitglied|"
     r"teilnehmer\w*|mitarbeiter\w*|schuler\w*|lehrer\w*|alumn[oa]|estudiante|profesor|usuario|"
     r"student[ei]|docente|alun[oa]|pessoa|persoon|deelnemer|leerling|docent|medewerker",
     "item": r"items?|chores?|tasks?|jobs?|shifts?|duty|modules?|courses?|projects?|papers?|"
@@ -81,6 +82,7 @@ _TOPICS = {
     r"reihenfolge|\w*ordne\w*|sortier\w*|orden\w*|ordin[ae]\w*|ordem|volgorde|priorid\w*",
     "preference": r"pref\w*|bids?|answers?|responses?|votes?|interest|voorkeur|praferenz",
     "rating": r"rate|rated|ratings?|scores?|points?|stars?|marks|how (much|well|happy|keen)|"
+    r"higher|highest number|hoher|hoger|"
     r"how interested|notez|noter|une note|evalu\w*|etoiles|bewert\w*|punkte?|sterne|wie (gerne?|"
     r"sehr)|punt\w*|valor[ae]\w*|califi\w*|cuanto|valut\w*|vot[oi]|quanto|avali\w*|nota|pont\w*|"
     r"beoordeel|cijfer|waardeer|hoe (graag|leuk)",

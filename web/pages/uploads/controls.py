@@ -21,7 +21,7 @@ from evenhand.formats.mapping.document import (
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _RARE_CHOICES_SHOWN = 5, 150, 12
+_ROWS_SHOWN, _COLUMNS_SHOWN, _RARE_NAMES_SHOWN = 5, 150, 12
 
 _ROLES = {
     "Who": {
@@ -67,7 +67,7 @@ _ROW_ROLES = {
 class Answer(NamedTuple):
     text: str
     use: str
-    """`next` or `tied` for one in the scale's order, `item` for a choice, or one of `SET_APART`."""
+    """`next` or `tied` for one in the scale's order, or else one of `SET_APART`."""
 
 
 class Shown(BaseModel):
@@ -132,7 +132,7 @@ class Controls:
             columns={f"role-{n}": keys[n] for n in self.columns},
             rows={name: table.row_key(n) for name, n in rows.items()},
             scale=_answers(mapping.scale) if table.having("answers") else [],
-            choices=self._rare_choices(),
+            choices=[] if table.having("answers") else self._rare_names(),
         )
 
     @property
@@ -147,14 +147,17 @@ class Controls:
     def row_title(key: str) -> str:
         return key.capitalize() if key.startswith("row ") else f"The row {quoted(key)}"
 
-    def _rare_choices(self) -> list[Answer]:
-        """Any text that is not an item is among the least chosen."""
-        meanings = self.table.mapping.scale.meanings
-        block = self.table.frame.body.part(self.table.rows, self.table.having("choice"))
-        found = {cell.text: times for _, cell, times in block.distinct()}
-        rare = [text for text, times in found.items() if times == 1][:_RARE_CHOICES_SHOWN]
-        odd = dict.fromkeys([*(text for text in found if fold(text) in meanings), *rare])
-        return [Answer(text, str(meanings.get(fold(text), "item"))) for text in odd]
+    def _rare_names(self) -> list[Answer]:
+        """A remark that stands in place of a name is among the least used."""
+        scale = self.table.mapping.scale
+        listed = [Answer(word, name) for name in SET_APART for word in getattr(scale, name)]
+        listed += [Answer(word, "next") for tier in scale.order for word in tier]
+        block = self.table.frame.body.part(self.table.rows, self.table.having("choice", "duty"))
+        known = scale.meanings
+        rare = [
+            c.text for _, c, times in block.distinct() if times == 1 and fold(c.text) not in known
+        ]
+        return listed + [Answer(text, "next") for text in rare[:_RARE_NAMES_SHOWN]]
 
 
 def _answers(scale: Scale) -> list[Answer]:

@@ -50,9 +50,6 @@ def decisions(form: MultiDict[str, str]) -> Mapping[str, object] | None:
         before, changes = _with_scale(before, shown, form), _changes(shown, changed, form)
     # The field called "items" is a file.
     names = {"people": _lines(form.get("people", "")), "items": _lines(form.get("new-items", ""))}
-    names["items"] += [
-        item for item in before.items if Answer(item, "item") in _posted(form, "choice")
-    ]
     return merged_mapping(write_table_mapping(before), changes, names)
 
 
@@ -70,19 +67,10 @@ def _changes(
 
 
 def _with_scale(decided: TableMapping, shown: Shown, form: MultiDict[str, str]) -> TableMapping:
-    scale, items = decided.scale, decided.items
-    answers, choices = _posted(form, "answer"), _posted(form, "choice")
-    if answers and (answers != shown.scale or "in-order" in form):
-        scale = replace(_scale_of(answers), numbers=scale.numbers)
-    if choices and choices != shown.choices:
-        settled = [choice for choice in choices if choice.use in SET_APART[:-1]]
-        scale = replace(_scale_of(settled), numbers=scale.numbers, order=scale.order)
-        items += tuple(c.text for c in choices if c.use == "item" and c not in shown.choices)
-    return replace(decided, scale=scale, items=items)
-
-
-def _posted(form: MultiDict[str, str], name: str) -> list[Answer]:
-    return list(map(Answer, form.getlist(name), form.getlist(f"{name}-use")))
+    answers = list(map(Answer, form.getlist("answer"), form.getlist("answer-use")))
+    if not answers or (answers == [*shown.scale, *shown.choices] and "in-order" not in form):
+        return decided
+    return replace(decided, scale=replace(_scale_of(answers), numbers=decided.scale.numbers))
 
 
 def _lines(text: str) -> list[str]:
@@ -96,5 +84,5 @@ def _scale_of(answers: Sequence[Answer]) -> Scale:
             order[-1] += (text,)
         elif use not in SET_APART:
             order.append((text,))
-    lists = {name: [text for text, use in answers if use == name] for name in SET_APART}
+    lists = {name: [text for text, use in answers if use == name] for name in SET_APART[:-1]}
     return Scale(order=tuple(order)).setting_apart(lists)

@@ -33,14 +33,15 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
     key = [pair for cell in cells[:50] if (pair := labelled(cell.text))] or anchors(context)
     key = key or (anchors(columns[0].text) if len(anchors(columns[0].text)) > 1 else [])
     against = asks_for_dislike(question) or mentions(question, "barring")
-    rated = mentions(context, "rating")
     ordinals = any(ordinal(cell.text) and not cell.text[-1].isdigit() for cell in cells[:50])
-    ranked = (ordinals or mentions(context, "ranking")) and not rated
+    rated = mentions(context, "rating") and not ordinals
+    ranked = ordinals or mentions(context, "ranking")
+    unread_key = len(key) > 1 or any(number >= top > 1 for number, _ in key)
 
     why = ""
     if found := keyed_direction(key, question, float(top)):
         why = "As the key says"
-    elif against or (len(key) > 1 and not ordinals):
+    elif against or (unread_key and not ordinals):
         found = None
     elif numbers <= {0, 1} and low == 0:
         found, why = HIGHEST, "Since there are only ones and zeros"
@@ -70,7 +71,8 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     lines = [line for line in _lines(draft) if line]
     items = _item_count(draft)
     if all(map(ranks.is_strict, lines)):
-        return LOWEST, ""
+        unsaid = draft.remarks and not (ranked or mentions(" ".join(draft.remarks), "preference"))
+        return LOWEST, "As these look like ranks" if unsaid else ""
     fitting = sum(
         ranks.is_ranking(line)
         or (len(set(line)) == len(line) and 1 <= min(line) <= 3 and max(line) <= items)
@@ -83,7 +85,8 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     # Marks out of three, five or ten, given to enough items, look just like ranks with ties.
     tied = sum(len(set(line)) < len(line) for line in lines)
     like_ratings = tied and items > 3 and (top <= 5 or top == 10)
-    if like_ratings and (draft.is_form or draft.remarks) and tied * 2 > len(lines):
+    by_chance = items > top + 2 or fitting < len(lines)
+    if like_ratings and by_chance and (draft.is_form or draft.remarks) and tied * 2 > len(lines):
         return None, ""
     return LOWEST, "As these look like ranks" if like_ratings or fitting < len(lines) else ""
 

@@ -11,6 +11,7 @@ from evenhand.formats.mapping.proposal.profile import Column, profile
 from evenhand.formats.names import fold
 from evenhand.formats.options import Options
 from evenhand.formats.sheets.answers import Answers
+from evenhand.formats.sheets.cells import Cell
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import listed
 
@@ -46,6 +47,12 @@ class Draft:
     def open_to(self, *roles: str) -> list[Column]:
         """The columns that have one of these roles, or none yet."""
         return [c for c in self.columns if c not in self.uses or self.uses[c].role in roles]
+
+    def distinct(self, *roles: str) -> list[Cell]:
+        """The first cell of each value in the columns that have these roles."""
+        body, columns = self.frame.body, [column.position for column in self.having(*roles)]
+        rows = [row for row in range(body.height) if self.rows.get(row, "answers") == "answers"]
+        return [cell for _, cell, _ in body.part(rows, columns).distinct()] if columns else []
 
     def assign(self, column: Column, role: str | None, place: int = 1, name: str = "") -> None:
         self.uses.setdefault(column, Use(role, place, name))

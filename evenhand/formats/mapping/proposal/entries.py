@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from itertools import combinations
 
@@ -61,20 +62,26 @@ def _by_structure(draft: Draft) -> tuple[Column, Column, Column] | None:
         return None
     names = [c for c in candidates if _may_name(c)]
     names.sort(key=lambda c: (c.holds(Content.NUMBER), c.holds(Content.ADDRESS)))
-    asked = [c for c in candidates if c.mentions(*_ANSWER_TOPICS) and not c.mentions("name")]
+    asked = [
+        c
+        for c in candidates
+        if c.mentions(*_ANSWER_TOPICS)
+        and not c.mentions("name")
+        and not (c.is_unique and c.holds(Content.TEXT))
+    ]
     for a, b in combinations([c for c in names if c not in asked], 2):
         rest = [c for c in candidates if c not in (a, b)]
         answers = [c for c in rest if c in asked or (c.holds_answers and c not in names)]
         answer = _answer_among(answers or (rest if len(rest) == 1 else []))
-        one_each = any(c.meaning == "person" and len(c.vocabulary) == c.filled for c in rest)
+        one_each = any(c.meaning == "person" and len(c.vocabulary) == c.filled for c in candidates)
         if answer and not one_each and _are_crossed(a, b):
-            person, item = _which_is_which(draft, a, b, answer)
-            return person, item, answer
+            return (*_which_is_which(draft, a, b, answer), answer)
     return None
 
 
 def _may_name(column: Column) -> bool:
-    numbered = column.mentions("person", "item")
+    # "Project" may head the numbers of projects, but "Project 2" heads the ranks of one.
+    numbered = column.mentions("person", "item") and not re.search(r" (\d+|[A-Z])$", column.text)
     worded = column.holds(Content.TEXT, Content.ADDRESS, Content.TIME)
     return column.is_full and column.meaning not in _NOT_NAMES and (worded or numbered)
 
@@ -90,9 +97,14 @@ def _are_crossed(a: Column, b: Column) -> bool:
         len(set(zip(a.texts, b.texts, strict=True))),
         (len(a.vocabulary), len(b.vocabulary)),
     )
-    said = any(p.mentions("person", "name") and i.mentions("item") for p, i in ((a, b), (b, a)))
+    said = any(
+        p.mentions("person", "name") and i.mentions("item") and len(p.vocabulary) < pairs
+        for p, i in ((a, b), (b, a))
+    )
     repeats = min(sizes) <= 0.75 * pairs and (said or max(sizes) < pairs)
-    return pairs >= 0.9 * len(a.texts) and repeats
+    # Two columns of choices draw on the same items.
+    apart = said or a.vocabulary.keys().isdisjoint(b.vocabulary)
+    return apart and pairs >= 0.9 * len(a.texts) and repeats
 
 
 def _which_is_which(draft: Draft, a: Column, b: Column, answer: Column) -> tuple[Column, Column]:

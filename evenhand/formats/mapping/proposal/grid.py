@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, Use
-from evenhand.formats.mapping.proposal import choices, groups, people, sides, strays
+from evenhand.formats.mapping.opinions import is_yes_or_no
+from evenhand.formats.mapping.proposal import groups, people, sides, strays
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
+from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.sheets.words import mentions
@@ -52,7 +54,7 @@ def _claim_form_grid(draft: Draft) -> bool:
             if alone and draft.uses.get(column, _ANSWERS) == _ANSWERS:
                 draft.uses[column] = Use("answers", name=label)
             draft.assign(column, "answers")
-    choices.finish_responses(draft)
+    finish_responses(draft)
     return True
 
 
@@ -74,12 +76,13 @@ def _claim_plain_grid(draft: Draft) -> bool:
         columns = strays.without_strays(draft, columns)
     for column in columns:
         draft.assign(column, "answers")
+    strays.name_the_items(draft, columns)
     if labels and not people.claim_names_by_heading(draft) and not draft.is_form:
         draft.assign(labels, "person")
     for column in draft.free if not draft.is_form else ():
         if column.meaning in (*_NEVER_ANSWERS, "aside"):
             draft.leave_out(column)
-    choices.finish_responses(draft)
+    finish_responses(draft)
     return True
 
 
@@ -103,7 +106,11 @@ def _labels(draft: Draft) -> Column | None:
         return None
     free = [column for column in draft.free if column.filled]
     worded = [c for c in free if not c.holds(Content.NUMBER) and c.meaning not in _NEVER_ANSWERS]
-    headed = [c for c in worded + free if c.meaning in ("person", "first name", "item")]
+    headed = [
+        c
+        for c in (*worded, *free[:1], *([] if worded else free))
+        if c.meaning in ("person", "first name", "item")
+    ]
     unique = [c for c in worded if c.meaning != "aside" and c.is_unique]
     texts = [
         c
@@ -132,7 +139,7 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
     def answers(column: Column) -> bool:
         if column in draft.pinned or _is_listed(draft, column):
             return True
-        if column.meaning in ("cannot", "person", "first name", "surname", *_NEVER_ANSWERS):
+        if column.meaning in ("cannot", *_NEVER_ANSWERS):
             return False
         # Taking "Notes" and answering "Email" are chores too, if people have ranked them.
         if column.meaning == "aside":
@@ -144,6 +151,11 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
     found = [column for column in columns if answers(column)]
     if len(asking := [c for c in found if c.text.endswith("?")]) < len(found) - len(asking) + 1:
         found = [c for c in found if c not in asking or c in draft.pinned or c in worded]
+    if len(scaled := [column for column in found if not _is_yes_or_no(column)]) * 2 > len(found):
+        words = {text for column in scaled for text in column.vocabulary}
+        found = [
+            c for c in found if c in scaled or c in draft.pinned or words & c.vocabulary.keys()
+        ]
     if any(column.holds(Content.NUMBER) for column in found) and draft.is_form:
         numbers = [column for column in found if column.holds(Content.NUMBER, part=0.1)]
         kept = numbers if len(numbers) > max(len(worded), 1) else [c for c in found if c in worded]
@@ -157,7 +169,9 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
 def _with_unanswered(draft: Draft, columns: list[Column], found: list[Column]) -> list[Column]:
     """An empty column is an item or a person too, unless a form's other questions surround it."""
     empty = [column for column in columns if not column.filled and column.text]
-    empty = [c for c in empty if c.meaning not in (*_NEVER_ANSWERS, "aside", "surname", "person")]
+    empty = [
+        c for c in empty if c.meaning not in (*_NEVER_ANSWERS, "aside", "surname", "first name")
+    ]
     if draft.is_form:
         empty = [c for c in empty if found and found[0].position < c.position < found[-1].position]
     elif not found:
@@ -184,6 +198,10 @@ def _with_headings(draft: Draft, columns: list[Column]) -> list[Column]:
 def _is_listed(draft: Draft, column: Column) -> bool:
     """A name from the People or Items sheet is a name, even if it is "Share" or "Notes"."""
     return column.text in draft.known.people or column.text in draft.known.items
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    return column.filled > 0 and all(map(is_yes_or_no, column.vocabulary))
 
 
 def _is_broken(column: Column) -> bool:

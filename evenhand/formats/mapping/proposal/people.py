@@ -23,7 +23,7 @@ _NOBODY = {"anonymous", "anonyme", "anonym", "anónimo", "anônimo", "anonimo", 
 
 def set_aside_bookkeeping(draft: Draft) -> None:
     """Times, addresses, and whatever else a form adds to each response."""
-    for column in draft.free:
+    for column in draft.free if draft.columns[0].meaning != "item" else ():
         stamps = [value for value in column.values if ":" in value.text]
         stamped = column.holds(Content.TIME) and len({v.text[-11:] for v in stamps}) > 1
         # A time of day that starts a shift is round, and one that a form notes is not.
@@ -69,7 +69,11 @@ def claim_names(draft: Draft) -> None:
     """As the headings say, or else whichever column tells the rows apart."""
     if claim_names_by_heading(draft) or draft.having("email", None):
         return
-    unique = [c for c in draft.free if c.is_unique and c.meaning in (None, "person")]
+    unique = [
+        c
+        for c in draft.free
+        if c.is_unique and (c.meaning in (None, "person") or plain(c.text) == "username")
+    ]
     texts = [c for c in unique if c.holds(Content.TEXT, Content.OPINION) and _is_short(c)]
     numbers = [c for c in unique if c.holds(Content.NUMBER)]
     identified = [c for c in numbers if c.mentions("person") or not c.position]

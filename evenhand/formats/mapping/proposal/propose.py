@@ -9,7 +9,16 @@ from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, TableMapping, mapping_flag
 from evenhand.formats.mapping.frame import Frame, find_frame
-from evenhand.formats.mapping.proposal import choices, entries, grid, people, records, sides, strays
+from evenhand.formats.mapping.proposal import (
+    cell_lists,
+    choices,
+    entries,
+    grid,
+    people,
+    records,
+    sides,
+    strays,
+)
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.mapping.proposal.profile import profile, sharing_values
 from evenhand.formats.mapping.proposal.scale import propose_scale
@@ -26,15 +35,15 @@ _CHOICES = (choices.claim_headed_choices, choices.claim_unheaded_choices)
 _BY_LAYOUT: dict[Layout, tuple[Claim, ...]] = {
     Layout.LONG: (entries.claim_entries,),
     Layout.CHOICES: _CHOICES,
-    Layout.FORM_RANKING: (choices.claim_lists,),
+    Layout.FORM_RANKING: (cell_lists.claim_lists,),
     **dict.fromkeys((*grid.GRIDS, Layout.FORM_GRID), (grid.claim_grid,)),
 }
 _BY_ROLE: dict[str, tuple[Claim, ...]] = {
     "duty": (records.claim_rota,),
     "date": (records.claim_rota,),
     "choice": _CHOICES,
-    "ranking": (choices.claim_lists,),
-    "ticks": (choices.claim_lists,),
+    "ranking": (cell_lists.claim_lists,),
+    "ticks": (cell_lists.claim_ticked_grid, cell_lists.claim_lists),
     "answers": (entries.claim_entries, grid.claim_grid),
 }
 _ANY: tuple[Claim, ...] = (
@@ -43,9 +52,10 @@ _ANY: tuple[Claim, ...] = (
     records.claim_rota,
     entries.claim_entries,
     choices.claim_unheaded_choices,
-    choices.claim_asked_lists,
+    cell_lists.claim_asked_lists,
+    cell_lists.claim_ticked_grid,
     grid.claim_grid,
-    choices.claim_lists,
+    cell_lists.claim_lists,
 )
 
 

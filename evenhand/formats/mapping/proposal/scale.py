@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping import opinions
 from evenhand.formats.mapping.contents import number_in
-from evenhand.formats.mapping.document import LIST_ROLES, SET_APART, Scale, mapping_flag
+from evenhand.formats.mapping.document import SET_APART, Scale, mapping_flag
 from evenhand.formats.mapping.proposal.direction import direction
 from evenhand.formats.mapping.proposal.draft import Draft, named
+from evenhand.formats.mapping.proposal.remarks import with_remarks
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Value
 from evenhand.formats.sheets.words import mentions
@@ -25,7 +26,7 @@ def propose_scale(draft: Draft) -> tuple[Scale, bool]:
     listed = scale.meanings
     words: dict[str, Cell] = {}
     numbers = []
-    for cell in _distinct(draft, "answers"):
+    for cell in draft.distinct("answers"):
         if fold(cell.text) in listed or cell.type == "broken":
             continue
         if number_in(Value(cell.text, cell.type), draft.frame.body.decimal) is None:
@@ -36,14 +37,7 @@ def propose_scale(draft: Draft) -> tuple[Scale, bool]:
         scale = direction(draft, numbers, scale)
     if words:
         scale = _with_words(draft, list(words.values()), scale, bool(numbers))
-    return _with_non_choices(draft, scale), bool(numbers)
-
-
-def _distinct(draft: Draft, *roles: str) -> list[Cell]:
-    body = draft.frame.body
-    rows = [row for row in range(body.height) if draft.rows.get(row, "answers") == "answers"]
-    columns = [column.position for column in draft.having(*roles)]
-    return [cell for _, cell, _ in body.part(rows, columns).distinct()] if columns else []
+    return with_remarks(draft, scale), bool(numbers)
 
 
 def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_numbers: bool) -> Scale:
@@ -80,7 +74,8 @@ def _worth(
         return "cannot" if beside_numbers or others else _lone_cross(draft, cells[0])
     if worth == "indifferent" and any(isinstance(other, int) for other in others):
         return opinions.NEUTRAL
-    if worth == opinions.NO and any(mentions(text, "availability") for text in draft.remarks):
+    asked = " ".join(draft.remarks)
+    if worth == opinions.NO and mentions(asked, "availability") and not mentions(asked, "barring"):
         return "cannot"
     return worth
 
@@ -136,46 +131,3 @@ def _ask_about(draft: Draft, place: str, words: list[str], scale: Scale, numbers
         question = f"In what order do {named(words, 8)} go, from the most wanted?"
         advice = f"{mapping_flag(scale={'order': shown})} with the answers in their right order"
     draft.ask(place, f"{question} Pass {advice}.")
-
-
-def _with_non_choices(draft: Draft, scale: Scale) -> Scale:
-    """What people type in place of an item's name."""
-    listed = {*scale.meanings, *map(fold, draft.given.items)}
-    found: defaultdict[str, list[str]] = defaultdict(list)
-    for cell in _distinct(draft, "choice", *LIST_ROLES):
-        said = "unranked" if fold(cell.text) == "no" else opinions.opinion(cell.text)
-        if fold(cell.text) in listed or cell.text in draft.known.items:
-            continue
-        if said in ("unranked", "indifferent"):
-            listed.add(fold(cell.text))
-            found[str(said)].append(cell.text)
-            chosen = any(fold(cell.text) in c.vocabulary for c in draft.having("choice"))
-            if len(cell.text) > 1 and (chosen or said == "indifferent"):
-                taken = "no choice" if said == "unranked" else "not minding, and not as an item"
-                draft.say(cell.place, f"{quoted(cell.text)} was taken as {taken}.")
-    found["unplaced"] = _doubtful_choices(draft, listed)
-    return scale.setting_apart(found)
-
-
-def _doubtful_choices(draft: Draft, listed: set[str]) -> list[str]:
-    """A text that is all that one person wrote, and that nobody else chose, may be a remark."""
-    columns = draft.having("choice")
-    rows = [set(filter(None, row)) for row in zip(*(c.texts for c in columns), strict=True)]
-    full = Counter(text for row in rows if len(row) > 1 for text in row)
-    alone = {text for row in rows if len(row) == 1 for text in row} - full.keys() - listed
-    if not alone or sum(len(row) > 1 for row in rows) * 2 < len(rows):
-        return []
-    cells = [c for c in _distinct(draft, "choice") if fold(c.text) in alone]
-    cells = [cell for cell in cells if cell.text not in draft.known.items]
-    if min(full.values()) < 2 and not draft.given.scale.unplaced:
-        for cell in cells:
-            advice = f"Pass {mapping_flag(scale={'indifferent': [cell.text]})} if it is a remark."
-            draft.say(cell.place, f"{quoted(cell.text)} was taken as an item. {advice}")
-        return []
-    if words := [cell.text for cell in cells]:
-        draft.ask(
-            cells[0].place,
-            f"Nobody else chose {named(words)}. Is it an item, or a way to say that any will do? "
-            f"Pass {mapping_flag(items=words)} or {mapping_flag(scale={'indifferent': words})}.",
-        )
-    return words

@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from statistics import median_low
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content
+from evenhand.formats.mapping.contents import Content, is_time
 from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
+from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.sheets.cells import Cell
 from evenhand.formats.sheets.words import is_only, meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
+_DETAIL_ROWS = ("total", *PERSON_DETAILS, *ITEM_DETAILS)
+_OTHER_NUMBERS = "The numbers under {} are not like the rest."
 
 
 def without_outliers(draft: Draft, columns: Sequence[Column]) -> list[Column]:
@@ -48,31 +51,63 @@ def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
     def lines(*without: Column) -> list[ranks.Line]:
         return ranks.across([column for column in columns if column not in without], skipped)
 
-    if len(columns) < 2 or all(map(ranks.is_strict, whole := lines())):
+    whole = lines()
+    if len(columns) < 2 or (any(whole) and all(map(ranks.is_strict, whole))):
         return list(columns)
     numeric = [c for c in columns if c.holds(Content.NUMBER) and c not in draft.pinned]
     about = [column for column in numeric if is_about_the_row(column)]
     ranked = all(map(ranks.is_ranking, whole))
-    if about and len(about) < len(columns):
+    untimed = [c for c in columns if not (is_time(c.text) or c.mentions("when"))]
+    if 0 < len(untimed) * 3 < len(columns) and not (any(whole) and ranked):
+        _ask(draft, untimed, "The other headings are days or times, unlike {}.")
+    elif about and len(about) < len(columns):
         rest = lines(*about)
         if all(map(ranks.is_strict, rest)) or (not ranked and all(map(ranks.is_ranking, rest))):
             for column in about:
                 draft.leave_out(column, "without it every row is a ranking")
+        elif ranked:
+            advice = advise_role(about, "ignore", "if it is none")
+            draft.say(
+                about[0].place, f"{named(c.text for c in about)} was taken as an item. {advice}"
+            )
         else:
             _ask(draft, about)
     elif 2 < len(columns) <= _MOST_COLUMNS_TRIED and len(whole) > 1 + ranked:
         fits = ranks.is_strict if ranked or len(whole) < 3 else ranks.is_ranking
         spoilers = [c for c in numeric if c.is_full and all(map(fits, lines(c)))]
         if spoilers and sum(not fits(line) for line in whole) > 1:
-            _ask(draft, spoilers[:1] if draft.pinned.isdisjoint(columns) else [])
+            _ask_which(draft, spoilers if draft.pinned.isdisjoint(columns) else [])
     return [c for c in columns if c not in draft.uses or draft.uses[c].role == "answers"]
 
 
-def _ask(draft: Draft, columns: Sequence[Column]) -> None:
+def name_the_items(draft: Draft, columns: Sequence[Column]) -> None:
+    """A ranking shows which columns belong to it, but ratings and words do not."""
+    lines = ranks.across(columns, _detail_rows(draft))
+    checked = any(lines) and all(map(ranks.is_ranking, lines))
+    if (
+        columns
+        and not checked
+        and draft.pinned.isdisjoint(columns)
+        and not draft.known.items.entries
+    ):
+        keys = named((column.heading.key for column in columns), 12)
+        draft.say(columns[0].place, f"The items were taken to be {keys}.")
+
+
+def _ask_which(draft: Draft, spoilers: Sequence[Column]) -> None:
+    if len(spoilers) < 2:
+        return _ask(draft, spoilers)
+    advice = advise_role(spoilers[:1], "ignore", 'for one that is not, or "answers" if all are')
+    keys = named(column.heading.key for column in spoilers)
+    question = f"Without any one of {keys}, every row would be a ranking. Is each an item?"
+    return draft.ask_role(spoilers, f"{question} {advice}")
+
+
+def _ask(draft: Draft, columns: Sequence[Column], why: str = _OTHER_NUMBERS) -> None:
     if columns:
         advice = advise_role(columns, "ignore", 'if it is something else, or "answers" if not')
         keys = named(column.heading.key for column in columns)
-        question = f"The numbers under {keys} are not like the rest. Are they answers too?"
+        question = f"{why.format(keys)} Does that hold answers too?"
         draft.ask_role(columns, f"{question} {advice}")
 
 
@@ -99,7 +134,7 @@ def _may_be_items(draft: Draft) -> bool:
 
 def _detail_rows(draft: Draft) -> set[int]:
     labels = next((c for c in draft.columns if c.holds(Content.TEXT, part=0.5)), draft.columns[0])
-    return {n for n, v in enumerate(labels.values) if meaning(v.text) not in (None, "aside")}
+    return {n for n, v in enumerate(labels.values) if meaning(v.text) in _DETAIL_ROWS}
 
 
 def question_shares(draft: Draft) -> None:
