@@ -25,7 +25,7 @@ from evenhand.formats.mapping.proposal.propose import propose
 from evenhand.formats.names import Names, fold
 from evenhand.formats.options import File, Options, Reading, Recall, Tally
 from evenhand.formats.reading import kind_of, warn_of_percentages
-from evenhand.formats.roster_sheets import SHEETS, RosterSheets
+from evenhand.formats.roster.workbook import SHEETS, RosterSheets
 from evenhand.formats.sheets import extras
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers
 from evenhand.formats.sheets.cells import Cell, Sheet
