@@ -13,7 +13,6 @@ from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
 from evenhand.solver.problem import Kind, Owners, Person, Problem, Schedule
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.causes import NOBODY_THERE as NOBODY_THERE
 from evenhand.solver.roster.duties import Duty
 
 

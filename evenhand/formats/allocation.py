@@ -40,7 +40,7 @@ def read_allocation_file(problem: Problem, file: File) -> Owners:
     from evenhand.formats.sheets.allocation import allocation_entries
 
     if problem.is_roster:
-        return read_holders(problem, table_holdings(file, text, faults), faults)
+        return read_holders(problem, table_holdings(file, text, problem, faults), faults)
     return _owners(problem, allocation_entries(file, text, problem, faults), faults)
 
 

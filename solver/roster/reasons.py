@@ -11,6 +11,8 @@ from evenhand.solver.roster.causes import Obstacles
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.period import Period
 
+_YOU = ("you", "your", "have", "were")
+
 
 def why_me(period: Period, duty: Duty, *, to_them: bool = True) -> str:
     """A sentence to the duty's holder or, leaving their ranking private, about them."""
@@ -20,38 +22,34 @@ def why_me(period: Period, duty: Duty, *, to_them: bool = True) -> str:
     if (position := problem.person_positions.get(duty.person)) is None:
         return f"{duty.person} has since left the rota."
     name = duty.person
-    who, whose, have, were = (
-        ("you", "your", "have", "were") if to_them else (name, f"{name}'s", "has", "was")
-    )
-
-    def said(sentence: str) -> str:
-        return sentence[0].upper() + sentence[1:] if to_them else sentence
-
+    who, whose, have, were = _YOU if to_them else (name, f"{name}'s", "has", "was")
     takers = list(dict.fromkeys(problem.item(duty.item).to))
     if takers == [name]:
-        return (
-            f"{duty.item} is always {whose} job."
-            if problem.kind is Kind.CHORES
-            else f"{duty.item} is kept for {who}."
-        )
+        kept = f"always {whose} job" if problem.kind is Kind.CHORES else f"kept for {who}"
+        return f"{duty.item} is {kept}."
     if name in takers:
         return f"{duty.item} goes to {listed(takers)} in turn, and this is {whose} turn."
     if not obstacles.others(duty)[0]:
         return "Nobody else was free to take it within the rules."
 
-    own = period.certificate.people[position]
-    load = (
-        f"{who} {have} {words.effort(problem, own.held)} in this period, "
-        f"against a share of {words.effort(problem, own.due)}."
-    )
-    opening = period.opening.balance(name)
+    own, opening = period.certificate.people[position], period.opening.balance(name)
+    subject = "You" if to_them else name
     if to_them and _is_favourite(period, problem.people[position], duty):
-        return f"You ranked {duty.item} near the top, and {load}"
-    if opening <= -Fraction(duty.effort, 2):
-        return said(f"{who} {were} {words.balance(problem, opening)}, and {load}")
-    if period.opening.accounts.get(name, {}).get(duty.item, 0) < 0:
-        return said(f"{who} had had less than a full share of {duty.item} so far, and {load}")
-    return f"It makes up a share: {load}"
+        reason = f"You ranked {duty.item} near the top."
+    elif opening <= -Fraction(duty.effort, 2):
+        reason = f"{subject} {were} {words.balance(problem, opening)}."
+    elif period.opening.accounts.get(name, {}).get(duty.item, 0) < 0:
+        reason = f"{subject} had had less than a full share of {duty.item} so far."
+    elif (short := own.due - own.held + duty.effort) > 0:
+        reason = f"Without it {who} would be {words.effort(problem, short)} short of a share."
+    else:
+        reason = "The duties do not divide evenly, so someone has more."
+    load = (
+        f"{subject} {have} {words.effort(problem, own.held)} in this period, "
+        f"against a share of {words.effort(problem, own.due)}"
+    )
+    extra = own.held > own.due and period.closing.balance(name) > 0
+    return f"{reason} {load}{', and later periods make up for the extra' if extra else ''}."
 
 
 def _is_favourite(period: Period, person: Person, duty: Duty) -> bool:

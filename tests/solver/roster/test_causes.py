@@ -56,10 +56,18 @@ def test_why_me_gives_the_plainest_reason_and_keeps_rankings_private():
         "Books is always your job.",
         "Bins goes to Bao and Ada in turn, and this is your turn.",
         "Nobody else was free to take it within the rules.",
-        f"You ranked Cook near the top, and you have 1 h in this period, {share}",
-        f"You were 3 h 20 min behind, and you have 2 h in this period, {share}",
+        f"You ranked Cook near the top. You have 1 h in this period, {share}",
+        f"You were 3 h 20 min behind. You have 2 h in this period, {share}",
     ]
     assert "rank" not in why_me(found, found.duties[3], to_them=False)
+
+
+def test_why_me_accounts_for_more_than_a_share():
+    found = period(rota([{"name": "Mop", "effort": 60, "count": 4}]), "AABC")
+    assert why_me(found, found.duties[0], to_them=False) == (
+        "Without it Ada would be 20 min short of a share. Ada has 2 h in this period, against a "
+        "share of 1 h 20 min, and later periods make up for the extra."
+    )
 
 
 @pytest.mark.parametrize(
