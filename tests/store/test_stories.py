@@ -266,6 +266,18 @@ def test_rejecting_the_first_result_does_not_hide_that_it_was_replaced(division)
     division.told(division.publish(division.run()), "An admin rejected it: Wrong shares")
 
 
+def test_a_rotas_period_is_checked_in_one_tap(shared):
+    schedule = {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY;COUNT=1"}
+    rota = Division(*shared, HEIRS | {"kind": "chores", "schedule": schedule, "seed": "lucky"})
+    rota.rank("Clock")
+    rota.world.api.put(f"/rotas/{rota.id}", {})
+    rota.world.work(3)
+    [period] = rota.world.api.get(f"/rotas/{rota.id}/periods")["items"]
+    page = rota.bob.text(f"{rota.link}/periods/{period['id']}/check")
+    for words in ("It is fair to you.", "It used your ranking.", 'chose the seed "lucky"'):
+        assert words in page
+
+
 def test_someone_with_no_share_gives_no_input_and_is_not_waited_for(division):
     world = division.world
     division.edit(lambda document: document["people"].append({"name": "Puppet", "share": 0}))

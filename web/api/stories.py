@@ -14,7 +14,7 @@ from evenhand.store.jobs import evidence, jobs
 from evenhand.store.jobs.tables import Job, Status
 from evenhand.store.stories import likeness, stories
 from evenhand.web.api.access import api_blueprint
-from evenhand.web.api.jobs import PersonQuery
+from evenhand.web.api.jobs.shared import PersonQuery
 from evenhand.web.api.models import Answer
 from evenhand.web.context import reading, site
 

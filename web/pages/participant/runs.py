@@ -11,6 +11,7 @@ from evenhand.store.jobs import draws, evidence
 from evenhand.store.jobs.tables import StoredDraw
 from evenhand.store.problems import participation
 from evenhand.store.rotas import amendments
+from evenhand.store.rotas.tables import Period
 from evenhand.web import transfers
 from evenhand.web.context import reading, writing
 from evenhand.web.pages.forms import field, go, or_again
@@ -44,6 +45,13 @@ def contribute(link: str, job_id: str) -> Any:
     return go("participant.home", link=link, saved="input")
 
 
+@blueprint.get("/p/<link>/periods/<period_id>/check")
+def check_period(link: str, period_id: str) -> str:
+    with reading() as scope:
+        job_id = scope.get(Period, period_id).job_id
+    return check(link, job_id or "")
+
+
 @blueprint.get("/p/<link>/runs/<job_id>/check")
 def check(link: str, job_id: str) -> str:
     with reading() as scope:
@@ -54,6 +62,7 @@ def check(link: str, job_id: str) -> str:
             link=link,
             row=job.problem,
             part=part,
+            amended=bool(amendments.since(scope, job)),
             findings=checked.findings,
             report=checked.report,
             key=scope.store.keyring.signing_key().public,

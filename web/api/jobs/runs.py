@@ -1,4 +1,4 @@
-"""Jobs, their results and draws, and review."""
+"""Asking for a job, and reading its result, record and draws."""
 
 from __future__ import annotations
 
@@ -20,11 +20,10 @@ from evenhand.store.jobs.tables import Job, Status, StoredDraw, Verdict
 from evenhand.store.problems import problems
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.web import transfers
-from evenhand.web.api.access import api_blueprint, once
+from evenhand.web.api.access import once
+from evenhand.web.api.jobs.shared import JobPage, JobSummary, PersonQuery, blueprint
 from evenhand.web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
 from evenhand.web.context import reading
-
-blueprint = api_blueprint("Jobs")
 
 
 class NewJob(Body):
@@ -60,51 +59,14 @@ class ReviewEntry(Answer):
     created_at: datetime
 
 
-class JobSummary(Answer):
-    id: str
-    status: Status
-    type: Task
-    method: str
-    guarantee: Guarantee
-    problem_id: str
-    version: int
-    fair: bool | None
-    review: Verdict | None
-    error: dict[str, Any] | None = Field(description="A `type` and a `message`.")
-    created_at: datetime
-    finished_at: datetime | None
-    published_at: datetime | None
-
-    @classmethod
-    def of(cls, job: Job) -> JobSummary:
-        plain = {
-            name: getattr(job, name) for name in JobSummary.model_fields.keys() - {"type", "fair"}
-        }
-        return JobSummary(type=job.task, fair=not job.unfair if job.review else None, **plain)
-
-
 class JobDetail(JobSummary):
     result: dict[str, Any] | None = Field(description="As `evenhand solve --json` prints it.")
     draw: DrawState | None
     reviews: list[ReviewEntry]
 
 
-class JobPage(Answer):
-    items: list[JobSummary]
-    next: str | None
-
-
 class JobQuery(PageQuery):
     status: Literal["", "queued", "running", "waiting", "succeeded", "failed", "cancelled"] = ""
-
-
-class CertificateQuery(PageQuery):
-    status: Literal["pending", "approved", "rejected", "waived"] = "pending"
-    stale: bool | None = Field(None, description="Only those that are out of date, or are not.")
-
-
-class PersonQuery(BaseModel):
-    person: str
 
 
 class ReceiptQuery(PersonQuery):
@@ -115,32 +77,12 @@ class RecordQuery(BaseModel):
     first_edition: bool = Field(False, description="As it was signed before it was published.")
 
 
-class Replacing(BaseModel):
-    """Unknown fields are passed over, since the route has always taken any body."""
-
-    reason: str | None = Field(None, description="Why it replaces a result. Participants see it.")
-
-
-class Approvals(Body):
-    jobs: list[str] = Field(max_length=1_000)
-    comment: str | None = None
-
-
-class Approved(Answer):
-    items: list[JobSummary]
-
-
 class Cancellation(Body):
     reason: str | None = Field(None, description="Needed for a draw that has been committed.")
 
 
 class PublicValue(Body):
     value: str
-
-
-class NewReview(Body):
-    verdict: Literal["approved", "rejected"]
-    comment: str | None = None
 
 
 @blueprint.post("/problems/<problem_id>/jobs")
@@ -246,45 +188,3 @@ def list_draws(problem_id: str) -> Any:
 def give_public_value(job_id: str, body: PublicValue) -> Any:
     """Give a waiting draw its public value"""
     return once(lambda scope: JobSummary.of(draws.add_public_value(scope, job_id, body.value).job))
-
-
-@blueprint.get("/certificates")
-@blueprint.input(CertificateQuery, "query", arg_name="query")
-@blueprint.output(JobPage)
-def list_certificates(query: CertificateQuery) -> Any:
-    """List results by their review, the unfair ones first"""
-    with reading() as scope:
-        return paged(
-            reviews.certificates(scope, Verdict(query.status), query.cursor, query.stale),
-            JobSummary.of,
-        )
-
-
-@blueprint.post("/certificates/approve")
-@blueprint.input(Approvals, arg_name="body")
-@blueprint.output(Approved)
-def approve_jobs(body: Approvals) -> Any:
-    """Approve several certificates, all or none"""
-
-    def approve(scope: Scope) -> Approved:
-        approved = reviews.approve_all(scope, body.jobs, body.comment)
-        return Approved(items=list(map(JobSummary.of, approved)))
-
-    return once(approve)
-
-
-@blueprint.post("/jobs/<job_id>/review")
-@blueprint.input(NewReview, arg_name="body")
-@blueprint.output(JobSummary)
-def review_job(job_id: str, body: NewReview) -> Any:
-    """Approve or reject a certificate"""
-    approve = body.verdict == "approved"
-    return once(lambda scope: JobSummary.of(reviews.review(scope, job_id, approve, body.comment)))
-
-
-@blueprint.post("/jobs/<job_id>/publish")
-@blueprint.input(Replacing, arg_name="body")
-@blueprint.output(JobSummary)
-def publish_job(job_id: str, body: Replacing) -> Any:
-    """Show a result to its participants"""
-    return once(lambda scope: JobSummary.of(reviews.publish(scope, job_id, body.reason)))
