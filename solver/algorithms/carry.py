@@ -18,7 +18,7 @@ import numpy as np
 
 from evenhand.solver.algorithms.chains import fair_chains
 from evenhand.solver.algorithms.fair_set import FairSet, whole_numbers
-from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.algorithms.instance import Instance, Integers, Mask
 from evenhand.solver.algorithms.network import priced_network
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.plan import Plan
@@ -26,6 +26,7 @@ from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.roster.duties import Duty, effort_of
 from evenhand.solver.roster.opening import Opening
 
+_NOBODY = -1
 _MOST_REMEMBERED = 5_000
 """In hundredths of a copy."""
 
@@ -63,11 +64,11 @@ class CarryOver:
             if duty.person in places:
                 holders[duty.item][places[duty.person]] += 1
         lots = Counter(
-            (item, kept, due)
+            (item, *copy)
             for item in range(len(self._items))
-            for kept, due in self._copies(item, holders[self._items[item].name])
+            for copy in self._copies(item, holders[self._items[item].name])
         )
-        self._item, self._keeper, self._turn = np.array(list(lots)).T
+        self._item, self._keeper, self._turn, self._turn_cost = np.array(list(lots)).T
         items = [whole.items[item] for item in self._item]
         self._lots = _Lots(problem, whole.people, items, list(lots.values()))
 
@@ -101,7 +102,7 @@ class CarryOver:
         people = np.arange(len(self._people))[:, None]
         going_round = self._going_round(self._turn == people)
         for pairs, arcs in (
-            ((self._keeper >= 0) & (self._keeper != people), None),
+            ((self._keeper != _NOBODY) & (self._keeper != people), None),
             (going_round * self._unranked[:, None], None),
             (nothing, strains * ~totals),
             (lots.ranks, None),
@@ -112,32 +113,40 @@ class CarryOver:
                 search.minimise(pairs.astype(np.int64) - pairs.min(axis=0), arcs)
         return search
 
-    def _copies(self, item: int, holders: Counter[int]) -> Iterator[tuple[int, int]]:
-        """For each copy, who had it before and whose turn it is, or -1."""
+    def _copies(self, item: int, holders: Counter[int]) -> Iterator[tuple[int, int, int]]:
+        """For each copy: who had it before, whose turn it is, and how far ahead they are then."""
         count = self._items[item].count
-        kept = [*Counter(dict(sorted(holders.items()))).elements(), *[-1] * count][:count]
-        if count == 1:
-            yield kept[0], -1
-            return
-        takers = np.flatnonzero(self._whole.allowed[:, item]).tolist()
-        behind = sorted((-int(self._owed[person, item]), person) for person in takers)
-        turns: Counter[int] = Counter()
-        for _ in range(count):
-            ahead, person = behind[0]
-            heapq.heapreplace(behind, (ahead + 100, person))
-            turns[person] += 1
-        matched = Counter(kept) & turns
-        yield from ((person, person) for person in matched.elements())
-        rest = (Counter(kept) - matched).elements(), (turns - matched).elements()
-        yield from zip(*rest, strict=True)
+        kept = Counter(dict(sorted(holders.items())))
+        kept = Counter([*kept.elements(), *[_NOBODY] * count][:count])
+        turns = self._turns(item) if count > 1 else [(_NOBODY, 0)]
+        others = []
+        for person, ahead in turns:
+            if kept[person]:
+                kept[person] -= 1
+                yield person, person, ahead
+            else:
+                others.append((person, ahead))
+        yield from ((keeper, *turn) for keeper, turn in zip(kept.elements(), others, strict=True))
 
-    def _going_round(self, turns: Integers) -> Integers:
-        """People × lots: about what a copy adds to the square of their account for the item."""
-        owed = self._owed[:, self._item]
-        own = np.zeros_like(self._owed)
-        np.add.at(own.T, self._item, (turns * self._lots.counts).T)
-        copies_before = own[:, self._item] - turns
-        return (100 * copies_before - owed).clip(-_MOST_REMEMBERED, _MOST_REMEMBERED)
+    def _turns(self, item: int) -> Iterator[tuple[int, int]]:
+        """Each copy goes to whoever is most behind, and first to those who have not ranked."""
+
+        def claim(person: int, ahead: int) -> tuple[bool, int, int]:
+            return ahead >= 0 or not self._unranked[person], ahead, person
+
+        takers = np.flatnonzero(self._whole.allowed[:, item]).tolist()
+        claims = sorted(claim(person, -int(self._owed[person, item])) for person in takers)
+        for _ in range(self._items[item].count):
+            _, ahead, person = claims[0]
+            heapq.heapreplace(claims, claim(person, ahead + 100))
+            yield person, min(max(ahead, -_MOST_REMEMBERED), _MOST_REMEMBERED)
+
+    def _going_round(self, turns: Mask) -> Integers:
+        """People × lots: how far ahead on the item they are when they take one of its copies."""
+        taken = np.zeros_like(self._owed)
+        np.add.at(taken.T, self._item, (turns * self._lots.counts).T)
+        beyond_turns = (100 * taken - self._owed).clip(-_MOST_REMEMBERED, _MOST_REMEMBERED)
+        return np.where(turns, self._turn_cost, beyond_turns[:, self._item])
 
     def _lateness(self) -> Integers:
         """People × lots: how many others have waited longer for the item than they have."""

@@ -147,3 +147,51 @@ def test_a_rule_that_ends_still_gives_its_last_period_an_end(ending):
 def test_a_bad_schedule_is_refused_by_name(schedule, cause):
     with pytest.raises(evenhand.BadInput, match=cause):
         starts(1, **schedule)
+
+
+def test_one_chore_among_four_is_a_plain_cycle():
+    turns = [period.duties[0].person for period in rota(["Bins"], list("ABCD"), 16)]
+    assert turns[4:] == turns[:-4]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_someone_who_never_ranked_gets_only_their_share_of_the_worst_chore(count):
+    chores = ["Plants", "Post", "Shop", "Toilet"]
+    people = [*({"name": name, "ranking": chores} for name in "ABC"), "Silent"]
+    periods = rota([{"name": chore, "count": count} for chore in chores], people, 12)
+    assert all(abs(n) < 1 for p in periods for n in p.closing.accounts["Silent"].values())
+
+
+@pytest.mark.parametrize("kind", ["chores", "goods"])
+def test_a_debt_is_repaid_though_the_items_divide_evenly(kind):
+    people = [{"name": "A", "carried": -2}, {"name": "B", "carried": 2}, "C"]
+    periods = rota(list("xyz"), people, 4, kind)
+    assert [period.guarantee for period in periods] == ["prop1"] * 2 + ["balanced"] * 2
+    assert all(period.fair for period in periods)
+    assert [periods[1].closing.balance(name) for name in "ABC"] == [0, 0, 0]
+
+
+def test_a_debt_that_balanced_periods_can_repay_leaves_them_balanced():
+    periods = rota(
+        list("wxyz"), [{"name": "A", "carried": -2}, {"name": "B", "carried": 2}, "C"], 6
+    )
+    assert {period.guarantee for period in periods} == {"balanced"}
+    assert periods[-1].closing.balance("B") == 0
+
+
+def test_a_chore_that_nobody_there_can_do_is_open_and_the_rest_are_shared():
+    people = [{"name": name, "cannot": ["Mow"]} for name in "AB"]
+    [period] = rota(["Mow", "Cook", "Shop"], [*people, {"name": "C", "from": "2027-06-01"}], 1)
+    assert [duty.item for duty in period.open] == ["Mow"]
+    assert [len(own) for own in period.allocation.values()] == [1, 1, 0]
+
+
+def test_turns_in_a_plain_rota_count_towards_the_balance():
+    periods = rota([{"name": "Bins", "to": ["B", "A"]}, "Cook"], list("AB"), 4)
+    assert [period.allocation["B"] for period in periods] == [["Bins"], ["Cook"]] * 2
+
+
+def test_someone_who_is_never_free_in_a_period_still_owes_their_share():
+    busy = {"name": "A", "unavailable": [{"from": "2027-01-04", "until": "2027-01-10"}]}
+    periods = rota(["Cook", "Shop"], [busy, "B"], 2)
+    assert [len(period.allocation["A"]) for period in periods] == [0, 2]

@@ -78,7 +78,7 @@ class _Stages:
             self._require(total, 0, excess())
 
     def _add(self, rows: list[int], room: list[int]) -> list[Terms]:
-        """Add rows, each with as much of its stretches as its `room` pays for. Returns the costs."""
+        """Add rows, each with the stretches that its `room` pays for. Returns their costs."""
         program, each, costs = self._program, self._program.stretches, []
         starts, stops = (np.searchsorted(each.row, rows, side) for side in ("left", "right"))
         for row, most, start, stop in zip(rows, room, starts.tolist(), stops.tolist(), strict=True):

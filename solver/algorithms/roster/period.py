@@ -22,8 +22,8 @@ from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.duties import Occurrence
 from evenhand.solver.roster.period import Period, PeriodRequest, Progress
 
-_TINY = 40
-_CHOICES_OF_OPEN = 64
+_TINY = 20
+_CHOICES_OF_OPEN = 40
 """In a roster of up to `_TINY` columns, so many other choices of open duties are tried."""
 
 
@@ -34,7 +34,7 @@ class _Found:
 
     @property
     def fairness(self) -> Score:
-        return self.score[: Priority.BALANCE + 1]
+        return self.score[: Priority.CHANGES + 1]
 
 
 class RosterSearch:

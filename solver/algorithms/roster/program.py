@@ -35,6 +35,7 @@ class Priority(IntEnum):
     BALANCE_AHEAD = auto()
     UNRANKED = auto()
     RANK = auto()
+    EVEN = auto()
     ITEMS = auto()
     WEEKENDS = auto()
     SPACING = auto()

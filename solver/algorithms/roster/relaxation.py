@@ -31,6 +31,7 @@ _WEIGHTS = {
     Priority.BALANCE_AHEAD: 1e2,
     Priority.UNRANKED: 2e1,
     Priority.RANK: 1,
+    Priority.EVEN: 1e-1,
     Priority.ITEMS: 2e-2,
     Priority.WEEKENDS: 4e-3,
     Priority.SPACING: 1e-3,

@@ -60,6 +60,9 @@ class Shares:
         half = Fraction(self._largest, 2)
         self._running(Priority.BALANCE_AHEAD, self._counts, self._opening.balances, half)
 
+    def even(self) -> None:
+        self._running(Priority.EVEN, self._counts_now, self._opening.balances, Fraction(0))
+
     def weekends(self) -> None:
         def counts(slot: Slot) -> bool:
             return slot.duty.at_weekend and self._counts_now(slot)

@@ -36,6 +36,8 @@ class Wants:
         if grid.sees_whole_periods:
             shares.balance_ahead()
         self._ranks()
+        if grid.problem.schedule is None:  # No later period will even out what is left.
+            shares.even()
         shares.items()
         shares.weekends()
         self._spacing()
