@@ -17,6 +17,7 @@ from evenhand.store.database import Store
 from evenhand.store.jobs import queue, workers
 from evenhand.worker.broker import TASK, celery_app
 from evenhand.worker.execute import execute
+from evenhand.worker.together import MOST_JOBS, execute_together, is_tiny
 
 _SECONDS_OF_STANDING_IN, _SECONDS_TO_START = 60, 60
 
@@ -40,7 +41,11 @@ class Consumer:
 def drain(store: Store, name: str) -> None:
     """Do jobs until there is none."""
     while work := queue.claim(store, name, os.getpid()):
-        execute(store, work)
+        if is_tiny(work):
+            more = queue.claim_while(store, name, os.getpid(), is_tiny, MOST_JOBS - 1)
+            execute_together(store, [work, *more])
+        else:
+            execute(store, work)
 
 
 def stand_in(consumer: Consumer) -> None:

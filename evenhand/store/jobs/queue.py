@@ -126,13 +126,6 @@ def owning(store: Store, attempt: Attempt, actor: str = "worker") -> Iterator[tu
         yield scope, job
 
 
-def finish(
-    store: Store, attempt: Attempt, parts: Mapping[str, bytes], fair: bool, **details: Any
-) -> None:
-    with store.writing(Actor.system(attempt.organisation_id, "worker")) as scope:
-        records.seal_result(scope, attempt, parts, fair, **details)
-
-
 def store_results(store: Store, *successes: Success) -> set[Attempt]:
     """One transaction for each organisation. Returns the attempts that still owned their jobs."""
     stored = set()
