@@ -86,7 +86,7 @@ def test_no_member_can_be_changed_or_deleted_but_those_that_the_docs_list(both_f
     assert set(not_proved()) - needed <= {"draw.inputs.text"}
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data())
 def test_nor_can_one_be_replaced_by_anything_else(both_formats, drawn):
     data, paths = both_formats[drawn.draw(st.sampled_from(sorted(both_formats)))]

@@ -76,7 +76,7 @@ def test_no_table_is_forgotten():
 def test_an_erased_problem_leaves_no_word_and_the_log_still_checks(world, tmp_path):
     kept = world.finished("inheritance", "lottery")
     problem, link = lived_in(world)
-    assert len(tables_with(world, *SECRETS)) > 10
+    assert {"deliveries", "drafts", "emails", "records"} <= set(tables_with(world, *SECRETS))
     assert "Archive it first" in str(world.api.post(f"/problems/{problem}/erase", status=409))
     admin = world.browser("admin")
     admin.post(f"/problems/{problem}/archive")

@@ -12,9 +12,12 @@ def hanging_from(root: Table, id_: str) -> dict[Table, ColumnElement[bool]]:
     found = {root: root.c.id == id_}
     for table in Base.metadata.sorted_tables:
         keys = [key for key in table.foreign_key_constraints if key.referred_table in found]
-        # One key that is never null is enough, and the one to the root is the quickest.
-        firm = [key for key in keys if not any(column.nullable for column in key.columns)]
-        direct = [key for key in firm if key.referred_table is root]
+        # A key to the root that is never null says it all. No other does: its row may be shared.
+        direct = [
+            key
+            for key in keys
+            if key.referred_table is root and not any(column.nullable for column in key.columns)
+        ]
         if keys and table is not root:
             found[table] = or_(
                 *(
@@ -23,7 +26,7 @@ def hanging_from(root: Table, id_: str) -> dict[Table, ColumnElement[bool]]:
                         .where(found[key.referred_table])
                         .correlate(None)
                     )
-                    for key in direct or firm or keys
+                    for key in direct or keys
                 )
             )
     return found
