@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from evenhand.web.pages.rotas.grid import Window, Zoom
-from evenhand.web.pages.rotas.starters import STARTERS
+from evenhand.web.starters import STARTERS
 from tests.web.forms import faulty, filled
 from tests.world import words
 

@@ -17,6 +17,7 @@ from evenhand.formats.roster.rules import RuleReader
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import amount, counted, listed
 from evenhand.solver.problem import Days, EffortUnit, Item, Person, When
+from evenhand.solver.roster.duties import effort_of
 from evenhand.web.pages.editor.days import length
 from evenhand.web.pages.editor.patterns import Pattern
 from evenhand.web.pages.editor.rows import Row
@@ -46,7 +47,7 @@ def item_sentence(item: Item, unit: EffortUnit | None) -> str:
     said = [_when(when, item.count) for when in item.when]
     said = said or [f"at any time, {'once' if item.count == 1 else f'{item.count} times'} a period"]
     if item.effort is not None:
-        said.append(f"counts as {amount(item.effort, unit or EffortUnit.MINUTES)}")
+        said.append(f"counts as {amount(effort_of(item), unit or EffortUnit.MINUTES)}")
     if item.to:
         said.append(f"in turn: {', '.join(item.to)}" if item.to[1:] else f"always {item.to[0]}")
     return _sentences(said)

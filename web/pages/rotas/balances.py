@@ -14,7 +14,8 @@ from evenhand.solver.roster.duties import effort_of
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
 from evenhand.store.problems import problems
-from evenhand.store.problems.identities import Identities, Sort
+from evenhand.store.problems.identities import Identities
+from evenhand.store.problems.tables import Sort
 from evenhand.store.rotas import ledgers
 from evenhand.store.rotas.tables import Period, Posting, Rota
 from evenhand.web import transfers
@@ -38,7 +39,7 @@ class BalanceBar:
     @classmethod
     def all_of(cls, scope: Scope, rota: Rota, problem: Problem) -> list[BalanceBar]:
         people, totals = (
-            Identities.of(scope.session, rota.id, Sort.PEOPLE),
+            Identities.of(scope.session, rota.id),
             ledgers.balances(scope, rota),
         )
         ids, names = people.ids(), people.latest
@@ -106,7 +107,7 @@ def certificate(problem_id: str) -> str:
 def statement(problem_id: str, person_id: str) -> str:
     with reading() as scope:
         rota = scope.get(Rota, problem_id)
-        people = Identities.of(scope.session, rota.id, Sort.PEOPLE).latest
+        people = Identities.of(scope.session, rota.id).latest
         if person_id not in people:
             raise NotFound
         page = ledgers.statement(scope, rota, person_id, cursor(_POSTINGS_A_PAGE))

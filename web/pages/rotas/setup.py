@@ -17,10 +17,10 @@ from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import periods, rotas
 from evenhand.store.rotas.tables import Rota, RotaState
+from evenhand.web import starters
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.forms import field, go, or_again
-from evenhand.web.pages.rotas import starters
 from evenhand.web.pages.rotas.blueprint import blueprint
 
 _DATES_SHOWN = 5

@@ -22,14 +22,14 @@ from evenhand.store.database import Scope
 from evenhand.store.problems import links, problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import rotas
+from evenhand.web import starters
 from evenhand.web.context import reading, site, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.editor import pasting
 from evenhand.web.pages.editor.tables import TABLES
 from evenhand.web.pages.forms import field, go, once, or_again
-from evenhand.web.pages.rotas import starters
 from evenhand.web.pages.rotas.blueprint import blueprint
-from evenhand.web.pages.rotas.starters import STARTERS
+from evenhand.web.starters import STARTERS
 
 _ADDRESS = re.compile(r"[\s,;<]*([^\s,;<>]*@[^\s,;<>]*)>?")
 

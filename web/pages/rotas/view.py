@@ -16,7 +16,7 @@ from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
 from evenhand.store.problems import participation, problems
-from evenhand.store.problems.identities import Identities, Sort
+from evenhand.store.problems.identities import Identities
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Rota
@@ -59,7 +59,7 @@ class Calendar:
         found = duties.between(
             scope, rota, start, end, person_id=only or None, drafts=True, unpublished=unpublished
         )
-        ids = Identities.of(scope.session, rota.id, Sort.PEOPLE).ids()
+        ids = Identities.of(scope.session, rota.id).ids()
         return cls(
             title=rota.problem.name,
             timezone=timezone,
