@@ -237,7 +237,7 @@ def test_a_rota_is_created_fires_unattended_and_is_read_by_a_participant(site):
     see(page, "Every period was divided fairly.")
     site.inspect(page, "rota-certificate")
 
-    follow(page, "People and chores")
+    follow(page, "People and duties")
     participant = site.open(links(page)[-1], PHONE)
     see(participant, "Åsa takes Cook from")
     press(participant, "Mark done Cook")

@@ -28,5 +28,9 @@ def words(subject: Problem | StoredProblem | str) -> Words:
     """For a problem, its row or its kind. Only the problem itself can show that it is a rota."""
     kind = subject if isinstance(subject, str) else subject.kind
     found = _WORDS[Kind.GOODS if kind == Kind.GOODS else Kind.CHORES]
-    repeats = isinstance(subject, Problem) and subject.schedule
-    return replace(found, whole="rota") if repeats else found
+    if not (isinstance(subject, Problem) and subject.schedule):
+        return found
+    timed = all(item.when and all(when.at for when in item.when) for item in subject.items)
+    if timed and kind == Kind.CHORES:
+        return replace(found, whole="rota", item="shift", items="shifts")
+    return replace(found, whole="rota")

@@ -22,7 +22,7 @@ from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.pages.rotas.grid import Grid, Shift, Window, Zoom
 
-_HUES = 12
+_HUES, _NEXT_SHOWN = 12, 3
 _YEARS = range(2000, 2300)
 
 
@@ -66,7 +66,7 @@ class Calendar:
             today=today,
             grid=Grid.of(window, found),
             now=_dated(duties.on_at(scope, rota, scope.now)),
-            next=_dated(duties.next_after(scope, rota, scope.now)),
+            next=_next(scope, rota),
             people={ids[name]: name for name in problem.person_positions},
             only=only,
             link_to=link_to,
@@ -98,6 +98,17 @@ def _window(problem: Problem, today: date) -> Window:
         raise NotFound(f"The calendar runs from {_YEARS[0]} to {_YEARS[-1]}.")
     first_weekday = first.first_day.weekday() if first and weekly else 0
     return Window(zoom or (Zoom.WEEK if busy else Zoom.MONTH), day, first_weekday)
+
+
+def _next(scope: Scope, rota: Rota) -> list[Shift]:
+    """What starts first, and a few of the shifts that follow it on that day."""
+    first = _dated(duties.next_after(scope, rota, scope.now))
+    if not first:
+        return []
+    start, day = first[0].duty.start, first[0].duty.day
+    following = _dated(duties.between(scope, rota, start, start + timedelta(1)))
+    later = [shift for shift in following if shift.duty.start > start and shift.duty.day == day]
+    return first + later[: max(_NEXT_SHOWN - len(first), 0)]
 
 
 def _dated(found: list[NamedDuty]) -> list[Shift]:
