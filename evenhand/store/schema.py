@@ -1,32 +1,24 @@
-"""Bringing a database to the schema that this code expects."""
+"""Bringing a database to the schema that this code expects.
+
+Every process checks the schema as it starts, so Alembic is imported only when there is work for it.
+"""
 
 from __future__ import annotations
 
 from importlib import resources
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine
+from sqlalchemy import Connection, Engine, inspect
 
 from evenhand.solver.errors import EvenhandError
 from evenhand.store.engine import unhurried, without_transactions
 from evenhand.store.rows import Base
 
+_MIGRATIONS = resources.files("evenhand.migrations")
 _POSTGRES_LOCK = "SELECT pg_advisory_xact_lock(hashtext('evenhand migrations'))"
 
 
 class WrongSchema(EvenhandError):
     """The database is older or newer than the code."""
-
-
-def config(connection: Connection | None = None) -> Config:
-    settings = Config(attributes={"connection": connection})
-    settings.set_main_option(
-        "script_location", str(resources.files("evenhand.migrations")).replace("%", "%%")
-    )
-    return settings
 
 
 def upgrade(engine: Engine) -> None:
@@ -38,8 +30,15 @@ def upgrade(engine: Engine) -> None:
 
 
 def migrate(connection: Connection, target: str) -> None:
-    require_known(revision(connection))
-    command.upgrade(config(connection), target)
+    require_known(current := revision(connection))
+    if current == (_revisions()[-1] if target == "head" else target):
+        return
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    command.upgrade(config, target)
 
 
 def is_empty(engine: Engine) -> bool:
@@ -61,18 +60,25 @@ def require_current(engine: Engine) -> None:
     with without_transactions(engine).connect() as connection:
         current = revision(connection)
     require_known(current)
-    if current != ScriptDirectory.from_config(config()).get_current_head():
+    if current != _revisions()[-1]:
         raise WrongSchema("The database is not up to date. Run: evenhand db upgrade")
 
 
 def revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
 def require_known(found: str | None) -> None:
-    known = {script.revision for script in ScriptDirectory.from_config(config()).walk_revisions()}
-    if found is not None and found not in known:
+    if found is not None and found not in _revisions():
         raise WrongSchema(
             f"This data was written by a newer Evenhand (schema {found}). Nothing has been "
             "changed. Upgrade Evenhand to open it."
         )
+
+
+def _revisions() -> list[str]:
+    """In order. Each file's name begins with its revision, which is a number."""
+    files = (_MIGRATIONS / "versions").iterdir()
+    return sorted(file.name.split("_")[0] for file in files if file.name[0].isdigit())
