@@ -42,6 +42,8 @@ def schemathesis_command(site: Installation, examples: int) -> list[str]:
             "run",
         ),
         *(f"{site.url}/api/v1/openapi.json", "--header", f"Authorization: Bearer {client.token}"),
+        # The workers would call whatever addresses it makes up.
+        *("--exclude-name", "POST /api/v1/webhooks"),
         *(
             "--checks",
             checks,
