@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Any
 
 from evenhand.formats.amounts import read_balance, read_currency, read_effort, read_money
+from evenhand.formats.document_out import write_schedule
 from evenhand.formats.faults import MAX_FAULTS, Faults, Invalid, quoted
 from evenhand.formats.fields import Fields, one_of, read_list
 from evenhand.formats.names import Names, read_name, read_text
@@ -34,6 +35,7 @@ from evenhand.solver.problem import (
     Person,
     Problem,
     Quota,
+    Schedule,
     Tier,
     Unwanted,
 )
@@ -56,10 +58,15 @@ def read_document(data: object, kind: str | None = None, case: str | None = "mat
 
 
 def read_noting_percentages(
-    data: object, kind: str | None, case: str | None
+    data: object, kind: str | None, case: str | None, kept: Schedule | None = None
 ) -> tuple[Problem, list[str]]:
-    """As `read_document`, with the names of those whose share is written as a percentage."""
-    reader = _Reader(case, stored=False)
+    """As `read_document`, with the names of those whose share is written as a percentage.
+
+    `kept` is the schedule of the stored problem that this one replaces. Sent back unchanged, it is
+    taken as `read_stored` takes it.
+    """
+    unchanged = kept and isinstance(data, dict) and data.get("schedule") == write_schedule(kept)
+    reader = _Reader(case, stored=bool(unchanged))
     return check_consistent(reader.problem(data, kind)), reader.in_percent
 
 

@@ -30,7 +30,7 @@ def to_document(problem: Problem) -> dict[str, Any]:
         objective=problem.objective and _objective(problem.objective),
         quotas=[_stated(**vars(quota)) for quota in problem.quotas],
         seed=problem.seed,
-        schedule=problem.schedule and _schedule(problem.schedule),
+        schedule=problem.schedule and write_schedule(problem.schedule),
         rules=[write_rule(rule) for rule in problem.rules],
         effort_unit=problem.effort_unit and problem.effort_unit.value,
         cash=_number(problem.cash),
@@ -103,7 +103,7 @@ def _objective(objective: Objective) -> dict[str, Any]:
     )
 
 
-def _schedule(schedule: Schedule) -> dict[str, Any]:
+def write_schedule(schedule: Schedule) -> dict[str, Any]:
     start = schedule.start.isoformat(timespec="seconds" if schedule.start.second else "minutes")
     return {"start": start, "timezone": schedule.timezone, "rrule": schedule.rrule}
 
