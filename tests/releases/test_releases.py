@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 import pytest
+from sqlalchemy import inspect
 
 import evenhand
 from evenhand.audit.keys import Keyring
+from evenhand.store import schema
 from evenhand.store.backup import restore_backup
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
@@ -67,3 +70,54 @@ def test_its_records_and_receipts_verify(release):
     files = [*release.glob("*-record.json"), *release.glob("*-receipt.json")]
     assert len(files) >= 5
     assert [file.name for file in files if not evenhand.verify(file).verified] == []
+
+
+LIVED_IN = Path(__file__).parent / "rotas-0.1.0"
+"""Four rotas after six weeks of random swaps, absences, renamings and removals under 0.1.0."""
+
+
+def test_rotas_that_were_lived_in_show_what_they_showed_and_go_on(database_url, tmp_path):
+    then = json.loads((LIVED_IN / "shown.json").read_text())
+    store = Store(open_engine(database_url), Keyring(tmp_path / "keys"))
+    restore_backup(store, LIVED_IN / "backup.zip")
+    with World(tmp_path, database_url) as world:
+        world.now = datetime.fromisoformat(then["now"])
+        api = Api(world.app.test_client(), then["token"])
+        assert [
+            path for path, old in then["answers"].items() if not includes(api.get(path), old)
+        ] == []
+        for links in then["links"].values():
+            assert all(
+                f"Hello {name}" in world.browser().text(link) for name, link in links.items()
+            )
+        world.wait(weeks=1)
+        world.work(2)
+        rotas = api.get("/rotas")["items"][::-1]
+        assert [bool(rota["flag"]) for rota in rotas] == [False, True, False, False]
+        assert not any(rota["members_see_group"] for rota in rotas)
+        latest = [api.get(f"/rotas/{rota['id']}/periods")["items"][0] for rota in rotas]
+        assert {(p["start"][:10], p["state"]) for p in latest} == {("2027-02-15", "allocated")}
+        assert all(evenhand.verify(api.record(period["job_id"])).verified for period in latest)
+        assert api.get("/log/check")["intact"]
+
+
+def test_an_upgrade_that_fails_changes_nothing(database_url, tmp_path, monkeypatch):
+    engine = open_engine(database_url)
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            schema.command,
+            "upgrade",
+            lambda config, _, go=schema.command.upgrade: go(config, "0001"),
+        )
+        restore_backup(Store(engine, Keyring(tmp_path / "keys")), LIVED_IN / "backup.zip")
+    with engine.begin() as connection:
+        connection.exec_driver_sql('UPDATE periods SET chores = \'[["No such item", "Bo"]]\'')
+    with pytest.raises(IndexError):
+        schema.upgrade(engine)
+    with engine.connect() as connection:
+        assert schema.revision(connection) == "0001"
+        assert not {"namings", "duties"} & set(inspect(connection).get_table_names())
+        assert "name" in {
+            column["name"] for column in inspect(connection).get_columns("participants")
+        }
+    engine.dispose()

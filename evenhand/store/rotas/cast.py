@@ -52,13 +52,15 @@ class Cast:
         return replace(named, item=items[named.item], person=named.person and people[named.person])
 
     def people_in(self, version: int) -> dict[str, str]:
-        """What a version calls each id. Whoever it lacks has their latest name, if that is free."""
-        then = self.people.names(version)
-        taken = set(then.values())
-        return {
-            id_: then.get(id_) or (f"{name} (after version {version})" if name in taken else name)
-            for id_, name in self.people.latest.items()
-        }
+        """What a version calls each id. A newcomer has their first name, unless it is taken."""
+        names = self.people.names(version)
+        taken = set(names.values())
+        for id_, name, since, _ in self.people.namings:
+            if id_ not in names:
+                names[id_] = (
+                    f"{name} (from version {since})" if name in taken and since > version else name
+                )
+        return names
 
     @cached_property
     def _ids(self) -> list[dict[str, str]]:
