@@ -139,7 +139,7 @@ def bundles(people: Iterable[str], duties: Iterable[NamedDuty]) -> dict[str, lis
     return held
 
 
-def has_closed(row: StoredDuty, now: datetime) -> bool:
+def has_closed(row: StoredDuty | Duty, now: datetime) -> bool:
     """Whether it is too late to take a duty on: a shift has begun, or the time for it is over."""
     return (row.start if row.timing is Timing.CLOCK else row.end) <= now
 
