@@ -8,14 +8,15 @@ people and items. Nothing here validates: `formats.document` does that for all o
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Final, TypeAlias
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -295,17 +296,20 @@ class Problem:
 
     def _ranks_of(self, person: Person) -> NDArray[np.int16]:
         ranking, positions = person.ranking, self.item_positions
-        rest = ranking.index(REST) if REST in ranking else len(ranking)
-        places = [rest] * len(self.items)
-        for place, tier in enumerate(ranking):
-            if not isinstance(tier, str):
-                for name in tier:
-                    places[positions[name]] = place
-            elif place != rest:
-                places[positions[tier]] = place
-        for name in person.cannot:
-            places[positions[name]] = len(ranking) + 1
-        stated = np.array(places, dtype=np.intp)
+
+        def at(names: Sequence[Any]) -> NDArray[np.intp]:
+            return np.fromiter(map(positions.__getitem__, names), np.intp, len(names))
+
+        try:  # Most long rankings are strict, and name every item that they rank.
+            named, places, rest = at(ranking), np.arange(len(ranking)), len(ranking)
+        except KeyError:
+            rest = ranking.index(REST) if REST in ranking else len(ranking)
+            ties = [() if t == REST else (t,) if isinstance(t, str) else t for t in ranking]
+            named = at(list(chain.from_iterable(ties)))
+            places = np.repeat(np.arange(len(ties)), list(map(len, ties)))
+        stated = np.full(len(self.items), rest)
+        stated[named] = places
+        stated[at(person.cannot)] = len(ranking) + 1
         return np.cumsum(np.bincount(stated) > 0, dtype=np.int16).take(stated)
 
     def bundle_positions(self, owners: Owners) -> list[list[int]]:

@@ -208,7 +208,7 @@ class _Reader:
             name=name,
             share=fields.get("share", read_share, Fraction(1)),
             ranking=self.ranking(f"{place}.ranking", fields.get("ranking", read_list, [])),
-            cannot=fields.each("cannot", self.items.resolve),
+            cannot=self.barred(fields),
             groups=fields.each("groups", partial(self.label, self.groups)),
             away=self.days(fields, "away"),
             first_day=first,
@@ -224,6 +224,8 @@ class _Reader:
             strict = tuple(map(self.items.exact.__getitem__, entries))
             if len(set(strict)) == len(strict):
                 return strict
+        if (tied_only := self.plain_ties(entries)) is not None:
+            return tied_only
         unused = {REST: REST, **self.items.exact}
 
         def take(value: Any, *path: int) -> str | None:
@@ -244,6 +246,22 @@ class _Reader:
             else:
                 tiers.append(take(entry, position))
         return tuple(filter(None, tiers))
+
+    def plain_ties(self, entries: list[Any]) -> tuple[Tier, ...] | None:
+        """Likewise for lists of names that are spelt exactly, and each given once."""
+        if not all(type(entry) is list for entry in entries):
+            return None
+        with suppress(KeyError, TypeError):
+            ties = [tuple(map(self.items.exact.__getitem__, entry)) for entry in entries]
+            if len(set().union(*ties)) == sum(map(len, ties)):
+                return tuple(tied if len(tied) > 1 else tied[0] for tied in ties if tied)
+        return None
+
+    def barred(self, person: Fields) -> tuple[str, ...]:
+        if type(names := person.raw("cannot")) is list:
+            with suppress(KeyError, TypeError):
+                return tuple(dict.fromkeys(map(self.items.exact.__getitem__, names)))
+        return person.each("cannot", self.items.resolve)
 
     def days(self, person: Fields, name: str) -> tuple[Days, ...]:
         return tuple(read_days(*entry, self.faults) for entry in person.entries(name))
