@@ -254,7 +254,7 @@ def listing(scope: Scope, cursor: Cursor, *, listed: bool = True) -> Page[Stored
 
 
 def set_listed(scope: Scope, problem_id: str, listed: bool) -> None:
-    """Archive or bring back. Nothing is ever deleted: records and the log refer to it."""
+    """Archive or bring back. Nothing is deleted: only an erasure does that."""
     row = scope.get(StoredProblem, problem_id)
     scope.require(Role.ORGANISER)
     row.listed = listed

@@ -5,7 +5,7 @@ Each change is a new version of the problem, and `edits` carries it into the led
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -98,6 +98,25 @@ def set_unavailable(scope: Scope, participant: Participant, sets: Sequence[Days]
     participation.change_own(scope, participant, change, "problem.availability_changed")
 
 
+def change_for(scope: Scope, rota: Rota, name: str, change: Callable[[Person], Person]) -> Person:
+    """An organiser's change to one person's days. It may reach into the past."""
+    scope.require(Role.ORGANISER)
+    problem, person = person_in(scope, rota, name)
+    changed = change(person)
+    people = tuple(changed if other is person else other for other in problem.people)
+    problems.revise(
+        scope, rota.id, Frozen.of(replace(problem, people=people)), rota.problem.version
+    )
+    return changed
+
+
+def person_in(scope: Scope, rota: Rota, name: str) -> tuple[Problem, Person]:
+    problem = problems.version(scope, rota.problem).problem
+    if name not in problem.person_positions:
+        raise NotFound("Nobody in this rota has that name.")
+    return problem, problem.people[problem.person_positions[name]]
+
+
 def waiting(scope: Scope, rota: Rota, person_id: str | None = None) -> list[WaitingAbsence]:
     names = Identities.of(scope.session, rota.id).names()
     return [
@@ -114,9 +133,7 @@ def decide(scope: Scope, request_id: str, approve: bool) -> None:
     if (name := Identities.of(scope.session, row.id).name_in(request.person_id)) is None:
         raise NotFound
     if approve:
-        problem = problems.version(scope, row).problem
-        people = tuple(_away(p, _days(request)) if p.name == name else p for p in problem.people)
-        problems.revise(scope, row.id, Frozen.of(replace(problem, people=people)), row.version)
+        change_for(scope, scope.get(Rota, row.id), name, lambda p: _away(p, _days(request)))
     scope.session.delete(request)
     _log(scope, request, "absence.approved" if approve else "absence.rejected")
     if participant := links.participants(scope, row.id).get(name):

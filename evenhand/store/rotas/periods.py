@@ -35,6 +35,7 @@ def advance(scope: Scope, rota_id: str) -> None:
     """Do all that can be done now. The organisation's lock makes a second scheduler harmless."""
     cast = Cast.of(scope, rota_id)
     rota, schedule = cast.rota, cast.problem.schedule
+    rota.flag = schedule_fault(schedule) if schedule else None
     if schedule and rota.state is RotaState.ACTIVE and rota.due_at and rota.due_at <= scope.now:
         _open_periods(scope, rota, schedule)
 
@@ -51,7 +52,6 @@ def advance(scope: Scope, rota_id: str) -> None:
             return  # The next one's opening needs this one's result, and so do the drafts.
 
     if rota.forecast is None:
-        rota.flag = schedule_fault(schedule) if schedule else None
         seals.seal_the_unsealed(scope, rota)
         forecasts.begin(scope, rota)
         repairs.ask(scope, cast)

@@ -193,3 +193,22 @@ def test_feeds_have_each_duty_at_its_time_and_rise_on_a_rename(house):
     house.api.send("DELETE", f"/rotas/{rota.id}/team-link")
     assert house.browser().get(path).status_code == 404
     assert house.api.put(f"/rotas/{rota.id}/team-link")["feed"] != team["feed"]
+
+
+def test_a_persons_days_are_added_to_and_replaced_by_themselves(house):
+    [doer] = (rota := Rota(house)).doers
+    route, week = (
+        f"/rotas/{rota.id}/days?person={doer}",
+        {"from": "2027-01-04", "until": "2027-01-10"},
+    )
+    fridays = [{"rrule": "FREQ=WEEKLY;BYDAY=FR"}]
+    house.api.post(route, {"unavailable": fridays})
+    assert house.api.post(route, {"away": [week]}) == {"away": [week], "unavailable": fridays}
+    assert rota.totals[doer] == 0
+    assert (
+        house.api.post(route, {"away": [{"from": "x"}]}, 422)["errors"][0]["place"]
+        == "away[0].from"
+    )
+    house.api.put(route, {"away": []})
+    assert house.api.get(route) == {"away": [], "unavailable": fridays}
+    assert rota.totals[doer] == Fraction(2, 3)
