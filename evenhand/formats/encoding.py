@@ -34,7 +34,9 @@ def decode(content: bytes, faults: Faults, encoding: str | None = None) -> str:
         raise BadInput.at(f"line {line}", message) from None
     except (LookupError, ValueError):
         raise BadInput.at("encoding", f"{quoted(encoding)} is not a text encoding.") from None
-    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\r\r" in text:
+        text = re.sub("\r+", "\r", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x00\x1a")
 
 
 def _marked(content: bytes) -> str | None:
@@ -49,6 +51,8 @@ def _marked(content: bytes) -> str | None:
 
 
 def _guess(content: bytes, faults: Faults) -> str:
+    if content.isascii():
+        return "utf-8"
     as_utf8 = content.decode(errors="replace")
     broken = as_utf8.count("\ufffd") - content.count("\ufffd".encode())
     if broken <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - broken:

@@ -40,7 +40,8 @@ def read_text(value: object, longest: int = MAX_NAME_LENGTH) -> str:
         raise Invalid(f"{quoted(text)} holds a control character.")
     if len(text) > longest:
         raise Invalid(f"{quoted(text)} passes the limit of {longest:,} characters.")
-    return text
+    # The very same string, if it can be, since a look-up by it then compares no characters.
+    return value if type(value) is str and text == value else text
 
 
 def read_name(value: object) -> str:

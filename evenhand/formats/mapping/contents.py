@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 
 from evenhand.formats.faults import Invalid
@@ -29,7 +29,7 @@ _ADDRESS = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+\.\w+")
 _LABELLED = re.compile(r"(-?\d{1,3}) ?[-–=:.(] ?(\D+)|(\D+?) ?\((-?\d{1,3})\)")
 
 
-class Content(Enum):
+class Content(IntEnum):
     BLANK = auto()
     NUMBER = auto()
     OPINION = auto()

@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import LIST_ROLES, mapping_flag
+from evenhand.formats.mapping.document import mapping_flag
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.sheets.answers import SILENT, Answers, Roll
 
@@ -25,10 +25,10 @@ def check(
                 answers.faults.warn(entry.cell.place, message)
     if table.having("date", "duty"):
         _warn_of_misspellings(answers.people, "a person", answers)
-    elif table.having("choice", *LIST_ROLES) or (table.having("item") and table.has_people):
-        _warn_of_misspellings(answers.items, "an item", answers)
-    elif table.having("answers"):
+    elif table.having("answers") and not (table.having("item") and table.has_people):
         _warn_of_subheadings(table, answers, items)
+    elif not any(use.name for use in table.uses):
+        _warn_of_misspellings(answers.items, "an item", answers)
 
 
 def _warn_of_misspellings(roll: Roll, sort: str, answers: Answers) -> None:

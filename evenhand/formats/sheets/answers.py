@@ -57,7 +57,9 @@ class Named:
         items, levels = (
             np.concatenate(p) for p in zip((nothing, nothing), *self.marks, strict=True)
         )
-        order = np.argsort(levels, kind="stable")[np.count_nonzero(levels == SILENT) :]
+        # Sorting these numbers is a stable sort of the levels, and several times as quick as one.
+        keys = np.sort(levels.astype(np.int64) << 32 | np.arange(len(levels)))
+        order = keys[np.count_nonzero(levels == SILENT) :] & 0xFFFFFFFF
         return items[order], levels[order]
 
 
@@ -184,13 +186,14 @@ class Answers:
 
     def _person(self, person: Named, names: NDArray[np.object_]) -> dict[str, Any]:
         items, levels = person.in_order()
-        barred = names[items[levels == BARRED]].tolist()
-        items, levels = items[levels != BARRED], levels[levels != BARRED]
+        able = levels.searchsorted(BARRED)
+        barred, items, levels = names.take(items[able:]).tolist(), items[:able], levels[:able]
         if np.bincount(items).max(initial=0) > 1:
             items, levels = self._first_places(person, items, levels, names)
-        ranked, avoided = levels < INDIFFERENT, names[items[levels == AVOIDED]].tolist()
-        ranking = _tiers(names[items[ranked]].tolist(), levels[ranked])
-        if avoided or ((person.indifferent or INDIFFERENT in levels) and not ranking):
+        ranked, unavoided = levels.searchsorted([INDIFFERENT, AVOIDED])
+        ranking = _tiers(names.take(items[:ranked]).tolist(), levels[:ranked])
+        avoided = names.take(items[unavoided:]).tolist()
+        if avoided or ((person.indifferent or unavoided > ranked) and not ranking):
             ranking += [REST, avoided]
         return {
             "name": person.name,

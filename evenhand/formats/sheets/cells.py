@@ -7,6 +7,7 @@ a value is then worked out once, however many million cells hold it.
 from __future__ import annotations
 
 import re
+import struct
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -152,22 +153,32 @@ class SheetBuilder:
         return self._values.setdefault(Value(text, type_), len(self._values)) if text else 0
 
     def add_row(self, codes: list[int]) -> None:
-        self._cells.fromlist(codes)
+        self._cells.frombytes(struct.pack(f"{len(codes)}i", *codes))
         self._lengths.append(len(codes))
 
     def sheet(self, name: str, label: str, doubt_points: bool = False) -> Sheet:
         cells, lengths = (np.array(a, dtype=np.int32) for a in (self._cells, self._lengths))
-        rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
-        starts = np.cumsum(lengths, dtype=np.int32) - lengths
-        columns = np.arange(len(cells), dtype=np.int32) - np.repeat(starts, lengths)
-        filled = cells > 0
-        (down, rows), (across, columns) = _closed_up(rows[filled]), _closed_up(columns[filled])
-        check_cells(len(down) * len(across))
-        codes = np.zeros((len(down), len(across)), dtype=np.int32)
-        codes[rows, columns] = cells[filled]
         texts = (value.text for value in self._values if value.type == "text")
-        decimal = _decimal_mark(texts, doubt_points)
-        return Sheet(name, label, list(self._values), codes, down, across, decimal)
+        return Sheet(
+            name,
+            label,
+            list(self._values),
+            *_rectangle(cells, lengths),
+            _decimal_mark(texts, doubt_points),
+        )
+
+
+def _rectangle(cells: Codes, lengths: Codes) -> tuple[Codes, Codes, Codes]:
+    """The rows without those that are empty, or the columns that are; and where the rest stood."""
+    rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+    starts = np.cumsum(lengths, dtype=np.int32) - lengths
+    columns = np.arange(len(cells), dtype=np.int32) - np.repeat(starts, lengths)
+    filled = cells > 0
+    (down, rows), (across, columns) = _closed_up(rows[filled]), _closed_up(columns[filled])
+    check_cells(len(down) * len(across))
+    codes = np.zeros((len(down), len(across)), dtype=np.int32)
+    codes[rows, columns] = cells[filled]
+    return codes, down, across
 
 
 def check_cells(cells: int) -> None:

@@ -152,7 +152,8 @@ def detail_meaning(text: str) -> str | None:
 
 
 def without_remark(text: str) -> str:
-    return re.sub(r" ?(\(.*\))?[ :?*]*$", "", text[:600])
+    bare = text[:600].rstrip(" :?*")
+    return bare.partition("(")[0].rstrip() if bare.endswith(")") else bare
 
 
 def mentions(text: str, *topics: str) -> bool:

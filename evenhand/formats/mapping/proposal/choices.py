@@ -26,6 +26,8 @@ def claim_headed_choices(draft: Draft) -> bool:
             series[found[1]][column] = found[0]
     wanted = [columns for words, columns in series.items() if not asks_for_dislike(words)]
     places = {column: place for columns in wanted for column, place in columns.items()}
+    if not any(column.filled for column in places) and any(c.holds_answers for c in draft.free):
+        places = {}
     if len(set(places.values())) < len(places):
         places = _one_series(draft, wanted)
     items = {text for column in places for text in column.vocabulary}
@@ -54,7 +56,9 @@ def claim_unheaded_choices(draft: Draft) -> bool:
         finish_responses(draft)
         return True
     insisted = draft.options.layout is Layout.CHOICES
-    texts = [c for c in texts if (named_already or c.position) and not c.heading.question]
+    texts = [
+        c for c in texts if (named_already or c.position or nth(c.text)) and not c.heading.question
+    ]
     columns = texts if insisted and not draft.frame.heading_rows else sharing_values(texts)
     if not columns or (repeat_within_rows(columns) and not insisted):
         return False
@@ -83,7 +87,7 @@ def claim_unheaded_choices(draft: Draft) -> bool:
 
 def _choice_in(column: Column) -> tuple[int, str] | None:
     """The number of the choice, and the heading's other words."""
-    found = nth(column.heading.label) or nth(column.text)
+    found = nth(column.heading.label)
     if not found or not found[0] or column.heading.label.isdigit():
         return None
     place, words = found

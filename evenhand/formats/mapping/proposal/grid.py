@@ -136,6 +136,8 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
     ):
         worded = set()
 
+    scale_words = set(draft.given.scale.meanings)
+
     def answers(column: Column) -> bool:
         if column in draft.pinned or _is_listed(draft, column):
             return True
@@ -146,7 +148,8 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
             return column.holds(Content.NUMBER, Content.OPINION, part=1) and not column.holds(
                 Content.OPINION, part=1
             )
-        return column in worded or column.holds_answers or _is_broken(column)
+        on_scale = bool(scale_words) and not scale_words.isdisjoint(column.vocabulary)
+        return column in worded or column.holds_answers or on_scale or _is_broken(column)
 
     found = [column for column in columns if answers(column)]
     if len(asking := [c for c in found if c.text.endswith("?")]) < len(found) - len(asking) + 1:

@@ -72,7 +72,7 @@ def claim_names(draft: Draft) -> None:
     unique = [
         c
         for c in draft.free
-        if c.is_unique and (c.meaning in (None, "person") or plain(c.text) == "username")
+        if c.is_unique and (c.meaning in (None, "person", "rank") or plain(c.text) == "username")
     ]
     texts = [c for c in unique if c.holds(Content.TEXT, Content.OPINION) and _is_short(c)]
     numbers = [c for c in unique if c.holds(Content.NUMBER)]

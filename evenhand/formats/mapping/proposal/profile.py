@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from evenhand.formats.mapping.contents import Content, content_of
 from evenhand.formats.mapping.frame import Frame, Heading
@@ -13,8 +15,9 @@ from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Value
 from evenhand.formats.sheets.words import detail_meaning, meaning, mentions, plain
 
-_CELLS_LOOKED_AT = 60_000
-_FEWEST_ROWS_LOOKED_AT = 30
+_CELLS_LOOKED_AT = 20_000
+_FEWEST_ROWS_LOOKED_AT = 10
+_folded = lru_cache(maxsize=16_384)(fold)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +59,13 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         """Folded, and with blanks."""
-        return [fold(value.text) for value in self.values]
+        return [_folded(value.text) for value in self.values]
 
     @cached_property
     def vocabulary(self) -> Counter[str]:
         return Counter(filter(None, self.texts))
 
-    @property
+    @cached_property
     def filled(self) -> int:
         return self.contents.total()
 
@@ -89,6 +92,10 @@ class Column:
 def profile(frame: Frame) -> list[Column]:
     body = frame.body
     sample = body.codes[: max(_FEWEST_ROWS_LOOKED_AT, _CELLS_LOOKED_AT // body.width)]
+    # No column may seem empty that is not, so each of those brings in its first row that has any.
+    unseen = body.codes[:, ~sample.any(axis=0)] > 0
+    later = np.unique(unseen.argmax(axis=0)[unseen.any(axis=0)])
+    sample = np.concatenate([sample, body.codes[later]])
     return [
         Column(position, heading, [body.values[code] for code in codes])
         for position, (heading, codes) in enumerate(
@@ -110,7 +117,7 @@ def sharing_values(columns: Iterable[Column]) -> list[Column]:
     """The largest set of columns that are linked by values in common, if it has two or more."""
     groups: list[tuple[set[str], list[Column]]] = []
     for column in columns:
-        own = {fold(v.text) for v in column.values if content_of(v) is not Content.BLANK}
+        own = {_folded(v.text) for v in column.values if content_of(v) is not Content.BLANK}
         linked = [group for group in groups if not own.isdisjoint(group[0])] or [(set(), [])]
         groups = [group for group in groups if all(group is not other for other in linked)]
         (words, members), *others = linked

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from evenhand.formats.faults import Faults, quoted
@@ -26,7 +27,8 @@ from evenhand.formats.mapping.table import LAYOUTS, MappedTable
 from evenhand.formats.options import Layout, Options
 from evenhand.formats.sheets.answers import Answers
 from evenhand.formats.sheets.cells import Sheet
-from evenhand.formats.sheets.words import is_only, ordinal
+from evenhand.formats.sheets.words import is_only, meaning, ordinal
+from evenhand.solver.errors import BadInput
 
 Claim = Callable[[Draft], bool]
 """Gives roles to the columns and returns true, if the table has the shape that it knows."""
@@ -64,7 +66,9 @@ def propose(sheet: Sheet, given: TableMapping, options: Options, answers: Answer
     sheet = replace(sheet, decimal=options.decimal or sheet.decimal)
     turned = given.transpose
     if turned is None and not (given.columns or given.headings or options.layout in grid.GRIDS):
-        turned = _runs_across(find_frame(sheet, None, Faults())) or None
+        corner = sheet.part(range(min(sheet.height, 60)), range(min(sheet.width, 60)))
+        with suppress(BadInput):  # The whole sheet will show the same fault, if it is one.
+            turned = _runs_across(find_frame(corner, None, Faults())) or None
     frame = find_frame(sheet.transposed() if turned else sheet, given.headings, answers.faults)
     draft = Draft(frame, given, options, answers)
     _say_of_headings(draft)
@@ -74,6 +78,7 @@ def propose(sheet: Sheet, given: TableMapping, options: Options, answers: Answer
             wrong = f"This table could not be read as {LAYOUTS[options.layout]}."
             draft.ask(draft.columns[0].place, f"{wrong} Pass --mapping to give its columns roles.")
         records.claim_list(draft)
+    _refuse_clashes(draft)
     sides.claim_rows(draft)
     strays.question_shares(draft)
     scale, has_numbers = propose_scale(draft)
@@ -108,12 +113,26 @@ def _claims(draft: Draft) -> tuple[Claim, ...]:
     return _ANY
 
 
+def _refuse_clashes(draft: Draft) -> None:
+    """The reader would have to pass over a column, if these roles stood together."""
+    wanting = ("choice", "ranking", "ticks", "avoid")
+    long = draft.having("item") and draft.having(*NAME_ROLES, "email")
+    for role in ("item", "date", *(["answers"] if long else [])):
+        if len(columns := draft.having(role)) > 1:
+            draft.ask(columns[1].place, f'Only one column can have the role "{role}" here.')
+    clashes = {"item": wanting, "duty": (*wanting, "answers"), "date": (*wanting, "answers")}
+    for role, others in clashes.items():
+        for column in draft.having(*others)[:1] if draft.having(role) else ():
+            other = draft.uses[column].role
+            draft.ask(column.place, f'The roles "{role}" and "{other}" cannot be in one table.')
+
+
 def _runs_across(frame: Frame) -> bool:
     """Whether each column is a person's choices, or a date of a rota."""
     first, *rest = profile(frame)
     if not frame.heading_rows or not all(c.holds(Content.TEXT) and not c.meaning for c in rest):
         return False
-    places = [ordinal(value.text) for value in first.values]
+    places = [ordinal(value.text) for value in first.values if meaning(value.text) != "total"]
     chosen = first.meaning == "rank" or is_only(first.text, "choice") or not first.text
     if places == list(range(1, len(places) + 1)):
         spelt_out = not any(text.isdigit() for text in first.texts)

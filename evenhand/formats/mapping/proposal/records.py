@@ -85,7 +85,8 @@ def _duties(draft: Draft, columns: list[Column]) -> list[Column]:
         for column in columns
     }
     spread = Counter(name for own in names.values() for name in own)
-    shared = [c for c in columns if sum(spread[n] > 1 for n in names[c]) * 2 >= len(names[c])]
+    elsewhere = {c: sum(spread[name] > 1 for name in names[c]) for c in columns}
+    shared = [column for column in columns if elsewhere[column] * 3 >= len(names[column])]
     repeating = [c for c in columns if c not in shared and len(names[c]) < names[c].total()]
     if not shared and len(repeating) == 1:
         return repeating

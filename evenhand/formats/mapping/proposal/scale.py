@@ -41,6 +41,13 @@ def propose_scale(draft: Draft) -> tuple[Scale, bool]:
 
 
 def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_numbers: bool) -> Scale:
+    barring = any(mentions(question, "barring") for question in draft.remarks)
+    if barring and all(opinions.is_yes_or_no(c.text) or fold(c.text) == "x" for c in cells):
+        noes = [cell.text for cell in cells if opinions.opinion(cell.text) == opinions.NO]
+        yeses = [cell.text for cell in cells if cell.text not in noes]
+        if yeses:
+            draft.say(cells[0].place, f"As the question asks, {named(yeses)} bars the item.")
+        return scale.setting_apart({"cannot": yeses, "unranked": noes})
     worths = {cell.text: _worth(draft, cell.text, cells, beside_numbers) for cell in cells}
     scale = scale.setting_apart({n: [w for w in worths if worths[w] == n] for n in SET_APART})
     graded = {word: worth for word, worth in worths.items() if not isinstance(worth, str)}
@@ -53,9 +60,7 @@ def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_number
     sure = None not in tiers and not beside_numbers and not scale.order
     # Two words of one worth may be two steps of a scale, unless they are ways to say yes or no.
     sure = sure and all(len(t) == 1 or w in (opinions.YES, opinions.NO) for w, t in tiers.items())
-    sure = sure and not any(
-        opinions.asks_for_dislike(text) or mentions(text, "barring") for text in draft.remarks
-    )
+    sure = sure and not barring and not any(map(opinions.asks_for_dislike, draft.remarks))
     if not sure or graded.keys() & set(draft.given.scale.unplaced):
         guess = sorted(graded, key=lambda word: (-(graded[word] or 0), fold(word)))
         _ask_about(draft, place, guess, scale, beside_numbers)
@@ -74,8 +79,7 @@ def _worth(
         return "cannot" if beside_numbers or others else _lone_cross(draft, cells[0])
     if worth == "indifferent" and any(isinstance(other, int) for other in others):
         return opinions.NEUTRAL
-    asked = " ".join(draft.remarks)
-    if worth == opinions.NO and mentions(asked, "availability") and not mentions(asked, "barring"):
+    if worth == opinions.NO and any(mentions(text, "availability") for text in draft.remarks):
         return "cannot"
     return worth
 

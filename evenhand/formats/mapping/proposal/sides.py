@@ -9,7 +9,7 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.contents import Content, content_of, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
-from evenhand.formats.mapping.proposal.draft import Draft
+from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
 from evenhand.formats.options import Layout
@@ -75,6 +75,7 @@ def claim_rows(draft: Draft) -> None:
     is_grid = is_grid and (of_items or not draft.having("item"))
     roll = draft.known.items if of_items else draft.known.people
     given = {fold(key): role for key, role in draft.given.rows.items()}
+    unmet = set(given)
     names = body.texts(body.codes[:, labels[0].position])
     for row in range(body.height) if is_grid or given else [body.height - 1]:
         text = names[row] or next(filter(None, body.texts(body.codes[row])), "")
@@ -87,6 +88,9 @@ def claim_rows(draft: Draft) -> None:
                 draft.say(place, f"{quoted(text)} was left out. {advice}")
         if role:
             draft.rows[row] = role
+        unmet -= {fold(text), draft.frame.row_key(row)}
+    if missing := [key for key in draft.given.rows if fold(key) in unmet]:
+        draft.say("mapping.rows", f"The table has no row {named(missing)}.")
 
 
 def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from statistics import median_low
 
@@ -17,6 +18,7 @@ from evenhand.formats.sheets.cells import Cell
 from evenhand.formats.sheets.words import is_only, meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
+_NUMBER_OF = re.compile(r"(number|nummer|\bno|\bnr|\bid)$|^(numero|n|years|number of) ")
 _DETAIL_ROWS = ("total", *PERSON_DETAILS, *ITEM_DETAILS)
 _OTHER_NUMBERS = "The numbers under {} are not like the rest."
 
@@ -62,7 +64,8 @@ def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
         _ask(draft, untimed, "The other headings are days or times, unlike {}.")
     elif about and len(about) < len(columns):
         rest = lines(*about)
-        if all(map(ranks.is_strict, rest)) or (not ranked and all(map(ranks.is_ranking, rest))):
+        plainly = not ranked or all(map(_is_a_number_of, about))
+        if all(map(ranks.is_strict, rest)) or (plainly and all(map(ranks.is_ranking, rest))):
             for column in about:
                 draft.leave_out(column, "without it every row is a ranking")
         elif ranked:
@@ -116,8 +119,11 @@ def is_about_the_row(column: Column) -> bool:
     words = plain(column.text).split()
     if not words or any(map(str.isdigit, words)):
         return False
-    counted = words[-1] in ("number", "no", "nr", "id") or words[0] in ("numero", "n", "years")
-    return counted or "#" in column.text or all(is_only(word, "about") for word in words)
+    return _is_a_number_of(column) or all(is_only(word, "about") for word in words)
+
+
+def _is_a_number_of(column: Column) -> bool:
+    return column.text.endswith("#") or bool(_NUMBER_OF.search(plain(column.text)))
 
 
 def _counts_rows(line: ranks.Line, column: Column) -> bool:
