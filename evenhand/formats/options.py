@@ -14,7 +14,7 @@ from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.json_text import parse_json
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import Problem, Schedule
 
 MAX_FILE_BYTES = 32 * 2**20
 
@@ -64,6 +64,8 @@ class Options:
     """A mapping document, whole or in part."""
     assume_kind: bool = False
     """Where nobody is there to ask, a file that does not say its kind gets the likelier one."""
+    kept_schedule: Schedule | None = None
+    """That of the problem being revised, which may stay even if its rule is not valid."""
 
     @classmethod
     def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:

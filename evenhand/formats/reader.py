@@ -49,7 +49,9 @@ def open_problem(
 def read_parsed(document: object, options: Options, faults: Faults, read_as: str = "") -> Reading:
     """The problem in a document, with whatever the options add to it."""
     kind = kind_of(document, options, faults)
-    problem, in_percent = read_noting_percentages(document, kind, options.case)
+    problem, in_percent = read_noting_percentages(
+        document, kind, options.case, options.kept_schedule
+    )
     if options.items or options.costs or options.shares or options.maximise:
         from evenhand.formats.sheets.supplements import supplement
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +13,7 @@ from evenhand.formats.document_out import to_document
 from evenhand.formats.options import File, Reading
 from evenhand.formats.reader import open_problem, read_problem
 from evenhand.solver.errors import BadInput
-from evenhand.solver.problem import Kind
+from evenhand.solver.problem import Kind, Schedule
 from evenhand.store.database import Scope
 from evenhand.store.imports import addresses
 from evenhand.store.problems import links, problems
@@ -125,8 +126,9 @@ class Sent(Answer):
     emailed: bool
 
 
-def _read() -> Reading:
-    return addresses.checked(read_problem(_file(), transfers.reading_options(), transfers.recall()))
+def _read(kept: Schedule | None = None) -> Reading:
+    options = replace(transfers.reading_options(), kept_schedule=kept)
+    return addresses.checked(read_problem(_file(), options, transfers.recall()))
 
 
 def _file() -> File:
@@ -220,7 +222,9 @@ def get_problem(problem_id: str, query: VersionQuery) -> Any:
 @blueprint.doc(extensions=TAKES_A_PROBLEM)
 def revise_problem(problem_id: str, query: RevisionQuery) -> Any:
     """Store a new version"""
-    read = _read()
+    with reading() as scope:
+        kept = problems.version(scope, scope.get(StoredProblem, problem_id)).problem.schedule
+    read = _read(kept)
     frozen = Frozen.of(read.problem)
     renamed = {sort.value: names for sort, names in (query.renamed or {}).items()}
     with writing() as scope:
