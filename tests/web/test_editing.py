@@ -138,7 +138,8 @@ def test_a_participant_is_never_sent_anothers_ranking(world):
     job = world.finished("inheritance", "lottery")
     link, browser = world.links(job["problem_id"])["Tom"], world.browser()
     pages = browser.text(link) + browser.text(f"{link}/runs/{job['id']}")
-    assert re.findall(r"\w+ ›", pages) == ["Painting ›", "Piano ›"]
+    assert set(re.findall(r"\w+ › \w+ › \w+", pages)) == {"Painting › Piano › Desk"}
+    assert set(re.findall(r"\w+ ›", pages)) == {"Painting ›", "Piano ›"}
     data = re.search(r'id="ranker-data">(.*?)</script>', browser.get(f"{link}/ranking").text)[1]
     assert json.loads(data) == {
         "items": [item["name"] for item in example("inheritance")["items"]],

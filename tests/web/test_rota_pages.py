@@ -74,6 +74,21 @@ def test_whoever_is_removed_is_shown_as_having_left(house):
     assert ("Cy Has left" in page, "Cy Left" in page, "Away" in page) == (True, True, False)
 
 
+def test_a_rota_that_has_ended_and_lost_its_schedule_can_still_be_read(small_world):
+    house = House(small_world, DOCUMENT | {"items": ["Mop"]})
+    house.organiser.post(f"{house.page}/state", state="ended")
+    house.world.api.revise(house.id, lambda document: document.pop("schedule"))
+    assert "Mop" in house.organiser.text(house.page)
+    assert "This rota has ended" in house.member.text(house.links["Ann"])
+
+
+def test_the_example_is_a_rota_with_dates_that_has_begun(small_world):
+    browser = small_world.browser("organiser")
+    rota = browser.post("/examples/rota", timezone="Etc/Unknown").location
+    small_world.work()
+    assert re.search("On now Veg box.*28 December – 3 January 2027", browser.text(rota))
+
+
 def test_the_team_link_only_reads_and_can_be_revoked(house):
     house.organiser.post(f"{house.page}/team")
     link = re.search(r"/team/[\w-]+", house.organiser.get(f"/problems/{house.id}/links").text)[0]
@@ -160,9 +175,9 @@ def test_every_page_of_a_rota_opens_for_an_auditor_without_our_own_words(house):
 @pytest.mark.parametrize("key", [key for key in STARTERS if key != "blank"])
 def test_a_template_leaves_no_duty_open_with_its_fewest_people(small_world, key):
     browser, address = small_world.browser("organiser"), f"/rotas/new/{key}"
-    people = "\n".join("ABCD"[: STARTERS[key].fewest])
+    people = ", ".join("ABCD"[: STARTERS[key].fewest])
     rota = browser.post(address, filled(browser.get(address)), people=people).location
-    small_world.work(3)
+    small_world.work(2)
     page = browser.text(f"{rota}?view=month")
     assert ("Needs attention" in page, " Open " in page, "Nothing in" in page) == (False,) * 3
 

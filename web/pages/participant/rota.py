@@ -12,7 +12,7 @@ from flask import Response, g, render_template, request, url_for
 from evenhand.solver.problem import Problem
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
-from evenhand.store.problems import links, participation
+from evenhand.store.problems import links
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import absences, amendments, duties, feeds, ledgers, offers, rotas, swaps
 from evenhand.store.rotas.absences import WaitingAbsence
@@ -22,7 +22,7 @@ from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, 
 from evenhand.web.context import reading, root_url
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
-from evenhand.web.pages.rotas.view import Calendar
+from evenhand.web.pages.rotas.view import Calendar, today_in
 
 _BACK, _AHEAD = timedelta(days=7), timedelta(days=185)
 _MOST_OPEN = 20
@@ -65,7 +65,7 @@ class OwnRota:
         changes = [a for period in periods for a in period.changes if me.person_id in a.affects]
         return cls(
             rota=rota,
-            today=participation.today(scope, problem),
+            today=today_in(problem, now),
             past=[duty for duty in own if duty.published and duty.end <= now],
             coming=[duty for duty in own if duty.published and duty.end > now],
             drafted=[duty for duty in own if duty.draft],

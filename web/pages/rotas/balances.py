@@ -23,6 +23,7 @@ from evenhand.web.context import reading
 from evenhand.web.pages.charts import balance_chart
 from evenhand.web.pages.forms import cursor
 from evenhand.web.pages.rotas.blueprint import blueprint
+from evenhand.web.pages.rotas.view import today_in
 
 _POSTINGS_A_PAGE = 500
 
@@ -45,7 +46,7 @@ class BalanceBar:
         ids, names = people.ids(), people.latest
         present = {ids[person.name]: person for person in problem.people}
         reach = max(*map(effort_of, problem.items), *map(abs, totals.values()), 0)
-        today = scope.now.date()
+        today = today_in(problem, scope.now)
         return [
             cls(
                 id_,

@@ -13,9 +13,11 @@ from werkzeug.datastructures import MultiDict
 from evenhand.formats.document import read_document
 from evenhand.formats.faults import Faults
 from evenhand.formats.fields import read_date
+from evenhand.formats.lists import split_list
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem
+from evenhand.solver.zones import time_zones, zone
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
@@ -87,9 +89,10 @@ def start(key: str) -> Any:
 def load_example() -> Any:
     """It began last Monday, so that somebody is on now."""
     starter = STARTERS["housing-co-op"]
+    timezone = field("timezone") if field("timezone") in time_zones() else "UTC"
     with writing() as scope:
-        monday = scope.now.date() - timedelta(scope.now.weekday())
-        schedule = starter.schedule(monday, field("timezone"))
+        today = scope.now.astimezone(zone(timezone)).date()
+        schedule = starter.schedule(today - timedelta(today.weekday()), timezone)
         frozen = Frozen.of(_scheduled(starters.example(), schedule))
         problem_id = once(scope, lambda: _create(scope, frozen, {}, starting=True))
     return go("rotas.show", problem_id=problem_id)
@@ -114,7 +117,8 @@ def _create(scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starting
 def _people(text: str) -> tuple[list[dict[str, Any]], dict[str, str]]:
     """The people, and the address of each who has one on their line."""
     lines, addresses = [], {}
-    for line in text.splitlines():
+    in_a_row = len(text.strip().splitlines()) == 1 and "@" not in text
+    for line in split_list(text) if in_a_row else text.splitlines():
         lines.append(rest := _ADDRESS.sub("", line))
         if found := _ADDRESS.search(line):
             name = tidy("".join(row.text("name") for row in pasting.pasted_people(rest)))

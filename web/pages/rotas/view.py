@@ -15,7 +15,7 @@ from evenhand.solver.recurrence import spans
 from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
-from evenhand.store.problems import participation, problems
+from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.duties import NamedDuty
@@ -49,8 +49,7 @@ class Calendar:
         unpublished: bool = False,
     ) -> Calendar:
         problem = problems.version(scope, rota.problem).problem
-        timezone = problem.schedule.timezone if problem.schedule else "UTC"
-        today = participation.today(scope, problem)
+        timezone, today = _zone_of(problem), today_in(problem, scope.now)
         window, only = _window(problem, today), request.args.get("person", "")
         start, end = (
             datetime.combine(day, time.min, zone(timezone))
@@ -81,6 +80,15 @@ class Calendar:
         window = self.grid.window
         query = {"view": window.zoom, "date": window.day, "person": self.only or None} | changes
         return url_for(endpoint or str(request.endpoint), **request.view_args or {}, **query)  # type: ignore[arg-type]
+
+
+def today_in(problem: Problem, now: datetime) -> date:
+    return now.astimezone(zone(_zone_of(problem))).date()
+
+
+def _zone_of(problem: Problem) -> str:
+    """A rota that has ended may since have lost its schedule."""
+    return problem.schedule.timezone if problem.schedule else "UTC"
 
 
 def _window(problem: Problem, today: date) -> Window:
