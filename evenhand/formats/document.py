@@ -125,7 +125,7 @@ class _Reader:
         check_size(len(everyone or ()), len(everything) if isinstance(everything, list) else 0)
         for name, sort in (("items", "item"), ("people", "person")):
             if fields.raw(name) in (None, [], ()):
-                self.faults.add(name, f"A problem needs at least one {sort}.")
+                self.faults.add(name, f"Add at least one {sort}.")
 
         items = tuple(self.item(*entry) for entry in fields.entries("items"))
         check_size(len(everyone or ()), sum(item.count for item in items))
