@@ -42,7 +42,8 @@ _WEIGHTS = {
 _NOISE = 1e-4
 """Most columns cost the same, and the simplex is four times as fast once they do not."""
 _WHOLE = 1e-6
-_ROUNDED_AT_ONCE = 1 / 4
+_ROUNDED_AT_ONCE = 1 / 3
+_PART_OF_BUDGET = 2 / 3
 _WORK_FOR_AN_ENTRY = 2e-9
 
 
@@ -88,6 +89,7 @@ class _Relaxation:
     def __init__(self, program: Program, budget: Budget) -> None:
         matrix, each = program.with_stretches().astype(float), program.stretches
         self._budget, self._columns, self._entries = budget, len(program.lower), matrix.nnz
+        self._stop = budget.spent + (budget.allowed - budget.spent) * _PART_OF_BUDGET
         noise = np.random.default_rng(0).random(self._columns) * _NOISE
         model = ModelBuilderHelper()
         model.fill_model_from_sparse_data(
@@ -109,12 +111,12 @@ class _Relaxation:
 
     def solve(self) -> NDArray[np.float64] | None:
         budget, solver = self._budget, self._solver
-        if not budget.lasts():
+        if budget.spent >= self._stop or not budget.lasts():
             return None
         solver.SetSolverSpecificParametersAsString(
             "use_dual_simplex: true use_preprocessing: false "
             "change_status_to_imprecise: false "
-            f"max_deterministic_time: {budget.allowed - budget.spent} "
+            f"max_deterministic_time: {self._stop - budget.spent} "
             f"max_time_in_seconds: {budget.seconds}"
         )
         status = solver.Solve()

@@ -12,11 +12,11 @@ from evenhand.solver.algorithms.roster.parts import Parts
 from evenhand.solver.algorithms.roster.program import Priority, Program
 from evenhand.solver.algorithms.roster.relaxation import dive
 
-_WORK, _WORK_FOR_A_COLUMN = 3.0, 0.0003
+_WORK, _WORK_FOR_A_COLUMN, _MOST_WORK = 3.0, 0.0003, 20
 _SOLVED_WHOLE, _STAGE_WORK = 250, 0.1
 """Up to so many columns the whole program is tried at once, with so much work for each stage."""
 _RELAXED_WHOLE = 1500
-"""Beyond so many columns, only the promising ones are relaxed."""
+"""Beyond so many columns, only the promising ones are relaxed, and without the last tie-breaks."""
 _PART_COLUMNS, _PART_STAGE_WORK = 120, 0.02
 _LAST_RESORT_WORK = 0.4
 _NEAR_ENOUGH = 1.01
@@ -36,13 +36,12 @@ class Search:
     def run(self, start: Integers) -> None:
         """Leave the best roster found in `held`. It is no worse than `start`, if that is one."""
         free = self._parts.free
-        self._budget.allow(_WORK + _WORK_FOR_A_COLUMN * len(free))
+        self._budget.allow(min(_WORK + _WORK_FOR_A_COLUMN * len(free), _MOST_WORK))
         self._consider(completed(self._program, start))
         if not len(free):
             return
         fallback = self.held
-        columns = free if len(free) <= _RELAXED_WHOLE else self._parts.promising(self.held)
-        self._dive(columns, anew=not (start > self._program.lower).any())
+        self._dive(anew=not (start > self._program.lower).any())
         if len(free) > _SOLVED_WHOLE or not self._solve(free, Priority.WAITING, _STAGE_WORK):
             for priority in Priority:
                 self._improve(priority)
@@ -57,10 +56,13 @@ class Search:
         held[columns] = values
         return held
 
-    def _dive(self, columns: Integers, *, anew: bool) -> None:
+    def _dive(self, *, anew: bool) -> None:
         """Rounding leaves small misses, but they are easier to mend than a greedy roster is."""
-        program = self._program
-        found = dive(program.part(self.held, columns), self._person[columns], self._budget)
+        program, columns, last = self._program, self._parts.free, Priority.WAITING
+        if len(columns) > _RELAXED_WHOLE:
+            columns, last = self._parts.promising(self.held), Priority.WEEKENDS
+        part = program.up_to(last).part(self.held, columns)
+        found = dive(part, self._person[columns], self._budget)
         held = completed(program, self._with(columns, found.held))
         if anew:
             self.held, self.score = held, program.score(held)

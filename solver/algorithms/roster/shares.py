@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
@@ -17,6 +18,15 @@ from evenhand.solver.roster.opening import in_balance
 
 _Done: TypeAlias = tuple[Slot, int]
 """A slot, and how many of its places will be filled."""
+
+_MOST_PREFIXES = 64
+
+
+@dataclass(frozen=True)
+class _Prefix:
+    options: int
+    due: Fraction
+    largest: int
 
 
 class Shares:
@@ -42,15 +52,18 @@ class Shares:
             heaviest_first = sorted(dues, key=ranks.__getitem__, reverse=chores)
             tiers = [list(tier) for _, tier in groupby(heaviest_first, ranks.__getitem__)]
             options: list[Option] = []
-            due, largest = Fraction(0), 0
+            prefixes, due, largest = [], Fraction(0), 0
             for tier in tiers:
                 options += [option for item in tier for option in own.get(item, ())]
                 due += sum(dues[item].get(person.name, 0) for item in tier)
                 largest = max(largest, *(efforts[item] for item in tier))
-                both = strict and tier is tiers[-1]
-                low = due - largest if both or not chores else None
-                high = due + largest if both or chores else None
-                self._efforts_within(priority, options, Band(low, high, strict))
+                prefixes.append(_Prefix(len(options), due, largest))
+            for first, last in _runs(prefixes):
+                both = strict and last is prefixes[-1]
+                low = last.due - first.largest if both or not chores else None
+                high = first.due + first.largest if both or chores else None
+                summed = options[: (last if chores else first).options]
+                self._efforts_within(priority, summed, Band(low, high, strict))
 
     def balance(self) -> None:
         half = Fraction(self._largest, 2)
@@ -113,6 +126,21 @@ class Shares:
         cost = squared_miss(band, sums, self._largest)
         if cost.below or cost.above or cost.base:
             self._rows.price(priority, columns, cost, efforts)
+
+
+def _runs(prefixes: Sequence[_Prefix]) -> Iterator[tuple[_Prefix, _Prefix]]:
+    """The first and last of each run of prefixes that one row bounds.
+
+    Each has its own, unless the ranking is so long that the rows would outgrow memory. Then a run
+    gets the strictest of its bounds, which asks at most a third of a duty more than is fair.
+    """
+    first = 0
+    for position, prefix in enumerate(prefixes):
+        joins = len(prefixes) > _MOST_PREFIXES and position + 2 < len(prefixes)
+        start = prefixes[first]
+        if not (joins and 3 * (prefixes[position + 1].due - start.due) <= start.largest):
+            yield start, prefix
+            first = position + 1
 
 
 def _dues(done: Iterable[_Done], *, copies: bool = False) -> Mapping[str, Fraction]:
