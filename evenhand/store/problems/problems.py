@@ -112,7 +112,7 @@ def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
     scope.require(Role.ORGANISER)
     if base != row.version:
         raise Conflict(
-            f"This changes version {base}, but the problem has reached version {row.version}."
+            f"This changes version {base}, but the latest is version {row.version}."
         )
     return row
 
