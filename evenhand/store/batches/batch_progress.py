@@ -17,6 +17,8 @@ from evenhand.store.jobs import jobs
 from evenhand.store.jobs.tables import Job, Status
 from evenhand.store.paging import Cursor, Page, page
 
+_OF_A_DUTY = ("item", "person", "start", "end", "effort")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -89,19 +91,24 @@ def results(scope: Scope, found: Progress) -> Iterator[dict[str, Any]]:
 
 
 def tables(scope: Scope, found: Progress) -> list[Table]:
-    """Every allocation in one table, in which a problem that failed has a row with its error."""
+    """Every allocation in one table, in which a problem that failed has a row with its error.
+
+    Rosters have a second table, which gives each duty's times and shows those that are open.
+    """
     rows: list[Sequence[Value]] = []
+    duties: list[Sequence[Value]] = []
     for entry in results(scope, found):
         if not (result := entry["result"]):
             rows.append((entry["name"], entry["status"], None, None, None, None, entry["error"]))
             continue
+        duties += [(entry["name"], *map(d.get, _OF_A_DUTY)) for d in result.get("duties", ())]
         fair = "yes" if result["certificate"]["fair"] else "no"
         for person, held in result["allocation"].items():
             for item, copies in Counter(held).items() or [(None, None)]:
                 rows.append((entry["name"], entry["status"], fair, person, item, copies, None))
-    return [
-        Table("Results", ("Problem", "Status", "Fair", "Person", "Item", "Copies", "Error"), rows)
-    ]
+    heading = ("Problem", "Status", "Fair", "Person", "Item", "Copies", "Error")
+    dated = Table("Duties", ("Problem", *(field.title() for field in _OF_A_DUTY)), duties)
+    return [Table("Results", heading, rows), *([dated] if duties else [])]
 
 
 def find_run(scope: Scope, batch: Batch, run_id: str | None = None) -> BatchRun | None:

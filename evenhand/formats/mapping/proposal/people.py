@@ -30,7 +30,7 @@ def set_aside_bookkeeping(draft: Draft) -> None:
         exact = any(re.search(r":\d[1-46-9]", value.text) for value in stamps)
         if (column.meaning == "time" and not column.holds_answers) or (stamped and exact):
             draft.assign(column, "ignore" if draft.is_form else "time")
-        elif column.holds(Content.ADDRESS):
+        elif column.holds(Content.ADDRESS, part=0.3):
             draft.assign(column, "ignore" if draft.having("email") else "email")
     for column in draft.free if draft.is_form else ():
         marked = column.holds_answers and column.meaning == "aside"
