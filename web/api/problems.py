@@ -254,6 +254,24 @@ def restore_version(problem_id: str, number: int, query: BaseVersionQuery) -> An
     )
 
 
+@blueprint.put("/problems/<problem_id>/archived")
+@blueprint.output({}, 204)
+def archive_problem(problem_id: str) -> str:
+    """Archive a problem: it is no longer listed, and nothing is deleted"""
+    with writing() as scope:
+        problems.set_listed(scope, problem_id, listed=False)
+    return ""
+
+
+@blueprint.delete("/problems/<problem_id>/archived")
+@blueprint.output({}, 204)
+def unarchive_problem(problem_id: str) -> str:
+    """List an archived problem again"""
+    with writing() as scope:
+        problems.set_listed(scope, problem_id, listed=True)
+    return ""
+
+
 @blueprint.get("/problems/<problem_id>/template")
 @blueprint.doc(responses=file_answer("A workbook that reads back as the same problem."))
 def get_template(problem_id: str) -> Response:
