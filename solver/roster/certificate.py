@@ -136,7 +136,8 @@ class Load:
         for part, steps in parts:
             weight = int(part * whole)
             owed.update({item: weight * size for item, size in steps.items()})
-        depths, own = depths_and_sizes(self.problem, person)[0].tolist(), self._held.get(name, Counter())
+        depths = depths_and_sizes(self.problem, person)[0].tolist()
+        own = self._held.get(name, Counter())
         rows: dict[int, _Row] = {}
         size = held = due = largest = 0
         for item in sorted(self._sizes, key=depths.__getitem__):

@@ -7,7 +7,7 @@ rota, with or without dates and effort.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,6 +16,7 @@ from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import CARRY_OVER, DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.recurrence import Span
+from evenhand.solver.result import Optimality
 from evenhand.solver.roster import causes
 from evenhand.solver.roster.certificate import certify_duties
 from evenhand.solver.roster.duties import Duty, duties_of
@@ -117,8 +118,11 @@ class Period:
 
         if len(self.open) == len(self.duties):
             return None
-        present = None if self.problem.is_roster else period_problem(self.problem, self.span)
-        return RosterResult.of(self, CARRY_OVER, present)
+        if self.problem.is_roster:
+            return RosterResult.of(self, CARRY_OVER)
+        result = RosterResult.of(self, CARRY_OVER, period_problem(self.problem, self.span))
+        found = Optimality("feasible", None) if self.cut_short else Optimality()
+        return replace(result, optimality=found)
 
     def to_dict(self) -> dict[str, Any]:
         # In an order that owes nothing to how the document lists its items.

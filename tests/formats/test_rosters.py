@@ -187,6 +187,12 @@ def test_a_result_reads_back_with_its_neighbours_and_notices_a_changed_duty():
     assert not read_result(problem, stated).as_scheduled
 
 
+def test_a_plain_periods_result_says_that_it_is_optimal_and_reads_back():
+    result = evenhand.rota(rota(["Bins", "Mop"]), 1)[0].result
+    assert result.optimality.status == "optimal"
+    assert read_result(result.problem, result.to_dict()).to_dict() == result.to_dict()
+
+
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_an_exported_roster_can_be_checked(form, tmp_path):
     found = period(rota([DAY, "Bins"]), "CAB.ABCA")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
@@ -14,6 +14,7 @@ from evenhand.formats.fields import read_list, read_mapping
 from evenhand.formats.names import Names, read_text
 from evenhand.solver.problem import Guarantee, Owners, Problem
 from evenhand.solver.recurrence import Span
+from evenhand.solver.result import Optimality
 from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing
 from evenhand.solver.roster.opening import Opening, read_duties
@@ -81,7 +82,9 @@ def read_roster_result(problem: Problem, data: dict[str, Any]) -> RosterResult:
         duties.append(Duty(*occurrence, effort, Timing(timing), copies[occurrence], row["person"]))
         copies[occurrence] += 1
     period = Period(inner, span, opening, tuple(duties), guarantee)
-    return RosterResult.of(period, data["method"], problem, tuple(data["notes"]))
+    result = RosterResult.of(period, data["method"], problem, tuple(data["notes"]))
+    stated = data.get("optimality")
+    return replace(result, optimality=Optimality(**stated)) if stated else result
 
 
 def _places(
