@@ -145,7 +145,7 @@ def _in_place_of(current: Problem, read: Reading) -> Reading:
         try:
             problem, kept = replacement.completed(problem, current)
         except BadInput as error:
-            advice = "What the file leaves out cannot be kept. Edit the problem, or untick this."
+            advice = "What the file leaves out cannot be kept. Remove it under Edit, or untick this."
             raise BadInput([Fault("keep", advice), *error.faults]) from None
     said = [f"Kept from the current version: {'; '.join(kept)}."] if kept else []
     said += replacement.losses(problem, current)
