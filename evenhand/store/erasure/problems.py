@@ -22,7 +22,7 @@ from evenhand.store.outbox.tables import Email
 from evenhand.store.problems.tables import StoredProblem
 
 _ID = re.compile("[0-9a-f]{32}")
-_GONE = "This problem was erased."
+_GONE = "This was erased."
 
 
 def obstacle(scope: Scope, row: StoredProblem) -> str | None:

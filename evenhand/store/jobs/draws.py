@@ -30,7 +30,7 @@ from evenhand.store.stories import likeness
 
 LONGEST_WAIT = timedelta(days=366)
 MAX_INPUT_LENGTH = 500
-ASK_FOR_A_REASON = "This problem has a draw already. Give a reason for another: all will see it."
+ASK_FOR_A_REASON = "There has been a draw already. Give a reason for another: all will see it."
 
 _OVERTAKEN = "This draw was asked for first, but another was made before it."
 
