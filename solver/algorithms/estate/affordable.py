@@ -14,6 +14,7 @@ from evenhand.solver.algorithms.estate.purse import Purse
 from evenhand.solver.algorithms.fair_set import FairSet
 from evenhand.solver.algorithms.instance import Holdings, Instance
 from evenhand.solver.algorithms.network import Network
+from evenhand.solver.algorithms.search import Infeasible
 from evenhand.solver.errors import NoFairAllocation, OutOfTime
 from evenhand.solver.estate.division import Division, without
 from evenhand.solver.estate.settlement import Books
@@ -23,7 +24,7 @@ from evenhand.solver.problem import Item, Kind, Person, Quota
 
 T = TypeVar("T")
 
-_WORK_PER_SECOND = 1 / 12
+_WORK_PER_SECOND = 1 / 15
 """A unit of CP-SAT's deterministic time takes about three seconds, and `even` has two stages. So
 the work ends in half the time limit, and only a much slower machine meets the clock first."""
 _SUSPECTS = 8
@@ -43,12 +44,12 @@ class AffordableSet(FairSet):
         limited = [p for p in shared.people if p.share and p.max_payment is not None]
         if not limited:
             return super().cause()
+        items = self._culprits() if shared.kind is Kind.GOODS else []
         people = _needed(limited, lambda some: not self._binding(some).exists())
         limits = [
             f"{p.name} ({written(p.max_payment)})" for p in people if p.max_payment is not None
         ]
         sentences = [f"No fair allocation keeps to the most that {listed(limits)} will pay."]
-        items = self._culprits() if shared.kind is Kind.GOODS else []
         if items:
             named = [f"{item.name} ({written(item.value or 0)})" for item in items]
             proceeds = written(sum((item.value or 0) * item.count for item in items))
@@ -74,6 +75,8 @@ class AffordableSet(FairSet):
     def _start(self, network: Network, quotas: Sequence[Quota]) -> MoneySearch:
         allowance = Allowance(self._plan.time_limit * _WORK_PER_SECOND, self._deadline)
         purse = Purse.of(self._instance, self._books)
+        if purse.hopeless:
+            raise Infeasible
         return MoneySearch(network, quotas, purse, self._first or draft(self._instance), allowance)
 
     def _culprits(self) -> list[Item]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -20,6 +20,8 @@ from evenhand.solver.errors import OutOfTime
 from evenhand.solver.problem import Quota
 from evenhand.solver.result import Optimality
 
+_Improve = Callable[[Integers], Integers]
+
 
 @dataclass(frozen=True)
 class Allowance:
@@ -33,7 +35,7 @@ class Allowance:
 class _Solution:
     cost: int
     variables: list[int]
-    held: Integers
+    held: Integers = field(compare=False)
 
 
 class MoneySearch:
@@ -64,23 +66,36 @@ class MoneySearch:
         return self._chains.instance.allowed
 
     def minimise(self, pairs: Integers, arcs: Integers | None = None) -> None:
-        self._narrow(self._model.cost(pairs, arcs), pairs, self.least_paid is not None)
+        trades = self._trades(pairs, even=self.least_paid is not None, thrifty=bool(pairs.any()))
+        self._narrow(self._model.cost(pairs, arcs), trades)
 
     def even_out(self, costs: Integers) -> None:
         """Keep the allocations in which least is paid. `costs` are what will be made least next."""
-        self.least_paid = self._narrow(self._model.paid, costs, True)
+        # Where trades are stuck, an heirloom is in the wrong hands, and a hint would keep it there.
+        trades = self._trades(costs, even=True, thrifty=False)
+        self.least_paid = self._narrow(self._model.paid, trades, afresh=True)
 
-    def _narrow(self, objective: cp_model.LinearExpr, costs: Integers, even: bool) -> int:
-        """Keep the allocations no worse than the best found, and return a bound on the best."""
-        model, deadline = self._model.model, self._allowance.deadline
-        model.minimize(objective)
+    def _trades(self, costs: Integers, *, even: bool, thrifty: bool) -> _Improve:
         trades = Trades(self._chains, self._quotas, self._purse, costs, even)
-        best = self._checked(trades.improve(self._held, deadline), objective)
-        best = _better(best, self._checked(self._held, objective))
+        work, deadline = self._allowance.work, self._allowance.deadline
+        return lambda held: trades.improve(held, work, deadline, thrifty=thrifty)
 
-        found, bound = self._search(objective, best)
-        if found and found.cost > bound and (best is None or found.cost < best.cost):
-            best = self._checked(trades.improve(found.held, deadline), objective)
+    def _narrow(
+        self, objective: cp_model.LinearExpr, improve: _Improve, *, afresh: bool = False
+    ) -> int:
+        """Keep the allocations no worse than the best found, and return a bound on the best."""
+        model = self._model.model
+        model.minimize(objective)
+        traded = improve(self._held)
+        best = self._checked(traded, objective)
+        if best is None and (traded != self._held).any():
+            best = self._checked(self._held, objective)
+
+        found, bound = best, 0
+        if best is None or best.cost:  # No cost is below zero.
+            found, bound = self._search(objective, None if afresh else best)
+        if found and found != best and found.cost > bound:
+            best = _better(best, self._checked(improve(found.held), objective))
         if (best := _better(best, found)) is None:
             raise OutOfTime(
                 "The search ended, and it is still unknown whether a fair allocation can keep "
@@ -96,9 +111,7 @@ class MoneySearch:
     def _search(
         self, objective: cp_model.LinearExpr, hint: _Solution | None
     ) -> tuple[_Solution | None, int]:
-        """The best that the allowance finds, and what nothing can beat. No cost is below zero."""
-        if hint and not hint.cost:
-            return hint, 0
+        """The best that the allowance finds, and what nothing can beat."""
         model, solver = self._model.model, _solver()
         self._model.hint(dict(enumerate(hint.variables)) if hint else {})
         solver.parameters.max_deterministic_time = self._allowance.work

@@ -55,6 +55,12 @@ class Purse:
             sign=books.sign,
         )
 
+    @property
+    def hopeless(self) -> bool:
+        """Whether one item alone is beyond everyone's due and limit, with none to offset it."""
+        most = (self.due + self.limits + 1).max() * self.scale
+        return bool(self.sign > 0 and self.values.min() >= 0 and self.values.max() >= most)
+
 
 def too_many_digits(instance: Instance, books: Books) -> BadInput:
     longest = max(instance.items, key=lambda item: abs(books.values[item].numerator))

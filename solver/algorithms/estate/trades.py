@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -23,7 +23,8 @@ _BREADTHS = (24, 80, 240)
 _MOST_ITEMS = 250
 """Of one person's, to consider at a time."""
 _MOST_CHECKED = 1_500
-_MOST_MEETINGS = 600
+_SWAPS_PER_WORK = 4_000
+"""Trading takes about half as long as CP-SAT does for the same work."""
 
 
 class Trades:
@@ -40,19 +41,34 @@ class Trades:
         # Unlike NumPy's newer generators, this one is promised never to change its stream.
         self._random = np.random.RandomState(0)
 
-    def improve(self, start: Integers, deadline: float) -> Integers:
-        """People × items: the copies held once no more trades are found."""
-        held, meetings = start.copy(), 0
-        for breadth in _BREADTHS:
+    def improve(self, start: Integers, work: float, deadline: float, *, thrifty: bool) -> Integers:
+        """People × items: the copies held once no more trades are found.
+
+        Money comes first. Only if `thrifty` do people who owe each other nothing meet as well.
+        """
+        held, effort = start.copy(), work * _SWAPS_PER_WORK
+        pairs = list(map(list, combinations(range(len(held)), 2)))
+        for everyone, breadth in product((False, True)[: 1 + thrifty], _BREADTHS):
             traded = True
             while traded:
                 traded = False
-                for pair in map(list, combinations(range(len(held)), 2)):
-                    meetings += 1
-                    if meetings > _MOST_MEETINGS * len(held) or time.monotonic() > deadline:
+                for pair in (pair for pair in pairs if everyone or self._wanted(held, pair)):
+                    effort -= breadth
+                    if effort < 0 or time.monotonic() > deadline:
                         return held
                     traded |= self._meet(held, pair, breadth)
         return held
+
+    def _excesses(self, held: Integers, pair: list[int]) -> list[Integers]:
+        """By how much each of the two is over each ceiling."""
+        pays = held[pair] @ self._values - self._due[pair]
+        return [pays - ceiling[pair] for ceiling in self._ceilings]
+
+    def _wanted(self, held: Integers, pair: list[int]) -> int:
+        """The least value to pass from the first to the second that does all the good it can."""
+        return int(
+            next(filter(None, (sorted([0, a, -b])[1] for a, b in self._excesses(held, pair))), 0)
+        )
 
     def _meet(self, held: Integers, pair: list[int], breadth: int) -> bool:
         """Make the best trade that two people can find, if there is one."""
@@ -60,8 +76,7 @@ class Trades:
         value = directions * self._values[items]
         cost = directions * (self._costs[pair[1], items] - self._costs[pair[0], items])
         effects, least, most = self._effects(held, pair, items, directions)
-        pays = held[pair] @ self._values - self._due[pair]
-        excesses = [pays - ceiling[pair] for ceiling in self._ceilings]
+        excesses = self._excesses(held, pair)
 
         def fair(trades: Integers) -> Integers:
             change = effects[trades].sum(axis=1, dtype=np.int8)
@@ -80,12 +95,12 @@ class Trades:
         swaps = self._random.permutation(swaps)
         cheap = fair(swaps[np.argsort(cost[swaps].sum(axis=1), kind="stable")[: 8 * breadth]])
         # Costly swaps are a last resort, for when cheap ones cannot move enough.
-        bold = fair(best_first(swaps))[: breadth // 8] if breadth == _BREADTHS[-1] else swaps[:0]
+        bold = fair(best_first(swaps))[: breadth // 8] if breadth > _BREADTHS[0] else swaps[:0]
         swaps = np.pad(np.vstack([cheap[:breadth], bold]), [(1, 0), (0, 0)])
         halves = fair(swaps[np.column_stack(np.triu_indices(len(swaps)))].reshape(-1, 4))
 
-        wanted = next(filter(None, (np.median([0, a, -b]) for a, b in excesses)), 0)
-        wholes = _matched(halves, value[halves].sum(axis=1), cost[halves].sum(axis=1), int(wanted))
+        wanted = self._wanted(held, pair)
+        wholes = _matched(halves, value[halves].sum(axis=1), cost[halves].sum(axis=1), wanted)
         found = fair(best_first(wholes))
         for move in found[0] if len(found) else ():
             held[pair, items[move]] += -directions[move], directions[move]
