@@ -7,17 +7,15 @@ import time
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import accumulate
 
 import numpy as np
 
-from evenhand.solver.algorithms.chains import Chains, fair_chains
+from evenhand.solver.algorithms.chains import fair_chains
 from evenhand.solver.algorithms.flow_search import FlowSearch
 from evenhand.solver.algorithms.instance import Instance, Integers
 from evenhand.solver.algorithms.network import Network, plain_network, priced_network
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.errors import NoFairAllocation
-from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import Plan
 from evenhand.solver.problem import Quota
 
@@ -29,17 +27,10 @@ class FairSet:
     are imported only for quotas and for failures.
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        plan: Plan,
-        ledger: Ledger | None = None,
-        deadline: float | None = None,
-    ) -> None:
+    def __init__(self, instance: Instance, plan: Plan, deadline: float | None = None) -> None:
         self._instance, self._plan = instance, plan
         self._deadline = deadline or time.monotonic() + plan.time_limit
-        self._chains = fair_chains(instance, plan.guarantee, every_tier=ledger is not None)
-        self._balances = None if ledger is None else _balances(self._chains, ledger)
+        self._chains = fair_chains(instance, plan.guarantee)
 
     def search(self, narrow: Callable[[Search], None]) -> tuple[Search, NoFairAllocation | None]:
         """A search after `narrow` has run on it and, if it is a best effort, the reason why."""
@@ -60,7 +51,7 @@ class FairSet:
         )
 
     def _narrowed(self, slack: int, narrow: Callable[[Search], None]) -> Search:
-        network = self._network(slack, self._balances)
+        network = self._network(slack)
         search = self.start(network)
         for penalty in network.penalties:
             search.minimise(self._no_costs(), whole_numbers(penalty, search.stage_limit))
@@ -96,10 +87,8 @@ class FairSet:
             return False
         return True
 
-    def _network(self, slack: int, balances: Sequence[Fraction] | None = None) -> Network:
-        if slack or balances:
-            return priced_network(self._chains, slack, balances)
-        return plain_network(self._chains)
+    def _network(self, slack: int) -> Network:
+        return priced_network(self._chains, slack, None) if slack else plain_network(self._chains)
 
     def _start(self, network: Network, quotas: Sequence[Quota]) -> Search:
         if not quotas:
@@ -110,24 +99,6 @@ class FairSet:
 
     def _no_costs(self) -> Integers:
         return np.zeros_like(self._instance.ranks)
-
-
-def _balances(chains: Chains, ledger: Ledger) -> list[Fraction]:
-    """For each link, the prefix's running balance if the person took nothing this period."""
-    instance, problem = chains.instance, chains.instance.problem
-    names = [problem.items[item].name for item in instance.items]
-    balances: list[Fraction] = []
-    for person, position in enumerate(instance.people):
-        account = ledger.account(problem.people[position].name)
-        depths, sizes = instance.depths(person)
-        tiers = [Fraction(0)] * len(sizes)
-        for name, depth in zip(names, depths.tolist(), strict=True):
-            tiers[depth] += account.get(name, 0)
-        # The whole bundle also remembers items that have since left the rota.
-        past = [*accumulate(tiers[:-1]), sum(account.values(), Fraction(0))]
-        share = problem.shares[position]
-        balances += [sum_ - share * size for sum_, size in zip(past, sizes.tolist(), strict=True)]
-    return balances
 
 
 def whole_numbers(penalty: Sequence[Fraction | int], limit: int) -> Integers:

@@ -6,12 +6,10 @@ import time
 from dataclasses import replace
 from decimal import Decimal
 
-import numpy as np
-
 from evenhand.solver.algorithms.draft import draft
 from evenhand.solver.algorithms.fair_set import FairSet
 from evenhand.solver.algorithms.flow_search import FlowSearch
-from evenhand.solver.algorithms.instance import Instance, Integers
+from evenhand.solver.algorithms.instance import Instance
 from evenhand.solver.algorithms.objective import objective_costs
 from evenhand.solver.algorithms.rank_maximal import rank_maximal
 from evenhand.solver.algorithms.search import Infeasible, Search
@@ -19,7 +17,6 @@ from evenhand.solver.algorithms.sequence import picking_sequence
 from evenhand.solver.errors import NoFairAllocation, Uncertified
 from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.estate.settlement import Books
-from evenhand.solver.ledger import Ledger
 from evenhand.solver.phrases import listed
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Owners, Problem
@@ -27,14 +24,11 @@ from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.period import Progress
 
 _PROVABLE = ("preferred", "optimise")
-_MOST_REMEMBERED = 5_000
 _OUT_OF_TIME = "The time limit passed. This is the best allocation found, not a proven best."
 
 
-def allocate(
-    problem: Problem, plan: Plan, ledger: Ledger | None = None, progress: Progress | None = None
-) -> Result:
-    """The result of a plan to solve or optimise. With a ledger, evening it out comes first.
+def allocate(problem: Problem, plan: Plan, progress: Progress | None = None) -> Result:
+    """The result of a plan to solve or optimise.
 
     Raises `NoFairAllocation` with the cause, and `OutOfTime` if the answer is still unknown.
     """
@@ -51,7 +45,7 @@ def allocate(
     elif plan.method == "matching":
         result = _matching(problem, instance, plan)
     else:
-        result = _searched(division, instance, plan, ledger)
+        result = _searched(division, instance, plan)
     certificate = result.certificate
     if certificate.overcharged or not (certificate.fair or plan.best_effort):
         raise Uncertified
@@ -85,7 +79,7 @@ def _matching(problem: Problem, instance: Instance, plan: Plan) -> Result:
     return Result(problem, plan.method, plan.guarantee, instance.owners(holdings))
 
 
-def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger | None) -> Result:
+def _searched(division: Division, instance: Instance, plan: Plan) -> Result:
     """Money is left out at first: the quick answer often keeps every limit, and is then best."""
     started = time.monotonic()
     rounding: list[str] = []
@@ -100,11 +94,9 @@ def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger
             rank_maximal(instance, search)
         else:
             search.minimise(instance.ranks)
-            if ledger and ledger.accounts:
-                search.minimise(_had_already(instance, ledger))
 
     deadline = started + plan.time_limit / (2 if minds_money else 1)
-    search, cause = FairSet(instance, plan, ledger, deadline).search(narrow)
+    search, cause = FairSet(instance, plan, deadline).search(narrow)
     doubts = [] if search.optimality.status == "optimal" else [_OUT_OF_TIME]
     if minds_money and (doubts or _too_dear(division, plan, instance.owners(search.holdings))):
         # CP-SAT is slow to import.
@@ -118,9 +110,9 @@ def _searched(division: Division, instance: Instance, plan: Plan, ledger: Ledger
     result = Result(
         division.problem, plan.method, plan.guarantee, owners, None, search.optimality, notes=notes
     )
-    if isinstance(search, FlowSearch) and plan.method in _PROVABLE and not (notes or ledger):
+    if isinstance(search, FlowSearch) and plan.method in _PROVABLE and not notes:
         result = replace(result, potentials=search.potentials())
-    if plan.task is Task.OPTIMISE or ledger is not None:
+    if plan.task is Task.OPTIMISE:
         return result
     turns = picking_sequence(instance, search.holdings)
     return result if turns is None else replace(result, picking_sequence=_names(instance, turns))
@@ -139,14 +131,6 @@ def _rounding(step: Decimal, copies: int) -> str:
         f"{step:f} for the search. The total is exact for this allocation, and within "
         f"{step * copies:f} of the best."
     )
-
-
-def _had_already(instance: Instance, ledger: Ledger) -> Integers:
-    """A last tie-break, so that items which people rank alike go round: hundredths of a copy."""
-    problem = instance.problem
-    accounts = (ledger.account(person.name) for person in problem.people)
-    had = [[round(100 * own.get(item.name, 0)) for item in problem.items] for own in accounts]
-    return instance.arrange(np.clip(had, -_MOST_REMEMBERED, _MOST_REMEMBERED) + _MOST_REMEMBERED)
 
 
 def _names(instance: Instance, turns: list[int]) -> tuple[str, ...]:
