@@ -14,6 +14,8 @@ from evenhand.formats.export import period_tables, result_tables
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, METHODS, Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
+from evenhand.solver.roster.period import Period
+from evenhand.solver.rota import period_problem
 
 _output = options.together(options.as_json, options.exporting)
 
@@ -96,8 +98,16 @@ def rota(
         options.print_json({"periods": [period.to_dict() for period in found]})
     else:
         click.echo(show.rota(found))
-    unfair = [period for period in found if not period.fair]
-    sys.exit(3 if any(period.result is None for period in unfair) else bool(unfair))
+    sys.exit(3 if any(map(_impossible, found)) else not all(period.fair for period in found))
+
+
+def _impossible(period: Period) -> bool:
+    """A roster may leave a duty open, but a plain list of items has to be given out whole."""
+    problem = period.problem
+    stated = [item.to for item in problem.items] + [person.unavailable for person in problem.people]
+    if problem.is_roster or any(stated):
+        return period.result is None and not period.fair
+    return bool(period.open) and period_problem(problem, period.span) is not None
 
 
 def _report(result: Result, as_json: bool, output: str | None, table: str | None) -> None:

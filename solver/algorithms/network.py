@@ -22,7 +22,7 @@ class Network:
 
     chains: Chains
     arcs: Arcs
-    penalties: tuple[Sequence[Fraction | int], ...] = ()
+    penalties: tuple[Sequence[int], ...] = ()
     """Costs on `arcs` to make least, in this order, before any other."""
     one_arc_per_link: bool = False
 
@@ -47,11 +47,12 @@ def priced_network(chains: Chains, slack: int, balances: Sequence[Fraction] | No
     running balance: `balances` has what that would be if the person took nothing. Both are convex
     in the flow, so a link becomes parallel arcs of rising cost.
     """
-    successors = chains.successors
+    copy = math.lcm(*{balance.denominator for balance in balances or ()})
+    scaled = [balance.numerator * (copy // balance.denominator) for balance in balances or ()]
     segments = [
-        (link, successors[link], *segment)
-        for link in range(chains.sink)
-        for segment in _segments(chains, link, slack, balances[link] if balances else None)
+        (link, successor, *segment)
+        for link, successor in enumerate(chains.successors.tolist())
+        for segment in _segments(chains, link, slack, scaled[link] if scaled else None, copy)
     ]
     tail, head, lower, upper, misses, strains = zip(*segments, strict=True)
     supply = _supply_arcs(chains)
@@ -64,23 +65,26 @@ def priced_network(chains: Chains, slack: int, balances: Sequence[Fraction] | No
 
 
 def _segments(
-    chains: Chains, link: int, slack: int, balance: Fraction | None
-) -> Iterator[tuple[int, int, int, Fraction | int]]:
-    """Least and most flow, then miss and strain per copy, for each stretch of one price."""
+    chains: Chains, link: int, slack: int, balance: int | None, copy: int
+) -> Iterator[tuple[int, int, int, int]]:
+    """Least and most flow, then miss and strain per copy, for each stretch of one price.
+
+    `balance` is in parts of which `copy` make a copy.
+    """
     lower, upper = int(chains.lower[link]), int(chains.upper[link])
     least, most = max(lower - slack, 0), upper + slack
     whole = chains.size[link] == chains.instance.total
     counts_excess = whole or chains.instance.kind is Kind.CHORES
     counts_shortfall = whole or chains.instance.kind is Kind.GOODS
 
-    def strain(count: int) -> Fraction | int:
-        running = 0 if balance is None else balance + count
+    def strain(count: int) -> int:
+        running = 0 if balance is None else balance + count * copy
         return running**2 if (counts_excess if running > 0 else counts_shortfall) else 0
 
     bends = {least, lower, upper, most}
     if balance is not None:
-        start = least if counts_shortfall else max(least, math.floor(-balance))
-        stop = most if counts_excess else min(most, math.ceil(-balance))
+        start = least if counts_shortfall else max(least, -balance // copy)
+        stop = most if counts_excess else min(most, -(balance // copy))
         bends.update(range(start, stop + 1))
 
     yield least, least, 0, 0

@@ -127,6 +127,14 @@ def test_a_roster_is_shown_by_day_and_an_open_duty_fails_nothing(run, tmp_path):
     assert "above 0" in run("rota", "week.json", "--periods", 1, "--time-limit", 0, status=2)
 
 
+@pytest.mark.parametrize(
+    ("ada", "status"), [({"cannot": ["Mow"]}, 3), ({"until": "2027-01-01"}, 0), ({}, 0)]
+)
+def test_a_plain_rota_that_cannot_be_given_out_has_no_allocation(run, tmp_path, ada, status):
+    plain = {"items": ["Mow", "Dust"], "people": [{"name": "Ada", **ada}], "rules": []}
+    run("rota", write(tmp_path / "plain.json", WEEK | plain), "--periods", 1, status=status)
+
+
 def test_solve_and_check_work_on_the_first_period(run, tmp_path):
     result = json.loads(run("solve", write(tmp_path / "week.json", WEEK), "--json"))
     assert "This allocation is fair." in run(
