@@ -134,7 +134,7 @@ def _on_network(request: PeriodRequest, guarantee: Guarantee) -> Period:
 def _takeable(present: Problem) -> Problem:
     """The problem without what `to` gives, and without what nobody who is there can do."""
     sharers = [bool(person.share) for person in present.people]
-    someone = ~present.barred[sharers].all(axis=0)
+    someone = [not all(column) for column in present.barred[sharers].T.tolist()]
     items = tuple(i for i, can in zip(present.items, someone, strict=True) if can and not i.to)
     if len(items) == len(present.items):
         return present

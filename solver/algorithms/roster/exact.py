@@ -115,7 +115,7 @@ class _Stages:
 
         solver = sat.SolveWrapper()
         solver.set_parameters(self._parameters())
-        answer = solver.solve(model)
+        answer = solver.solve(model)  # type: ignore[no-untyped-call]
         if answer.status in (sat.MODEL_INVALID, sat.INFEASIBLE):
             raise ArithmeticError(f"The roster solver stopped with {answer.status.name}")
         if answer.status != sat.OPTIMAL:

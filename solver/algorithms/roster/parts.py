@@ -27,7 +27,7 @@ class Parts:
         """The columns that a roster holds, and the best ranked of each slot and of each person."""
         program, free = self._program, self.free
         ranks = (program.priority == Priority.RANK) @ program.matrix
-        shuffle = [self._random.random() for _ in free]
+        shuffle = np.array([self._random.random() for _ in free])
         kept = held[free] > program.lower[free]
         for groups in self._slot[free], self._person[free]:
             order = np.lexsort((shuffle, ranks[free], groups))

@@ -7,11 +7,13 @@ search starts: every roster is judged by `Program.score`.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, to_mpmodel_proto
+from ortools.linear_solver.pywraplp import Solver
 
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
@@ -91,7 +93,7 @@ class _Relaxation:
         self._budget, self._columns, self._entries = budget, len(program.lower), matrix.nnz
         self._stop = budget.spent + (budget.allowed - budget.spent) * _PART_OF_BUDGET
         noise = np.random.default_rng(0).random(self._columns) * _NOISE
-        model = ModelBuilderHelper()
+        model: Any = ModelBuilderHelper()  # Its stubs have the arrays' types wrong.
         model.fill_model_from_sparse_data(
             np.concatenate([program.lower, np.zeros(len(each.row))]),
             np.concatenate([program.upper, each.length]).astype(float),
@@ -100,8 +102,8 @@ class _Relaxation:
             np.where(program.high < UNBOUNDED, program.high, np.inf),
             matrix,
         )
-        self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.LoadModelFromProto(to_mpmodel_proto(model))
+        self._solver = Solver.CreateSolver("GLOP")
+        self._solver.LoadModelFromProto(to_mpmodel_proto(model))  # type: ignore[no-untyped-call]
 
     def at_least(self, column: int, copies: int) -> None:
         self._solver.variable(column).SetLb(float(copies))
@@ -124,7 +126,7 @@ class _Relaxation:
         if status != solver.OPTIMAL:
             budget.in_time()
             return None
-        answer = linear_solver_pb2.MPSolutionResponse()
+        answer = MPSolutionResponse()
         solver.FillSolutionResponseProto(answer)
         return np.array(answer.variable_value[: self._columns])
 

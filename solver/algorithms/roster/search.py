@@ -29,7 +29,7 @@ class Search:
     def __init__(self, program: Program, person: Integers, slot: Integers, budget: Budget) -> None:
         self._program, self._person, self._budget = program, person, budget
         self._parts = Parts(program, person, slot)
-        self._aims = np.zeros(len(Priority))
+        self._aims: list[float] = [0] * len(Priority)
         self.held = program.lower
         self.score = program.score(self.held)
 
@@ -69,7 +69,7 @@ class Search:
         self._consider(held)
         if found.relaxed is not None:
             costs = program.costs(self._with(columns, found.relaxed))
-            self._aims = np.bincount(program.priority, costs, len(Priority))
+            self._aims = np.bincount(program.priority, costs, len(Priority)).tolist()
 
     def _solve(self, columns: Integers, last: Priority, work: float) -> bool:
         """Whether the roster is now proved best, given the other columns, up to `last`."""
