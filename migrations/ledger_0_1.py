@@ -126,11 +126,13 @@ class _Rota:
             )
             copies[item] += 1
         for amendment in amendments:
-            changes = [[n, self.people.id(who, version), now] for n, who, now in amendment.changes]
+            changes: list[list[Any]] = [
+                [n, self.people.id(who, version), now] for n, who, now in amendment.changes
+            ]
             affects = sorted({self.people.id(name, version) for name in amendment.affects})
             self.update("amendments", amendment.id, changes=changes, affects=affects)
-            for position, holder, status in changes:
-                duties[position] |= {"person_id": holder, "status": status}
+            for place, holder, status in changes:
+                duties[place] |= {"person_id": holder, "status": status}
         return duties
 
     def attendees(self, period: Any, version: int) -> Iterator[dict[str, Any]]:

@@ -8,7 +8,8 @@ from evenhand.solver.algorithms.methods import allocate
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.errors import EvenhandError, NoFairAllocation
 from evenhand.solver.plan import Task
-from evenhand.solver.result import Result
+from evenhand.solver.problem import Problem
+from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.causes import why_open
 from evenhand.solver.roster.opening import Opening, read_duties
 from evenhand.solver.roster.period import Period, PeriodRequest
@@ -39,12 +40,8 @@ def allocate_period(store: Store, work: Work) -> str:
     else:
         period = solve_period(request)
         result = RosterResult.of(period, work.plan.method)
-        if divided.schedule is None:  # A plain division, of which every copy has to be given out.
-            if period.open:
-                raise NoFairAllocation(" ".join(period.notes) or period.flag)
-            result = Result(
-                divided, result.method, result.guarantee, result.owners, notes=result.notes
-            )
+        if divided.schedule is None:
+            result = _plain(divided, result, period)
     stated = work.given["period"]
     member = period_member(period, stated["id"], stated["previous"]) | {"causes": _causes(period)}
     return allocating.succeed(store, work, result, opened, member)
@@ -110,6 +107,21 @@ def _request(store: Store, work: Work) -> PeriodRequest:
         Opening.from_dict(stated["opening"]),
         previous=read_duties(stated["draft"]),
         time_limit=work.plan.time_limit,
+    )
+
+
+def _plain(divided: Problem, result: Result, period: Period) -> Result:
+    """As an ordinary division, in which every copy has to be given out."""
+    if period.open:
+        raise NoFairAllocation(" ".join(period.notes) or period.flag)
+    optimality = Optimality("feasible", None) if period.cut_short else Optimality()
+    return Result(
+        divided,
+        result.method,
+        result.guarantee,
+        result.owners,
+        optimality=optimality,
+        notes=result.notes,
     )
 
 

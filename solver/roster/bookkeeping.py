@@ -49,7 +49,7 @@ class Presence:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DutyOutcome:
     """A duty, and what became of it."""
 
     duty: Duty
@@ -62,24 +62,24 @@ class PostingKind(StrEnum):
     CORRECTION = "correction"
 
 
-class Heading(NamedTuple):
+class AccountKey(NamedTuple):
     person: str
     item: str
     weekend: bool = False
 
 
 @dataclass(frozen=True)
-class Tally:
+class Quantity:
     """Above zero is work done, and below it work due."""
 
     copies: Fraction = Fraction(0)
     effort: Fraction = Fraction(0)
 
-    def __add__(self, other: Tally) -> Tally:
-        return Tally(self.copies + other.copies, self.effort + other.effort)
+    def __add__(self, other: Quantity) -> Quantity:
+        return Quantity(self.copies + other.copies, self.effort + other.effort)
 
-    def __neg__(self) -> Tally:
-        return Tally(-self.copies, -self.effort)
+    def __neg__(self) -> Quantity:
+        return Quantity(-self.copies, -self.effort)
 
     def __bool__(self) -> bool:
         return bool(self.copies or self.effort)
@@ -87,11 +87,11 @@ class Tally:
 
 class Movement(NamedTuple):
     kind: PostingKind
-    heading: Heading
-    tally: Tally
+    key: AccountKey
+    quantity: Quantity
 
 
-def credit(outcome: Outcome, holder: Presence | None) -> Fraction:
+def credit(outcome: DutyOutcome, holder: Presence | None) -> Fraction:
     """How much of a duty counts as done by the person who has it.
 
     One that nobody has ticked is taken as done, so that a rota needs no ticking off; but only as
@@ -116,33 +116,35 @@ def dues(duty: Duty, people: Mapping[str, Presence]) -> dict[str, Fraction]:
     return {}
 
 
-def worth(outcomes: Iterable[Outcome], people: Mapping[str, Presence]) -> list[Movement]:
+def worth(outcomes: Iterable[DutyOutcome], people: Mapping[str, Presence]) -> list[Movement]:
     """What a period posts when it is published."""
-    totals: defaultdict[tuple[PostingKind, Heading], Tally] = defaultdict(Tally)
-    for kind, heading, tally in _movements(outcomes, people):
-        totals[kind, heading] += tally
-    return [Movement(*key, tally) for key, tally in totals.items()]
+    totals: defaultdict[tuple[PostingKind, AccountKey], Quantity] = defaultdict(Quantity)
+    for kind, key, quantity in _movements(outcomes, people):
+        totals[kind, key] += quantity
+    return [Movement(kind, key, quantity) for (kind, key), quantity in totals.items()]
 
 
 def corrections(posted: Iterable[Movement], wanted: Iterable[Movement]) -> list[Movement]:
     """What has to be posted on top of `posted` to come to `wanted`."""
-    short: defaultdict[Heading, Tally] = defaultdict(Tally)
-    for _, heading, tally in wanted:
-        short[heading] += tally
-    for _, heading, tally in posted:
-        short[heading] += -tally
+    short: defaultdict[AccountKey, Quantity] = defaultdict(Quantity)
+    for _, key, quantity in wanted:
+        short[key] += quantity
+    for _, key, quantity in posted:
+        short[key] += -quantity
     return [Movement(PostingKind.CORRECTION, *entry) for entry in short.items() if entry[1]]
 
 
 def net(movements: Iterable[Movement]) -> dict[str, Fraction]:
     """What these add to each person's balance."""
     totals: defaultdict[str, Fraction] = defaultdict(Fraction)
-    for _, heading, tally in movements:
-        totals[heading.person] += tally.effort
+    for _, key, quantity in movements:
+        totals[key.person] += quantity.effort
     return dict(totals)
 
 
-def _movements(outcomes: Iterable[Outcome], people: Mapping[str, Presence]) -> Iterator[Movement]:
+def _movements(
+    outcomes: Iterable[DutyOutcome], people: Mapping[str, Presence]
+) -> Iterator[Movement]:
     alike: defaultdict[Duty, defaultdict[str, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
@@ -162,8 +164,8 @@ def _movements(outcomes: Iterable[Outcome], people: Mapping[str, Presence]) -> I
 
 
 def _movement(kind: PostingKind, person: str, duty: Duty, copies: Amount) -> Movement:
-    tally = Tally(Fraction(copies), Fraction(copies * duty.effort))
-    return Movement(kind, Heading(person, duty.item, duty.at_weekend), tally)
+    quantity = Quantity(Fraction(copies), Fraction(copies * duty.effort))
+    return Movement(kind, AccountKey(person, duty.item, duty.at_weekend), quantity)
 
 
 def _part(duty: Duty, away: frozenset[date]) -> Fraction:

@@ -73,7 +73,7 @@ def test_its_records_and_receipts_verify(release):
 
 
 LIVED_IN = Path(__file__).parent / "rotas-0.1.0"
-"""Four rotas after six weeks of random swaps, absences, renamings and removals under 0.1.0."""
+"""Made with 0.1.0: four rotas after weeks of random changes, and one with its first job queued."""
 
 
 def test_rotas_that_were_lived_in_show_what_they_showed_and_go_on(database_url, tmp_path):
@@ -91,24 +91,21 @@ def test_rotas_that_were_lived_in_show_what_they_showed_and_go_on(database_url, 
                 f"Hello {name}" in world.browser().text(link) for name, link in links.items()
             )
         world.wait(weeks=1)
-        world.work(2)
+        world.work(3)
         rotas = api.get("/rotas")["items"][::-1]
-        assert [bool(rota["flag"]) for rota in rotas] == [False, True, False, False]
+        assert [bool(rota["flag"]) for rota in rotas] == [False, True, False, False, False]
         assert not any(rota["members_see_group"] for rota in rotas)
         latest = [api.get(f"/rotas/{rota['id']}/periods")["items"][0] for rota in rotas]
         assert {(p["start"][:10], p["state"]) for p in latest} == {("2027-02-15", "allocated")}
         assert all(evenhand.verify(api.record(period["job_id"])).verified for period in latest)
+        assert api.get(f"/rotas/{rotas[4]['id']}/periods")["items"][-1]["published"]
         assert api.get("/log/check")["intact"]
 
 
 def test_an_upgrade_that_fails_changes_nothing(database_url, tmp_path, monkeypatch):
     engine = open_engine(database_url)
     with monkeypatch.context() as patch:
-        patch.setattr(
-            schema.command,
-            "upgrade",
-            lambda config, _, go=schema.command.upgrade: go(config, "0001"),
-        )
+        patch.setattr(schema, "migrate", lambda on, _, migrate=schema.migrate: migrate(on, "0001"))
         restore_backup(Store(engine, Keyring(tmp_path / "keys")), LIVED_IN / "backup.zip")
     with engine.begin() as connection:
         connection.exec_driver_sql('UPDATE periods SET chores = \'[["No such item", "Bo"]]\'')

@@ -1,3 +1,4 @@
+import copy
 import json
 import random
 
@@ -74,13 +75,14 @@ def test_storage_grows_with_what_changed_and_every_version_reads_back(small_worl
     world, chance, items = small_world, random.Random(1), [f"Item {n}" for n in range(60)]
     people = [{"name": f"P{n}", "ranking": chance.sample(items, 60)} for n in range(30)]
     problem = world.api.problem({"kind": "goods", "items": items, "people": people})
+    saved = [copy.deepcopy(people)]
     for person in people[:15]:
         person["ranking"] = person["ranking"][::-1]
         world.api.revise(problem, lambda document: document.update(people=people))
+        saved.append(copy.deepcopy(people))
     with world.store.session() as session:
         sizes = session.scalars(text("SELECT length(document) FROM problem_versions")).all()
-        read = [frozen for _, frozen in problems.every_version(session, problem, 16)]
-        assert read == [problems.stored_version(session, problem, n) for n in range(1, 17)]
+        read = [problems.stored_version(session, problem, n).document for n in range(1, 17)]
     assert sum(sizes) < 4 * max(sizes)
-    assert json.loads(read[-1].document)["people"] == people
+    assert [json.loads(document)["people"] for document in read] == saved
     assert world.finished(problem)["fair"]

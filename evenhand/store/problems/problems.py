@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 
@@ -111,9 +111,7 @@ def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
     row = scope.get(StoredProblem, problem_id)
     scope.require(Role.ORGANISER)
     if base != row.version:
-        raise Conflict(
-            f"This changes version {base}, but the latest is version {row.version}."
-        )
+        raise Conflict(f"This changes version {base}, but the latest is version {row.version}.")
     return row
 
 
@@ -208,18 +206,6 @@ def version(scope: Scope, row: StoredProblem, number: int | None = None) -> Froz
 def stored_version(session: Session, problem_id: str, number: int) -> Frozen:
     stored = session.scalars(_WHOLE_AND_PATCHES, {"id": problem_id, "number": number})
     return Frozen(reduce(patches.patched, stored))
-
-
-def every_version(
-    session: Session, problem_id: str, last: int
-) -> Iterator[tuple[ProblemVersion, Frozen]]:
-    """From the first to this one."""
-    query = select(ProblemVersion, ProblemVersion.document).order_by(ProblemVersion.number)
-    own = query.where(ProblemVersion.problem_id == problem_id, ProblemVersion.number <= last)
-    document = b""
-    for row, stored in session.execute(own):
-        document = patches.patched(document, stored) if row.base else stored
-        yield row, Frozen(document)
 
 
 def versions(scope: Scope, row: StoredProblem, cursor: Cursor) -> Page[ProblemVersion]:

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-from sqlalchemy.orm import joinedload
 
 from evenhand.formats.faults import quoted
 from evenhand.solver.errors import BadInput
@@ -19,7 +16,7 @@ from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.jobs.tables import Job
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import duties, swaps
-from evenhand.store.rotas.books.entering import Holding, enter
+from evenhand.store.rotas.books.entering import DutyState, enter
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.tables import Action, Amendment, Period, StoredDuty
 from evenhand.store.rows import new_id
@@ -56,11 +53,11 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
         return _swap(scope, cast, row, change)
     what, holder = words.named(cast.duty(row)), cast.name(row.person_id)
     if change.action is Action.SKIP:
-        skipped = {row: Holding(row.person_id, Status.SKIPPED)}
+        skipped = {row: DutyState(row.person_id, Status.SKIPPED)}
         return enter(scope, cast, Action.SKIP, skipped, f"{what} ({holder or 'open'}) was skipped.")
     if holder is None:
         raise Conflict(f"{what} is open. Give it to whoever did it first.")
-    done = {row: Holding(row.person_id, Status.DONE)}
+    done = {row: DutyState(row.person_id, Status.DONE)}
     return enter(scope, cast, Action.DONE, done, f"{holder} did {what}.")
 
 
@@ -76,7 +73,7 @@ def hand_over(scope: Scope, cast: Cast, moves: swaps.Moves, why: str = "") -> li
             scope,
             cast,
             Action.SWAP,
-            {row: Holding(taker) for row, taker in moves.items() if row.period is period},
+            {row: DutyState(taker) for row, taker in moves.items() if row.period is period},
             description,
             exchange=exchange,
         )
@@ -87,12 +84,12 @@ def hand_over(scope: Scope, cast: Cast, moves: swaps.Moves, why: str = "") -> li
 def undo(
     scope: Scope, cast: Cast, period: Period, undone: Amendment, why: str = "Undone:"
 ) -> Amendment:
-    earlier = {row.position: Holding(row.allocated_to) for row in period.duties}
+    earlier = {row.position: DutyState(row.allocated_to) for row in period.duties}
     for amendment in period.amendments[: undone.number - 1]:
-        earlier |= {n: Holding(id_, Status(status)) for n, id_, status in amendment.changes}
+        earlier |= {n: DutyState(id_, Status(status)) for n, id_, status in amendment.changes}
     after = {period.duties[n]: earlier[n] for n in sorted(undone.positions)}
     if undone.action is Action.DONE:  # Whoever takes back a tick says that it was not done.
-        after = {row: Holding(row.person_id, Status.UNDONE) for row in after}
+        after = {row: DutyState(row.person_id, Status.UNDONE) for row in after}
     elif not undone.exchange:  # Half of an exchange may break a rule that the other half mends.
         moves = {row: holding.person_id for row, holding in after.items()}
         swaps.check(scope, cast, moves, "amendment", excused=set(Bar))
@@ -101,14 +98,11 @@ def undo(
 
 def call_off(scope: Scope, period: Period, why: str) -> None:
     """Skip all that is still to do in a published period."""
-    left = {row: Holding(row.person_id, Status.SKIPPED) for row in period.duties if row.status.open}
+    left = {
+        row: DutyState(row.person_id, Status.SKIPPED) for row in period.duties if row.status.open
+    }
     if left:
         enter(scope, Cast.of(scope, period.rota_id), Action.SKIP, left, why)
-
-
-def takers(scope: Scope, period: Period) -> list[str]:
-    """The names of those to whom one of the period's duties might be handed."""
-    return list(swaps.there_for(Cast.of(scope, period.rota_id), period))
 
 
 def in_force(period: Period) -> list[Amendment]:
@@ -133,16 +127,6 @@ def require_unchanged(period: Period, seen: int) -> None:
         raise Conflict(
             "This period has changed since that page was shown. Check it, and try again."
         )
-
-
-def changes_by_period(scope: Scope, periods: Sequence[Period]) -> dict[str, list[Amendment]]:
-    """Each period's `changes` by its id, without the cost of loading every tick."""
-    query = scope.select(Amendment).options(joinedload(Amendment.job)).order_by(Amendment.number)
-    own = query.where(Amendment.period_id.in_([p.id for p in periods]), ~Amendment.only_ticks)
-    found: dict[str, list[Amendment]] = {}
-    for amendment in scope.session.scalars(own):
-        found.setdefault(amendment.period_id, []).append(amendment)
-    return found
 
 
 def since(scope: Scope, job: Job) -> list[Amendment]:

@@ -21,7 +21,7 @@ from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Draft, Rota
+from evenhand.store.rotas.tables import Rota, StoredDraft
 
 YEAR = timedelta(days=366)
 
@@ -38,8 +38,10 @@ class DraftPeriod:
 
 
 def periods(scope: Scope, rota: Rota) -> list[DraftPeriod]:
-    cast, query = Cast.of(scope, rota), select(Draft).where(Draft.rota_id == rota.id)
-    rows = scope.session.scalars(query.options(undefer(Draft.figures)).order_by(Draft.start))
+    cast, query = Cast.of(scope, rota), select(StoredDraft).where(StoredDraft.rota_id == rota.id)
+    rows = scope.session.scalars(
+        query.options(undefer(StoredDraft.figures)).order_by(StoredDraft.start)
+    )
     return [
         DraftPeriod(
             row.span,
@@ -67,7 +69,9 @@ def ask(scope: Scope, cast: Cast, coming: Iterable[Span]) -> None:
     rota = cast.rota
     wanted = within_a_year(coming, rota.draft_periods)
     starts = {span.start.timestamp() for span in wanted}
-    for row in scope.session.scalars(select(Draft).where(Draft.rota_id == rota.id)).all():
+    for row in scope.session.scalars(
+        select(StoredDraft).where(StoredDraft.rota_id == rota.id)
+    ).all():
         if row.start.timestamp() not in starts:
             scope.session.delete(row)
     if wanted:
@@ -84,8 +88,10 @@ def store(
 ) -> None:
     """Keep a worker's draft, and ask for the one after it if any are `left`."""
     rota, span = cast.rota, solved.span
-    same = select(Draft).where(Draft.rota_id == rota.id, Draft.start == span.start)
-    row = scope.session.scalar(same) or Draft(rota_id=rota.id, start=span.start)
+    same = select(StoredDraft).where(
+        StoredDraft.rota_id == rota.id, StoredDraft.start == span.start
+    )
+    row = scope.session.scalar(same) or StoredDraft(rota_id=rota.id, start=span.start)
     row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), solved.flag or None
     row.forecast = rota.forecast or ""
     row.duties = [
@@ -101,17 +107,23 @@ def store(
 
 def drafted(scope: Scope, cast: Cast, span: Span) -> Sequence[Duty]:
     """The duties that drafts have for this time, under today's names."""
-    near = Draft.rota_id == cast.rota.id, Draft.start < span.end, Draft.end > span.start
+    near = (
+        StoredDraft.rota_id == cast.rota.id,
+        StoredDraft.start < span.end,
+        StoredDraft.end > span.start,
+    )
     found = (
         d
-        for data in scope.session.scalars(select(Draft.duties).where(*near))
+        for data in scope.session.scalars(select(StoredDraft.duties).where(*near))
         for d in read_duties(data)
     )
     return [cast.named(duty) for duty in found if duty.person in cast.present]
 
 
 def forget(scope: Scope, rota: Rota, before: datetime) -> None:
-    scope.session.execute(delete(Draft).where(Draft.rota_id == rota.id, Draft.start < before))
+    scope.session.execute(
+        delete(StoredDraft).where(StoredDraft.rota_id == rota.id, StoredDraft.start < before)
+    )
 
 
 def _ask_next(scope: Scope, cast: Cast, span: Span, opening: Opening, left: int) -> None:

@@ -16,7 +16,7 @@ from evenhand.solver.rota import Status
 from evenhand.store.database import Scope
 from evenhand.store.rotas.books.openings import PUBLISHED, counting, duties_where
 from evenhand.store.rotas.cast import Cast
-from evenhand.store.rotas.tables import Draft, Period, Rota, StoredDuty
+from evenhand.store.rotas.tables import Period, Rota, StoredDraft, StoredDuty
 
 HAS_LEFT, AWAY = "Has left", "Away"
 
@@ -65,8 +65,10 @@ def between(
     query = duties_where(rota, StoredDuty.start < end, *wanted)
     found = named(scope, cast, scope.session.scalars(query))
     if drafts:
-        near = Draft.start < end, Draft.end > start - timedelta(31)
-        rows = scope.session.scalars(select(Draft).where(Draft.rota_id == rota.id, *near))
+        near = StoredDraft.start < end, StoredDraft.end > start - timedelta(31)
+        rows = scope.session.scalars(
+            select(StoredDraft).where(StoredDraft.rota_id == rota.id, *near)
+        )
         drafted = (duty for row in rows for duty in of_draft(cast, row))
         found += [duty for duty in drafted if person_id in (None, duty.person_id)]
     touching = (d for d in found if d.start < end and (d.end > start or d.start >= start))
@@ -116,7 +118,7 @@ def named(scope: Scope, cast: Cast, rows: Iterable[StoredDuty]) -> list[NamedDut
     ]
 
 
-def of_draft(cast: Cast, draft: Draft) -> list[NamedDuty]:
+def of_draft(cast: Cast, draft: StoredDraft) -> list[NamedDuty]:
     return [
         NamedDuty(
             **vars(cast.named(duty)),

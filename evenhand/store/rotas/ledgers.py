@@ -13,7 +13,7 @@ from sqlalchemy.orm import joinedload, selectinload
 from evenhand.formats.export import Table, period_tables
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.roster import bookkeeping
-from evenhand.solver.roster.bookkeeping import Heading, Tally
+from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import effort_of
 from evenhand.solver.rota import Status
@@ -119,19 +119,19 @@ def tables(scope: Scope, rota: Rota) -> list[Table]:
     return period_tables(list(cast.problem.person_positions), held)
 
 
-def _totals(accounts: Mapping[Heading, Tally]) -> dict[str, Fraction]:
+def _totals(accounts: Mapping[AccountKey, Quantity]) -> dict[str, Fraction]:
     totals: defaultdict[str, Fraction] = defaultdict(Fraction)
-    for heading, tally in accounts.items():
-        totals[heading.person] += tally.effort
+    for key, quantity in accounts.items():
+        totals[key.person] += quantity.effort
     return dict(totals)
 
 
-def _standings(cast: Cast, accounts: Mapping[Heading, Tally]) -> list[Balance]:
+def _standings(cast: Cast, accounts: Mapping[AccountKey, Quantity]) -> list[Balance]:
     efforts: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
-    for (person, item, _), tally in accounts.items():
-        efforts[cast.people.latest[person]][cast.items.latest.get(item, "")] += tally.effort
+    for (person, item, _), quantity in accounts.items():
+        efforts[cast.people.latest[person]][cast.items.latest.get(item, "")] += quantity.effort
     problem = cast.problem
     limit = 2 * max(map(effort_of, problem.items))
     # A roster evens out totals alone. Its guarantee bounds each period's prefixes, not their sum.

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from sqlalchemy import delete, select
 
@@ -24,7 +25,7 @@ from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota
+from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota, StoredDuty
 
 _STALE = "The rota has changed since this repair was worked out. A new one will follow if needed."
 
@@ -57,18 +58,20 @@ def offered(scope: Scope, rota: Rota) -> list[Proposal]:
     query = select(Repair).join(Period).where(Repair.rota_id == rota.id, ~Repair.dismissed)
     rows = scope.session.scalars(query.where(Period.end > scope.now).order_by(Period.start)).all()
     cast = Cast.of(scope, rota) if rows else None
-    return [_proposal(scope, cast, row) for row in rows if cast and _still_fits(scope, cast, row)]
+    found = (_proposal(scope, cast, row) for row in rows if cast)
+    return [proposal for proposal in found if proposal.moves]
 
 
 def accept(scope: Scope, repair_id: str) -> Amendment:
     repair = scope.get(Repair, repair_id)
     scope.require(Role.ORGANISER)
-    cast, rows = Cast.of(scope, repair.rota_id), repair.period.duties
-    moves = {rows[position]: taker for position, _, taker, _ in repair.moves}
-    if not _still_fits(scope, cast, repair) or swaps.breaches(scope, cast, moves):
+    cast = Cast.of(scope, repair.rota_id)
+    left = _left(scope, cast, repair)
+    moves = {row: taker for row, taker, _ in left}
+    if not moves or swaps.breaches(scope, cast, moves):
         raise Conflict(_STALE)
-    for position, _, taker, cause in repair.moves:
-        rows[position].cause = rows[position].cause if taker else cause
+    for row, _, cause in left:
+        row.cause = cause or row.cause
     scope.session.delete(repair)
     return amendments.hand_over(scope, cast, moves, "A repair:")[0]
 
@@ -116,7 +119,7 @@ def store(
     """Keep the differences between a worker's duties and the period's own."""
     period = scope.get(Period, period_id)
     rows = {row.by_ids.slot: row for row in period.duties}
-    moves = [
+    moves: list[list[Any]] = [
         [row.position, row.person_id, duty.person, causes.get(str(n))]
         for n, duty in enumerate(map(cast.by_ids, mended))
         if (row := rows[duty.slot]).person_id != duty.person
@@ -157,18 +160,23 @@ def _ask_for(
     forecasts.ask(scope, cast, Policy.CARRY_OVER, "repair", given)
 
 
-def _still_fits(scope: Scope, cast: Cast, repair: Repair) -> bool:
-    moves = ((repair.period.duties[n], holder, taker) for n, holder, taker, _ in repair.moves)
-    return all(
-        row.person_id == holder
-        and row.status.open
-        and row.end > scope.now
-        and taker in (None, *cast.present)
-        for row, holder, taker in moves
-    )
+def _left(
+    scope: Scope, cast: Cast, repair: Repair
+) -> list[tuple[StoredDuty, str | None, str | None]]:
+    """Its moves of duties that are not over, or none if anything else has overtaken it."""
+    left = []
+    for position, holder, taker, cause in repair.moves:
+        row = repair.period.duties[position]
+        if row.person_id != holder or not row.status.open or taker not in (None, *cast.present):
+            return []
+        if row.end > scope.now:
+            left.append((row, taker, cause))
+    return left
 
 
 def _proposal(scope: Scope, cast: Cast, repair: Repair) -> Proposal:
-    named = duties.named(scope, cast, (repair.period.duties[move[0]] for move in repair.moves))
-    pairs = zip(named, repair.moves, strict=True)
-    return Proposal(repair.id, repair.period, [Move(d, cast.name(m[2]), m[3]) for d, m in pairs])
+    moves = [
+        Move(duties.named(scope, cast, [row])[0], cast.name(taker), cause)
+        for row, taker, cause in _left(scope, cast, repair)
+    ]
+    return Proposal(repair.id, repair.period, moves)

@@ -9,7 +9,7 @@ from sqlalchemy import Dialect, ForeignKey, Index, Text, TypeDecorator, UniqueCo
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.bookkeeping import Heading, Movement, PostingKind, Presence, Tally
+from evenhand.solver.roster.bookkeeping import AccountKey, Movement, PostingKind, Presence, Quantity
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import Policy, Status
 from evenhand.solver.zones import zone
@@ -193,7 +193,7 @@ class StoredDuty(Owned):
         return self.as_duty(self.item_id, self.person_id)
 
 
-class _Tallied:
+class _Counted:
     person_id: Mapped[str]
     item_id: Mapped[str]
     weekend: Mapped[bool]
@@ -201,19 +201,19 @@ class _Tallied:
     effort: Mapped[Fraction] = mapped_column(Exact)
 
     @property
-    def heading(self) -> Heading:
-        return Heading(self.person_id, self.item_id, self.weekend)
+    def key(self) -> AccountKey:
+        return AccountKey(self.person_id, self.item_id, self.weekend)
 
     @property
-    def tally(self) -> Tally:
-        return Tally(self.copies, self.effort)
+    def quantity(self) -> Quantity:
+        return Quantity(self.copies, self.effort)
 
 
 CARRIED = "carried"
 """In place of an item's id, for an opening balance."""
 
 
-class Posting(_Tallied, Owned):
+class Posting(_Counted, Owned):
     """Never changed: a mistake is put right by another."""
 
     __tablename__ = "postings"
@@ -227,11 +227,11 @@ class Posting(_Tallied, Owned):
 
     @property
     def movement(self) -> Movement:
-        return Movement(self.kind, self.heading, self.tally)
+        return Movement(self.kind, self.key, self.quantity)
 
 
-class Account(_Tallied, Base):
-    """The sum of the postings under one heading, kept because no database adds fractions."""
+class LedgerAccount(_Counted, Base):
+    """The sum of the postings under one key, kept because no database adds fractions."""
 
     __tablename__ = "accounts"
 
@@ -279,7 +279,7 @@ class Amendment(Owned):
         return {position for position, _, _ in self.changes}
 
 
-class Draft(_Spanning, Owned):
+class StoredDraft(_Spanning, Owned):
     __tablename__ = "drafts"
     __table_args__ = (UniqueConstraint("rota_id", "start"),)
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evenhand.solver.roster.bookkeeping import Outcome, Presence, corrections, net, worth
+from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence, corrections, net, worth
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import Status
 
@@ -21,7 +21,7 @@ def days(*numbers):
 
 
 def weekly(person, status=Status.PLANNED, effort=60):
-    return Outcome(Duty("Bins", moment(4), moment(11), effort, person=person), status)
+    return DutyOutcome(Duty("Bins", moment(4), moment(11), effort, person=person), status)
 
 
 HERE = Presence(Fraction(1))
@@ -44,9 +44,12 @@ def test_what_nobody_does_is_due_to_nobody(outcome):
 
 def test_a_dated_duty_needs_every_day_that_it_touches():
     gone = HERE.told(days(6), over=False)
-    assert net(worth([Outcome(NIGHT)], {"A": HERE, "B": gone, "C": HERE})) == {"A": 6, "C": -6}
-    assert worth([Outcome(NIGHT)], {"A": gone, "B": HERE}) == []
-    assert net(worth([Outcome(NIGHT, Status.DONE)], {"A": gone, "B": HERE})) == {"A": 12, "B": -12}
+    assert net(worth([DutyOutcome(NIGHT)], {"A": HERE, "B": gone, "C": HERE})) == {"A": 6, "C": -6}
+    assert worth([DutyOutcome(NIGHT)], {"A": gone, "B": HERE}) == []
+    assert net(worth([DutyOutcome(NIGHT, Status.DONE)], {"A": gone, "B": HERE})) == {
+        "A": 12,
+        "B": -12,
+    }
 
 
 def test_once_a_period_is_over_only_backdating_can_be_taken_back():

@@ -212,3 +212,67 @@ def test_a_persons_days_are_added_to_and_replaced_by_themselves(house):
     house.api.put(route, {"away": []})
     assert house.api.get(route) == {"away": [], "unavailable": fridays}
     assert rota.totals[doer] == Fraction(2, 3)
+
+
+def test_a_tick_leaves_the_drafts_alone_and_a_repair_outlives_its_first_move(house):
+    rota = cooks(house, "ABCDE", draft_periods=1)
+    rota.amend("done", chore=1)
+    assert not rota.get("draft")["updating"]
+    days = holders(rota.periods)
+    for day in (0, 6):
+        house.api.post(
+            f"/rotas/{rota.id}/days?person={days[day]}",
+            {"away": [{"dates": [f"2027-01-{4 + day:02}"]}]},
+        )
+    house.work()
+    house.wait(days=4)
+    [repair] = rota.get("repairs")["items"]
+    assert [move["duty"]["position"] for move in repair["moves"]] == [6]
+    assert holders([house.api.post(f"/repairs/{repair['id']}/accept")])[:6] == days[:6]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"items": [COOK | {"when": {"from": "2027-06-01"}}]},
+        {"people": [{"name": "A", "away": [{"until": "2027-02-01"}]}]},
+        {"items": [COOK | {"to": ["B", "A"]}, {"name": "Books", "effort": 5, "to": "A"}]},
+        {"items": [{"name": "Books", "to": "A"}, "Bins"], "kind": "goods"},
+        {"items": ["Bins", "Mow"], "people": [{"name": "A", "cannot": ["Mow"]}]},
+    ],
+    ids=["no duties", "nobody there", "turns", "a gift", "no taker"],
+)
+def test_odd_rotas_are_scheduled_as_they_are_worked_out_ahead(house, change):
+    document = {
+        "kind": "chores",
+        "items": [COOK],
+        "people": ["A", "B"],
+        "schedule": MIDNIGHT,
+    } | change
+    rota = house.api.problem(document)
+    house.api.put(f"/rotas/{rota}", {"lead_hours": 24 * 10, "draft_periods": 1})
+    house.work(3)
+    periods = house.api.get(f"/rotas/{rota}/periods")["items"][::-1]
+    [draft] = house.api.get(f"/rotas/{rota}/draft")["periods"]
+    ahead = [period.to_dict() for period in evenhand.rota(evenhand.load(document), 3)]
+    assert (holders([*periods, draft]), draft["balances"]) == (holders(ahead), ahead[2]["balances"])
+    assert all(
+        p["published"] and evenhand.verify(house.api.record(p["job_id"])).verified for p in periods
+    )
+
+
+def test_a_period_is_certified_again_after_its_item_and_a_holder_are_removed(house):
+    rota = Rota(house, [COOK, {"name": "Bins", "effort": 10}], "ABC", MIDNIGHT)
+    rota.remove("A")
+    house.api.revise(rota.id, lambda document: document.update(items=[COOK]))
+    cook = next(
+        d["position"]
+        for d in rota.periods[0]["duties"]
+        if (d["item"], d["person"]) == ("Cook", "B")
+    )
+    job = rota.amend("swap", chore=cook, to="C")["amendments"][0]["job_id"]
+    house.work()
+    assert house.api.get(f"/jobs/{job}")["status"] == "succeeded"
+    assert house.browser("auditor").text(f"/runs/{job}")
+    [repair] = rota.get("repairs")["items"]
+    assert "A" not in holders([house.api.post(f"/repairs/{repair['id']}/accept")])

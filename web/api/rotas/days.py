@@ -22,7 +22,7 @@ from evenhand.web.context import reading, writing
 _SETS = "Sets of days, as in a document."
 
 
-class PersonQuery(BaseModel):
+class WhoseDays(BaseModel):
     person: str
 
 
@@ -61,9 +61,9 @@ def _changed(scope: Scope, rota_id: str, name: str, body: NewDays, *, keep: bool
 
 
 @blueprint.get("/rotas/<problem_id>/days")
-@blueprint.input(PersonQuery, "query", arg_name="query")
+@blueprint.input(WhoseDays, "query", arg_name="query")
 @blueprint.output(DaysDetail)
-def get_days(problem_id: str, query: PersonQuery) -> Any:
+def get_days(problem_id: str, query: WhoseDays) -> Any:
     """Get the days on which a person is away, or unavailable"""
     with reading() as scope:
         return DaysDetail.of(
@@ -72,19 +72,19 @@ def get_days(problem_id: str, query: PersonQuery) -> Any:
 
 
 @blueprint.post("/rotas/<problem_id>/days")
-@blueprint.input(PersonQuery, "query", arg_name="query")
+@blueprint.input(WhoseDays, "query", arg_name="query")
 @blueprint.input(NewDays, arg_name="body")
 @blueprint.output(DaysDetail)
-def add_days(problem_id: str, query: PersonQuery, body: NewDays) -> Any:
+def add_days(problem_id: str, query: WhoseDays, body: NewDays) -> Any:
     """Add days on which a person is away, or unavailable"""
     return once(lambda scope: _changed(scope, problem_id, query.person, body, keep=True))
 
 
 @blueprint.put("/rotas/<problem_id>/days")
-@blueprint.input(PersonQuery, "query", arg_name="query")
+@blueprint.input(WhoseDays, "query", arg_name="query")
 @blueprint.input(NewDays, arg_name="body")
 @blueprint.output(DaysDetail)
-def set_days(problem_id: str, query: PersonQuery, body: NewDays) -> Any:
+def set_days(problem_id: str, query: WhoseDays, body: NewDays) -> Any:
     """Replace a person's days away, their days unavailable, or both"""
     with writing() as scope:
         return _changed(scope, problem_id, query.person, body, keep=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sqlalchemy import or_, update
+from sqlalchemy import or_, select, update
 
 from evenhand.solver.plan import Task, make_plan
 from evenhand.solver.problem import Guarantee
@@ -27,11 +27,12 @@ from evenhand.store.rotas.tables import (
     Offer,
     OfferState,
     Period,
+    Repair,
     StoredDuty,
 )
 
 
-class Holding(NamedTuple):
+class DutyState(NamedTuple):
     """All that an amendment can change about a duty."""
 
     person_id: str | None
@@ -42,7 +43,7 @@ def enter(
     scope: Scope,
     cast: Cast,
     action: Action,
-    after: Mapping[StoredDuty, Holding],
+    after: Mapping[StoredDuty, DutyState],
     description: str,
     *,
     undoes: Amendment | None = None,
@@ -68,12 +69,14 @@ def enter(
         for row, new in after.items():
             row.person_id, row.status = new
             row.revision, row.changed_at = row.revision + 1, scope.now
-        postings.settle(scope, period, description)
+        posted = postings.settle(scope, period, description)
         if not amendment.only_ticks and period.job:
             check = _certify_again(scope, cast, period, period.job)
             amendment.job_id = check.id if check else None
         scope.add(amendment)
-    cast.rota.forecast = None
+    mending = select(Repair.id).where(Repair.period_id == period.id)
+    if posted or not amendment.only_ticks or scope.session.scalar(mending):
+        cast.rota.forecast = None
     _lapse_offers(scope, period.rota_id, [row.id for row in after])
     if not amendment.only_ticks:
         news.changed(scope, before, description)

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import contains_eager
 
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.bookkeeping import Heading, Tally
+from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.opening import Opening, reach, turn_after
 from evenhand.solver.rota import Status
@@ -20,7 +20,14 @@ from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.rotas.books import postings
 from evenhand.store.rotas.cast import Cast
-from evenhand.store.rotas.tables import CARRIED, Account, Period, PeriodState, Rota, StoredDuty
+from evenhand.store.rotas.tables import (
+    CARRIED,
+    LedgerAccount,
+    Period,
+    PeriodState,
+    Rota,
+    StoredDuty,
+)
 
 PUBLISHED = Period.net.is_not(None)
 
@@ -47,32 +54,34 @@ def under_review(scope: Scope, rota: Rota) -> Sequence[Period]:
     return scope.session.scalars(query.order_by(Period.start)).all()
 
 
-def accounts(scope: Scope, rota: Rota, *, only_published: bool = False) -> dict[Heading, Tally]:
+def accounts(
+    scope: Scope, rota: Rota, *, only_published: bool = False
+) -> dict[AccountKey, Quantity]:
     """What is posted, with what the periods that wait for review would post."""
-    rows = scope.session.scalars(select(Account).where(Account.rota_id == rota.id))
-    found = defaultdict(Tally, {account.heading: account.tally for account in rows})
+    rows = scope.session.scalars(select(LedgerAccount).where(LedgerAccount.rota_id == rota.id))
+    found = defaultdict(Quantity, {account.key: account.quantity for account in rows})
     for period in () if only_published else under_review(scope, rota):
-        for _, heading, tally in postings.worth(period):
-            found[heading] += tally
+        for _, key, quantity in postings.worth(period):
+            found[key] += quantity
     return dict(found)
 
 
 def opening(scope: Scope, cast: Cast, span: Span, without: Period | None = None) -> Opening:
     """For a period with this span, in today's names. `without` is one that is to be done over."""
-    tallies = defaultdict(Tally, accounts(scope, cast.rota))
-    for _, heading, tally in postings.worth(without) if without else ():
-        tallies[heading] += -tally
+    quantities = defaultdict(Quantity, accounts(scope, cast.rota))
+    for _, key, quantity in postings.worth(without) if without else ():
+        quantities[key] += -quantity
     balances, weekends = defaultdict[str, Fraction](Fraction), defaultdict[str, Fraction](Fraction)
     copies: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
-    for heading, tally in tallies.items():
-        name = cast.people.latest[heading.person]
-        balances[name] += tally.effort
-        if heading.weekend:
-            weekends[name] += tally.effort
-        if heading.item != CARRIED:
-            copies[name][cast.items.latest[heading.item]] += tally.copies
+    for key, quantity in quantities.items():
+        name = cast.people.latest[key.person]
+        balances[name] += quantity.effort
+        if key.weekend:
+            weekends[name] += quantity.effort
+        if key.item != CARRIED:
+            copies[name][cast.items.latest[key.item]] += quantity.copies
     return Opening(
         dict(balances),
         {name: dict(row) for name, row in copies.items()},

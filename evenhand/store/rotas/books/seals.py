@@ -18,16 +18,16 @@ from typing import Any
 from sqlalchemy import select
 
 from evenhand.solver.roster import bookkeeping
-from evenhand.solver.roster.bookkeeping import Heading, Tally
+from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Record
 from evenhand.store.journal.tables import LogEntry
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Sort
 from evenhand.store.rotas.tables import (
-    Account,
     Amendment,
     Attendee,
+    LedgerAccount,
     Period,
     Posting,
     Rota,
@@ -93,10 +93,10 @@ def _faults_of(scope: Scope, rota: Rota, sealed: dict[str, list[tuple[str, str]]
     name = rota.problem.name
     if not _unbroken(sealed.pop(rota.id, [(_NO_ROWS,) * 2]), _digest(scope, rota.id, None)):
         yield f"The opening balances of {name} have been changed."
-    sums: defaultdict[Heading, Tally] = defaultdict(Tally)
+    sums: defaultdict[AccountKey, Quantity] = defaultdict(Quantity)
     movements = defaultdict(list)
     for posting in scope.session.scalars(select(Posting).where(Posting.rota_id == rota.id)):
-        sums[posting.heading] += posting.tally
+        sums[posting.key] += posting.quantity
         movements[posting.period_id].append(posting.movement)
 
     people, items = (Identities.of(scope.session, rota.id, sort) for sort in Sort)
@@ -114,8 +114,8 @@ def _faults_of(scope: Scope, rota: Rota, sealed: dict[str, list[tuple[str, str]]
             yield f"The totals of {which} are not the sums of its postings."
     if sealed:
         yield f"A period of {name} has been deleted."
-    accounts = scope.session.scalars(select(Account).where(Account.rota_id == rota.id))
-    if {account.heading: account.tally for account in accounts} != sums:
+    accounts = scope.session.scalars(select(LedgerAccount).where(LedgerAccount.rota_id == rota.id))
+    if {account.key: account.quantity for account in accounts} != sums:
         yield f"The balances of {name} are not the sums of its postings."
 
 
