@@ -142,7 +142,9 @@ class Obstacles:
     def _kept_from(self, person: Person, duties: Sequence[Duty]) -> list[str]:
         found: dict[Bar | None, list[Duty]] = defaultdict(list)
         broken = []
-        for duty in {duty.occurrence: duty for duty in duties}.values():
+        # A day on which they have nothing yet shows what really stands in the way.
+        busy = {duty.day for duty in self._held[person.name]}
+        for duty in sorted({d.occurrence: d for d in duties}.values(), key=lambda d: d.day in busy):
             obstacle = self.of(person, duty)
             if obstacle is None or isinstance(obstacle, Bar):
                 found[obstacle].append(duty)
