@@ -35,7 +35,7 @@ def _spelt_alike(values: Collection[Any]) -> bool:
     if (types := set(map(type, values))) <= _PLAIN:
         return True
     if types == {int}:
-        return -(2**53) < min(values) and max(values) < 2**53
+        return min(values) > -(2**53) and max(values) < 2**53
     for value in values:
         if (kind := type(value)) is dict:
             # UTF-16 puts the characters past U+FFFF before some others, and Python does not.

@@ -15,8 +15,9 @@ from evenhand.solver.roster.result import RosterResult, one_off
 def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None) -> RosterResult:
     """Raises `NoFairAllocation` with the cause, unless the plan is a best effort."""
     request = replace(one_off(problem), guarantee=plan.guarantee, time_limit=plan.time_limit)
-    asked = request if problem.has_dates else replace(request, problem=_indifferent(request.problem))
-    period = replace(solve_period(asked, progress), problem=request.problem)
+    asked = request.problem if problem.has_dates else _indifferent(request.problem)
+    period = solve_period(replace(request, problem=asked), progress)
+    period = replace(period, problem=request.problem)
     if period.certificate.broken_rules:
         raise Uncertified
     if not (period.fair or plan.best_effort):

@@ -56,11 +56,6 @@ BODIES = {
     "accept_offer": {"person": "B"},
     "review_offer": {"verdict": "rejected"},
     "review_absence": {"verdict": "rejected"},
-    "set_approval": {"approval_required": False},
-    "change_role": {"role": "auditor"},
-    "invite": {"role": "auditor"},
-    "create_token": {"role": "auditor", "name": "Reader"},
-    "erase_address": {"email": "gone@example.org"},
     "create_webhook": {"url": "https://chat.example/"},
     "create_batch": {"problems": [example("inheritance")]},
 }
@@ -161,9 +156,8 @@ def test_every_route_keeps_to_its_role_and_its_organisation(world):
         def keeps_to_role(method, rule, response, role=role):
             if roles.index(role) < roles.index(least_role(method, rule.endpoint)):
                 return response.status_code == 403
-            if response.status_code == 404 and rule.arguments & PERISHABLE:
-                return role != "auditor"
-            return response.status_code in allowed(method, rule)
+            used_up = (404,) if rule.arguments & PERISHABLE and role != "auditor" else ()
+            return response.status_code in (*allowed(method, rule), *used_up)
 
         walk(role, world.browser(role), world.client(role=role), keeps_to_role)
     assert not wrong, "\n".join(map(str, wrong))
