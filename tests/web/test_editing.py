@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.data import CASES, example
+from tests.data import CASES
 from tests.world import inputs, words
 
 
@@ -141,10 +141,8 @@ def test_a_participant_is_never_sent_anothers_ranking(world):
     assert set(re.findall(r"\w+ › \w+ › \w+", pages)) == {"Painting › Piano › Desk"}
     assert set(re.findall(r"\w+ ›", pages)) == {"Painting ›", "Piano ›"}
     data = re.search(r'id="ranker-data">(.*?)</script>', browser.get(f"{link}/ranking").text)[1]
-    assert json.loads(data) == {
-        "items": [item["name"] for item in example("inheritance")["items"]],
-        "tiers": ["Painting", "Piano", ["Desk", "Clock"]],
-    }
+    assert json.loads(data)["tiers"] == ["Painting", "Piano", ["Desk", "Clock"]]
+    assert not re.search("Margaret|Priya|ranking", data)
 
 
 def test_people_who_swap_names_keep_their_own_receipts(world):

@@ -38,6 +38,11 @@ class House:
         page = self.member.get(self.links[name]).text
         return re.search(r'href="(\S+/duties/\w+)">[^<]*<span class="unseen"> Cook', page)[1]
 
+    def ways(self, asker, asked):
+        duty = self.dinner_of(asker)
+        person = re.search(rf'value="(\w+)">{asked}<', self.member.get(duty).text)[1]
+        return self.member.get(f"{duty}?person={person}")
+
     def press(self, browser, page, action, **fields):
         address = re.search(rf'action="(\S*{action}[^"]*)"', browser.get(page).text)[1]
         return browser.post(address, fields)
@@ -75,7 +80,7 @@ def test_whoever_is_removed_is_shown_as_having_left(house):
 
 
 def test_a_rota_that_has_ended_and_lost_its_schedule_can_still_be_read(small_world):
-    house = House(small_world, DOCUMENT | {"items": ["Mop"]})
+    house = House(small_world, DOCUMENT | {"items": ["Mop", "Cook"]})
     house.organiser.post(f"{house.page}/state", state="ended")
     house.world.api.revise(house.id, lambda document: document.pop("schedule"))
     assert "Mop" in house.organiser.text(house.page)
@@ -85,7 +90,7 @@ def test_a_rota_that_has_ended_and_lost_its_schedule_can_still_be_read(small_wor
 def test_the_example_is_a_rota_with_dates_that_has_begun(small_world):
     browser = small_world.browser("organiser")
     rota = browser.post("/examples/rota", timezone="Etc/Unknown").location
-    small_world.work()
+    small_world.work(2)
     assert re.search("On now Veg box.*28 December – 3 January 2027", browser.text(rota))
 
 
@@ -106,14 +111,14 @@ def test_a_group_that_is_not_shared_stays_out_of_a_members_sight(small_world):
     link, others = house.links["Ann"], house.dinner_of("Bo").split("/")[-1]
     for address in ("calendar", "sheet", f"duties/{others}"):
         assert house.member.get(f"{link}/{address}").status_code == 404
-    assert "I take" not in house.member.text(house.dinner_of("Ann"))
+    assert "I take" not in house.ways("Ann", "Bo").text
 
 
 def test_an_exchange_is_asked_for_accepted_and_approved(small_world):
     house = House(small_world, approve_swaps=True)
     first, second, third = house.cooks()
     duty = house.dinner_of(first)
-    way = re.search(rf'value="(\w+:\w+)">{second} takes it, and', house.member.get(duty).text)[1]
+    way = re.search(r'value="(\w+:\w+)"', house.ways(first, second).text)[1]
     house.member.post(f"{duty}/offers", to=way)
     assert "asks you" not in house.member.text(house.links[third])
     assert "approval" in house.press(house.member, house.links[second], "/accept").location

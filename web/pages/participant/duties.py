@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import g, render_template
+from flask import g, render_template, request
 
-from evenhand.solver.problem import Problem
 from evenhand.solver.roster import words
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
@@ -19,7 +18,7 @@ from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.participant.home import home
 from evenhand.web.pages.participant.link import blueprint
-from evenhand.web.pages.participant.rota import is_movable
+from evenhand.web.pages.participant.rota import could_take, is_movable
 
 
 @blueprint.get("/p/<link>/duties/<duty_id>")
@@ -34,6 +33,10 @@ def duty(link: str, duty_id: str) -> str:
         if period.rota_id != rota.id or not period.published or not visible:
             raise NotFound
         mine, movable = found.person_id == me, is_movable(found, scope.now)
+        ids, asked = Identities.of(scope.session, rota.id).ids(), request.values.get("person", "")
+        others = {ids[name]: name for name in problem.person_positions if ids[name] != me}
+        # Where people do not see the group, the ways would give away another's days.
+        lists_ways = mine and movable and rota.members_see_group and asked in others
         return render_template(
             "participant/duty.html",
             link=link,
@@ -46,27 +49,20 @@ def duty(link: str, duty_id: str) -> str:
             why=reasons.why(scope, duty_id, to_them=True) if mine else None,
             movable=movable,
             offers=offered,
-            choices=_ways_to_swap(scope, rota, problem, duty_id) if mine and movable else {},
+            others=others,
+            asked=others.get(asked),
+            ways=_ways_to_swap(scope, duty_id, asked, others[asked]) if lists_ways else [],
         )
 
 
-def _ways_to_swap(
-    scope: Scope, rota: Rota, problem: Problem, duty_id: str
-) -> dict[str, list[tuple[str, str]]]:
-    """For each other person, what the rules let one ask of them.
-
-    Where people do not see the group, that would give away their days, so anyone can be asked.
-    """
-    ids = Identities.of(scope.session, rota.id).ids()
-    others = {n: ids[n] for n in problem.person_positions if ids[n] != g.participant.person_id}
-    able = dict(swaps.takers(scope, duty_id)) if rota.members_see_group else others.values()
-    ways = {name: [(id_, f"{name} takes it")] * (id_ in able) for name, id_ in others.items()}
-    for name, id_ in others.items() if rota.members_see_group else ():
-        ways[name] += [
-            (f"{id_}:{other.id}", f"{name} takes it, and I take {words.named(other)}")
-            for other in swaps.exchanges(scope, duty_id, id_)
-        ]
-    return {name: found for name, found in ways.items() if found}
+def _ways_to_swap(scope: Scope, duty_id: str, person_id: str, name: str) -> list[tuple[str, str]]:
+    """What the rules let one ask of that person, as values of `to` with their labels."""
+    ways = [
+        (f"{person_id}:{other.id}", f"{name} takes it, and I take {words.named(other)}")
+        for other in swaps.exchanges(scope, duty_id, person_id)
+    ]
+    outright = could_take(scope, duty_id, person_id)
+    return [(person_id, f"{name} takes it"), *ways] if outright else ways
 
 
 @blueprint.post("/p/<link>/periods/<period_id>")

@@ -16,9 +16,10 @@ from evenhand.store.problems import links
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import absences, amendments, duties, feeds, ledgers, offers, rotas, swaps
 from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.offers import NamedOffer
-from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota
+from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota, StoredDuty
 from evenhand.web.context import reading, root_url
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
@@ -60,7 +61,7 @@ class OwnRota:
         claimed = {offer.duty.id for offer in live}
 
         def can_take(duty: NamedDuty) -> bool:
-            return me.person_id in dict(swaps.takers(scope, str(duty.id)))
+            return could_take(scope, str(duty.id), me.person_id)
 
         changes = [a for period in periods for a in period.changes if me.person_id in a.affects]
         return cls(
@@ -99,6 +100,11 @@ class OwnRota:
             ),
             feed=f"{root_url()}/feed/{links.secret(scope.store, me, 'feed')}.ics",
         )
+
+
+def could_take(scope: Scope, duty_id: str, person_id: str) -> bool:
+    row = scope.get(StoredDuty, duty_id)
+    return not swaps.breaches(scope, Cast.of(scope, row.rota_id), {row: person_id})
 
 
 def is_movable(duty: NamedDuty, now: datetime) -> bool:

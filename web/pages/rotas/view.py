@@ -22,7 +22,7 @@ from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.pages.rotas.grid import Grid, Shift, Window, Zoom
 
-_HUES, _NEXT_SHOWN = 12, 3
+_HUES, _NEXT_SHOWN = 12, 6
 _YEARS = range(2000, 2300)
 
 
@@ -109,14 +109,15 @@ def _window(problem: Problem, today: date) -> Window:
 
 
 def _next(scope: Scope, rota: Rota) -> list[Shift]:
-    """What starts first, and a few of the shifts that follow it on that day."""
+    """What starts first, with the rest of that day if it has only a few duties."""
     first = _dated(duties.next_after(scope, rota, scope.now))
     if not first:
         return []
     start, day = first[0].duty.start, first[0].duty.day
     following = _dated(duties.between(scope, rota, start, start + timedelta(1)))
     later = [shift for shift in following if shift.duty.start > start and shift.duty.day == day]
-    return first + later[: max(_NEXT_SHOWN - len(first), 0)]
+    few = sum(len(shift.places) for shift in first + later) <= _NEXT_SHOWN
+    return first + later if few else first
 
 
 def _dated(found: list[NamedDuty]) -> list[Shift]:
