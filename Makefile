@@ -52,10 +52,13 @@ $(BIN)/python:
 	  "Install one, or name it: make run PYTHON=/path/to/python" >&2; \
 	exit 1
 
+# pip would compile on one core, and half of that would be other packages' tests.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
 $(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
 	@echo "Installing into $(VENV). This takes a minute or two, once."
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --requirement $<
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --editable .
+	@$(INSTALL) --requirement $<
+	@$(INSTALL) --editable .
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ $(VENV)/lib || true
 	@touch $@
 
 # fairpyx needs NumPy 1, so it cannot share Evenhand's environment.
