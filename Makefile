@@ -5,7 +5,7 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: run test faults lowest lint bench load soak lock
+.PHONY: run test faults lowest lint bench wards load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
@@ -28,6 +28,9 @@ lint: $(VENV)/dev.installed
 
 bench: $(VENV)/dev.installed .venv-fairpyx/installed
 	$(BIN)/python -m benchmarks.solver $(ARGS)
+
+wards: $(VENV)/dev.installed .venv-timefold/installed
+	$(BIN)/python -m benchmarks.wards $(ARGS)
 
 load: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.load $(ARGS)
@@ -65,4 +68,10 @@ $(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
 .venv-fairpyx/installed: | $(BIN)/python
 	$(BIN)/python -m venv .venv-fairpyx
 	.venv-fairpyx/bin/python -m pip install --quiet 'fairpyx==0.1' 'numpy<2'
+	@touch $@
+
+# Timefold needs Java 17.
+.venv-timefold/installed: | $(BIN)/python
+	$(BIN)/python -m venv .venv-timefold
+	.venv-timefold/bin/python -m pip install --quiet 'timefold==1.24.0b0'
 	@touch $@
