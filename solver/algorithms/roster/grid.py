@@ -131,6 +131,9 @@ class Grid:
     def holder(self, column: int) -> Person:
         return self.people[self.person[column]]
 
+    def slot_of(self, column: int) -> Slot:
+        return self.slots[self.slot[column]]
+
     def filled(self, held: Integers) -> Integers:
         """How many places of each slot a roster fills."""
         return np.bincount(self.slot, held, len(self.slots)).astype(np.int64)

@@ -105,6 +105,5 @@ class RosterSearch:
         for column in [*self._turns, *left.elements()]:
             if left[column]:
                 left[column] -= 1
-                slot = grid.slots[grid.slot[column]]
-                holders[slot.duty.occurrence].append(grid.holder(column).name)
+                holders[grid.slot_of(column).duty.occurrence].append(grid.holder(column).name)
         return holders

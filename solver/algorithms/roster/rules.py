@@ -70,10 +70,15 @@ class Constraints:
             reached = past
 
     def _together(self, rule: Together) -> None:
+        """A day can straddle two periods, and what is only planned ahead is no company yet."""
+        grid = self._grid
         for serving in self._by_day(rule):
+            ahead = {c for own in serving for c in own if grid.slot_of(c).phase is Phase.AHEAD}
             for own, others in pairwise([*serving, serving[0]]):
                 for column in own:
-                    self._only_with(column, others)
+                    company = [c for c in others if column in ahead or c not in ahead]
+                    factors = [1, *[-1] * len(company)]
+                    self._rows.price(Priority.RULES, [column, *company], at_most(0), factors)
 
     def _apart(self, rule: Apart) -> None:
         for serving in self._by_day(rule):
@@ -116,10 +121,6 @@ class Constraints:
                 self._rows.limit(columns, quota.max)
             if quota.min:
                 self._rows.price(Priority.QUOTAS, columns, at_least(quota.min))
-
-    def _only_with(self, column: int, others: Sequence[int]) -> None:
-        factors = [1, *[-1] * len(others)]
-        self._rows.price(Priority.RULES, [column, *others], at_most(0), factors)
 
     def _bound(self, rule: Rest | Cap) -> Iterator[_Options]:
         for person, options in zip(self._grid.people, self._grid.options, strict=True):

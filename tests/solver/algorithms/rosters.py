@@ -75,7 +75,7 @@ def random_roster(rng, people, duties, periods):
     return document(
         items,
         [someone(name) for name in names],
-        f"{first}T00:00",
+        f"{first}T{rng.choice(['00:00', '09:00'])}",
         f"FREQ=WEEKLY;COUNT={periods}",
         kind=rng.choice(["chores", "chores", "goods"]),
         rules=[rule for rule in rules if rng.random() < 0.35],

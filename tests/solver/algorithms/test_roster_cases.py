@@ -199,3 +199,13 @@ def test_quotas_count_copies_and_leave_open_what_they_forbid():
     [period] = rota(1, items, NAMES[:2], quotas=[{"category": "Out", "min": 1, "max": 1}])
     assert [duty.item for duty in period.open] == ["Mow"]
     assert period.fair
+
+
+def test_a_partner_in_the_next_period_is_no_company_for_this_one():
+    items = [
+        {"name": "Open", "when": on("MO", "07:00", 60)},
+        {"name": "Close", "when": on("MO", "18:00", 60)},
+    ]
+    rules = [{"together": ["Ines", "Jon"]}, {"rest_hours": 24}]
+    [period] = rota(1, items, NAMES[:2], "2027-01-04T12:00", rules=rules)
+    assert len(period.open) == 2
