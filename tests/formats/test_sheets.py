@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import evenhand
-from evenhand.formats.options import File, Options
+from evenhand.formats.options import File, Layout, Options
 from evenhand.formats.reader import read_problem
 from tests.data import CASES, ROOT
 from tests.formats.workbooks import ods, xlsx
@@ -91,11 +91,20 @@ def test_a_file_as_people_save_it_is_the_same_problem(layout, habit):
     assert meaning(read(UNTIDY[habit](rows_of(layout))).problem) == meaning(EXPECTED)
 
 
-def test_each_layout_in_the_docs_reads_as_the_same_problem():
-    tables = re.findall(r"```csv\n(.*?)```", (ROOT / "docs/files.md").read_text(), re.S)
-    readings = [read(table) for table in tables]
-    assert len({reading.read_as for reading in readings}) == 6
-    assert all(meaning(r.problem) == meaning(readings[0].problem) for r in readings)
+def test_each_layout_is_told_from_the_others_and_can_be_insisted_on():
+    assert len({read(text(rows_of(name))).read_as for name in LAYOUTS}) == 6
+    for name, layout in zip(LAYOUTS, Layout, strict=True):
+        assert meaning(read(text(rows_of(name)), layout=layout).problem) == meaning(EXPECTED)
+
+
+def test_the_table_and_the_mapping_in_the_docs_are_read():
+    docs = (ROOT / "docs/files.md").read_text()
+    [table] = re.findall(r"```csv\n(.*?)```", docs, re.S)
+    assert read(table).problem.people[1].cannot == ("Bins",)
+    mapping = re.findall(r"```json\n(.*?)```", docs, re.S)[1]
+    answers = "Who?,Q4,Q5,Shop\nZoë,Rather not,7,OK\nJosé,Allergic,8,Love it\nTeam,1,2,3"
+    zoe, jose = read(answers, mapping=[mapping]).problem.people
+    assert (zoe.ranking, jose.cannot) == (("Shop", "Cook"), ("Cook",))
 
 
 def test_a_grid_has_ties_blanks_bars_shares_and_details():

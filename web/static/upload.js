@@ -18,6 +18,8 @@ async function refresh() {
 
 function show(page) {
   const focused = document.activeElement.id;
+  const anchor = document.getElementById("scale") ?? form;
+  const height = anchor.getBoundingClientRect().top;
   const scrolled = document.getElementById("first-rows")?.scrollLeft;
   const opened = [...form.querySelectorAll("details[id][open]")].map((part) => part.id);
   for (const part of form.querySelectorAll("[data-part]")) {
@@ -28,6 +30,7 @@ function show(page) {
   for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
   document.getElementById("first-rows")?.scrollTo(scrolled, 0);
   document.getElementById(focused)?.focus({ preventScroll: true });
+  scrollBy(0, anchor.getBoundingClientRect().top - height); // A question has come or gone above.
   allowDragging();
 }
 
@@ -58,6 +61,8 @@ function allowDragging() {
   });
 }
 
-form.querySelector("[data-live]")?.addEventListener("change", refresh);
+form.querySelector("[data-live]")?.addEventListener("change", ({ target }) => {
+  if (target.name) refresh(); // The list, too, reports a change as an answer is dragged over it.
+});
 form.querySelector("[data-without-scripts]")?.remove();
 allowDragging();

@@ -1,1 +1,1 @@
-"""Spreadsheets: CSV, TSV, pasted cells, .xlsx and .ods. docs/files.md shows each layout."""
+"""Spreadsheets: CSV, TSV, pasted cells, .xlsx and .ods."""

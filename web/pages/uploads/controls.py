@@ -31,11 +31,11 @@ _ROLES = {
         "email": "Email address",
     },
     "What they want": {
-        "answers": "Ranks or answers",
-        "ranking": "Items, in order",
-        "ticks": "Items, equally wanted",
-        "avoid": "Items least wanted",
-        "cannot": "Items they cannot take",
+        "answers": "Answers",
+        "ranking": "Items in order",
+        "ticks": "Items ticked",
+        "avoid": "Least wanted",
+        "cannot": "Cannot take",
     },
     "Choices": {},
     "About a person": {
@@ -45,8 +45,8 @@ _ROLES = {
         "until": "Last day",
         "away": "Days away",
         "carried": "Opening balance",
-        "max_payment": "Most they will pay",
-        "time": "When they answered",
+        "max_payment": "Most to pay",
+        "time": "Time sent",
     },
     "About an item": {
         "item": "Item's name",
@@ -57,7 +57,7 @@ _ROLES = {
         "to": "Who it goes to",
         "note": "Note",
     },
-    "A rota so far": {"date": "Date", "duty": "Who did this duty"},
+    "A rota so far": {"date": "Date", "duty": "Who did it"},
 }
 _ROW_ROLES = {
     role: label for roles in _ROLES.values() for role, label in roles.items() if role in ROW_ROLES
