@@ -255,7 +255,8 @@ def test_odd_rotas_are_scheduled_as_they_are_worked_out_ahead(house, change):
     periods = house.api.get(f"/rotas/{rota}/periods")["items"][::-1]
     [draft] = house.api.get(f"/rotas/{rota}/draft")["periods"]
     ahead = [period.to_dict() for period in evenhand.rota(evenhand.load(document), 3)]
-    assert (holders([*periods, draft]), draft["balances"]) == (holders(ahead), ahead[2]["balances"])
+    assert [p["allocation"] for p in (*periods, draft)] == [p["allocation"] for p in ahead]
+    assert draft["balances"] == ahead[2]["balances"]
     assert all(
         p["published"] and evenhand.verify(house.api.record(p["job_id"])).verified for p in periods
     )
