@@ -19,6 +19,8 @@ import redis
 
 T = TypeVar("T")
 
+_CARELESS = ["--fsync=off", "--wal_level=minimal", "--max_wal_senders=0", "--autovacuum=off"]
+
 
 class NotInstalled(Exception):
     pass
@@ -97,7 +99,8 @@ class Postgres(Server):
         subprocess.run([initdb, *options, "--no-sync", "data"], check=True, **self.unprivileged())
 
     def start(self) -> None:
-        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", "", *["-F"] * (not self._durable)]
+        options = ["-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
+        options += [] if self._durable else _CARELESS
         self.process = subprocess.Popen(
             [self._bin / "postgres", "-D", "data", *options], **self.unprivileged()
         )

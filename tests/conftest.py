@@ -8,6 +8,7 @@ from argon2 import PasswordHasher, profiles
 from flask import Flask
 from hypothesis import HealthCheck, settings
 from jinja2 import FileSystemBytecodeCache
+from sqlalchemy import Engine, event
 from werkzeug.routing import Rule
 
 from benchmarks.servers import NotInstalled, Postgres, Redis
@@ -41,15 +42,29 @@ class _LazyRule(Rule):
         return lambda *arguments, **values: builder()(*arguments, **values)
 
 
+class _CompiledStatements(dict):
+    """SQLAlchemy's keys begin with the engine's own dialect. Here any of that name will do."""
+
+    def get(self, key):
+        return super().get((key[0].name, *key[1:]))
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _shortcuts(tmp_path_factory):
     """Cheap passwords, and nothing compiled twice or for nothing: every test makes its own app."""
     compiled = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+    statements = _CompiledStatements()
+    event.listen(Engine, "engine_connect", lambda c: c.execution_options(compiled_cache=statements))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(members, "_hasher", PasswordHasher.from_parameters(profiles.CHEAPEST))
         patch.setattr(Flask, "jinja_options", {"bytecode_cache": compiled})
         patch.setattr(Flask, "url_rule_class", _LazyRule)
-        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # For the processes tests start.
+        # For the processes that tests start.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")
         yield
 
 
@@ -142,6 +157,11 @@ def setup(request):
         return {}
     url = request.getfixturevalue("postgres").new_database()
     return {"database_url": url, "broker_url": request.getfixturevalue("redis").url}
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests first, so that no core waits at the end for one of them."""
+    items.sort(key=lambda item: item.path.parent.name not in ("browser", "system"))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -9,6 +9,8 @@ from tests.conftest import running
 from tests.proxies import PgBouncer, Relay, through
 from tests.system.test_spine import all_three_job_types_pass
 
+pytestmark = pytest.mark.faults
+
 
 def faults(site):
     answer = requests.get(f"{site.url}/readyz", timeout=60)
@@ -62,7 +64,6 @@ def test_spawned_workers_work_and_each_missing_part_is_named(spawning):
     assert not healthy(site)
 
 
-@pytest.mark.faults
 def test_all_recovers_when_the_way_to_pgbouncer_falls_silent(tmp_path, postgres, redis):
     with running(PgBouncer, postgres) as pooler, Relay(pooler.port) as relay:
         url = through(relay, postgres.new_database())

@@ -71,6 +71,7 @@ def test_all_job_types_pass_and_ctrl_c_leaves_no_process_behind(tmp_path, setup)
         assert "Traceback" not in site.log.read_text()
 
 
+@pytest.mark.faults
 def test_killing_only_the_parent_ends_all_the_others_too(tmp_path):
     with Installation(tmp_path) as site:
         family = site.family(server := site.serve())
