@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import dataclass
 from io import BytesIO
 
@@ -14,6 +15,8 @@ MAX_PHOTO_PIXELS = 64_000_000
 MEDIA_TYPE = "image/jpeg"
 
 _SIDE, _THUMBNAIL_SIDE = 1_600, 240
+_DAMAGED = (OSError, SyntaxError, TypeError, ValueError, struct.error)
+"""Pillow raises each of these for one damaged file or another."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def read_photo(content: bytes) -> Picture:
             upright = _upright(photo)
     except Image.DecompressionBombError:
         raise Invalid(f"A photo can have up to {MAX_PHOTO_PIXELS // 10**6} megapixels.") from None
-    except (OSError, SyntaxError, ValueError):  # Pillow raises each of these for a damaged file.
+    except _DAMAGED:
         raise Invalid("This is not a whole JPEG, PNG or WebP picture.") from None
     # A new canvas has no place, date, camera, comment or profile to hand on.
     canvas = Image.new("RGB", upright.size, "white")

@@ -1,8 +1,7 @@
 """HiGHS, held to a deadline.
 
 HiGHS looks at its clock only between steps, and on a large program one step can take minutes. So a
-program that is large for its time is solved in a process of its own, which is this
-module run as a script.
+program that is large for its time is solved in a process of its own: this module, run as a script.
 """
 
 from __future__ import annotations
@@ -21,11 +20,13 @@ OPTIMAL, TIME_IS_UP, INFEASIBLE = 0, 1, 2
 
 _VARIABLES_IN_A_SECOND = 5_000
 """The longest step grows with the square of the variables, and takes a second at about so many."""
+_LONGEST_WAIT = 2**31 // 1000
+"""In seconds: the system counts a wait in milliseconds, in 32 bits."""
 
 
 def solve(program: dict[str, Any], deadline: float) -> OptimizeResult:
     """As `milp(**program)`, to proven optimality or until `deadline` on the monotonic clock."""
-    seconds = deadline - time.monotonic()
+    seconds = min(deadline - time.monotonic(), _LONGEST_WAIT)
     # HiGHS is not told of this time, in which to end its step and hand over what it has found.
     spare = min(seconds / 4, 1 + seconds / 20)
     if (len(program["c"]) / _VARIABLES_IN_A_SECOND) ** 2 < max(spare, 0.05):

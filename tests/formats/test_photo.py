@@ -38,3 +38,15 @@ def saved(image, form):
 def test_what_is_no_photo_or_too_large_is_refused(content, fault):
     with pytest.raises(Invalid, match=fault):
         read_photo(content())
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_damage_to_a_photos_metadata_is_survived_or_refused():
+    original, outcomes = phone_photo(size=(40, 30)), set()
+    for place in range(200):
+        try:
+            read_photo(original[:place] + b"\x02" + original[place + 1 :])
+            outcomes.add("kept")
+        except Invalid:
+            outcomes.add("refused")
+    assert outcomes == {"kept", "refused"}

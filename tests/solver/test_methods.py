@@ -283,7 +283,7 @@ def test_a_search_that_is_cut_short_is_fair_and_says_how_far_it_may_be_from_the_
     def cut_short(*arguments, **options):
         return OptimizeResult(milp(*arguments, **options) | {"status": 1, "mip_gap": 0.25})
 
-    monkeypatch.setattr("evenhand.solver.algorithms.integer_search.milp", cut_short)
+    monkeypatch.setattr("evenhand.solver.algorithms.highs.milp", cut_short)
     result = evenhand.solve(shifts(2, 2, [{"category": "day 0", "max": 1}])).to_dict()
     assert result["certificate"]["fair"]
     assert result["optimality"] == {"status": "feasible", "gap": 0.25}

@@ -187,3 +187,14 @@ def test_in_an_estate_from_before_the_setting_heirs_see_only_their_own_part(tmp_
         see_all = [api.get(f"/problems/{id_}/estate")["heirs_see_all"] for id_ in goods]
         assert set(see_all) == {False}
         assert api.get(f"/problems/{api.problem(will())}/estate")["heirs_see_all"]
+
+
+def test_a_batch_evens_out_each_estate_and_a_refused_one_fails_alone(world):
+    unanswered = will(people=[{"name": "Priya"}])
+    batch = world.api.post("/batches", {"problems": [will(), unanswered], "method": "even"})["id"]
+    world.work()
+    _, refused = world.api.get(f"/batches/{batch}")["outcomes"]
+    result = world.api.get(f"/batches/{batch}/results")["items"][0]["result"]
+    assert (result["sold"], result["settlement"]["payments"]) == (["Armchair"] * 2, [])
+    assert "Nobody has ranked anything" in refused["error"]
+    assert ",Priya,Ring,1" in world.api.send("GET", f"/batches/{batch}/export?format=csv").text

@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 _WORK_PER_SECOND = 1 / 15
 """A unit of CP-SAT's deterministic time takes about three seconds, and `even` has two stages. So
-the work ends in half the time limit, and only a much slower machine meets the clock first."""
+the work ends in about half the time limit, and only a much slower machine meets the clock."""
 _SUSPECTS = 8
 
 

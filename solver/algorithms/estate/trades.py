@@ -66,9 +66,8 @@ class Trades:
 
     def _wanted(self, held: Integers, pair: list[int]) -> int:
         """The least value to pass from the first to the second that does all the good it can."""
-        return int(
-            next(filter(None, (sorted([0, a, -b])[1] for a, b in self._excesses(held, pair))), 0)
-        )
+        medians = (sorted([0, first, -second])[1] for first, second in self._excesses(held, pair))
+        return int(next(filter(None, medians), 0))
 
     def _meet(self, held: Integers, pair: list[int], breadth: int) -> bool:
         """Make the best trade that two people can find, if there is one."""
@@ -113,9 +112,8 @@ class Trades:
             for giver, taker in (pair, pair[::-1])
         ]
         gives, takes = (side[:_MOST_ITEMS] for side in sides)
-        return np.concatenate([[0], gives, takes]), np.repeat(
-            [0, 1, -1], [1, len(gives), len(takes)]
-        )
+        directions = np.repeat([0, 1, -1], [1, len(gives), len(takes)])
+        return np.concatenate([[0], gives, takes]), directions
 
     def _effects(
         self, held: Integers, pair: list[int], items: Integers, directions: Integers
@@ -136,9 +134,8 @@ class Trades:
             gain = holders[:, pair[1]].astype(int) - holders[:, pair[0]]
             load = holders @ held @ counted
             rows.append(np.outer(gain, directions * counted[items]))
-            room.append(
-                ((quota.min or 0) - load, (total if quota.max is None else quota.max) - load)
-            )
+            ceiling = total if quota.max is None else quota.max
+            room.append(((quota.min or 0) - load, ceiling - load))
         # A bound that a best effort misses already may stay as far off as it is.
         least, most = map(np.concatenate, zip(*room, strict=True))
         least, most = least.clip(-8, 0).astype(np.int8), most.clip(0, 8).astype(np.int8)
