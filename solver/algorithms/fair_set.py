@@ -6,7 +6,6 @@ import math
 import time
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -101,8 +100,7 @@ class FairSet:
         return np.zeros_like(self._instance.ranks)
 
 
-def whole_numbers(penalty: Sequence[Fraction | int], limit: int) -> Integers:
-    """The penalty scaled to whole numbers: exactly if they fit the limit, and else rounded."""
-    exact = math.lcm(*{cost.denominator for cost in penalty})
-    scale = min(Fraction(exact), Fraction(limit) / max(max(penalty), -min(penalty)))
-    return np.array([round(cost * scale) for cost in penalty], dtype=np.int64)
+def whole_numbers(penalty: Sequence[int], limit: int) -> Integers:
+    """The penalty in its lowest terms if those fit the limit, and else rounded to fit."""
+    step = max(math.gcd(*penalty), -(-max(max(penalty), -min(penalty)) // limit))
+    return np.array([(2 * cost + step) // (2 * step) for cost in penalty], dtype=np.int64)
