@@ -31,7 +31,7 @@ class NewJob(Body):
     method: str | None = None
     guarantee: Guarantee | None = None
     best_effort: bool = False
-    time_limit: float = Field(DEFAULT_TIME_LIMIT, gt=0, le=86_400, description="Under quotas.")
+    time_limit: float = Field(DEFAULT_TIME_LIMIT, gt=0, le=86_400, description="In seconds.")
     source: Source = Field(Source.SERVER, description="A lottery's outside randomness.")
     deadline: Moment | None = Field(None, description="For `participants`.")
     public_value: str | None = Field(None, description="For `public`: which value, and its source.")
