@@ -9,7 +9,7 @@ import numpy as np
 from evenhand.formats.faults import Invalid, quoted
 from evenhand.formats.mapping import rows
 from evenhand.formats.mapping.contents import number_in
-from evenhand.formats.mapping.document import LIST_ROLES, Direction
+from evenhand.formats.mapping.document import LIST_ROLES, Direction, mapping_flag
 from evenhand.formats.mapping.lists import split_names
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
@@ -151,7 +151,8 @@ def _read_lists(table: MappedTable, people: dict[int, Named], answers: Answers) 
             names = [cell.text] if cell.text in answers.items else split_names(cell.text)
             names = [f"{prefix} {name}".lstrip() for name in names]
             for name in [name for name in names if closed and name not in answers.items]:
-                advice = 'Pass --mapping with the role "ignore" to leave this column out.'
+                flag = mapping_flag(scale={"unranked": [cell.text]})
+                advice = f"If this column holds remarks, leave it out. Pass {flag} for this one."
                 answers.faults.add(cell.place, f"Unknown item {quoted(name)}. {advice}")
             items = np.array([_mention(cell._replace(text=n), answers) for n in names], np.int32)
             level = {"avoid": AVOIDED, "cannot": BARRED}.get(role or "", place)

@@ -19,10 +19,11 @@ _MONTH = (
     r"o[ckut]t|nov|de[cz]|dic)[a-z]*"
 )
 _DIGITS_OF_TIME = re.compile(
-    r"\d{4}([-/.])\d\d?\1\d\d?|\b\d\d?([-/.])\d\d?\2\d{2,4}\b|\b\d\d?:\d\d\b|^\D*\d\d?/\d\d?\D*$"
+    r"\d{4}([-/.])\d\d?\1\d\d?|\b\d\d?([-/.])\d\d?\2\d{2,4}\b|\b\d\d?:\d\d\b|"
+    r"^\D*\d\d?(/\d\d?|\.\d\d?\.)\D*$"
 )
 _WORDS_OF_TIME = re.compile(
-    rf"(\w+ )?(\d\d? (st |nd |rd |th |er |de |of )?{_MONTH}( de)?( \d+)?|"
+    rf"([a-z]+ ){{0,2}}(\d\d? (st |nd |rd |th |er |de |of )?{_MONTH}( de)?( \d+)?|"
     rf"{_MONTH} \d+( st| nd| rd| th)?( \d+)?)"
 )
 _ADDRESS = re.compile(r"[^@\s,;<>]+@[^@\s,;<>]+\.\w+")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from evenhand.formats.faults import Faults
 from evenhand.formats.mapping.contents import Content, content_of, names_a_time
+from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.names import fold
 from evenhand.formats.sheets import headings
 from evenhand.formats.sheets.cells import Cell, Sheet, letters
@@ -102,10 +103,11 @@ def _likeness(sheet: Sheet, row: int) -> tuple[int, list[Content]]:
     like, unlike = 0, []
     for code, codes in zip(own.tolist(), below.T.tolist(), strict=True):
         contents = Counter(content_of(sheet.values[c]) for c in codes if c)
-        if not code or not contents:
+        if not code:
             continue
-        content, usual = content_of(sheet.values[code]), contents.most_common(1)[0][0]
-        if content is Content.OPINION or fold(sheet.values[code].text) in recurring:
+        text, content = sheet.values[code].text, content_of(sheet.values[code])
+        usual = contents.most_common(1)[0][0] if contents else content
+        if fold(text) in recurring or opinion(text) == "indifferent":
             like += 1
         elif content is usual:
             like += content in (Content.TIME, Content.ADDRESS)

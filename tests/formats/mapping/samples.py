@@ -53,6 +53,14 @@ SAMPLES = {
         "Person,Mop,Cook\nUma,1 - hate it,3\nVic,5 - love it,2",
         {"Uma": "Cook > Mop", "Vic": "Mop > Cook"},
     ),
+    "a key in each heading": (
+        "Person,Mop (3 is best),Cook (3 is best),Shop (3 is best)\nUma,3,1,2",
+        {"Uma": "Mop (3 is best) > Shop (3 is best) > Cook (3 is best)"},
+    ),
+    "choices under one heading, and so without their own": (
+        "Name,Choices,,\nUma,Harp,Desk,Rug\nVic,Rug,Harp,",
+        {"Uma": "Harp > Desk > Rug", "Vic": "Rug > Harp"},
+    ),
     "a French key": (
         form(
             "Prénom," + grid("Notez de 1 (je déteste) à 5 (j'adore)", "Linge", "Sol"),

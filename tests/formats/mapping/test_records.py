@@ -85,6 +85,8 @@ def test_efforts_shares_and_a_late_start_count_in_the_balances():
     "table",
     [
         "Semaine,Cuisine,Sol\n1,Uma,Vic\n2,Vic,Uma\n3,Uma,Uma",
+        "Datum;Kochen;Müll\nMo 04.01.;Uma;Vic\nDi 05.01.;Vic;Uma\nMi 06.01.;Uma;Uma",
+        ",Cook,Mop\nw/c 4 Jan,Uma,Vic\nw/c 11 Jan,Vic,Uma\nw/c 18 Jan,Uma,Uma",
         "Chore,4 Jan,11 Jan,18 Jan\nCook,Uma,Vic,Uma\nMop,Vic,Uma,Uma",
         "Date,Task,Who\n4/1/27,Cook,Uma\n,Mop,Uma\n5/1/27,Cook,Vic\n6/1/27,Mop,Uma",
     ],

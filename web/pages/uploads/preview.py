@@ -61,7 +61,7 @@ class Preview:
 
     @property
     def controls(self) -> Controls | None:
-        return self.sheet and Controls(self.sheet.table, self.sheet.given)
+        return Controls(self.sheet.table, self.sheet.given) if self.sheet else None
 
     @property
     def assumptions(self) -> list[Fault]:
@@ -145,7 +145,9 @@ def _in_place_of(current: Problem, read: Reading) -> Reading:
         try:
             problem, kept = replacement.completed(problem, current)
         except BadInput as error:
-            advice = "What the file leaves out cannot be kept. Remove it under Edit, or untick this."
+            advice = (
+                "What the file leaves out cannot be kept. Remove it under Edit, or untick this."
+            )
             raise BadInput([Fault("keep", advice), *error.faults]) from None
     said = [f"Kept from the current version: {'; '.join(kept)}."] if kept else []
     said += replacement.losses(problem, current)

@@ -93,7 +93,8 @@ def _order_or_ticks(draft: Draft, column: Column, insisted: bool) -> None:
     agreeing = 0 if disagree or complete else pairs.total() - len(pairs)
     as_ranked = agreeing < 3 and any(";" in text for text in column.texts)
     key = quoted(column.heading.key)
-    if insisted or column.mentions("ranking") or any(" > " in text for text in column.texts):
+    in_order = column.mentions("ranking") and (disagree or not column.mentions("ticking"))
+    if insisted or in_order or any(" > " in text for text in column.texts):
         draft.assign(column, "ranking")
     elif column.mentions("ticking") or agreeing >= 5:
         draft.assign(column, "ticks")

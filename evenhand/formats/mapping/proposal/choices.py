@@ -59,7 +59,9 @@ def claim_unheaded_choices(draft: Draft) -> bool:
     texts = [
         c for c in texts if (named_already or c.position or nth(c.text)) and not c.heading.question
     ]
-    columns = texts if insisted and not draft.frame.heading_rows else sharing_values(texts)
+    columns = sharing_values(texts)
+    if insisted and not (columns and draft.frame.heading_rows):
+        columns = texts
     if not columns or (repeat_within_rows(columns) and not insisted):
         return False
     unheaded = not any(column.text for column in columns[1:])

@@ -14,7 +14,7 @@ from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows
 from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.words import mentions
+from evenhand.formats.sheets.words import mentions, plain
 
 GRIDS = (Layout.ITEMS_IN_ROWS, Layout.PEOPLE_IN_ROWS)
 _ANSWERS = Use("answers")
@@ -77,6 +77,10 @@ def _claim_plain_grid(draft: Draft) -> bool:
     for column in columns:
         draft.assign(column, "answers")
     strays.name_the_items(draft, columns)
+    # Each heading may put the whole question, as in "Cook (5 is best)".
+    wordings = [set(plain(column.text).split()) for column in columns]
+    if len(wordings) > 1 and len(set.intersection(*wordings)) > 1:
+        draft.remarks.append(columns[0].text)
     if labels and not people.claim_names_by_heading(draft) and not draft.is_form:
         draft.assign(labels, "person")
     for column in draft.free if not draft.is_form else ():

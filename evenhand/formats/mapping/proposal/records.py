@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.contents import Content, names_a_time
-from evenhand.formats.mapping.document import NAME_ROLES
+from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.lists import split_people
 from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.mapping.proposal import people
@@ -65,7 +66,11 @@ def claim_list(draft: Draft) -> bool:
     else:
         people.claim_names(draft)
         if unknown := [c for c in draft.free if _is_unexplained(c)]:
-            advice = advise_role(unknown, "ignore", "to start from the names alone")
+            alone = advise_role(unknown, "ignore", "for the names alone").removeprefix("Pass ")
+            advice = (
+                f"Pass --layout choices for choices, with {mapping_flag(headings=[])} if there "
+                f"are no headings; or {alone}"
+            )
             keys = named(column.heading.key for column in unknown)
             draft.ask_role(unknown, f"No preferences were found. What is in {keys}? {advice}")
     people.claim_details(draft)
@@ -73,7 +78,8 @@ def claim_list(draft: Draft) -> bool:
 
 
 def _holds_dates(column: Column) -> bool:
-    counted = is_only(column.text, "period") and column.holds(Content.NUMBER)
+    numbered = all(re.search(r"\d", text) for text in column.vocabulary)
+    counted = is_only(column.text, "period") and column.filled > 0 and numbered
     worded = sum(names_a_time(text) for text in column.texts) >= max(0.7 * column.filled, 1)
     return counted or worded or column.holds(Content.TIME)
 
