@@ -217,14 +217,11 @@ def test_a_rota_is_created_fires_unattended_and_is_read_by_a_participant(site):
     see(page, f"{start:%A} {start.day} {start:%B %Y}, 09:00")
     site.inspect(page, "rota-setup")
     press(page, "Start the rota")
-    follow(page, "Periods")
-    while page.locator(".wall .badge", has_text="Published").count() < 5:
-        page.wait_for_timeout(500)
-        page.reload()
-    follow(page, "Calendar")
     expect(page.locator(".anytime").first).to_contain_text("Cook")
+    expect(page.get_by_text("being worked out")).to_have_count(0)
     site.inspect(page, "rota")
     follow(page, "Periods")
+    expect(page.locator(".wall .badge", has_text="Published")).to_have_count(5)
     site.inspect(page, "rota-periods")
 
     page.locator(".wall a").first.click()

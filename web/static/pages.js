@@ -46,12 +46,17 @@ function keepFormKey(fields) {
   for (const field of fields) field.value = once;
 }
 
+// A reload would cancel a link that has been followed and has not yet answered.
+let leftAt = -Infinity;
+addEventListener("beforeunload", () => (leftAt = performance.now()));
+const leaving = () => performance.now() - leftAt < 20_000;
+
 function reloadOnChange({ poll, state, seconds }) {
   const typing = () => all("input[type=text], textarea").some((f) => f.value !== f.defaultValue);
   setTimeout(async () => {
     const answer = await fetch(poll).catch(() => null);
     const changed = answer?.ok && (await answer.text()) !== state;
-    if (changed && !typing() && !document.querySelector("[role=alert]")) location.reload();
+    if (changed && !typing() && !leaving() && !document.querySelector("[role=alert]")) location.reload();
     else reloadOnChange({ poll, state, seconds: Math.min(seconds * 1.1, 10) });
   }, seconds * 1000);
 }
