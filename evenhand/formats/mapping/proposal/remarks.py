@@ -77,7 +77,7 @@ def _is_unlike(cell: Cell, items: list[str], draft: Draft) -> bool:
         or bool(_IN_A_REMARK.search(plain(text)))
         or any(line.count(fold(text)) > 1 for line in lines)
         or (text[0].islower() and not any(item[0].islower() for item in items))
-        or len(text.split()) > 1 + max(len(item.split()) for item in items)
+        or len(text.split()) > 1 + max((len(item.split()) for item in items), default=0)
     )
 
 
