@@ -33,7 +33,7 @@ guarantee = click.option(
 searching = together(
     guarantee,
     click.option("--best-effort", is_flag=True, help="If nothing is fair, give the nearest."),
-    click.option("--time-limit", default=DEFAULT_TIME_LIMIT, help="Seconds, under quotas."),
+    click.option("--time-limit", default=DEFAULT_TIME_LIMIT, help="Seconds, for a long search."),
 )
 _exporting = together(
     click.option("--output", "-o", metavar="FILE", help="Also write a .csv or .xlsx file."),
