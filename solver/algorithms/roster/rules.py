@@ -110,7 +110,7 @@ class Constraints:
                 for column, slot in options
                 if slot.phase is Phase.NOW and quota.category in (None, *slot.item.categories)
             ]
-            for person, options in zip(range(len(grid.people)), grid.options, strict=True)
+            for person, options in enumerate(grid.options)
             if quota.group in (None, *grid.people[person].groups)
         }
         present = [own for person, own in counted.items() if grid.people[person].name in there]
