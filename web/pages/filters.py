@@ -83,7 +83,8 @@ def day(when: date, today: date | None = None) -> str:
 def timed(duty: Duty) -> str:
     """`Mon 4 Jan, 15:30–18:30`, or `Any time, 4–10 Jan`."""
     if not duty.dated:
-        return f"Any time, {dates(Span(duty.start, duty.end))}".removesuffix(f" {duty.last_day.year}")
+        days = dates(Span(duty.start, duty.end))
+        return "Any time, " + days.removesuffix(f" {duty.last_day.year}")
     return f"{day(duty.day)}, {roster_words.hours_of(duty) or 'any time'}"
 
 
