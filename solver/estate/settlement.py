@@ -57,6 +57,18 @@ class Settlement:
         """Whether the estate has money of its own."""
         return bool(self.cash or self.proceeds)
 
+    def told_to(self, name: str) -> Iterator[tuple[str, str]]:
+        """Each sum that one person pays or is paid, such as `You pay Tom` and `£40.00`."""
+        for account in self.people:
+            if account.name == name and account.cash:
+                who = "The estate pays you" if account.cash > 0 else "You pay the estate"
+                yield who, self.currency.written(abs(account.cash))
+        for payment in self.payments:
+            if name == payment.payer:
+                yield f"You pay {payment.payee}", self.currency.written(payment.amount)
+            elif name == payment.payee:
+                yield f"{payment.payer} pays you", self.currency.written(payment.amount)
+
     def to_dict(self) -> dict[str, Any]:
         columns = ["name", "appraised", "due", "pays", *["cash"] * self.pays_out]
         data = {

@@ -9,12 +9,14 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from sqlalchemy import select
 
 import evenhand
 from evenhand.audit.keys import Keyring
 from evenhand.store.backup import restore_backup, write_backup
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
+from evenhand.store.outbox.tables import Email
 from tests.photos import phone_photo
 from tests.statements import pdf_text
 from tests.wills import will
@@ -198,3 +200,17 @@ def test_a_batch_evens_out_each_estate_and_a_refused_one_fails_alone(world):
     assert (result["sold"], result["settlement"]["payments"]) == (["Armchair"] * 2, [])
     assert "Nobody has ranked anything" in refused["error"]
     assert ",Priya,Ring,1" in world.api.send("GET", f"/batches/{batch}/export?format=csv").text
+
+
+def test_the_email_that_tells_an_heir_their_items_tells_them_the_money_too(world):
+    world.store.sends_mail = True
+    people = [{"name": "Tom", "ranking": ["Piano"]}, {"name": "Priya", "cannot": ["Piano"]}]
+    estate = {"kind": "goods", "items": [{"name": "Piano", "value": 900}], "people": people}
+    job = world.finished(estate | {"cash": 100, "currency": "GBP"})
+    for person in world.api.put(f"/problems/{job['problem_id']}/participants")["items"]:
+        world.api.post(f"/participants/{person['id']}/email", {"email": "heir@example.org"})
+    world.api.post(f"/jobs/{job['id']}/publish")
+    with world.store.session() as session:
+        told = " ".join(session.scalars(select(Email.body)))
+    assert "Yours: Piano. You pay Priya £400.00." in told
+    assert "The estate pays you £100.00. Tom pays you £400.00." in told

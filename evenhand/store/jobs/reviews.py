@@ -171,11 +171,16 @@ def announce(scope: Scope, job: Job, more: str, **details: str | None) -> None:
     job.published_at = scope.now
     scope.log("job.published", job.id, problem=job.problem_id, title=job.problem.title, **details)
     addressed = [p for p in links.participants(scope, job.problem_id).values() if p.email]
-    bundles = (jobs.result_data(scope, job) or {})["allocation"] if addressed else {}
+    if not addressed:
+        return
+    result = jobs.result(scope, job)
+    bundles, settlement = result.allocation, result.settlement
     names = Identities.of(scope.session, job.problem_id).names(job.version)
     for participant in addressed:
         if (name := names.get(participant.person_id)) in bundles:
-            news = f"Yours: {phrases.bundle(bundles[name])}.{more}"
+            sums = settlement.told_to(name) if settlement else ()
+            money = "".join(f" {who} {amount}." for who, amount in sums)
+            news = f"Yours: {phrases.bundle(bundles[name])}.{money}{more}"
             links.notify(scope, participant, job.problem.name, news)
 
 
