@@ -13,4 +13,5 @@ USER evenhand
 WORKDIR /data
 VOLUME /data
 EXPOSE 8000
+HEALTHCHECK --interval=30s --timeout=20s --start-period=30s CMD ["evenhand", "health"]
 CMD ["evenhand", "serve", "--host", "0.0.0.0"]

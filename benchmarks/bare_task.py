@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 
-from sqlalchemy import Column, Double, Engine, Integer, MetaData, Table
+from sqlalchemy import Column, Double, Engine, Integer, MetaData, Table, create_engine
 
 from evenhand.settings import Settings
 from evenhand.store.engine import open_engine
@@ -26,6 +26,8 @@ def main() -> None:
     """A worker with Evenhand's broker, database, settings and number of processes."""
     settings = Settings.from_environment()
     app, engine = celery_app(settings.broker_url), open_engine(settings.database_url)
+    if engine.dialect.name == "postgresql":
+        engine = create_engine(engine.url)  # The baseline does not pay for Evenhand's safeguards.
 
     def task(number: int) -> None:
         write_row(engine, number)

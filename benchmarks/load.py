@@ -42,7 +42,7 @@ def installation(setup: str) -> Iterator[Installation]:
         if setup != "SQLite":
             urls["database_url"] = stack.enter_context(Postgres()).new_database()
             urls["broker_url"] = stack.enter_context(Redis()).url
-        yield stack.enter_context(Installation(folder, (), **urls))
+        yield stack.enter_context(Installation(folder, (), port=0, **urls))
 
 
 def unfinished(site: Installation) -> int:

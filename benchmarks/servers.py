@@ -127,9 +127,9 @@ class Redis(Server):
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def start(self) -> None:
-        command = [self._program, "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self._options]
         self.process = subprocess.Popen(
-            [*command, *self._options], cwd=self.folder, stdout=subprocess.DEVNULL
+            [self._program, *options], cwd=self.folder, stdout=subprocess.DEVNULL
         )
         wait_for(lambda: self.command("PING"))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -81,7 +82,7 @@ def install(app: APIFlask) -> None:
     )
     app.spec_processor(_complete)
     app.register_blueprint(blueprint)
-    cached = cache(lambda: app.spec)
+    cached: Callable[[], Any] = cache(lambda: app.spec)
     # Where the server is can differ from one request to the next, unlike the rest.
     app.view_functions["openapi.spec"] = lambda: jsonify(
         cached() | {"servers": [{"url": site().public_url or request.script_root or "/"}]}
