@@ -74,6 +74,7 @@ UNTIDY = {
     "decomposed accents": lambda rows: unicodedata.normalize("NFD", text(rows)),
     "reversed columns": lambda rows: text(row[::-1] for row in rows),
     "repeated header": lambda rows: text([*rows[:2], rows[0], *rows[2:]]),
+    "row of dashes": lambda rows: text([*rows[:-1], ["-"] * len(rows[0]), rows[-1]]),
     "total row": lambda rows: text([*rows, ["Total"]]),
     "footnote": lambda rows: text([*rows, [], ["Ask Zoë about this"]]),
     "code fence": lambda rows: f"```csv\n{text(rows)}```",

@@ -84,8 +84,10 @@ def warn_of_titles(sheet: Sheet, start: int, faults: Faults) -> None:
 
 
 def body_rows(sheet: Sheet, first: int, faults: Faults, headed: bool = True) -> list[int]:
-    """The rows from `first` on, but for repeats of the header above it and notes at the end."""
+    """The rows from `first` on, but for repeats of the header, dashes and closing notes."""
     repeats = _repeats(sheet, first - 1) if headed else set()
+    ruled = sheet.where(lambda text: not text.strip("-–—= "), sheet.codes[:, 0])
+    repeats |= {n for n in np.flatnonzero(ruled).tolist() if _is_a_rule(sheet, n)}
     body = [n for n in range(first, sheet.height) if n not in repeats]
     while body and body[-1] and _is_footnote(sheet, body[-1]):
         [note] = filled(sheet.row(body.pop()))
@@ -109,6 +111,10 @@ def _repeats(sheet: Sheet, header: int) -> set[int]:
         for n in np.flatnonzero(alike).tolist()
         if all(fold(a) == b for a, b in zip(sheet.texts(sheet.codes[n]), spelling, strict=True))
     }
+
+
+def _is_a_rule(sheet: Sheet, row: int) -> bool:
+    return not "".join(sheet.texts(sheet.codes[row])).strip("-–—= ")
 
 
 def _is_comment(row: Row) -> bool:

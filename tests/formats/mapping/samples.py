@@ -208,6 +208,10 @@ SAMPLES = {
         form(f"Name,{grid('Which can you not do?', 'Mop', 'Cook')}", "Uma,Yes,No", "Vic,No,No"),
         {"Uma": " ! Mop", "Vic": ""},
     ),
+    "initials that could be a heading": (
+        "Person,Mop,Cook\nUO,1,2\nID,2,1\nVS,1,2",
+        {"UO": "Mop > Cook", "ID": "Cook > Mop", "VS": "Mop > Cook"},
+    ),
     "ones and zeros": (
         "Name,Harp,Desk,Rug\nUma,0,1,1\nVic,1,0,0",
         {"Uma": "Desk = Rug > Harp", "Vic": "Harp > Desk = Rug"},

@@ -137,6 +137,11 @@ UNCLEAR = {
         "Who gave these answers",
         {"Row 2": "Mop > Cook", "Row 3": "Cook > Mop"},
     ),
+    "nothing but ranks": (
+        "2,1,3\n3,1,2\n1,2,3",
+        "Who gave",
+        {"Row 1": "column B > column A > column C"},
+    ),
     "items or people": ("Harp\nDesk", "a list of items, or of people", {"Person 1": ""}),
 }
 

@@ -47,9 +47,9 @@ def claim_unheaded_choices(draft: Draft) -> bool:
     texts = [
         c for c in draft.free if c.holds(Content.TEXT, Content.TIME, part=0.6) and not c.meaning
     ]
-    if own_label := [
-        c for c in texts if list(map(plain, c.vocabulary)) == [plain(c.heading.label)]
-    ]:
+    own_label = [c for c in texts if list(map(plain, c.vocabulary)) == [plain(c.heading.label)]]
+    graded = any(c.holds_answers and c.mentions("ranking", "rating") for c in draft.free)
+    if len(own_label) > 1 and not graded:
         for column in own_label:  # A ticked box, as SurveyMonkey writes it.
             draft.assign(column, "choice")
         draft.say(own_label[0].place, "The ticked items were read as equally wanted.")

@@ -8,7 +8,7 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, Use
 from evenhand.formats.mapping.opinions import is_yes_or_no
-from evenhand.formats.mapping.proposal import groups, people, sides, strays
+from evenhand.formats.mapping.proposal import groups, people, ranks, sides, strays
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
 from evenhand.formats.mapping.proposal.responses import finish_responses
@@ -126,6 +126,9 @@ def _labels(draft: Draft) -> Column | None:
     if draft.having("email") or not free:
         return None
     if free[0].holds_answers and not free[0].meaning:
+        [numbers] = ranks.down(free[:1])
+        if not draft.frame.heading_rows and list(numbers) != sorted(set(numbers)):
+            return None
         draft.say(free[0].place, "The numbers in this column were taken as names.")
     return free[0]
 

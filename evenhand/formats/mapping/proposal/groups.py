@@ -12,10 +12,11 @@ from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column, sharing_values
+from evenhand.formats.names import fold
 from evenhand.formats.sheets.words import mentions, plain
 
 # How Qualtrics, Microsoft Forms and others join a question to an item, without brackets.
-_JOINTS = (r"(.+) - (.+)", r"(.+?) - (.+)", r"(.+?[?:.])\.? ?(\w.*)", r"(.+) ?/ ?(.+)")
+_JOINTS = (r"(.+) [-–—] (.+)", r"(.+?) [-–—] (.+)", r"(.+?[?:.])\.? ?(\w.*)", r"(.+) ?/ ?(.+)")
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,14 @@ def questions_in(draft: Draft, columns: Sequence[Column]) -> list[Question]:
     groups: defaultdict[str, dict[Column, str]] = defaultdict(dict)
     for column in columns:
         if column.heading.question:
-            groups[column.heading.question.casefold()][column] = column.heading.label
+            groups[fold(column.heading.question)][column] = column.heading.label
     for joint in _JOINTS:
         taken = {column for labels in groups.values() if len(labels) > 1 for column in labels}
         found = {c: re.fullmatch(joint, c.text[:600]) for c in columns if c not in taken}
-        stems = Counter(match[1] for match in found.values() if match)
+        stems = Counter(fold(match[1]) for match in found.values() if match)
         for column, match in found.items():
-            if match and stems[match[1]] > 1 and _is_a_question(draft, match[1]):
-                groups[match[1].casefold()][column] = match[2]
+            if match and stems[fold(match[1])] > 1 and _is_a_question(draft, match[1]):
+                groups[fold(match[1])][column] = match[2]
     return [
         Question(next(iter(labels)).heading.question or text, labels)
         for text, labels in groups.items()

@@ -107,7 +107,9 @@ def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | No
         worded = not any(column.holds(Content.NUMBER) for column in draft.having("answers"))
         return "ignore" if found == "count" and worded else found
     marks = (Content.NUMBER, Content.OPINION)
-    if found == "aside" and values and all(content_of(value) in marks for value in values):
+    # Someone's initials may be ID, and taking notes is a chore.
+    may_be_a_name = found == "aside" or (found == "serial" and row > 0)
+    if may_be_a_name and values and all(content_of(value) in marks for value in values):
         return None
     left_out = _LEFT_OUT if of_items else (*_LEFT_OUT, "measure", "share")
     return "ignore" if found in left_out or label.endswith("?") else None
