@@ -102,7 +102,8 @@ def _likeness(sheet: Sheet, row: int) -> tuple[int, list[Content]]:
     recurring = {fold(text) for text in sheet.texts(below.ravel())}
     like, unlike = 0, []
     for code, codes in zip(own.tolist(), below.T.tolist(), strict=True):
-        contents = Counter(content_of(sheet.values[c]) for c in codes if c)
+        contents = Counter(content_of(sheet.values[c]) for c in codes)
+        del contents[Content.BLANK]
         if not code:
             continue
         text, content = sheet.values[code].text, content_of(sheet.values[code])
