@@ -83,7 +83,7 @@ class Shares:
         self._running(Priority.WEEKENDS, counts, self._opening.weekends, Fraction(0))
 
     def items(self) -> None:
-        """Whoever has not ranked stays within a turn of their due. Then everyone comes nearer."""
+        """Whoever has not ranked stays within half a turn of their due. Then all come nearer."""
         for item, done in self._by_item.items():
             dues = _dues(done, copies=True)
             for person, own in zip(self._grid.people, self._grid.by_item, strict=True):
@@ -93,7 +93,7 @@ class Shares:
                 owed = Fraction(dues.get(person.name, 0) - had)
                 counts = range(sum(self._upper[column] for column in columns) + 1)
                 if not person.ranking:
-                    band = Band(owed - 1, owed + 1, strict=True)
+                    band = Band(owed - Fraction(1, 2), owed + Fraction(1, 2))
                     self._rows.price(Priority.UNRANKED, columns, squared_miss(band, counts, 1))
                 self._rows.price(Priority.ITEMS, columns, squared_miss(Band(owed, owed), counts, 1))
 

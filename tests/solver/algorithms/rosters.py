@@ -126,7 +126,7 @@ def priorities(period):
     misses = list(_misses(period))
     beyond = [max(abs(closing.balance(person.name)) - half, 0) for person in problem.people]
     copies = [(p, n) for p in problem.people for n in closing.accounts.get(p.name, {}).values()]
-    unranked = [abs(n) - 1 for person, n in copies if not person.ranking and abs(n) >= 1]
+    unranked = [max(2 * abs(n) - 1, 0) for person, n in copies if not person.ranking]
     ranks = Counter()
     for duty in period.duties:
         if duty.person:
@@ -140,7 +140,7 @@ def priorities(period):
         "open": len(period.open),
         "guarantee": (max(misses, default=-1), squares(misses), sum(misses), len(misses)),
         "balances": (max(beyond), squares(beyond)),
-        "unranked": (squares(unranked), sum(unranked), len(unranked)),
+        "unranked": squares(unranked),
         "rank": sum(rank * effort for rank, effort in ranks.items()),
         "items": squares(n for _, n in copies),
         "weekends": squares(closing.weekends.values()),
