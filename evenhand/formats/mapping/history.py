@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 from statistics import median_high
@@ -20,6 +20,8 @@ from evenhand.formats.names import fold
 from evenhand.formats.options import Tally
 from evenhand.formats.sheets.answers import Answers, Named
 from evenhand.solver.phrases import counted, listed
+
+_MOST_WORDS = 12
 
 
 class _Turn(NamedTuple):
@@ -63,19 +65,35 @@ def _turns(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
     body, uses = table.frame.body, table.uses
     nobody = {word for word, use in table.mapping.scale.meanings.items() if isinstance(use, str)}
     dates, items, duties = table.having("date"), table.having("item"), table.having("duty")
-    when = ""
+    columns, when = duties or table.having(*NAME_ROLES)[:1], ""
+    texts = {body.cell(row, column).text for row in table.rows for column in columns}
+    written = {fold(name) for text in texts for name in split_people(text)}
     for row in table.rows:
         when = (body.cell(row, dates[0]).text or when) if dates else str(row)
-        for column in duties or table.having(*NAME_ROLES)[:1]:
+        for column in columns:
             cell, heading = body.cell(row, column), table.frame.headings[column]
             name = uses[column].name or heading.cell.text or heading.key
             duty = body.cell(row, items[0]) if items else heading.cell._replace(text=name)
             with answers.faults.at(cell.place):
                 item = answers.items.mention(duty, 2)
                 whole = cell.text in answers.people or fold(cell.text) in nobody
-                for who in [cell.text] if whole else split_people(cell.text):
+                for who in [cell.text] if whole else _people_in(cell.text, written):
                     if fold(who) not in nobody:
                         yield _Turn(when, item, answers.people.mention(cell._replace(text=who)))
+
+
+def _people_in(text: str, written: Collection[str]) -> list[str]:
+    return [name for part in split_people(text) for name in _apart(part.split(), written)]
+
+
+def _apart(words: Sequence[str], written: Collection[str]) -> list[str]:
+    """Names on separate lines of a cell have run together. Each also stands alone somewhere."""
+    for cut in range(1, len(words)) if len(words) <= _MOST_WORDS else ():
+        if fold(first := " ".join(words[:cut])) in written:
+            rest = _apart(words[cut:], written)
+            if fold(rest[0]) in written:
+                return [first, *rest]
+    return [" ".join(words)]
 
 
 def _places(turns: Sequence[_Turn]) -> dict[Named, Counter[str]]:

@@ -130,9 +130,7 @@ def _first_draws(scope: Scope, entries: Sequence[Submission], reason: str) -> It
     for entry in entries:
         row = scope.find(StoredProblem, entry.problem_id or "")
         if row and row.id in seen:
-            yield Submission(
-                row.name, error="This is listed twice, and is drawn only once."
-            )
+            yield Submission(row.name, error="This is listed twice, and is drawn only once.")
         elif row and not reason and draws.needs_reason(scope, row):
             yield Submission(row.name, error=draws.ASK_FOR_A_REASON)
         else:

@@ -95,6 +95,12 @@ def test_a_rota_may_be_laid_out_otherwise(table):
     assert balances(read(table)) == {"Uma": 1, "Vic": -1}
 
 
+def test_names_on_separate_lines_of_a_cell_are_separate_people():
+    table = ROTA.replace("Vic & Wes", '"Vic\nWes Lee"').replace("Wes/", "Wes Lee/")
+    assert list(balances(read(table)).values()) == list(balances(read(ROTA)).values())
+    assert list(balances(read(table))) == ["Uma", "Vic", "Wes Lee"]
+
+
 def test_a_remark_in_a_long_rota_is_not_taken_for_a_person():
     names = ["Uma", "Vic"] * 6 + ["Xmas"]
     table = "Week,On call\n" + "\n".join(f"{n},{name}" for n, name in enumerate(names, start=1))
