@@ -57,13 +57,13 @@ def _measure(load: Load, work: Work) -> Figure:
         times.append(time.perf_counter() - started)
     if isinstance(answer, Lottery):
         return Figure(
-            statistics.median(times), _peak_megabytes(), round(float(answer.expected_rank), 6)
+            statistics.median(times), peak_megabytes(), round(float(answer.expected_rank), 6)
         )
     optimum = answer.objective_value if problem.objective else answer.total_rank
-    return Figure(statistics.median(times), _peak_megabytes(), optimum)
+    return Figure(statistics.median(times), peak_megabytes(), optimum)
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
@@ -147,7 +147,7 @@ def _from_text(text: str) -> str:
     loaded = time.perf_counter()
     evenhand.solve(problem).to_dict()
     seconds = f"{loaded - started:.2f} s to load, {time.perf_counter() - loaded:.2f} s to solve"
-    return f"{seconds}; {_peak_megabytes():,.0f} MB"
+    return f"{seconds}; {peak_megabytes():,.0f} MB"
 
 
 def growth(people: int, items: int) -> str:

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 import evenhand
-from benchmarks.solver import ROOT, _peak_megabytes, apart
+from benchmarks.solver import ROOT, peak_megabytes, apart
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.attendance import Attendance
@@ -49,7 +49,7 @@ def ours(path: Path) -> tuple[float, float, list[str | None]]:
     if any(period.cut_short or period.certificate.broken_rules for period in periods):
         raise AssertionError("the search was cut short, or broke a rule")
     holders = [duty.person for period in periods for duty in period.duties]
-    return time.perf_counter() - started, _peak_megabytes(), holders
+    return time.perf_counter() - started, peak_megabytes(), holders
 
 
 def timefold(problem: Problem, python: str, seconds: int) -> tuple[float, list[str | None]]:

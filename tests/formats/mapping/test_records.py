@@ -96,9 +96,10 @@ def test_a_rota_may_be_laid_out_otherwise(table):
 
 
 def test_names_on_separate_lines_of_a_cell_are_separate_people():
-    table = ROTA.replace("Vic & Wes", '"Vic\nWes Lee"').replace("Wes/", "Wes Lee/")
-    assert list(balances(read(table)).values()) == list(balances(read(ROTA)).values())
-    assert list(balances(read(table))) == ["Uma", "Vic", "Wes Lee"]
+    table = f"{ROTA}\n2027-01-08,Fri,Vic,Wes,".replace("Wes", "Wes Lee")
+    found = balances(read(table.replace("Vic & Wes Lee", '"Vic\nWes Lee"')))
+    assert found == balances(read(table))
+    assert list(found) == ["Uma", "Vic", "Wes Lee"]
 
 
 def test_a_remark_in_a_long_rota_is_not_taken_for_a_person():
