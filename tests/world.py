@@ -66,7 +66,6 @@ class World:
         """Let the scheduler tick and a worker empty the queue, so many times."""
         for _ in range(rounds):
             scheduler.tick(self.store)
-            workers.heartbeat(self.store, workers.SCHEDULER)
             workers.heartbeat(self.store, "worker", 1)
             drain(self.store, "worker")
 

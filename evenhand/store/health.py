@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
 
+from evenhand.store.batches import batches
 from evenhand.store.database import Store
 from evenhand.store.jobs.tables import Job, Status, Worker
 from evenhand.store.jobs.workers import SCHEDULER
 from evenhand.store.outbox.parcels import UNDER_WAY
 from evenhand.store.outbox.tables import Email
+from evenhand.store.rotas import periods
 
 
 @dataclass(frozen=True)
@@ -36,17 +38,25 @@ def readiness(store: Store, broker: bool) -> Readiness:
     faults = [] if broker else ["The broker is not answering."]
     try:
         alive = _alive(store)
+        schedulers = [one for one in alive if one.name.startswith(SCHEDULER)]
+        unattended = not schedulers and _misses_a_scheduler(store)
     except SQLAlchemyError:
         return Readiness(False, broker, 0, ["The database is not answering.", *faults])
-    schedulers = [one for one in alive if one.name.startswith(SCHEDULER)]
     workers = [one for one in alive if one.slots]
     if len(alive) == len(schedulers):
         faults.append("No worker is running.")
     elif not workers:
         faults.append("A worker is running, but none of its processes has answered the broker.")
-    if not schedulers:
+    if unattended:
         faults.append("No scheduler is at work, so rotas do not advance.")
     return Readiness(True, broker, len(workers), faults)
+
+
+def _misses_a_scheduler(store: Store) -> bool:
+    """One has fallen silent, or something is due. Single jobs get done without ever having one."""
+    with store.session() as session:
+        silent = session.scalar(select(Worker.name).where(Worker.name.startswith(SCHEDULER)))
+    return bool(silent or periods.rotas_with_work(store) or batches.due(store))
 
 
 def live_workers(store: Store) -> list[str]:

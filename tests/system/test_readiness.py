@@ -39,7 +39,7 @@ def test_spawned_workers_work_and_each_missing_part_is_named(spawning):
     site = spawning
     site.start("web", "--port", site.port)
     site.wait_until_ready(workers=0)
-    assert faults(site) == "No worker is running. No scheduler is at work, so rotas do not advance."
+    assert faults(site) == "No worker is running."
     assert site.run("invite", "--org", "Co-op").stdout.startswith(f"{site.url}/join/")
 
     key = site.folder / "home/keys/signing.key"
