@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("evenhand")
+
+# By default a tenth of the run goes on searching a large, lasting heap for cycles.
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """From HTTP through a real broker and real workers, and back."""
 
 import re
+import shutil
 import signal
 import subprocess
 
@@ -123,13 +124,16 @@ def test_a_rota_fires_unattended_and_a_worker_sends_its_email(tmp_path, inbox):
 def test_a_folder_runs_as_a_batch(tmp_path):
     with Installation(tmp_path) as site:
         site.serve()
+        folder = shutil.copytree(EXAMPLES, tmp_path / "problems")
+        (folder / "torn.json").write_text('{"kind": "chores", ')
         with pytest.raises(subprocess.CalledProcessError) as failure:
-            site.run("batch", EXAMPLES, "--org", "Co-op", "--output", "all.csv")
+            site.run("batch", folder, "--org", "Co-op", "--output", "all.csv")
         outcomes = [line.split()[:2] for line in failure.value.stdout.splitlines()[1:]]
         assert outcomes == [
             ["succeeded", "flat-chores.json"],
             ["succeeded", "inheritance.json"],
-            ["failed", "on-call.csv"],
+            ["succeeded", "on-call.csv"],
+            ["failed", "torn.json"],
         ]
         assert "inheritance.json,succeeded,yes,Tom" in (tmp_path / "all.csv").read_text()
         later = site.run(
