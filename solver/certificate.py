@@ -22,6 +22,8 @@ from evenhand.solver.problem import Amount, EffortUnit, Guarantee, Kind, Owners,
 if TYPE_CHECKING:
     from evenhand.solver.roster.breaches import Breach
 
+_CHORES, _PROP1 = Kind.CHORES, Guarantee.PROP1  # An enum's members are slow to look up.
+
 NOT_PROMISED = (
     "that nobody envies another person's bundle",
     "that bundles are of equal money value",
@@ -145,27 +147,28 @@ def certify_person(
     # A count moves only at a tier in which something is held, so it is furthest over its due at
     # the end of such a tier, and furthest under just before one.
     turns = set(held) if problem.kind is Kind.CHORES else {depth - 1 for depth in held}
+    ends = sorted(turns - {0} | {len(sizes) - 1}, reverse=True)
     critical = [
-        (tiers, int(sizes[tiers]), bisect_right(held, tiers))
-        for tiers in sorted(turns - {0} | {len(sizes) - 1}, reverse=True)
+        (tiers, size, bisect_right(held, tiers))
+        for tiers, size in zip(ends, sizes[ends].tolist(), strict=True)
     ]
-    prefixes = {
-        rule: [
-            Prefix(tiers, size, count, *fair_band(problem.kind, rule, share, size, total))
-            for tiers, size, count in critical
-        ]
+    # Plain tuples, since a large problem has tens of thousands of these.
+    rows = {
+        rule: [(*row, *fair_band(problem.kind, rule, share, row[1], total)) for row in critical]
         for rule in Guarantee
     }
+    kept = {rule: all(least <= n <= most for _, _, n, least, most in rows[rule]) for rule in rows}
+    chores, (numerator, denominator) = problem.kind is Kind.CHORES, share.as_integer_ratio()
 
-    def strain(prefix: Prefix) -> tuple[Amount, bool, Amount]:
-        excess = prefix.held * share.denominator - prefix.size * share.numerator
-        if problem.kind is Kind.CHORES:
-            return prefix.miss, prefix.most < prefix.size, excess
-        return prefix.miss, prefix.least > 0, -excess
+    def strain(row: tuple[int, int, int, int, int]) -> tuple[int, bool, int]:
+        _, size, count, least, most = row
+        miss, excess = max(least - count, count - most, 0), count * denominator - size * numerator
+        return (miss, most < size, excess) if chores else (miss, least > 0, -excess)
 
-    tightest = max(prefixes[guarantee], key=strain)
+    tightest = Prefix(*max(rows[guarantee], key=strain))
     witness = np.flatnonzero(depths <= tightest.tiers) if tightest.miss else ()
-    forbidden = [item for item in bundle if not share or problem.barred[person, item]]
+    barred = problem.barred[person]
+    forbidden = [item for item in bundle if not numerator or barred[item]]
     return PersonCertificate(
         name=problem.people[person].name,
         share=share,
@@ -173,8 +176,8 @@ def certify_person(
         held=len(held),
         tightest=tightest,
         witness=tuple(problem.items[item].name for item in witness),
-        balanced=not any(prefix.miss for prefix in prefixes[Guarantee.BALANCED]),
-        prop1=not any(prefix.miss for prefix in prefixes[Guarantee.PROP1]),
+        balanced=kept[Guarantee.BALANCED],
+        prop1=kept[Guarantee.PROP1],
         forbidden=tuple(problem.items[item].name for item in forbidden),
         ranked=bool(problem.people[person].ranking),
         total=total,
@@ -203,13 +206,14 @@ def fair_band(
     kind: Kind, guarantee: Guarantee, share: Fraction, size: int, total: int
 ) -> tuple[int, int]:
     """The least and the most copies that are fair in a prefix of `size` out of `total`."""
-    floor, remainder = divmod(share.numerator * size, share.denominator)
+    numerator, denominator = share.as_integer_ratio()
+    floor, remainder = divmod(numerator * size, denominator)
     ceiling = floor + (remainder > 0)
-    if guarantee is Guarantee.PROP1:
-        return (0, min(floor + 1, size)) if kind is Kind.CHORES else (max(ceiling - 1, 0), size)
+    if guarantee is _PROP1:
+        return (0, min(floor + 1, size)) if kind is _CHORES else (max(ceiling - 1, 0), size)
     if size == total:
         return floor, ceiling
-    return (0, ceiling) if kind is Kind.CHORES else (floor, size)
+    return (0, ceiling) if kind is _CHORES else (floor, size)
 
 
 def depths_and_sizes(problem: Problem, person: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ a negative reduced cost joins in, and when none has one the flow is optimal for 
 
 from __future__ import annotations
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -27,7 +28,8 @@ from evenhand.solver.result import Optimality
 FEW_PAIRS = 10_000
 """Up to here, one solve on every arc is quicker than choosing among them."""
 
-PEOPLE_PER_ITEM = 10
+PEOPLE_PER_ITEM = 8
+_FEW_IMPROVING = 30
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ class _Optimum:
     def where(self, test: Callable[[Integers], Mask]) -> Mask:
         """People × items: the pairs whose reduced cost passes a test."""
         return np.hstack([test(self.reduced_costs(b)) for b in blocks(self.pair_costs)])
+
+    def improving(self, among: Mask) -> Mask:
+        return self.where(lambda reduced: reduced < 0) & among
 
     def face(self) -> Network:
         """The network with each arc fixed that has a reduced cost: all optima agree on those."""
@@ -90,8 +95,11 @@ class FlowSearch:
             arcs = np.zeros(len(self._network.arcs), dtype=np.int64)
         active, optimum = self._first_optimum(pairs, arcs)
         wanted = PEOPLE_PER_ITEM
-        while active is not open_pairs and (optimum.where(lambda c: c < 0) & open_pairs).any():
-            active |= shortlist(optimum.reduced_costs, open_pairs, wanted)
+        while active is not open_pairs and (better := optimum.improving(open_pairs)).any():
+            nearly_done = np.count_nonzero(better) <= _FEW_IMPROVING
+            active |= (
+                better if nearly_done else shortlist(optimum.reduced_costs, open_pairs, wanted)
+            )
             optimum, wanted = self._solve(active, pairs, arcs), wanted + wanted // 4
         self._optimum, self.holdings = optimum, optimum.holdings
 
@@ -113,10 +121,14 @@ class FlowSearch:
         """A flow on promising pairs, with those of a known allocation so that there is one."""
         if np.count_nonzero(self._open) > FEW_PAIRS:
             instance = self._network.chains.instance
-            known = self.holdings if self._optimum else draft(instance)
             guess, wanted = first_guess(instance, pairs), PEOPLE_PER_ITEM
             while wanted < len(instance.people):
                 active = shortlist(guess, self._open, wanted)
+                if self._optimum is None and wanted == PEOPLE_PER_ITEM:
+                    # The promising pairs often suffice, and a draft is slow to make.
+                    with contextlib.suppress(Infeasible):
+                        return active, self._solve(active, pairs, arcs)
+                known = self.holdings if self._optimum else draft(instance)
                 active[known.person, known.item] = self._open[known.person, known.item]
                 try:
                     return active, self._solve(active, pairs, arcs)

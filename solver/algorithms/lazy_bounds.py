@@ -47,6 +47,8 @@ class LazyBounds:
                 return amounts
             if np.mean(miss > 0) > _MOST_BROKEN:
                 waived &= self._long
+            # On a short chain, a link that is full tends to be the next to break.
+            waived &= self._long | (miss < 0) | (held == 0)
             # The worst link of a broken stretch tends to mend its neighbours too.
             waived &= ~((miss > 0) & (miss >= np.roll(miss, 1)) & (miss > np.roll(miss, -1)))
 
