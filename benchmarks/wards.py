@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 import evenhand
-from benchmarks.solver import ROOT, peak_megabytes, apart
+from benchmarks.solver import ROOT, apart, peak_megabytes
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.attendance import Attendance
