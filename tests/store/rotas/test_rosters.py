@@ -31,6 +31,7 @@ def test_a_roster_is_published_with_its_times_and_balances_in_effort(on_both):
     rota = cooks(on_both)
     rota.weeks(1)
     days = holders(rota.periods)
+    assert rota.periods[0]["duties"][0]["start"] == "2027-01-04T18:00:00+00:00"
     assert all(days[n] != days[n + 1] for n in range(13))
     assert rota.totals == {name: 90 * (days.count(name) - Fraction(14, 4)) for name in "ABCD"}
     assert all(evenhand.verify(on_both.api.record(p["job_id"])).verified for p in rota.periods)

@@ -6,7 +6,7 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from evenhand.solver.problem import plain
 from evenhand.solver.roster.duties import Timing
@@ -18,6 +18,12 @@ blueprint = api_blueprint("Rotas")
 
 Exact = Annotated[str, BeforeValidator(str)]
 Effort = Annotated[int | float, BeforeValidator(lambda effort: plain(Fraction(effort)))]
+# As the command line writes it: a winter's day in London is `+00:00`, and not `Z`.
+LocalTime = Annotated[
+    datetime,
+    PlainSerializer(datetime.isoformat, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
 
 
 class DutyDetail(Answer):
@@ -26,8 +32,8 @@ class DutyDetail(Answer):
     position: int = Field(description="Its place in its period, by which an amendment names it.")
     item: str
     person: str | None = Field(description="`null` if it is open.")
-    start: datetime
-    end: datetime
+    start: LocalTime
+    end: LocalTime
     timing: Timing
     effort: Effort
     status: Status
