@@ -122,7 +122,7 @@ def health(service: str | None) -> None:
 
     store = bootstrap.new_store(settings)
     faults = readiness(store, bootstrap.connect_doorbell(store, settings).answers()).faults
-    click.echo("\n".join(faults) or "The database, the broker, a worker and a scheduler are alive.")
+    click.echo("\n".join(faults) or "The database, the broker and a worker are alive.")
     sys.exit(bool(faults))
 
 
