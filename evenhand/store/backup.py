@@ -19,8 +19,8 @@ from sqlalchemy import Connection, Date, DateTime, LargeBinary, MetaData, Table,
 from evenhand.solver.errors import BadInput
 from evenhand.store import schema
 from evenhand.store.database import Store
-from evenhand.store.engine import unhurried, with_snapshots
 from evenhand.store.errors import Conflict
+from evenhand.store.transactions import Mode
 
 FORMAT, VERSION = "evenhand-backup", 1
 
@@ -39,7 +39,7 @@ def write_backup(store: Store, file: IO[bytes]) -> None:
         raise Conflict("There is nothing to back up: the database is empty.")
     store.keyring.signing_key()
     with (
-        with_snapshots(store.engine).begin() as connection,
+        Mode.BACKUP.on(store.engine).begin() as connection,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         manifest = {"format": FORMAT, "version": VERSION, "schema": schema.revision(connection)}
@@ -56,7 +56,10 @@ def write_backup(store: Store, file: IO[bytes]) -> None:
 def restore_backup(store: Store, path: Path) -> None:
     """Fill an empty database and bring it up to date, all or nothing."""
     try:
-        with zipfile.ZipFile(path) as archive, unhurried(store.engine).begin() as connection:
+        with (
+            zipfile.ZipFile(path) as archive,
+            Mode.UNHURRIED.on(store.engine).begin() as connection,
+        ):
             manifest = json.loads(archive.read("manifest.json"))
             if (manifest["format"], manifest["version"]) != (FORMAT, VERSION):
                 raise BadInput.at(str(path), "This backup is of a newer format. Upgrade Evenhand.")

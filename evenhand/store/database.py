@@ -16,11 +16,11 @@ from sqlalchemy.orm import Session
 from evenhand.audit.chain import ChainEntry
 from evenhand.audit.keys import Keyring
 from evenhand.store.accounts.tables import Organisation, Role
-from evenhand.store.engine import without_transactions
 from evenhand.store.errors import Forbidden, NotFound
 from evenhand.store.journal import words
 from evenhand.store.journal.lock import Lock
 from evenhand.store.rows import Owned, new_id
+from evenhand.store.transactions import Mode
 
 Row = TypeVar("Row", bound=Owned)
 
@@ -59,7 +59,11 @@ class Store:
 
     @cached_property
     def plain_engine(self) -> Engine:
-        return without_transactions(self.engine)
+        return Mode.NONE.on(self.engine)
+
+    @cached_property
+    def _reading_engine(self) -> Engine:
+        return Mode.READ.on(self.engine)
 
     def session(self) -> Session:
         """For the few queries that span organisations. Each statement commits by itself."""
@@ -72,7 +76,8 @@ class Store:
 
     @contextmanager
     def reading(self, actor: Actor) -> Iterator[Scope]:
-        with self.session() as session:
+        """The organisation as it was at one moment, however many queries that takes."""
+        with Session(self._reading_engine, expire_on_commit=False) as session, session.begin():
             yield Scope(self, session, actor, self.clock())
 
     @contextmanager

@@ -11,7 +11,6 @@ from sqlalchemy.exc import ArgumentError
 
 from evenhand.solver.errors import BadInput
 from evenhand.store import sqlite
-from evenhand.store.transactions import Mode
 
 DEFAULT_SECONDS = 30.0
 
@@ -30,18 +29,3 @@ def open_engine(url: str, seconds: float = DEFAULT_SECONDS) -> Engine:
     if address and backend == "sqlite" and address.database not in (None, "", ":memory:"):
         return sqlite.open_engine(address)
     raise BadInput.at("EVENHAND_DATABASE_URL", "Expected sqlite:///FILE or postgresql://…")
-
-
-def without_transactions(engine: Engine) -> Engine:
-    """The same pool, for statements that each stand alone and hold no lock afterwards."""
-    return engine.execution_options(mode=Mode.NONE)
-
-
-def with_snapshots(engine: Engine) -> Engine:
-    """The same pool, for a transaction of any length that only reads, and sees one moment."""
-    return engine.execution_options(mode=Mode.SNAPSHOT)
-
-
-def unhurried(engine: Engine) -> Engine:
-    """The same pool, for a migration or a restore, which takes as long as it takes."""
-    return engine.execution_options(mode=Mode.UNHURRIED)

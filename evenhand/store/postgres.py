@@ -27,6 +27,7 @@ _DEFAULTS = {
     "keepalives_count": "4",
 }
 _IDLE_SECONDS, _PING_SECONDS = 0.2, 5
+_SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
 _IDLE_LIMIT = "SET LOCAL idle_in_transaction_session_timeout"
 _NO_LIMITS = f"{_IDLE_LIMIT} = 0; SET LOCAL statement_timeout = 0"
 
@@ -54,7 +55,8 @@ def open_engine(address: URL, seconds: float) -> Engine:
     beginnings = {
         # A frozen process loses its locks before those who wait for them give up.
         Mode.WRITE: f"BEGIN; {_IDLE_LIMIT} = {math.ceil(seconds * 1000 * 2 / 3)}",
-        Mode.SNAPSHOT: f"BEGIN ISOLATION LEVEL REPEATABLE READ; {_NO_LIMITS}",
+        Mode.READ: f"{_SNAPSHOT}; {_IDLE_LIMIT} = 0",
+        Mode.BACKUP: f"{_SNAPSHOT}; {_NO_LIMITS}",
         Mode.UNHURRIED: f"BEGIN; {_NO_LIMITS}",
     }
 
@@ -84,7 +86,7 @@ def open_engine(address: URL, seconds: float) -> Engine:
     def begin(connection: Connection) -> None:
         if (mode := Mode.of(connection)) is not Mode.NONE:
             connection.exec_driver_sql(beginnings[mode])
-        if mode in (Mode.SNAPSHOT, Mode.UNHURRIED):
+        if mode in (Mode.BACKUP, Mode.UNHURRIED):
             driver: Any = connection.connection.driver_connection
             driver.seconds = None
 

@@ -10,8 +10,8 @@ from importlib import resources
 from sqlalchemy import Connection, Engine, inspect
 
 from evenhand.solver.errors import EvenhandError
-from evenhand.store.engine import unhurried, without_transactions
 from evenhand.store.rows import Base
+from evenhand.store.transactions import Mode
 
 _MIGRATIONS = resources.files("evenhand.migrations")
 _POSTGRES_LOCK = "SELECT pg_advisory_xact_lock(hashtext('evenhand migrations'))"
@@ -23,7 +23,7 @@ class WrongSchema(EvenhandError):
 
 def upgrade(engine: Engine) -> None:
     """Apply every migration that is due, all or none. Several processes may call this at once."""
-    with unhurried(engine).begin() as connection:
+    with Mode.UNHURRIED.on(engine).begin() as connection:
         if engine.dialect.name == "postgresql":
             connection.exec_driver_sql(_POSTGRES_LOCK)
         migrate(connection, "head")
@@ -42,7 +42,7 @@ def migrate(connection: Connection, target: str) -> None:
 
 
 def is_empty(engine: Engine) -> bool:
-    with without_transactions(engine).connect() as connection:
+    with Mode.NONE.on(engine).connect() as connection:
         return revision(connection) is None
 
 
@@ -57,7 +57,7 @@ def drop_everything(connection: Connection) -> None:
 
 
 def require_current(engine: Engine) -> None:
-    with without_transactions(engine).connect() as connection:
+    with Mode.NONE.on(engine).connect() as connection:
         current = revision(connection)
     require_known(current)
     if current != _revisions()[-1]:

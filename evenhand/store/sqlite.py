@@ -11,6 +11,7 @@ from evenhand.store.transactions import Mode
 
 _WITH_RETURNING = (3, 35)
 _PATIENCE_SECONDS = 60
+_READING = (Mode.READ, Mode.BACKUP)
 _PRAGMAS = ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "recursive_triggers=ON")
 
 
@@ -36,4 +37,4 @@ def _begin(connection: Connection) -> None:
     # A transaction that reads first and then writes can fail at once with "database is locked".
     # Taking the write lock at the start makes it wait its turn instead.
     if (mode := Mode.of(connection)) is not Mode.NONE:
-        connection.exec_driver_sql("BEGIN" if mode is Mode.SNAPSHOT else "BEGIN IMMEDIATE")
+        connection.exec_driver_sql("BEGIN" if mode in _READING else "BEGIN IMMEDIATE")

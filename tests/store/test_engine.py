@@ -10,7 +10,8 @@ import evenhand
 from evenhand import bootstrap
 from evenhand.settings import Settings
 from evenhand.store.backup import restore_backup, write_backup
-from evenhand.store.engine import open_engine, unhurried, without_transactions
+from evenhand.store.engine import open_engine
+from evenhand.store.transactions import Mode
 from tests.conftest import running
 from tests.proxies import PgBouncer, Relay, through
 from tests.world import World
@@ -56,7 +57,7 @@ def test_migrations_jobs_and_backups_work_through_pgbouncer(postgres, pooler, tm
         problem = world.api.problem("flat-chores")
         assert all(world.finished(problem)["fair"] for _ in range(8))
         assert ask(engine, "SHOW idle_in_transaction_session_timeout") == "20s"
-        alone = without_transactions(engine)
+        alone = Mode.NONE.on(engine)
         left = {ask(alone, "SHOW idle_in_transaction_session_timeout") for _ in range(3)}
         assert left == {"0"}, "nothing is left set for the pooler's next client"
         with (backup := tmp_path / "backup.zip").open("wb") as file:
@@ -82,7 +83,7 @@ def test_a_frozen_writer_is_cut_off_but_a_slow_backup_or_migration_is_not(url):
     with pytest.raises(DBAPIError), store.engine.begin() as frozen:  # noqa: PT012
         write_backup(store, Slow())
         frozen.execute(text("SELECT 1"))
-    assert ask(unhurried(store.engine), "SELECT 1 FROM pg_sleep(1.1)") == 1
+    assert ask(Mode.UNHURRIED.on(store.engine), "SELECT 1 FROM pg_sleep(1.1)") == 1
 
 
 def test_a_silent_connection_is_given_up_and_replaced(postgres, url):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from sqlalchemy import Connection, Engine
 
 from evenhand.store.database import Scope
-from evenhand.store.engine import without_transactions
+from evenhand.store.transactions import Mode
 
 _TRIGGERS = (
     "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name <> 'log_entries'"
@@ -36,6 +36,6 @@ def lifted(scope: Scope) -> Iterator[Connection]:
 
 def _overwrite_free_pages(engine: Engine) -> None:
     """SQLite leaves deleted rows readable in its file, and in its write-ahead log."""
-    with without_transactions(engine).connect() as connection:
+    with Mode.NONE.on(engine).connect() as connection:
         connection.exec_driver_sql("VACUUM")
         connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")

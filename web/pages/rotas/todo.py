@@ -64,4 +64,5 @@ def working(scope: Scope, rota: Rota) -> bool:
 def progress(scope: Scope, rota: Rota) -> str:
     """Text that changes whenever the workers have finished something for this rota."""
     counts = [f"{state}:{count}" for state, count in rotas.counts(scope, rota).items()]
-    return " ".join([*counts, f"working:{working(scope, rota)}"])
+    # Each round of drafts has an id, so one that comes and goes between two askings still shows.
+    return " ".join([*counts, "working" if working(scope, rota) else f"after:{rota.forecast}"])
