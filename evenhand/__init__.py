@@ -9,21 +9,36 @@
 This is the only public module. Importing it loads neither Flask, Celery nor SQLAlchemy.
 """
 
-from evenhand.library import (
-    FileWarning,
-    check,
-    load,
-    lottery,
-    optimise,
-    optimize,
-    rota,
-    solve,
-    to_document,
-    verify,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime
-from evenhand.solver.problem import Problem
-from evenhand.solver.result import Result
+
+if TYPE_CHECKING:
+    from evenhand.library import (
+        FileWarning,
+        check,
+        load,
+        lottery,
+        optimise,
+        optimize,
+        rota,
+        solve,
+        to_document,
+        verify,
+    )
+    from evenhand.solver.problem import Problem
+    from evenhand.solver.result import Result
+else:
+    # Every process passes through here, and a health check or a workbook's reader needs no NumPy.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("evenhand.library"), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *__all__]
+
 
 __all__ = [
     "BadInput",

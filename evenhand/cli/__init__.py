@@ -10,6 +10,7 @@ import sys
 
 import click
 
+from evenhand.cli import heap
 from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation
 
 # A command's module is imported only when it runs: `solve` must not wait for Flask or Celery.
@@ -66,6 +67,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    heap.start()
     try:
         cli(prog_name="evenhand")
     except EvenhandError as error:

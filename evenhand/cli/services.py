@@ -9,7 +9,7 @@ import sys
 import click
 
 from evenhand import logs
-from evenhand.cli.options import together
+from evenhand.cli import heap
 from evenhand.settings import Settings
 from evenhand.solver.errors import EvenhandError
 from evenhand.worker.processes import Child, StopRequest, end_with_parent
@@ -17,14 +17,13 @@ from evenhand.worker.signs import SignOfLife
 
 _SECONDS_TO_STOP = 6
 
-_address = together(
-    click.option("--host", default="127.0.0.1", show_default=True),
-    click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True),
-)
+_host = click.option("--host", default="127.0.0.1", show_default=True)
+_port = click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
 
 
 @click.command()
-@_address
+@_host
+@_port
 def serve(host: str, port: int) -> None:
     from evenhand import bootstrap
     from evenhand.store.accounts import passes
@@ -38,6 +37,7 @@ def serve(host: str, port: int) -> None:
     bootstrap.connect_doorbell(store, settings).prepare()
     link = passes.founding_link(store)
 
+    heap.settle()
     stop = StopRequest()
     children = [
         Child("web", "--host", host, "--port", str(port)),
@@ -60,7 +60,8 @@ def serve(host: str, port: int) -> None:
 
 
 @click.command()
-@_address
+@_host
+@_port
 def web(host: str, port: int) -> None:
     from evenhand import bootstrap
     from evenhand.web.server import Server
@@ -69,6 +70,7 @@ def web(host: str, port: int) -> None:
     address = _joined(host, port)
     app = bootstrap.web_app(settings.model_copy(update={"listen": settings.listen or address}))
     settings.note_listening(address)
+    heap.settle()
     Server(app, address, settings.web_processes).run()
 
 
@@ -85,6 +87,7 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
         from evenhand.worker.consumer import Consumer, consume, stand_in
 
         consumer = Consumer(name, settings.worker_slots, bootstrap.start_worker_process)
+        heap.settle()
         return consume(consumer, settings.broker_url) if consume_as else stand_in(consumer)
 
     from evenhand.worker import courier
@@ -94,6 +97,7 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
     bootstrap.connect_doorbell(store, settings)
     limits = Limits(settings.job_seconds, settings.job_megabytes)
     with courier.running(store, bootstrap.carriers(settings)):
+        heap.settle()
         return Supervisor(store, limits).run(SignOfLife(settings.home, "worker"))
 
 
@@ -104,7 +108,9 @@ def scheduler() -> None:
 
     settings = _settings()
     store = bootstrap.open_store(settings)
-    run(store, bootstrap.connect_doorbell(store, settings), SignOfLife(settings.home, "scheduler"))
+    doorbell = bootstrap.connect_doorbell(store, settings)
+    heap.settle()
+    run(store, doorbell, SignOfLife(settings.home, "scheduler"))
 
 
 @click.command()
