@@ -12,6 +12,7 @@ import os
 import sqlite3
 import threading
 from functools import partial
+from queue import Empty
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -23,6 +24,7 @@ from evenhand.solver.errors import BadInput
 TASK = "evenhand.work"
 
 _SQLITE = "sqla+sqlite:///"
+_ANY_MESSAGE = "SELECT 1 FROM kombu_message WHERE visible LIMIT 1"
 _MOST_RINGS = 16
 
 log = logging.getLogger(__name__)
@@ -34,6 +36,16 @@ class _Celery(Celery):  # type: ignore[misc]
         connection = super().connection_for_read(*args, **kwargs)
         connection.ensure_connection = partial(connection.ensure_connection, interval_max=2)
         return connection
+
+
+class _PeekingChannel(sql_transport.Channel):  # type: ignore[misc]
+    """Kombu's own poll takes the write lock and builds two queries, even of an empty queue."""
+
+    def _get(self, queue: str) -> Any:
+        with self.session.bind.connect() as connection:
+            if not connection.exec_driver_sql(_ANY_MESSAGE).first():
+                raise Empty
+        return super()._get(queue)
 
 
 def celery_app(url: str) -> Celery:
@@ -56,7 +68,9 @@ def celery_app(url: str) -> Celery:
         worker_redirect_stdouts=False,
     )
     if url.startswith(_SQLITE):
-        sql_transport.Transport.polling_interval = 0.05  # It takes no option for this.
+        # It takes no option for either.
+        sql_transport.Transport.polling_interval = 0.05
+        sql_transport.Transport.Channel = _PeekingChannel
     elif url.startswith("redis"):
         # Without these, a publish to a silent Redis blocks for good.
         patience = {"socket_timeout": 3, "socket_connect_timeout": 3, "socket_keepalive": True}

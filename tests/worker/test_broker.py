@@ -1,9 +1,12 @@
+import sqlite3
+from contextlib import closing
+
 import pytest
 import trustme
 
 from benchmarks.servers import Redis, free_port, wait_for
 from evenhand import BadInput
-from evenhand.worker.broker import Doorbell
+from evenhand.worker.broker import TASK, Doorbell, celery_app
 from tests.conftest import running
 
 
@@ -14,6 +17,17 @@ def test_another_programs_celery_settings_are_ignored(redis, monkeypatch, tmp_pa
     Doorbell(redis.url).ring(1)
     assert wait_for(lambda: redis.command("LLEN evenhand"), 20) == 1
     assert not (tmp_path / "theirs").exists()
+
+
+def test_an_idle_worker_does_not_queue_for_the_embedded_brokers_lock(tmp_path):
+    url = f"sqla+sqlite:///{tmp_path}/broker.sqlite"
+    Doorbell(url).prepare()
+    with (app := celery_app(url)).connection_for_read() as connection:
+        with closing(sqlite3.connect(tmp_path / "broker.sqlite")) as other:
+            other.execute("BEGIN IMMEDIATE")
+            assert connection.default_channel.basic_get("evenhand") is None
+        app.send_task(TASK)
+        assert connection.default_channel.basic_get("evenhand", no_ack=True).headers["task"] == TASK
 
 
 @pytest.mark.parametrize("url", ["reddis://127.0.0.1", "rediss://127.0.0.1?ssl_cert_reqs=yes"])
