@@ -12,7 +12,7 @@ from benchmarks.servers import wait_for
 
 def schemathesis_command(site: Installation, examples: int) -> list[str]:
     """With one of everything stored, so that routes get past their 404."""
-    client = site.client()
+    client = site.client("Schemathesis")
     problem = client.problem(
         SMALL | {"schedule": SMALL["schedule"] | {"start": "2020-01-06T09:00"}}
     )

@@ -115,7 +115,7 @@ class Installation:
     def store(self) -> Store:
         home = self.folder / "home"
         url = self.environment.get("EVENHAND_DATABASE_URL", f"sqlite:///{home / 'evenhand.sqlite'}")
-        return Store(open_engine(url), Keyring(home / "keys"))
+        return Store(open_engine(url), Keyring(home / "keys"), self.url)
 
     def client(self, organisation: str = "Co-op") -> Client:
         with self.store.writing(operator(self.store, organisation)) as scope:

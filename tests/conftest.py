@@ -2,18 +2,14 @@ import gc
 import os
 import shutil
 from contextlib import contextmanager
-from functools import cache, partial
 
 import pytest
 from argon2 import PasswordHasher, profiles
-from flask import Flask
 from hypothesis import HealthCheck, settings
-from jinja2 import FileSystemBytecodeCache
 from sqlalchemy import Engine, event
-from werkzeug.routing import Rule
 
 from benchmarks.servers import NotInstalled, Postgres, Redis
-from evenhand.store import schema
+from evenhand.store import schema, sqlite
 from evenhand.store.accounts import members
 from evenhand.store.engine import open_engine
 from tests.world import World
@@ -40,12 +36,6 @@ def _no_settings_from_outside(monkeypatch, tmp_path):
     monkeypatch.setenv("EVENHAND_HOME", str(tmp_path / "home"))
 
 
-class _LazyRule(Rule):
-    def _compile_builder(self, append_unknown=True):
-        builder = cache(partial(super()._compile_builder, append_unknown))
-        return lambda *arguments, **values: builder()(*arguments, **values)
-
-
 class _CompiledStatements(dict):
     """SQLAlchemy's keys begin with the engine's own dialect. Here any of that name will do."""
 
@@ -57,15 +47,13 @@ class _CompiledStatements(dict):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shortcuts(tmp_path_factory):
-    """Cheap passwords, and nothing compiled twice or for nothing: every test makes its own app."""
-    compiled = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+def _shortcuts():
+    """Cheap passwords, no waiting for the disk, and no statement compiled twice."""
     statements = _CompiledStatements()
     event.listen(Engine, "engine_connect", lambda c: c.execution_options(compiled_cache=statements))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(members, "_hasher", PasswordHasher.from_parameters(profiles.CHEAPEST))
-        patch.setattr(Flask, "jinja_options", {"bytecode_cache": compiled})
-        patch.setattr(Flask, "url_rule_class", _LazyRule)
+        patch.setattr(sqlite, "_PRAGMAS", (*sqlite._PRAGMAS, "synchronous=OFF"))
         # For the processes that tests start.
         patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         patch.setenv("OPENBLAS_NUM_THREADS", "1")
@@ -154,18 +142,26 @@ def small_world(sqlite_template, tmp_path):
         yield made
 
 
-@pytest.fixture(params=["embedded", "postgresql and redis"])
-def setup(request):
-    """The settings of each of the two set-ups."""
-    if request.param == "embedded":
-        return {}
-    url = request.getfixturevalue("postgres").new_database()
-    return {"database_url": url, "broker_url": request.getfixturevalue("redis").url}
-
-
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The long tests first, so that no core waits at the end for one of them."""
+    """The long tests first, so that no core waits for one at the end.
+
+    Tests that share something slow to make go to one process, so that it is made once.
+    """
     items.sort(key=lambda item: item.path.parent.name not in ("browser", "system"))
+    for item in items:
+        if folder := {"audit", "browser"} & {item.path.parent.name}:
+            item.add_marker(pytest.mark.xdist_group(*folder))
+        elif "installation" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # Otherwise ten seconds go on searching the heap before it is thrown away.
 
 
 def pytest_terminal_summary(terminalreporter):

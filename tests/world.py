@@ -2,6 +2,7 @@
 
 import html
 import re
+from copy import copy
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
@@ -12,6 +13,7 @@ from evenhand.store.accounts import organisations, passes
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
 from evenhand.store.jobs import queue, workers
+from evenhand.web.api.access import RateLimit
 from evenhand.web.app import create_app
 from evenhand.web.context import Site
 from evenhand.worker import scheduler
@@ -21,13 +23,28 @@ from tests.data import EXAMPLES, example
 PASSWORD = "correct horse battery"
 
 
+_built = []
+
+
+def _app_for(site):
+    """A copy of one application, since making its routes takes longer than most tests do."""
+    _built[:] = _built or [create_app(site)]
+    app = copy(_built[0])
+    limit = RateLimit(site.requests_per_minute)
+    app.extensions = app.extensions | {"evenhand": site, "rate_limit": limit}
+    app.config = copy(app.config)
+    app.secret_key = site.store.keyring.derive("cookies")
+    return app
+
+
 class World:
-    def __init__(self, folder, database_url=None, **site):
+    def __init__(self, folder, database_url=None, **settings):
         self.now = datetime(2027, 1, 1, 12, tzinfo=UTC)
         engine = open_engine(database_url or f"sqlite:///{folder}/evenhand.sqlite")
         schema.upgrade(engine)
         self.store = Store(engine, Keyring(folder / "keys"), clock=lambda: self.now)
-        self.app = create_app(Site(self.store, lambda: True, EXAMPLES, **site))
+        site = Site(self.store, lambda: True, EXAMPLES, **settings)
+        self.app = create_app(site) if settings else _app_for(site)
         self.api = self.client()
 
     def __enter__(self):
@@ -126,7 +143,7 @@ class Api:
 
 class Browser:
     def __init__(self, client):
-        self.client = client
+        self.client, self._token, self._cookie = client, None, None
 
     def get(self, address):
         return self.client.get(address.removeprefix("http://127.0.0.1:8000"))
@@ -137,7 +154,11 @@ class Browser:
         return words(response)
 
     def token(self):
-        return re.search('name="csrf_token" value="(.*?)"', self.get("/sign-in").text)[1]
+        """It holds for as long as the session's cookie is the same."""
+        if not self._token or self._cookie != self.client.get_cookie("evenhand"):
+            self._token = re.search('name="csrf_token" value="(.*?)"', self.get("/sign-in").text)[1]
+            self._cookie = self.client.get_cookie("evenhand")
+        return self._token
 
     def post(self, address, fields=None, **more):
         data = {"csrf_token": self.token(), **(fields or {}), **more}

@@ -1,12 +1,12 @@
 from playwright.sync_api import expect
 
-from tests.browser.conftest import PHONE
+from tests.browser.site import PHONE
 from tests.browser.steps import follow, links, press, see
 from tests.data import example
 
 
 def test_a_loser_checks_a_result_in_one_tap_and_an_admin_erases_it(site):
-    admin, api = site.found(), site.installation.client()
+    admin, api = site.found(), site.installation.client(site.organisation)
     problem = api.problem(example("inheritance"))
     admin.goto(home := f"{site.installation.url}/problems/{problem}")
     tom = site.open(links(admin)[1], PHONE)

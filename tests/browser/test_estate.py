@@ -6,7 +6,7 @@ import xlsxwriter
 from playwright.sync_api import expect
 
 from benchmarks.estates import estate
-from tests.browser.conftest import PHONE
+from tests.browser.site import PHONE
 from tests.browser.steps import follow, links, press, see
 from tests.photos import phone_photo
 from tests.statements import pdf_text

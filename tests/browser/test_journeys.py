@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
-from tests.browser.conftest import PHONE
+from tests.browser.site import PHONE
 from tests.browser.steps import follow, links, press, see
 from tests.data import AAMAS, CASES, preflib
 from tests.world import PASSWORD
@@ -135,7 +135,7 @@ def test_review_to_publication(site, tmp_path):
     follow(admin, "Settings")
     admin.get_by_label("An admin must approve").check()
     press(admin, "Save")
-    press(admin, "Make an invitation link")
+    press(admin, "Invite")
     site.inspect(admin, "settings")
     organiser = site.open(admin.locator("input[readonly]").input_value())
     for label, text in (

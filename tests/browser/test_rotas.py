@@ -3,13 +3,11 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.servers import wait_for
-from tests.browser.conftest import DESKTOP, PHONE
+from tests.browser.site import DESKTOP, PHONE
 from tests.browser.steps import follow, press, see
-from tests.smtp import smtp_server
 
 PEOPLE = ["Ada", "Bao", "Cruz", "Dara", "Emil"]
 TEMPLATES = {
@@ -19,17 +17,6 @@ TEMPLATES = {
     "Volunteers": "Front desk",
     "Day and night shifts": "Night",
 }
-
-
-@pytest.fixture
-def inbox():
-    with smtp_server() as received:
-        yield received
-
-
-@pytest.fixture
-def site_settings(inbox):
-    return {"smtp_url": f"smtp://127.0.0.1:{inbox.port}"}
 
 
 def choose(page, template, people):

@@ -232,6 +232,7 @@ FRAMEWORKS = {
             FRAMEWORKS
             | {"cryptography", "xlsxwriter", "evenhand.formats.sheets", "evenhand.audit"},
         ),
+        (["--version"], FRAMEWORKS | {"numpy"}),
         (
             ["verify", ROOT / "tests/releases/0.1.0/lottery-record.json"],
             FRAMEWORKS | {"ortools", "evenhand.solver.algorithms"},

@@ -112,6 +112,15 @@ def start(tmp_path, record_property):
         yield start
 
 
+@pytest.fixture
+def setup(request):
+    """The settings of the set-up that `quickly_on` names."""
+    if request.param == EMBEDDED:
+        return {}
+    url = request.getfixturevalue("postgres").new_database()
+    return {"database_url": url, "broker_url": request.getfixturevalue("redis").url}
+
+
 def quickly_on(setup):
     """The soak tries a fault on both set-ups. The quick form shares the faults out between them."""
     return pytest.mark.parametrize("setup", [EMBEDDED, SERVERS] if SOAK else [setup], indirect=True)
