@@ -216,6 +216,12 @@ class Problem:
         """Whether it is more than a bag of equal items."""
         return self.has_effort or self.has_dates or bool(self.rules)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is no roster, and has neither fixed takers nor days that someone cannot do."""
+        stated = [item.to for item in self.items] + [person.unavailable for person in self.people]
+        return not (self.is_roster or any(stated))
+
     @cached_property
     def unit(self) -> EffortUnit | None:
         """How effort is shown, or None if copies are counted.

@@ -103,11 +103,9 @@ def rota(
 
 def _impossible(period: Period) -> bool:
     """A roster may leave a duty open, but a plain list of items has to be given out whole."""
-    problem = period.problem
-    stated = [item.to for item in problem.items] + [person.unavailable for person in problem.people]
-    if problem.is_roster or any(stated):
+    if not period.problem.is_plain:
         return period.result is None and not period.fair
-    return bool(period.open) and period_problem(problem, period.span) is not None
+    return bool(period.open) and period_problem(period.problem, period.span) is not None
 
 
 def _report(result: Result, as_json: bool, output: str | None, table: str | None) -> None:

@@ -62,8 +62,9 @@ def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
         again = ", drawn again after a failure or rejection" if period.job_id else ""
         reason = f"The period from {span.start:%d %B %Y, %H:%M}{again}."
         given["terms"] = draws.check_terms(scope, row, reason=reason)
-    plain = present and (plan.task is not Task.SOLVE or _is_plain(problem, present))
-    document = Frozen.of(present).document if present and plain else None
+    plain = present and problem.is_plain and _all_have_takers(present)
+    ordinary = plain or plan.task is not Task.SOLVE
+    document = Frozen.of(present).document if present and ordinary else None
     turn = jobs.next_turn(scope)
     job = jobs.enqueue(scope, row, plan, turn, given=given, document=document, period_id=period.id)
     period.state, period.job_id = PeriodState.ALLOCATING, job.id
@@ -135,13 +136,9 @@ def _tell(scope: Scope, period: Period, what: str, more: str) -> None:
     organisers.tell(scope, period.rota_id, f"A period of {name} {what}", news)
 
 
-def _is_plain(problem: Problem, present: Problem) -> bool:
-    """Whether the period is an ordinary division of equal items, with a taker for each."""
-    if problem.is_roster or any(item.to for item in problem.items):
-        return False
+def _all_have_takers(present: Problem) -> bool:
     sharing = [position for position, person in enumerate(present.people) if person.share]
-    untaken = present.barred[sharing].all(axis=0).any()
-    return not (untaken or any(person.unavailable for person in problem.people))
+    return not present.barred[sharing].all(axis=0).any()
 
 
 def _previous(scope: Scope, cast: Cast, period: Period) -> dict[str, Any] | None:
