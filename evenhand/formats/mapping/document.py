@@ -17,11 +17,12 @@ from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 
 NAME_ROLES: Final = ("person", "first name", "last name")
 LIST_ROLES: Final = ("ranking", "ticks", "avoid", "cannot")
+ROTA_ROLES: Final = ("date", "duty", "duties")
 ROLES: Final = tuple(
     dict.fromkeys(
         (
             *("ignore", *NAME_ROLES, "email", "item", "answers", "choice", *LIST_ROLES),
-            *("time", "date", "duty", *PERSON_DETAILS, *ITEM_DETAILS),
+            *("time", *ROTA_ROLES, *PERSON_DETAILS, *ITEM_DETAILS),
         )
     )
 )

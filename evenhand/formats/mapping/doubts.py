@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import mapping_flag
+from evenhand.formats.mapping.document import ROTA_ROLES, mapping_flag
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.sheets.answers import SILENT, Answers, Roll
 
@@ -23,7 +23,7 @@ def check(
             if key not in listed:
                 message = f"{quoted(entry.name)} is not in the list of {sort}."
                 answers.faults.warn(entry.cell.place, message)
-    if table.having("date", "duty"):
+    if table.having(*ROTA_ROLES):
         _warn_of_misspellings(answers.people, "a person", answers)
     elif table.having("answers") and not (table.having("item") and table.has_people):
         _warn_of_subheadings(table, answers, items)

@@ -19,6 +19,7 @@ from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.options import Tally
 from evenhand.formats.sheets.answers import Answers, Named
+from evenhand.formats.sheets.cells import Cell
 from evenhand.solver.phrases import counted, listed
 
 _MOST_WORDS = 12
@@ -32,7 +33,7 @@ class _Turn(NamedTuple):
 
 def read_history(table: MappedTable, answers: Answers) -> tuple[Tally, ...]:
     """Each duty that was done fell due to everyone, in proportion to their shares."""
-    turns = list(_turns(table, answers))
+    turns = list((_under_people if table.having("duties") else _under_duties)(table, answers))
     answers.faults.raise_any()
     for item, places in _places(turns).items():
         if (usual := median_high(places.values())) > 1:
@@ -61,25 +62,49 @@ def read_history(table: MappedTable, answers: Answers) -> tuple[Tally, ...]:
     return tallies
 
 
-def _turns(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
-    body, uses = table.frame.body, table.uses
-    nobody = {word for word, use in table.mapping.scale.meanings.items() if isinstance(use, str)}
-    dates, items, duties = table.having("date"), table.having("item"), table.having("duty")
-    columns, when = duties or table.having(*NAME_ROLES)[:1], ""
-    texts = {body.cell(row, column).text for row in table.rows for column in columns}
-    written = {fold(name) for text in texts for name in split_people(text)}
+def _under_duties(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
+    """Names are in the cells, and each duty in a heading or in a column of its own."""
+    items, nobody = table.having("item"), _nobody(table)
+    cells = list(_cells(table, table.having("duty") or table.having(*NAME_ROLES)[:1]))
+    written = {fold(name) for _, _, cell, _ in cells for name in split_people(cell.text)}
+    for row, when, cell, heading in cells:
+        duty = table.frame.body.cell(row, items[0]) if items else heading
+        with answers.faults.at(cell.place):
+            item = answers.items.mention(duty, 2)
+            whole = cell.text in answers.people or fold(cell.text) in nobody
+            for who in [cell.text] if whole else _people_in(cell.text, written):
+                if fold(who) not in nobody:
+                    yield _Turn(when, item, answers.people.mention(cell._replace(text=who)))
+
+
+def _under_people(table: MappedTable, answers: Answers) -> Iterator[_Turn]:
+    """Duties are in the cells. "Wash and dry" is one, unless a part of it also stands alone."""
+    nobody, cells = _nobody(table), list(_cells(table, table.having("duties")))
+    alone = {fold(cell.text) for _, _, cell, _ in cells}
+    for _, when, cell, heading in cells:
+        with answers.faults.at(cell.place):
+            person, parts = answers.people.mention(heading, 2), split_people(cell.text)
+            whole = cell.text in answers.items or fold(cell.text) in nobody
+            if whole or (len(parts) > 1 and alone.isdisjoint(map(fold, parts))):
+                parts = [cell.text]
+            for what in parts:
+                if fold(what) not in nobody:
+                    yield _Turn(when, answers.items.mention(cell._replace(text=what)), person)
+
+
+def _cells(table: MappedTable, columns: Sequence[int]) -> Iterator[tuple[int, str, Cell, Cell]]:
+    """Each with its row and its date before it, and its heading after."""
+    body, dates, when = table.frame.body, table.having("date"), ""
     for row in table.rows:
         when = (body.cell(row, dates[0]).text or when) if dates else str(row)
         for column in columns:
-            cell, heading = body.cell(row, column), table.frame.headings[column]
-            name = uses[column].name or heading.cell.text or heading.key
-            duty = body.cell(row, items[0]) if items else heading.cell._replace(text=name)
-            with answers.faults.at(cell.place):
-                item = answers.items.mention(duty, 2)
-                whole = cell.text in answers.people or fold(cell.text) in nobody
-                for who in [cell.text] if whole else _people_in(cell.text, written):
-                    if fold(who) not in nobody:
-                        yield _Turn(when, item, answers.people.mention(cell._replace(text=who)))
+            heading = table.frame.headings[column]
+            name = table.uses[column].name or heading.cell.text or heading.key
+            yield row, when, body.cell(row, column), heading.cell._replace(text=name)
+
+
+def _nobody(table: MappedTable) -> set[str]:
+    return {word for word, use in table.mapping.scale.meanings.items() if isinstance(use, str)}
 
 
 def _people_in(text: str, written: Collection[str]) -> list[str]:

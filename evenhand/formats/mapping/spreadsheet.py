@@ -13,6 +13,7 @@ from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.mapping import doubts
 from evenhand.formats.mapping.apply import apply_mapping
 from evenhand.formats.mapping.document import (
+    ROTA_ROLES,
     TableMapping,
     mapping_flag,
     read_table_mapping,
@@ -103,7 +104,7 @@ class Spreadsheet:
     def _read_table(self) -> tuple[Tally, ...]:
         answers, table, history = self._answers, self.table, tuple[Tally, ...]()
         listed = {name: set(getattr(answers, name).entries) for name in ("people", "items")}
-        if table.having("date", "duty"):
+        if table.having(*ROTA_ROLES):
             self._add_given_names()
             history = read_history(table, answers)
         else:

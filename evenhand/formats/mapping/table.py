@@ -9,6 +9,7 @@ from functools import cached_property
 from evenhand.formats.mapping.document import (
     LIST_ROLES,
     NAME_ROLES,
+    ROTA_ROLES,
     TableMapping,
     Use,
     write_table_mapping,
@@ -53,7 +54,7 @@ class MappedTable:
     @property
     def lacks(self) -> str | None:
         """What a list of items, or of people, does not have: "people" or "items"."""
-        if self.having("answers", "choice", "date", "duty", *LIST_ROLES[:-1]) or self.questions:
+        if self.having("answers", "choice", *ROTA_ROLES, *LIST_ROLES[:-1]) or self.questions:
             return None
         if bool(self.having("item")) == self.has_people:
             return None
@@ -74,7 +75,7 @@ class MappedTable:
 
     @property
     def read_as(self) -> str:
-        if self.having("date", "duty"):
+        if self.having(*ROTA_ROLES):
             return "a rota, with a row for each date"
         if self.having("item") and self.has_people:
             return LAYOUTS[Layout.LONG]

@@ -105,6 +105,15 @@ _TOPICS = {
     r"jueves|viernes|sabado|domingo|(lune|marte|mercole|giove|vener)di|sabato|domenica|"
     r"(segunda|terca|quarta|quinta|sexta) feira|(maan|dins|woens|donder|vrij|zater|zon)dag|"
     r"morning|afternoon|evening|night|weekends?|weekdays?",
+    "work": r"shifts?|duty|on ?call|primary|secondary|backup|days?|nights?|early|earlies|lates?|"
+    r"mornings?|afternoons?|evenings?|am|pm|\d+ \d+|desk|cook\w*|clean\w*|wash\w*|dishes|bins?|"
+    r"trash|recycling|shop\w*|laundry|garden\w*|hoover\w*|vacuum\w*|mop\w*|kitchen|bathroom|"
+    r"toilets?|jour|nuit|matin|soir|garde|cuisine|menage|vaisselle|poubelles?|courses|\w*dienst|"
+    r"fruh|spat|nacht|kochen|putzen|mull|einkauf\w*|kuche|manana|tarde|noche|guardia|cocina|"
+    r"limpieza|basura|mattina|pomeriggio|notte|cucina|pulizie|manha|noite|cozinha|limpeza|lixo|"
+    r"vroeg|laat|avond|koken|afwas|schoonmaken",
+    "day off": r"(day )?off|rest( day)?|(annual |sick )?leave|sick|away|repos|conges?|frei|urlaub|"
+    r"krank|libre|descanso|riposo|folga|vrij|verlof",
     "period": r"dates?|days?|weeks?|wk|w c|months?|jour|semaine|mois|datum|tag|woche|kw|monat|"
     r"fecha|dia|semana|mes|data|giorno|settimana|mese|dag|maand",
 }

@@ -95,6 +95,46 @@ def test_a_rota_may_be_laid_out_otherwise(table):
     assert balances(read(table)) == {"Uma": 1, "Vic": -1}
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "neither"),
+    [
+        ("Cook", "Bins", ""),
+        ("Early", "Night", "OFF"),
+        ("Früh", "Spät", "Urlaub"),
+        ("9-5", "5-11pm", "-"),
+    ],
+)
+def test_a_rota_may_have_its_people_across_the_top(first, second, neither):
+    reading = read(
+        f"Date,Uma,Vic,Wes\n2027-01-04,{first},{second},{neither}\n"
+        f"2027-01-05,{second},{neither},{first}\n2027-01-06,{first} & {second},{neither},{neither}"
+    )
+    assert [item.name for item in reading.problem.items] == [first, second]
+    assert balances(reading) == {"Uma": 2, "Vic": -1, "Wes": -1}
+
+
+@pytest.mark.parametrize(("first", "second", "neither"), [("D", "L", ""), ("Oak", "Elm", "off")])
+def test_a_rota_that_could_be_either_way_round_asks_and_takes_the_answer(first, second, neither):
+    table = (
+        f"Date,Uma,Vic,Wes\n2027-01-04,{first},{second},{neither}\n"
+        f"2027-01-05,{second},{neither},{first}\n2027-01-06,{first},{second},{neither}"
+    )
+    with pytest.raises(evenhand.BadInput, match='"Uma", "Vic" and "Wes" people, or duties'):
+        read(table)
+    people, duties = (
+        read(table, mapping=[{"columns": dict.fromkeys(["Uma", "Vic", "Wes"], role)}])
+        for role in ("duties", "duty")
+    )
+    assert balances(people) == {"Uma": 1, "Vic": 0, "Wes": -1}
+    assert balances(duties) == {first: 0, second: 0}
+
+
+def test_a_rota_with_no_sign_of_which_way_round_it_is_says_what_was_assumed():
+    table = "Date,Oak,Elm\n2027-01-04,Uma,Vic\n2027-01-05,Vic,Uma"
+    assert '"Oak" and "Elm" were taken as duties' in read(table).warnings[0].message
+    assert balances(read(table, mapping=[{"people": ["Oak", "Elm"]}])) == {"Oak": 0, "Elm": 0}
+
+
 def test_names_on_separate_lines_of_a_cell_are_separate_people():
     table = f"{ROTA}\n2027-01-08,Fri,Vic,Wes,".replace("Wes", "Wes Lee")
     found = balances(read(table.replace("Vic & Wes Lee", '"Vic\nWes Lee"')))

@@ -57,7 +57,7 @@ _ROLES = {
         "to": "Who it goes to",
         "note": "Note",
     },
-    "A rota so far": {"date": "Date", "duty": "Who did it"},
+    "A rota so far": {"date": "Date", "duty": "Who did it", "duties": "What this person did"},
 }
 _ROW_ROLES = {
     role: label for roles in _ROLES.values() for role, label in roles.items() if role in ROW_ROLES
@@ -152,7 +152,8 @@ class Controls:
         scale = self.table.mapping.scale
         listed = [Answer(word, name) for name in SET_APART for word in getattr(scale, name)]
         listed += [Answer(word, "next") for tier in scale.order for word in tier]
-        block = self.table.frame.body.part(self.table.rows, self.table.having("choice", "duty"))
+        columns = self.table.having("choice", "duty", "duties")
+        block = self.table.frame.body.part(self.table.rows, columns)
         known = scale.meanings
         rare = [
             c.text for _, c, times in block.distinct() if times == 1 and fold(c.text) not in known

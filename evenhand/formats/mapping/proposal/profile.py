@@ -15,6 +15,9 @@ from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Value
 from evenhand.formats.sheets.words import detail_meaning, meaning, mentions, plain
 
+NOTES = ("aside", "measure")
+"""The meanings of headings over what is only a note."""
+
 _CELLS_LOOKED_AT = 20_000
 _FEWEST_ROWS_LOOKED_AT = 10
 _folded = lru_cache(maxsize=16_384)(fold)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.mapping.contents import Content, names_a_time
-from evenhand.formats.mapping.document import NAME_ROLES, TableMapping, mapping_flag
+from evenhand.formats.mapping.document import NAME_ROLES, ROTA_ROLES, TableMapping, mapping_flag
 from evenhand.formats.mapping.frame import Frame, find_frame
 from evenhand.formats.mapping.proposal import (
     cell_lists,
@@ -17,6 +17,7 @@ from evenhand.formats.mapping.proposal import (
     grid,
     people,
     records,
+    rota,
     sides,
     strays,
 )
@@ -41,8 +42,7 @@ _BY_LAYOUT: dict[Layout, tuple[Claim, ...]] = {
     **dict.fromkeys((*grid.GRIDS, Layout.FORM_GRID), (grid.claim_grid,)),
 }
 _BY_ROLE: dict[str, tuple[Claim, ...]] = {
-    "duty": (records.claim_rota,),
-    "date": (records.claim_rota,),
+    **dict.fromkeys(ROTA_ROLES, (rota.claim_rota,)),
     "choice": _CHOICES,
     "ranking": (cell_lists.claim_lists,),
     "ticks": (cell_lists.claim_ticked_grid, cell_lists.claim_lists),
@@ -51,7 +51,7 @@ _BY_ROLE: dict[str, tuple[Claim, ...]] = {
 _ANY: tuple[Claim, ...] = (
     entries.claim_headed_entries,
     choices.claim_headed_choices,
-    records.claim_rota,
+    rota.claim_rota,
     entries.claim_entries,
     choices.claim_unheaded_choices,
     cell_lists.claim_asked_lists,
@@ -109,7 +109,7 @@ def _claims(draft: Draft) -> tuple[Claim, ...]:
     if draft.having("item") or (
         draft.columns[0].meaning == "item" and not draft.having(*NAME_ROLES)
     ):
-        return (entries.claim_entries, records.claim_rota, grid.claim_grid)
+        return (entries.claim_entries, rota.claim_rota, grid.claim_grid)
     return _ANY
 
 
@@ -120,7 +120,11 @@ def _refuse_clashes(draft: Draft) -> None:
     for role in ("item", "date", *(["answers"] if long else [])):
         if len(columns := draft.having(role)) > 1:
             draft.ask(columns[1].place, f'Only one column can have the role "{role}" here.')
-    clashes = {"item": wanting, "duty": (*wanting, "answers"), "date": (*wanting, "answers")}
+    clashes = {
+        "item": wanting,
+        **dict.fromkeys(("duty", "date"), (*wanting, "answers")),
+        "duties": (*wanting, "answers", "duty", "item"),
+    }
     for role, others in clashes.items():
         for column in draft.having(*others)[:1] if draft.having(role) else ():
             other = draft.uses[column].role

@@ -1,53 +1,16 @@
-"""Tables without preferences: a rota that has been kept so far, or a list of items or people."""
+"""A list of items or of people, with no preferences."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, names_a_time
+from evenhand.formats.mapping.contents import Content
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
-from evenhand.formats.mapping.lists import split_people
-from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
-from evenhand.formats.mapping.proposal.profile import Column
+from evenhand.formats.mapping.proposal.profile import NOTES, Column
 from evenhand.formats.mapping.proposal.strays import is_about_the_row
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.words import is_only, plain
-
-_NOTES = ("aside", "measure")
-
-
-def claim_rota(draft: Draft) -> bool:
-    """Dates down the side, and names in the cells."""
-    dates = draft.having("date") or [c for c in draft.free[:3] if _holds_dates(c)]
-    if not dates or draft.is_form:
-        return False
-    texts = [c for c in draft.free if c not in dates and c.holds(Content.TEXT, part=0.4)]
-    headed = {column.meaning: column for column in texts}
-    if draft.having("item") or ("person" in headed and "item" in headed):
-        if any(column.holds_answers and column not in dates for column in draft.free):
-            return False
-        roles: dict[Column, str] = {
-            headed[role]: role for role in ("person", "item") if role in headed
-        }
-    else:
-        candidates = [c for c in texts if c.meaning not in _NOTES and not _holds_dates(c)]
-        if any(c.meaning and len(c.vocabulary) == c.filled for c in candidates):
-            return False
-        roles = dict.fromkeys(_duties(draft, candidates), "duty")
-        if not roles and not draft.having("duty"):
-            return False
-    draft.assign(max(dates, key=lambda column: column.contents[Content.TIME]), "date")
-    for column, role in roles.items():
-        draft.assign(column, role)
-    for column in draft.free:
-        if column in dates or _holds_dates(column):
-            draft.assign(column, "ignore")
-        draft.leave_out(column)
-    return True
+from evenhand.formats.sheets.words import plain
 
 
 def claim_list(draft: Draft) -> bool:
@@ -77,32 +40,6 @@ def claim_list(draft: Draft) -> bool:
     return True
 
 
-def _holds_dates(column: Column) -> bool:
-    numbered = all(re.search(r"\d", text) for text in column.vocabulary)
-    counted = is_only(column.text, "period") and column.filled > 0 and numbered
-    worded = sum(names_a_time(text) for text in column.texts) >= max(0.7 * column.filled, 1)
-    return counted or worded or column.holds(Content.TIME)
-
-
-def _duties(draft: Draft, columns: list[Column]) -> list[Column]:
-    """Those in which the same names come round."""
-    names = {
-        column: Counter(n for text in column.texts if not opinion(text) for n in split_people(text))
-        for column in columns
-    }
-    spread = Counter(name for own in names.values() for name in own)
-    elsewhere = {c: sum(spread[name] > 1 for name in names[c]) for c in columns}
-    shared = [column for column in columns if elsewhere[column] * 3 >= len(names[column])]
-    repeating = [c for c in columns if c not in shared and len(names[c]) < names[c].total()]
-    if not shared and len(repeating) == 1:
-        return repeating
-    if repeating:
-        advice = advise_role(repeating, "duty", 'if so, or "ignore" if not')
-        keys = named(column.heading.key for column in repeating)
-        draft.ask_role(repeating, f"In this rota, do the cells under {keys} name people? {advice}")
-    return shared + repeating
-
-
 def _lists_items(draft: Draft, labels: Column) -> bool | None:
     if labels in draft.uses:
         return draft.uses[labels].role == "item"
@@ -127,7 +64,7 @@ def _claim_item_details(draft: Draft) -> None:
             draft.assign(column, "effort")
         elif column.detail in ITEM_DETAILS:
             draft.assign(column, column.detail)
-        elif column.meaning in _NOTES and not column.holds(Content.NUMBER):
+        elif column.meaning in NOTES and not column.holds(Content.NUMBER):
             draft.assign(column, "note")
         elif column.meaning == "person" and column.filled:
             advice = advise_role([column], "to", 'if so, or "person" if they only want it')

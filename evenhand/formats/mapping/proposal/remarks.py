@@ -8,17 +8,17 @@ from collections.abc import Collection
 from statistics import median_low
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import LIST_ROLES, Scale, mapping_flag
+from evenhand.formats.mapping.document import LIST_ROLES, ROTA_ROLES, Scale, mapping_flag
 from evenhand.formats.mapping.lists import split_people
 from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.words import plain
+from evenhand.formats.sheets.words import is_only, plain
 
 _NOBODY = re.compile(
-    r"|x|no|tb[acd]|closed|off|open|vacant|nobody|no one|all|everyone|cancell?ed|(bank )?holidays?|"
-    r"break|skip(ped)?|personne|ferme|ferie|vacances|tous|niemand|frei|ferien|feiertag|alle|nadie|"
+    r"|x|no|tb[acd]|closed|open|vacant|nobody|no one|all|everyone|cancell?ed|(bank )?holidays?|"
+    r"break|skip(ped)?|personne|ferme|ferie|vacances|tous|niemand|ferien|feiertag|alle|nadie|"
     r"cerrado|festivo|todos|chiuso|tutti|ninguem|feriado|vakantie|gesloten|iedereen"
 )
 _IN_A_REMARK = re.compile(
@@ -29,7 +29,7 @@ _IN_A_REMARK = re.compile(
 
 def with_remarks(draft: Draft, scale: Scale) -> Scale:
     listed = {*scale.meanings, *map(fold, (*draft.given.items, *draft.given.people))}
-    if draft.having("date", "duty"):
+    if draft.having(*ROTA_ROLES):
         return scale.setting_apart(_in_a_rota(draft, listed))
     found: defaultdict[str, list[str]] = defaultdict(list)
     for cell in draft.distinct("choice", *LIST_ROLES):
@@ -83,19 +83,20 @@ def _is_unlike(cell: Cell, items: list[str], draft: Draft) -> bool:
 
 def _in_a_rota(draft: Draft, listed: Collection[str]) -> dict[str, list[str]]:
     """A name that comes up once, where the others keep coming round, may be no name."""
-    columns = draft.having("duty") or draft.having("person")
+    columns = draft.having("duty", "duties") or draft.having("person")
     turns = Counter(n for column in columns for text in column.texts for n in split_people(text))
     cells = {
         fold(name): cell._replace(text=name)
-        for cell in draft.distinct("duty", "person")[::-1]
-        for name in ([cell.text] if _is_nobody(cell.text) else split_people(cell.text))
+        for cell in draft.distinct("duty", "duties", "person")[::-1]
+        for name in ([cell.text] if is_nobody(cell.text) else split_people(cell.text))
         if fold(name) not in listed and name not in draft.known.people
     }
-    nobody = [cell.text for cell in cells.values() if _is_nobody(cell.text)]
+    nobody = [cell.text for cell in cells.values() if is_nobody(cell.text)]
     if worded := [text for text in nobody if len(text) > 1]:
         draft.say(columns[0].place, f"Where it says {named(worded)}, nobody was counted.")
     once = [cell for key, cell in cells.items() if turns[key] == 1 and cell.text not in nobody]
-    if not once or median_low(turns[name] for name in turns.elements()) < 5:
+    usual = median_low(turns[name] for name in turns.elements()) if once else 0
+    if usual < 5 or draft.having("duties"):
         return {"unranked": nobody}
     words = [cell.text for cell in once]
     draft.ask(
@@ -106,5 +107,6 @@ def _in_a_rota(draft: Draft, listed: Collection[str]) -> dict[str, list[str]]:
     return {"unranked": nobody, "unplaced": words}
 
 
-def _is_nobody(text: str) -> bool:
-    return opinion(text) == "unranked" or bool(_NOBODY.fullmatch(plain(text)))
+def is_nobody(text: str) -> bool:
+    said = is_only(text, "day off") or _NOBODY.fullmatch(plain(text))
+    return bool(said) or opinion(text) == "unranked"
