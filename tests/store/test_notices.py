@@ -147,6 +147,15 @@ def test_an_undated_duty_is_recalled_before_its_period_ends_unless_it_is_done(sm
     assert ("Flat: a reminder of Bins by Sun 10 Jan" in told) != ticked
 
 
+def test_an_offer_is_not_sent_to_someone_who_has_turned_their_emails_off(small_world):
+    flat = Flat(small_world)
+    flat.taken()
+    quiet, other = flat.others
+    small_world.browser().post(f"{flat.links[quiet]}/notices", reminder_minutes="")
+    flat.api.post(f"/duties/{flat.period['duties'][0]['id']}/offers", {})
+    assert set(flat.taken()) == {other}
+
+
 def test_each_person_chooses_their_own_emails(small_world):
     flat = Flat(small_world)
     flat.taken()

@@ -20,7 +20,7 @@ class Wishes:
     reminder_minutes: int | None = 24 * 60
     """How long before a duty. None turns reminders off."""
     digests: bool = True
-    """Whether to hear of new and changed duties or, for the organisers, of what needs them."""
+    """Whether to hear of new duties, changes and swaps; or, for organisers, what needs them."""
 
 
 def of_everyone(scope: Scope, rota_id: str) -> Mapping[str, Wishes]:

@@ -16,7 +16,7 @@ from evenhand.solver.roster import words
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
-from evenhand.store.notices import organisers
+from evenhand.store.notices import organisers, wishes
 from evenhand.store.problems import links
 from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.cast import Cast
@@ -246,6 +246,7 @@ def _log(scope: Scope, offer: Offer, action: str) -> None:
 
 
 def _tell(scope: Scope, cast: Cast, people: Sequence[str | None], news: str) -> None:
+    wanted = wishes.of_everyone(scope, cast.rota.id)
     for participant in links.participants(scope, cast.rota.id).values():
-        if participant.person_id in people:
+        if participant.person_id in people and wanted[participant.person_id].digests:
             links.notify(scope, participant, f"A swap in {cast.rota.problem.name}", news)
