@@ -7,7 +7,6 @@ import sqlite3
 import time
 from collections import Counter
 
-import psutil
 import pytest
 from sqlalchemy import select
 
@@ -18,6 +17,7 @@ from evenhand.store.jobs.tables import Job, Status, StoredDraw
 from evenhand.store.journal.tables import LogEntry
 from evenhand.worker.broker import TASK, celery_app
 from tests.data import example
+from tests.system.test_spine import gone
 
 SOAK = bool(os.environ.get("EVENHAND_TEST_SOAK"))
 ROUNDS, SMALL_JOBS, OUTAGE_SECONDS, LEASE_SECONDS = (3, 40, 20, 15) if SOAK else (1, 4, 1, 4)
@@ -32,6 +32,22 @@ def heavy(people):
         "kind": "goods",
         "items": [str(n) for n in range(people * 10)],
         "people": [str(n) for n in range(people)],
+    }
+
+
+def ward(people):
+    """A month of shifts under a rule of rest, which takes minutes for 200 people."""
+    shifts = {"Early": "06:00", "Late": "14:00", "Night": "22:00"}
+    daily = {"rrule": "FREQ=DAILY", "minutes": 480, "count": people // 5}
+    return {
+        "kind": "chores",
+        "schedule": {"start": "2027-01-01T00:00", "timezone": "UTC", "rrule": "FREQ=MONTHLY"},
+        "items": [{"name": name, "when": daily | {"at": at}} for name, at in shifts.items()],
+        "people": [
+            {"name": str(n), "share": 2 + n % 3, "ranking": [[*shifts][n % 7 % 3]]}
+            for n in range(people)
+        ],
+        "rules": [{"rest_hours": 11}],
     }
 
 
@@ -68,6 +84,13 @@ class Trial:
         """Looked up among this installation's own, so that no other can be hit."""
         own = (member for process in self.site.processes for member in self.site.family(process))
         return next(member for member in own if member.pid == job.pid)
+
+    def cancel(self, job_id):
+        """Once it is running. Its process has to end, and so do any that it has started."""
+        process = self.process_of(self.running(job_id))
+        family = [process, *process.children(recursive=True)]
+        self.client.json("POST", f"/jobs/{job_id}/cancel")
+        wait_for(lambda: gone(family), 20)
 
     def resumes(self):
         """Call at the moment of recovery. Times how long until every accepted job has ended."""
@@ -225,12 +248,10 @@ def test_a_job_that_always_crashes_fails_and_a_cancelled_one_is_stopped(start, s
     job = trial.submit(heavy(400), "lottery", method="uniform")
     for attempt in range(3):
         trial.process_of(trial.running(job, attempt)).kill()
-    job = trial.submit(heavy(1000), "lottery", method="uniform")
-    process = trial.process_of(trial.running(job))
-    trial.client.json("POST", f"/jobs/{job}/cancel")
-    wait_for(lambda: not process.is_running() or process.status() == psutil.STATUS_ZOMBIE, 20)
+    trial.cancel(trial.submit(heavy(1000), "lottery", method="uniform"))
+    trial.cancel(trial.submit(ward(200)))
     trial.resumes()
-    assert holds(trial, ["crashed", "cancelled"])
+    assert holds(trial, ["crashed", "cancelled", "cancelled"])
 
 
 @pytest.mark.parametrize(
