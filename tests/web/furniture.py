@@ -21,7 +21,7 @@ def furnish(world):
     """A function from a route's rule to the values of its arguments."""
     common = _rota(world) | _accounts(world) | _outbox(world)
     common |= {"name": "inheritance", "form": "document", "what": "record", "key": "on-call"}
-    common |= {"number": 1, "table": "items", "position": 0, "answer": "withdraw"}
+    common |= {"number": 1, "table": "items", "answer": "withdraw"}
     team = world.api.put(f"/rotas/{common['problem_id']}/team-link")
     shared = {name: re.search(r"/team/([\w-]+)", team[name])[1] for name in ("link", "feed")}
     estate = _estate(world)
@@ -58,6 +58,8 @@ def _rota(world):
     world.browser().post(f"{links['C']}/absences", {"from": "2027-01-01", "until": "2027-01-09"})
     world.browser().post(f"{links[MARKUP]}/absences", {"from": "2026-12-01", "until": "2026-12-02"})
     world.work(3)
+    [draft] = api.get(f"/rotas/{problem}/draft")["periods"]
+    drafted = next(duty for duty in draft["duties"] if duty["person"] == MARKUP)
     with world.writing() as scope:
         person = Identities.of(scope.session, problem).ids()[MARKUP]
     return {
@@ -66,6 +68,8 @@ def _rota(world):
         "batch_id": batch["id"],
         "period_id": period["id"],
         "duty_id": held[MARKUP][1],
+        "draft_id": drafted["draft_id"],
+        "position": drafted["position"],
         "offer_id": offer["id"],
         "repair_id": api.get(f"/rotas/{problem}/repairs")["items"][0]["id"],
         "request_id": api.get(f"/rotas/{problem}/absence-requests")["items"][0]["id"],

@@ -73,6 +73,27 @@ def test_the_calendar_shows_who_is_on_what_is_only_drafted_and_who_is_ahead(hous
         assert house.organiser.get(f"{house.page}?{query}").status_code == 404
 
 
+def test_a_drafted_duty_says_why_from_the_drafts_before_it_and_only_to_its_holder(small_world):
+    document = DOCUMENT | {"items": DOCUMENT["items"][:1], "people": list("ABCD")}
+    house, api = House(small_world, document, draft_periods=2), small_world.api
+    first, second = api.get(f"/rotas/{house.id}/draft")["periods"]
+    [rested] = set("ABCD") - {duty["person"] for duty in first["duties"]}
+    duty = next(duty for duty in second["duties"] if duty["person"] == rested)
+    path = f"/drafts/{duty['draft_id']}/duties/{duty['position']}"
+    assert first["balances"][rested] == "-50"
+    assert api.get(path)["why"].startswith(f"{rested} was 50 min behind.")
+    assert f'href="{path}"' in house.organiser.get(f"{house.page}?view=month").text
+    assert f"Why {rested}? Draft {rested} was 50 min behind." in house.organiser.text(path)
+
+    own = house.links.pop(rested)
+    assert f'href="{own}{path}"' in house.member.get(own).text
+    assert "Why me? Draft You were 50 min behind." in house.member.text(own + path)
+    assert {house.member.get(link + path).status_code for link in house.links.values()} == {404}
+    api.get(f"/drafts/{duty['draft_id']}/duties/3", 404)
+    api.revise(house.id, lambda document: document["items"][0].update(name="Dinner"))
+    assert "being worked out again" in api.get(path)["why"]
+
+
 def test_whoever_is_removed_is_shown_as_having_left(house):
     house.world.api.revise(house.id, lambda document: document["people"].pop())
     page = house.organiser.text(house.page)

@@ -14,6 +14,7 @@ from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.opening import read_duties
 from evenhand.solver.rota import Status
 from evenhand.store.database import Scope
+from evenhand.store.errors import NotFound
 from evenhand.store.rotas.books.openings import PUBLISHED, counting, duties_where
 from evenhand.store.rotas.cast import Cast
 from evenhand.store.rotas.tables import Period, Rota, StoredDraft, StoredDuty
@@ -26,10 +27,11 @@ _HELD = StoredDuty.status != Status.SKIPPED
 
 @dataclass(frozen=True, kw_only=True)
 class NamedDuty(Duty):
-    """In a draft, it has no `id` and no `period_id`."""
+    """In a draft, it has a `draft_id` in place of its `id` and `period_id`."""
 
     id: str | None = None
     period_id: str | None = None
+    draft_id: str | None = None
     position: int
     item_id: str
     person_id: str | None
@@ -98,6 +100,13 @@ def get(scope: Scope, duty_id: str) -> NamedDuty:
     return named(scope, Cast.of(scope, row.rota_id), [row])[0]
 
 
+def get_drafted(scope: Scope, draft_id: str, position: int) -> NamedDuty:
+    draft = scope.get(StoredDraft, draft_id)
+    if position >= len(draft.duties):
+        raise NotFound
+    return of_draft(Cast.of(scope, draft.rota_id), draft)[position]
+
+
 def named(scope: Scope, cast: Cast, rows: Iterable[StoredDuty]) -> list[NamedDuty]:
     return [
         NamedDuty(
@@ -122,6 +131,7 @@ def of_draft(cast: Cast, draft: StoredDraft) -> list[NamedDuty]:
     return [
         NamedDuty(
             **vars(cast.named(duty)),
+            draft_id=draft.id,
             position=position,
             item_id=duty.item,
             person_id=duty.person,

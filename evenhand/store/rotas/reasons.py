@@ -5,15 +5,17 @@ from __future__ import annotations
 from sqlalchemy import select
 
 from evenhand.solver.plan import Task
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.opening import Opening, read_duties
 from evenhand.solver.roster.period import Period as Solved
 from evenhand.solver.roster.reasons import why_me
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
 from evenhand.store.problems import problems
 from evenhand.store.rotas import amendments
+from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.cast import Cast
-from evenhand.store.rotas.tables import Action, StoredDuty
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.tables import Action, StoredDraft, StoredDuty
 
 
 def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
@@ -41,3 +43,25 @@ def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
     return why_me(
         Solved(then, period.span, opening, allocated), allocated[row.position], to_them=to_them
     )
+
+
+def why_drafted(scope: Scope, duty: NamedDuty, *, to_them: bool = False) -> str:
+    """The same of a duty in a draft, supposing that the drafts before it come true."""
+    own = scope.get(StoredDraft, duty.draft_id or "")
+    cast = Cast.of(scope, own.rota_id)
+    if own.forecast != cast.rota.forecast:
+        return "The rota has changed since this was drafted, so it is being worked out again."
+    if duty.cause:
+        return duty.cause
+    so_far = StoredDraft.rota_id == own.rota_id, StoredDraft.start <= own.start
+    query = select(StoredDraft).where(*so_far).order_by(StoredDraft.start)
+    first, *later = scope.session.scalars(query)
+    solved = _as_drafted(cast, first, openings.opening(scope, cast, first.span))
+    for draft in later:
+        solved = _as_drafted(cast, draft, solved.closing)
+    return why_me(solved, solved.duties[duty.position], to_them=to_them)
+
+
+def _as_drafted(cast: Cast, draft: StoredDraft, opening: Opening) -> Solved:
+    drafted = tuple(map(cast.named, read_duties(draft.duties)))
+    return Solved(cast.problem, draft.span, opening, drafted)

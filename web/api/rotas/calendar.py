@@ -47,8 +47,11 @@ class StretchQuery(BaseModel):
     drafts: bool = Field(False, description="With drafts, and periods that wait for review.")
 
 
-class OneDuty(DutyDetail):
+class ExplainedDuty(DutyDetail):
     why: str = Field(description="Why it is with its person, or open.")
+
+
+class OneDuty(ExplainedDuty):
     takers: list[str] = Field(description="Who else could take it within the rules.")
 
 
@@ -129,3 +132,12 @@ def get_draft(problem_id: str) -> Any:
             for draft in drafts.periods(scope, rota)
         ]
     return {"periods": found, "updating": updating}
+
+
+@blueprint.get("/drafts/<draft_id>/duties/<int:position>")
+@blueprint.output(ExplainedDuty)
+def get_drafted_duty(draft_id: str, position: int) -> Any:
+    """Get a duty of a draft, with the reason for it"""
+    with reading() as scope:
+        duty = duties.get_drafted(scope, draft_id, position)
+        return dict(DutyDetail.model_validate(duty)) | {"why": reasons.why_drafted(scope, duty)}

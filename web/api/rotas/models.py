@@ -29,6 +29,7 @@ LocalTime = Annotated[
 class DutyDetail(Answer):
     id: str | None = Field(description="`null` in a draft.")
     period_id: str | None
+    draft_id: str | None = Field(description="`null` but in a draft.")
     position: int = Field(description="Its place in its period, by which an amendment names it.")
     item: str
     person: str | None = Field(description="`null` if it is open.")

@@ -55,6 +55,23 @@ def duty(link: str, duty_id: str) -> str:
         )
 
 
+@blueprint.get("/p/<link>/drafts/<draft_id>/duties/<int:position>")
+def drafted(link: str, draft_id: str, position: int) -> str:
+    with reading() as scope:
+        _, problem, _ = participation.standing(scope, g.participant)
+        found = duties.get_drafted(scope, draft_id, position)
+        if found.person_id != g.participant.person_id:
+            raise NotFound
+        return render_template(
+            "rotas/drafted.html",
+            link=link,
+            rota=scope.get(Rota, g.participant.problem_id),
+            problem=problem,
+            duty=found,
+            why=reasons.why_drafted(scope, found, to_them=True),
+        )
+
+
 def _ways_to_swap(scope: Scope, duty_id: str, person_id: str, name: str) -> list[tuple[str, str]]:
     """What the rules let one ask of that person, as values of `to` with their labels."""
     ways = [

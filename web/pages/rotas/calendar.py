@@ -68,5 +68,7 @@ def _calendar(scope: Scope, rota: Rota) -> Calendar:
     return Calendar.asked(scope, rota, _page_of, unpublished=True)
 
 
-def _page_of(duty: NamedDuty) -> str | None:
-    return url_for("rotas.duty", duty_id=duty.id) if duty.id else None
+def _page_of(duty: NamedDuty) -> str:
+    if duty.draft:
+        return url_for("rotas.drafted", draft_id=duty.draft_id, position=duty.position)
+    return url_for("rotas.duty", duty_id=duty.id)

@@ -8,7 +8,7 @@ from flask import flash, render_template, request
 
 from evenhand.store.problems import problems
 from evenhand.store.rotas import amendments, duties, reasons, rotas, swaps
-from evenhand.store.rotas.tables import Action, Period, Rota
+from evenhand.store.rotas.tables import Action, Period, Rota, StoredDraft
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
@@ -86,6 +86,20 @@ def duty(duty_id: str) -> str:
                 if other.status.open and other.person_id not in (None, found.person_id)
             ],
             undoable=[a for a in amendments.undoable(its_period) if found.position in a.positions],
+        )
+
+
+@blueprint.get("/drafts/<draft_id>/duties/<int:position>")
+def drafted(draft_id: str, position: int) -> str:
+    with reading() as scope:
+        found = duties.get_drafted(scope, draft_id, position)
+        rota = scope.get(Rota, scope.get(StoredDraft, draft_id).rota_id)
+        return render_template(
+            "rotas/drafted.html",
+            rota=rota,
+            problem=problems.version(scope, rota.problem).problem,
+            duty=found,
+            why=reasons.why_drafted(scope, found),
         )
 
 
