@@ -38,14 +38,14 @@ class _Celery(Celery):  # type: ignore[misc]
         return connection
 
 
-class _PeekingChannel(sql_transport.Channel):  # type: ignore[misc]
+class _PeekingChannel(sql_transport.Channel):
     """Kombu's own poll takes the write lock and builds two queries, even of an empty queue."""
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: object = None) -> Any:
         with self.session.bind.connect() as connection:
             if not connection.exec_driver_sql(_ANY_MESSAGE).first():
                 raise Empty
-        return super()._get(queue)
+        return super()._get(queue)  # type: ignore[no-untyped-call]
 
 
 def celery_app(url: str) -> Celery:
