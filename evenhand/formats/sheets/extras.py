@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from evenhand.formats.faults import Faults, Invalid, quoted
-from evenhand.formats.lists import split_list
 from evenhand.formats.names import Names, fold
 from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.answers import Answers, Roll
-from evenhand.formats.sheets.cells import Cell, Sheet
+from evenhand.formats.sheets.cells import Sheet
 from evenhand.formats.sheets.headings import Table
+from evenhand.formats.sheets.words import detail_meaning
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Number
 
@@ -18,57 +18,28 @@ SETTINGS = (
     *("title", "kind", "seed", "sense", "default", "start", "timezone", "rrule"),
     *("effort unit", "cash", "currency", "unwanted"),
 )
-_FURTHER = {
-    "people": {"carried": "carried", "max payment": "max_payment"},
-    "items": {
-        "effort": "effort",
-        "note": "note",
-        "notes": "note",
-        "to": "to",
-        "left to": "to",
-        "bequeathed to": "to",
-    },
-}
-"""Columns that have a meaning only in a list of people or of items."""
 
 
 def read_list_sheet(table: Table, roll: Roll, details: tuple[str, ...], answers: Answers) -> None:
-    """A row for each person or item: the name first, then any of `details` or `_FURTHER`."""
-    further = _further_columns(table, "people" if roll is answers.people else "items")
+    """A row for each person or item: the name first, then any of `details`."""
+    columns = {}
     for column, heading in enumerate(table.header[1:], start=1):
-        if column not in further and table.meanings[column] not in details:
+        found = detail_meaning(heading.text)
+        if found in details and not (found == "effort" and _is_in_words(table, column)):
+            columns[column] = found
+        else:
             answers.faults.warn(heading.place, f"The column {quoted(heading.text)} was left out.")
     for row in table.body:
         with answers.faults.at(row[0].place):
             entry = roll.declare(row[0])
-            for column, cell in enumerate(row[1:], start=1):
-                if column in further and cell.text:
-                    with answers.faults.at(cell.place):
-                        field = further[column]
-                        entry.details[field] = _further(field, cell, table.decimal, answers)
-                elif (found := table.meanings[column]) in details and column not in further:
-                    answers.detail(entry, found, cell, table.decimal)
+            for column, detail in columns.items():
+                answers.detail(entry, detail, row[column], table.decimal)
 
 
-def _further_columns(table: Table, sort: str) -> dict[int, str]:
-    found = {}
-    for column, heading in enumerate(table.header[1:], start=1):
-        field = _FURTHER[sort].get(fold(heading.text).replace("_", " ").partition("(")[0].strip())
-        texts = [row[column].text for row in table.body if row[column].text]
-        in_words = field == "effort" and texts and not any(c.isdigit() for c in "".join(texts))
-        if field and not in_words:  # "High" and "low" are somebody's remarks.
-            found[column] = field
-    return found
-
-
-def _further(field: str, cell: Cell, decimal: str | None, answers: Answers) -> object:
-    cell.require_value()
-    if field == "to":
-        whole = answers.people.key(cell.text) in answers.people.entries
-        return [cell.text] if whole else split_list(cell.text)
-    if field == "note" or (field == "carried" and "/" in cell.text):
-        return cell.text
-    return read_number(cell.text, "." if cell.type == "number" else decimal)
+def _is_in_words(table: Table, column: int) -> bool:
+    """An effort of "high" or "low" measures nothing."""
+    text = "".join(row[column].text for row in table.body)
+    return bool(text) and not any(map(str.isdigit, text))
 
 
 def read_costs(table: Table, people: Names, items: Names, faults: Faults) -> dict[str, Any]:
