@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,14 @@ from evenhand.formats.sheets.cells import Cell, Codes, Sheet, Value
 _LEVELS = {"cannot": BARRED, "indifferent": INDIFFERENT, "unranked": SILENT}
 
 
+class _Levels(NamedTuple):
+    """Where the scale puts the answers."""
+
+    marked: Codes
+    """For each row and each column of answers."""
+    blank: int
+
+
 def apply_mapping(table: MappedTable, answers: Answers) -> None:
     """Add the table's people, items and rankings to `answers`."""
     if table.having("item") and table.has_people:
@@ -37,14 +46,14 @@ def apply_mapping(table: MappedTable, answers: Answers) -> None:
         items = rows.items(table, answers)
         people = _read_headings(table, answers.people, answers)
         items_down = _positions(list(items.values()))
-        marked = np.ascontiguousarray(_levels(table, list(items), answers).T)
+        marked = np.ascontiguousarray(_levels(table, list(items), answers).marked.T)
         for person, levels in zip(people, marked, strict=True):
             person.marks.append((items_down, levels))
         _read_details(table, items, ITEM_DETAILS, answers)
     else:
         items_across = _positions(_read_headings(table, answers.items, answers))
         responses = rows.responses(table, answers)
-        marked = _levels(table, list(responses), answers)
+        marked = _levels(table, list(responses), answers).marked
         for person, levels in zip(responses.values(), marked, strict=True):
             person.marks.append((items_across, levels))
         _read_choices(table, responses, answers)
@@ -69,8 +78,7 @@ def _read_headings(table: MappedTable, roll: Roll, answers: Answers) -> list[Nam
     return list(named.values())
 
 
-def _levels(table: MappedTable, lines: list[int], answers: Answers) -> Codes:
-    """For each of these rows and each column of answers, where the scale puts the answer."""
+def _levels(table: MappedTable, lines: list[int], answers: Answers) -> _Levels:
     block, scale = table.frame.body.part(lines, table.having("answers")), table.mapping.scale
     listed, numbers, words = scale.meanings, {}, {0: scale.meanings.get("", "unranked")}
     for code, cell, _ in block.distinct():
@@ -90,7 +98,7 @@ def _levels(table: MappedTable, lines: list[int], answers: Answers) -> Codes:
         _LEVELS[found] if isinstance(found, str) else len(places) + found
         for found in words.values()
     ]
-    return levels[block.codes]
+    return _Levels(levels[block.codes], int(levels[0]))
 
 
 def _read_entries(table: MappedTable, answers: Answers) -> None:
@@ -102,7 +110,7 @@ def _read_entries(table: MappedTable, answers: Answers) -> None:
         for _, cell, _ in sorted(block.distinct(), key=lambda d: (len(d[1].text), d[1].text)):
             _mention(cell, answers, 0)
     items = _mention_all(block, answers, {})[:, 0]
-    marked = _levels(table, lines, answers) if table.having("answers") else None
+    marked, unsaid = _levels(table, lines, answers) if table.having("answers") else (None, SILENT)
     for person, group in zip(people, groups, strict=True):
         own = items[group]
         levels = np.zeros_like(own) if marked is None else marked[group, 0]
@@ -110,6 +118,7 @@ def _read_entries(table: MappedTable, answers: Answers) -> None:
             cell = block.cell(int(group[fault[0]]), 0)
             answers.faults.add(cell.place, fault[1].format(quoted(person.name), quoted(cell.text)))
         person.marks.append((own, levels))
+        person.unsaid = unsaid
         if table.having(*PERSON_DETAILS):
             _read_details(table, {lines[n]: person for n in group}, PERSON_DETAILS, answers)
 

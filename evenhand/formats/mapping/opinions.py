@@ -11,7 +11,7 @@ from evenhand.formats.mapping.document import Direction
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.words import plain
 
-YES, MAYBE, NEUTRAL, NO = 40, 10, 0, -40
+YES, MAYBE, NEUTRAL, IF_NEED_BE, NO = 40, 10, 0, -10, -40
 
 _WHOLE_ANSWERS: dict[int | str, str] = {
     80: "ideal|perfect|excellent|definitely|yes please|eager|top choice|best|most preferred",
@@ -22,7 +22,7 @@ _WHOLE_ANSWERS: dict[int | str, str] = {
     "misschien",
     NEUTRAL: "neutral|meh|so so|medium|average|neutre|moyen|bof|mittel|geht so|teils teils|weder "
     "noch|neutro|neutra|regular|medio|media|neutrale|cosi cosi|mais ou menos|neutraal|gemiddeld",
-    -10: "(ok)|(yes)|if need be|if needed|if necessary|if i must|if i have to|in a pinch|"
+    IF_NEED_BE: "(ok)|(yes)|if need be|if needed|if necessary|if i must|if i have to|in a pinch|"
     "under reserve|available but not preferred|if required|"
     "si necessaire|si besoin|sil le faut|wenn notig|wenn es sein muss|notfalls|"
     "si es necesario|si hace falta|se necessario|se serve|se for preciso|indien nodig|als het moet",

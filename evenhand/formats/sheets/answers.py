@@ -44,6 +44,8 @@ class Named:
     """As the problem document has them."""
     marks: list[tuple[Codes, Codes]] = field(default_factory=list)
     """Positions of items, with the level at which this person puts each."""
+    unsaid: int = SILENT
+    """The level of every item that has no mark."""
     indifferent: bool = False
     address: str = ""
 
@@ -190,11 +192,12 @@ class Answers:
         barred, items, levels = names.take(items[able:]).tolist(), items[:able], levels[:able]
         if np.bincount(items).max(initial=0) > 1:
             items, levels = self._first_places(person, items, levels, names)
-        ranked, unavoided = levels.searchsorted([INDIFFERENT, AVOIDED])
+        unsaid = person.unsaid if SILENT < person.unsaid < INDIFFERENT else INDIFFERENT
+        ranked, unavoided = levels.searchsorted([unsaid, unsaid + 1])
         ranking = _tiers(names.take(items[:ranked]).tolist(), levels[:ranked])
-        avoided = names.take(items[unavoided:]).tolist()
+        avoided = _tiers(names.take(items[unavoided:]).tolist(), levels[unavoided:])
         if avoided or ((person.indifferent or unavoided > ranked) and not ranking):
-            ranking += [REST, avoided]
+            ranking += [REST, *avoided]
         return {
             "name": person.name,
             **person.details,

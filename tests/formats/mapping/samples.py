@@ -78,6 +78,18 @@ SAMPLES = {
         ),
         {"Uma": "Mop > Cook ! Shop", "Vic": "Cook > Mop > Shop"},
     ),
+    "a blank beside likes and dislikes": (
+        "Person,Mop,Cook,Shop\nUma,dislike,like,\nVic,,hate,dislike",
+        {"Uma": "Cook > Shop > Mop", "Vic": "Mop > Shop > Cook"},
+    ),
+    "a row for each like or dislike, and none for the rest": (
+        "Nurse,Shift,Preference\nUma,Early,like\nUma,Night,dislike\nVic,Late,hate\nVic,Early,dislike",
+        {"Uma": "Early > * > Night", "Vic": "* > Early > Late"},
+    ),
+    "a row for each dislike alone": (
+        "Nurse,Shift,Preference\nUma,Night,avoid\nVic,Late,avoid\nWes,Early,avoid\nWes,Late,avoid",
+        {"Uma": "* > Night", "Vic": "* > Late", "Wes": "* > Early = Late"},
+    ),
     "Italian degrees": (
         form(
             f"Nome,Cognome,{grid('Quanto ti piace?', 'Spesa', 'Bagno')}",

@@ -169,7 +169,7 @@ def test_a_proposal_with_its_questions_left_open_is_not_read(name):
     ("name", "said"),
     [
         ("ratings with a key", "highest number was read as most wanted"),
-        ("worded answers", '"Like it", then "Don\'t mind", then "Rather not"'),
+        ("worded answers", '"Like it", then "Don\'t mind", then a blank, then "Rather not"'),
         ("a number that is no rank", '"Huisnummer" was left out'),
         ("a Likert grid of Microsoft Forms", '"Driving licence" was left out'),
         ("one item chosen twice", '"Judo" more than once'),
@@ -180,6 +180,20 @@ def test_a_proposal_with_its_questions_left_open_is_not_read(name):
 )
 def test_what_was_assumed_is_said(name, said):
     assert said in " ".join(map(str, read(SAMPLES[name][0]).warnings))
+
+
+@pytest.mark.parametrize(
+    ("table", "wanted"),
+    [
+        ("Person,Mop,Cook,Shop,Bins\nUma,-5,,2,-1\nVic,1,2,3,4", "Shop > Cook > Bins > Mop"),
+        ("Person,Item,Score\nUma,Mop,-5\nUma,Shop,2\nVic,Cook,1", "Shop > * > Mop"),
+    ],
+)
+def test_a_blank_beside_minus_points_is_pointed_out_with_advice_that_works(table, wanted):
+    [warning] = [w.message for w in read(table, scores=True).warnings if "than -5" in w.message]
+    advised = read(table, scores=True, mapping=[re.search("'(.*)'", warning)[1]])
+    assert wants(advised.problem)["Uma"] == wanted
+    assert not any("than -5" in warning.message for warning in advised.warnings)
 
 
 def test_a_column_that_is_empty_for_many_rows_is_still_read():

@@ -28,7 +28,7 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
     numbers = {number_in(Value(cell.text, cell.type), decimal) or 0 for cell in cells}
     low, top = min(numbers), max(numbers)
     columns = draft.having("answers")
-    question = " ".join(draft.remarks or ([columns[0].text] if _is_long(draft) else []))
+    question = " ".join(draft.remarks or ([columns[0].text] if is_long(draft) else []))
     context = f"{question}; {draft.frame.remarks}"
     key = [pair for cell in cells[:50] if (pair := labelled(cell.text))] or anchors(context)
     key = key or (anchors(columns[0].text) if len(anchors(columns[0].text)) > 1 else [])
@@ -45,7 +45,7 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
         found = None
     elif numbers <= {0, 1} and low == 0:
         found, why = HIGHEST, "Since there are only ones and zeros"
-    elif _is_long(draft) and columns[0].meaning == "score":
+    elif is_long(draft) and columns[0].meaning == "score":
         found, why = HIGHEST, "As these are scores"
     elif not rated:
         found, why = _by_shape(draft, top, ranked)
@@ -91,12 +91,12 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     return LOWEST, "As these look like ranks" if like_ratings or fitting < len(lines) else ""
 
 
-def _is_long(draft: Draft) -> bool:
+def is_long(draft: Draft) -> bool:
     return bool(draft.having("item") and draft.having(*NAME_ROLES, "email"))
 
 
 def _item_count(draft: Draft) -> int:
-    if _is_long(draft):
+    if is_long(draft):
         return len(in_full(draft.frame, draft.having("item"))[0].vocabulary)
     return draft.frame.body.height if draft.having("item") else len(draft.having("answers"))
 
@@ -104,7 +104,7 @@ def _item_count(draft: Draft) -> int:
 def _lines(draft: Draft) -> list[ranks.Line]:
     columns = draft.having("answers")
     skipped = {row for row, role in draft.rows.items() if role != "answers"}
-    if not _is_long(draft):
+    if not is_long(draft):
         if draft.having("item"):
             return ranks.down(in_full(draft.frame, columns), skipped)
         return ranks.across(columns, skipped)

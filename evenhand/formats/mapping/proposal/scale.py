@@ -9,8 +9,8 @@ from dataclasses import replace
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping import opinions
 from evenhand.formats.mapping.contents import number_in
-from evenhand.formats.mapping.document import SET_APART, Scale, mapping_flag
-from evenhand.formats.mapping.proposal.direction import direction
+from evenhand.formats.mapping.document import SET_APART, Direction, Scale, mapping_flag
+from evenhand.formats.mapping.proposal.direction import direction, is_long
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.mapping.proposal.remarks import with_remarks
 from evenhand.formats.names import fold
@@ -35,9 +35,22 @@ def propose_scale(draft: Draft) -> tuple[Scale, bool]:
             numbers.append(cell)
     if numbers:
         scale = direction(draft, numbers, scale)
+        _warn_of_blanks_below_zero(draft, numbers, scale)
     if words:
         scale = _with_words(draft, list(words.values()), scale, bool(numbers))
     return with_remarks(draft, scale), bool(numbers)
+
+
+def _warn_of_blanks_below_zero(draft: Draft, cells: Sequence[Cell], scale: Scale) -> None:
+    """Whoever gives minus points for some items may mean 0 for those left blank."""
+    if scale.numbers is not Direction.HIGHEST_FIRST or "" in scale.meanings:
+        return
+    points = {c: number_in(Value(c.text, c.type), draft.frame.body.decimal) or 0 for c in cells}
+    against = sorted((c for c in cells if points[c] < 0), key=points.__getitem__, reverse=True)
+    if against and (is_long(draft) or not all(all(c.texts) for c in draft.having("answers"))):
+        flag = mapping_flag(scale={"order": ["", *(cell.text for cell in against)]})
+        told = f"No answer was read as less wanted than {against[-1].text}."
+        draft.say(against[-1].place, f"{told} Pass {flag} to put it above the minus points.")
 
 
 def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_numbers: bool) -> Scale:
@@ -99,7 +112,7 @@ def _lone_cross(draft: Draft, cell: Cell) -> str | None:
 
 
 def _with_blanks(draft: Draft, scale: Scale, tiers: dict[int, tuple[str, ...]]) -> Scale:
-    """A blank comes last, except where it plainly says something."""
+    """A blank comes after any offer and before any objection. In a poll, it bars the item."""
     polled = len(draft.frame.heading_rows) > 1 or any(
         w.startswith("(") for w in sum(tiers.values(), ())
     )
@@ -109,6 +122,8 @@ def _with_blanks(draft: Draft, scale: Scale, tiers: dict[int, tuple[str, ...]]) 
         scale = replace(scale, cannot=(*scale.cannot, ""))
     elif max(tiers) < opinions.NEUTRAL:
         tiers = {opinions.NEUTRAL: ("",), **tiers}
+    elif min(tiers) < opinions.IF_NEED_BE:
+        tiers = {opinions.IF_NEED_BE - 1: ("",), **tiers}
     return replace(scale, order=tuple(tiers[worth] for worth in sorted(tiers, reverse=True)))
 
 
