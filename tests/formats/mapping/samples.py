@@ -78,6 +78,10 @@ SAMPLES = {
         ),
         {"Uma": "Mop > Cook ! Shop", "Vic": "Cook > Mop > Shop"},
     ),
+    "a column of preferences that look like ranks": (
+        "Person,Task,Preference\nUma,Mop,2\nUma,Cook,1\nVic,Mop,1\nVic,Cook,2",
+        {"Uma": "Cook > Mop", "Vic": "Mop > Cook"},
+    ),
     "a blank beside likes and dislikes": (
         "Person,Mop,Cook,Shop\nUma,dislike,like,\nVic,,hate,dislike",
         {"Uma": "Cook > Shop > Mop", "Vic": "Mop > Shop > Cook"},

@@ -170,6 +170,7 @@ def test_a_proposal_with_its_questions_left_open_is_not_read(name):
     [
         ("ratings with a key", "highest number was read as most wanted"),
         ("worded answers", '"Like it", then "Don\'t mind", then a blank, then "Rather not"'),
+        ("a column of preferences that look like ranks", "lowest number was read as most wanted"),
         ("a number that is no rank", '"Huisnummer" was left out'),
         ("a Likert grid of Microsoft Forms", '"Driving licence" was left out'),
         ("one item chosen twice", '"Judo" more than once'),

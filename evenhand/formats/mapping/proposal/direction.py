@@ -13,7 +13,7 @@ from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.mapping.proposal.profile import in_full
 from evenhand.formats.sheets.cells import Cell, Value
-from evenhand.formats.sheets.words import mentions, ordinal
+from evenhand.formats.sheets.words import is_only, mentions, ordinal
 from evenhand.solver.problem import Number
 
 LOWEST, HIGHEST = Direction.LOWEST_FIRST, Direction.HIGHEST_FIRST
@@ -72,7 +72,7 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     items = _item_count(draft)
     if all(map(ranks.is_strict, lines)):
         unsaid = draft.remarks and not (ranked or mentions(" ".join(draft.remarks), "preference"))
-        return LOWEST, "As these look like ranks" if unsaid else ""
+        return LOWEST, "As these look like ranks" if unsaid or _is_only_a_preference(draft) else ""
     fitting = sum(
         ranks.is_ranking(line)
         or (len(set(line)) == len(line) and 1 <= min(line) <= 3 and max(line) <= items)
@@ -89,6 +89,11 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     if like_ratings and by_chance and (draft.is_form or draft.remarks) and tied * 2 > len(lines):
         return None, ""
     return LOWEST, "As these look like ranks" if like_ratings or fitting < len(lines) else ""
+
+
+def _is_only_a_preference(draft: Draft) -> bool:
+    """A column headed Preference holds points as often as ranks."""
+    return is_long(draft) and is_only(draft.having("answers")[0].text, "preference")
 
 
 def is_long(draft: Draft) -> bool:
