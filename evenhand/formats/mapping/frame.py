@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from evenhand.formats.faults import Faults
 from evenhand.formats.mapping.contents import Content, content_of, names_a_time
 from evenhand.formats.mapping.opinions import opinion
@@ -70,7 +72,7 @@ def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Fra
         body=table.part(range(len(rows), table.height)),
         remarks="; ".join([sheet.name, *remarks]),
         top_rows=tuple((sheet.down[: min(8, sheet.height - 1)] + 1).tolist()),
-        doubtful=given is None and len(rows) == 1 and _reads_as_answers(sheet, rows[0]),
+        doubtful=given is None and len(rows) == 1 and _may_be_answers(sheet, rows[0]),
     )
 
 
@@ -117,12 +119,25 @@ def _likeness(sheet: Sheet, row: int) -> tuple[int, list[Content]]:
     return like, unlike
 
 
-def _reads_as_answers(sheet: Sheet, row: int) -> bool:
+def _cells_like_answers(sheet: Sheet, row: int) -> int:
+    """How many of a row's cells are like those below, if none marks it as headings."""
     texts = sheet.texts(sheet.codes[row, :60])
     if not texts[0] or any(meaning(text) in (*_NAMES, "time") for text in texts):
-        return False
+        return 0
     like, unlike = _likeness(sheet, row)
-    return not unlike and like > 0 and like * 3 >= sum(map(bool, texts))
+    return 0 if unlike else like
+
+
+def _reads_as_answers(sheet: Sheet, row: int) -> bool:
+    return _cells_like_answers(sheet, row) * 3 >= max(1, (sheet.codes[row, :60] > 0).sum())
+
+
+def _may_be_answers(sheet: Sheet, row: int) -> bool:
+    """Also where one of its words was chosen in another column, as a heading seldom is."""
+    own, below = sheet.codes[row, 1:60], sheet.codes[row + 1 : row + 30, 1:60]
+    words = [code for code in own if content_of(sheet.values[code]) is Content.TEXT]
+    chosen = np.isin(below[below != own], words).any()
+    return _reads_as_answers(sheet, row) or bool(chosen and _cells_like_answers(sheet, row))
 
 
 def _counts_up(sheet: Sheet, row: int) -> bool:

@@ -82,6 +82,10 @@ SAMPLES = {
         "Person,Task,Preference\nUma,Mop,2\nUma,Cook,1\nVic,Mop,1\nVic,Cook,2",
         {"Uma": "Cook > Mop", "Vic": "Mop > Cook"},
     ),
+    "items known by number, one of which is also a rank": (
+        "Referee,3,17,40\nUma,2,1,3\nVic,3,2,1",
+        {"Uma": "17 > 3 > 40", "Vic": "40 > 17 > 3"},
+    ),
     "a blank beside likes and dislikes": (
         "Person,Mop,Cook,Shop\nUma,dislike,like,\nVic,,hate,dislike",
         {"Uma": "Cook > Shop > Mop", "Vic": "Mop > Shop > Cook"},

@@ -197,6 +197,16 @@ def test_a_blank_beside_minus_points_is_pointed_out_with_advice_that_works(table
     assert not any("than -5" in warning.message for warning in advised.warnings)
 
 
+def test_a_first_row_that_may_be_someones_choices_is_never_dropped_unsaid():
+    others = "Vic,Rug,Desk,3\nWes,Rug,Lamp,2\nYan,Desk,Lamp,0"
+    with pytest.raises(evenhand.BadInput, match='starts with "Uma" hold headings'):
+        read(f"Uma,Harp,Desk,1\n{others}", layout="choices")
+    unsure = read(f"Uma,Harp,Vase,1\n{others}", layout="choices")
+    assert '"Harp" and "Vase" were taken as headings' in " ".join(map(str, unsure.warnings))
+    settled = read(f"Uma,Harp,Vase,1\n{others}", layout="choices", mapping=[{"headings": []}])
+    assert wants(settled.problem)["Uma"] == "Harp > Vase"
+
+
 def test_a_column_that_is_empty_for_many_rows_is_still_read():
     rows = (f"P{n},1,{'2' * (n == 9_999)}" for n in range(10_000) if n % 5 == 4)
     table = "Timestamp,Name,Mop,Cook,a,b,c,d,e,f,g,h\n" + "\n".join(f",{row}" for row in rows)

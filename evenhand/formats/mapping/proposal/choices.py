@@ -79,6 +79,10 @@ def claim_unheaded_choices(draft: Draft) -> bool:
     elif not insisted:
         keys = named(column.heading.key for column in columns)
         draft.say(columns[0].place, f"{keys} were read as first, second and later choices.")
+    elif not (unheaded or numbered or named_already) and draft.given.headings is None:
+        advice = f"Pass {mapping_flag(headings=[])} if they are someone's choices."
+        keys = named(column.heading.key for column in columns)
+        draft.say(columns[0].place, f"{keys} were taken as headings. {advice}")
     numbers = [(nth(column.text) or (0,))[0] for column in columns]
     places = numbers if numbered and all(numbers) else range(1, len(columns) + 1)
     for column, place in zip(columns, places, strict=True):

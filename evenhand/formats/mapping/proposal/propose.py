@@ -152,8 +152,8 @@ def _say_of_headings(draft: Draft) -> None:
         draft.ask(
             first.place,
             f"Does the row that starts with {quoted(first.text)} hold headings, or someone's "
-            f"ranks? Pass {mapping_flag(headings=frame.heading_rows)} for headings, or "
-            f"{mapping_flag(headings=[])} for ranks.",
+            f"answers? Pass {mapping_flag(headings=frame.heading_rows)} for headings, or "
+            f"{mapping_flag(headings=[])} for answers.",
         )
     elif not frame.heading_rows and draft.given.headings is None:
         advice = f"Pass {mapping_flag(headings=[int(frame.body.down[0]) + 1])} if it has."
