@@ -102,7 +102,7 @@ def test_the_table_and_the_mapping_in_the_docs_are_read():
     docs = (ROOT / "docs/files.md").read_text()
     [table] = re.findall(r"```csv\n(.*?)```", docs, re.S)
     assert read(table).problem.people[1].cannot == ("Bins",)
-    mapping = re.findall(r"```json\n(.*?)```", docs, re.S)[1]
+    [mapping] = re.findall(r"```json\n(.*?)```", (ROOT / "docs/mappings.md").read_text(), re.S)
     answers = "Who?,Q4,Q5,Shop\nZoë,Rather not,7,OK\nJosé,Allergic,8,Love it\nTeam,1,2,3"
     zoe, jose = read(answers, mapping=[mapping]).problem.people
     assert (zoe.ranking, jose.cannot) == (("Shop", "Cook"), ("Cook",))
