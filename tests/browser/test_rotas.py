@@ -62,6 +62,12 @@ def test_each_template_leads_to_a_published_rota(site):
         assert pages_in(page.pdf(prefer_css_page_size=True)) == 1
     site.inspect(page, "sheet")
 
+    page.go_back()
+    page.goto(f"{page.url}?date={datetime.now(UTC).date() + timedelta(21)}")
+    page.locator(".calendar .shift.draft a").first.click()
+    see(page, "A draft binds nobody")
+    site.inspect(page, "drafted")
+
 
 def test_a_fault_is_brought_into_view_and_going_back_makes_no_duplicate(site):
     page = site.found()
