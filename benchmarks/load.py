@@ -17,6 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import func, select
 
@@ -32,6 +33,13 @@ from evenhand.worker.broker import celery_app
 
 JOBS, CLIENTS, ROUNDS = 1_000, 16, 5
 SETUPS = ("SQLite", "PostgreSQL and Redis")
+LEAST_THROUGHPUT = {1: 0.25, 2: 0.4}
+MOST_ROUND_TRIP, MOST_GROWTH = 3, 2
+
+
+class Finding(NamedTuple):
+    figures: str
+    on_target: bool
 
 
 @contextmanager
@@ -67,7 +75,7 @@ def flood(site: Installation, client: Client) -> Counter[int]:
         return Counter(itertools.chain.from_iterable(pool.map(submit, range(CLIENTS))))
 
 
-def concurrent(setup: str) -> str:
+def concurrent(setup: str) -> Finding:
     with installation(setup) as site:
         site.start_apart(workers=2)
         started = time.monotonic()
@@ -81,7 +89,8 @@ def concurrent(setup: str) -> str:
             client.json("GET", "/log/check")["intact"],
         )
     faults = f"{locked} locked, log intact {intact}"
-    return f"answers {dict(answers)}, {results} results, {faults}, {seconds:.1f} s in all"
+    figures = f"answers {dict(answers)}, {results} results, {faults}, {seconds:.1f} s in all"
+    return Finding(figures, answers[202] == results == JOBS and intact and not locked)
 
 
 def rate(times: list[float]) -> float:
@@ -99,12 +108,13 @@ def bare_times(site: Installation) -> list[float]:
         return list(session.scalars(select(bare_task.ROWS.c.at)))
 
 
-def throughput(setup: str, workers: int) -> str:
+def throughput(setup: str, workers: int) -> Finding:
     """The median round, and the range: one round's ratio can be half as much again as another's."""
     rounds = sorted((rates(setup, workers) for _ in range(ROUNDS)), key=lambda r: r[0] / r[1])
     (ours, bare), ratios = rounds[ROUNDS // 2], [ours / bare for ours, bare in rounds]
     spread = f"from {ratios[0]:.2f} to {ratios[-1]:.2f}"
-    return f"{ours:.0f} jobs/s against {bare:.0f} bare tasks/s: {ours / bare:.2f}, {spread}"
+    figures = f"{ours:.0f} jobs/s against {bare:.0f} bare tasks/s: {ours / bare:.2f}, {spread}"
+    return Finding(figures, ours / bare >= LEAST_THROUGHPUT[workers])
 
 
 def rates(setup: str, workers: int) -> tuple[float, float]:
@@ -143,7 +153,7 @@ def median_seconds(act: Callable[[], object], times: int, pause: float = 0) -> f
     return statistics.median(seconds)
 
 
-def round_trip() -> str:
+def round_trip() -> Finding:
     with installation("SQLite") as site:
         server, client = site.serve(), site.client()
         problem = client.problem(SMALL)
@@ -160,7 +170,8 @@ def round_trip() -> str:
             wait_for(lambda: len(bare_times(site)) > number, every=0.005)
 
         bare = median_seconds(bare_trip, 60, 0.1)
-    return f"{ours * 1000:.0f} ms against {bare * 1000:.0f} ms: {ours / bare:.2f}"
+    figures = f"{ours * 1000:.0f} ms against {bare * 1000:.0f} ms: {ours / bare:.2f}"
+    return Finding(figures, ours / bare <= MOST_ROUND_TRIP)
 
 
 def multiply(site: Installation, count: int) -> None:
@@ -179,7 +190,7 @@ def multiply(site: Installation, count: int) -> None:
             connection.exec_driver_sql("ANALYZE")  # As autovacuum would have by now.
 
 
-def growth(setup: str) -> str:
+def growth(setup: str) -> Finding:
     """Both sizes run side by side and are asked in turn, so that the machine's drift cancels."""
     with ExitStack() as stack:
         sides = []
@@ -209,21 +220,21 @@ def growth(setup: str) -> str:
         for (name, small), large in zip(sides[0].items(), sides[1].values(), strict=True):
             pairs = [(median_seconds(small, 3), median_seconds(large, 3)) for _ in range(15)]
             ratios[re.sub("[0-9a-f]{32}", "ID", name)] = statistics.median(b / a for a, b in pairs)
-    return f"at worst {max(ratios.values()):.2f}; " + ", ".join(
-        f"{n} {r:.2f}" for n, r in ratios.items()
-    )
+    worst, each = max(ratios.values()), ", ".join(f"{n} {r:.2f}" for n, r in ratios.items())
+    return Finding(f"at worst {worst:.2f}; {each}", worst <= MOST_GROWTH)
 
 
-def schemathesis(setup: str) -> str:
+def schemathesis(setup: str) -> Finding:
     with installation(setup) as site:
         site.serve()
         run = subprocess.run(
             schemathesis_command(site, 100), cwd=site.folder, capture_output=True, text=True
         )
-    return run.stdout if run.returncode else " ".join(re.findall(r"\d+ generated.*", run.stdout))
+    summary = " ".join(re.findall(r"\d+ generated.*", run.stdout))
+    return Finding(run.stdout if run.returncode else summary, not run.returncode)
 
 
-PARTS: dict[str, Callable[[], str]] = {
+PARTS: dict[str, Callable[[], Finding]] = {
     **{f"concurrent, {setup}": partial(concurrent, setup) for setup in SETUPS},
     **{
         f"throughput, {setup}, workers {n}": partial(throughput, setup, n)
@@ -237,6 +248,12 @@ PARTS: dict[str, Callable[[], str]] = {
 
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that servers are cleaned up.
+    missed = []
     for name, measure in PARTS.items():
         if all(word in name for word in sys.argv[1:]):
-            print(f"{name}: {measure()}", flush=True)
+            finding = measure()
+            print(f"{name}: {finding.figures}", flush=True)
+            if not finding.on_target:
+                missed.append(name)
+    if missed:
+        sys.exit(f"Off target: {'; '.join(missed)}")
