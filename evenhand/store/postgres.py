@@ -27,7 +27,8 @@ _DEFAULTS = {
     "keepalives_count": "4",
 }
 _IDLE_SECONDS, _PING_SECONDS = 0.2, 5
-_SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+# A list's query can look costly enough to compile, which takes a second to save a millisecond.
+_SNAPSHOT = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL jit = off"
 _IDLE_LIMIT = "SET LOCAL idle_in_transaction_session_timeout"
 _NO_LIMITS = f"{_IDLE_LIMIT} = 0; SET LOCAL statement_timeout = 0"
 

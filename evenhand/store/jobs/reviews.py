@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, and_, exists, or_, select
+from sqlalchemy import ColumnElement, and_, exists, func, or_, select
 from sqlalchemy.orm import aliased, joinedload
 
 from evenhand.solver import phrases
@@ -16,7 +16,7 @@ from evenhand.store.accounts.tables import Member, Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.jobs import evidence, jobs
-from evenhand.store.jobs.tables import Job, Review, Status, StoredDraw, Verdict
+from evenhand.store.jobs.tables import Job, Review, StoredDraw, Verdict
 from evenhand.store.outbox import mail
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import links
@@ -38,24 +38,32 @@ def certificates(
 
 
 def _stale(scope: Scope) -> ColumnElement[bool]:
-    """A result is stale when no verdict on it would change what anybody goes by."""
+    """A result is stale when no verdict on it would change what anybody goes by.
+
+    This is asked of each row. Asking for the latest sibling, and not whether any is later, makes
+    both databases answer from the end of an index.
+    """
     other = aliased(Job)
-    siblings = select(other.id).where(other.problem_id == Job.problem_id, other.id != Job.id)
+    siblings = select(other.id).where(other.problem_id == Job.problem_id)
     archived = exists().where(StoredProblem.id == Job.problem_id, ~StoredProblem.listed)
-    newer = and_(other.version > Job.version, other.status == Status.SUCCEEDED)
-    overtaken = siblings.where(
-        other.period_id.is_(None), or_(newer, other.published_at >= Job.finished_at)
+    results = siblings.where(other.period_id.is_(None), other.review.is_not(None))
+    version = results.with_only_columns(other.version).order_by(other.id.desc()).limit(1)
+    shown_at = results.with_only_columns(func.max(other.published_at))
+    overtaken = or_(
+        version.scalar_subquery() > Job.version,
+        (shown_at.scalar_subquery() >= Job.finished_at).is_(True),
     )
     period = select(Period.id).where(Period.id == Job.period_id)
     over = period.where(Period.end <= scope.now)
     made_again = period.where(Period.job_id != Job.id, Job.task != Task.CHECK)
+    amendment = and_(Job.period_id.is_not(None), Job.task == Task.CHECK, ~Job.unfair)
     amended_again = siblings.where(other.period_id == Job.period_id, other.number > Job.number)
     return or_(
         archived.correlate(Job) & ~Job.batched,
-        Job.period_id.is_(None) & Job.published_at.is_(None) & overtaken.exists(),
+        Job.period_id.is_(None) & Job.published_at.is_(None) & overtaken,
         over.exists(),
         made_again.exists(),
-        (Job.task == Task.CHECK) & ~Job.unfair & amended_again.exists(),
+        amendment & amended_again.exists(),
     )
 
 

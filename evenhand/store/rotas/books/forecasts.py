@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.rota import Policy
@@ -46,10 +46,8 @@ def ask(scope: Scope, cast: Cast, policy: Policy, kind: str, given: Mapping[str,
 
 
 def under_way(scope: Scope, rota: Rota) -> bool:
-    unfinished = Job.problem_id == rota.id, Job.method == FORECAST, Job.finished_at.is_(None)
-    return not rota.forecast or bool(
-        scope.session.scalar(select(Job.id).where(*unfinished).limit(1))
-    )
+    unfinished = jobs.unfinished(rota.id).where(Job.method == FORECAST)
+    return not rota.forecast or bool(scope.session.scalar(unfinished.limit(1)))
 
 
 @contextmanager
