@@ -143,7 +143,7 @@ def test_an_absence_is_repaired_a_duty_is_swapped_and_a_reminder_comes(site, inb
 
     follow(page, "Your duties")
     follow(page, "Your emails")
-    page.get_by_label("Remind me").select_option(label="1 week before")
+    page.get_by_label("Remind me").select_option(label="2 weeks before")
     page.get_by_label("Tell me when I get new duties").uncheck()
     press(page, "Save")
     assert "Veg box" in mail(inbox, taker, "a reminder of")

@@ -29,6 +29,7 @@ _AHEAD = {
     2 * _DAY: "2 days",
     3 * _DAY: "3 days",
     7 * _DAY: "1 week",
+    14 * _DAY: "2 weeks",
 }
 
 
