@@ -16,7 +16,6 @@ from evenhand.store.erasure import guards
 from evenhand.store.erasure.reach import hanging_from
 from evenhand.store.erasure.tables import ErasedProblem
 from evenhand.store.errors import Conflict
-from evenhand.store.jobs import jobs
 from evenhand.store.jobs.tables import FORECAST, IdempotencyKey, Job
 from evenhand.store.journal import log
 from evenhand.store.outbox.tables import Email
@@ -30,7 +29,7 @@ def obstacle(scope: Scope, row: StoredProblem) -> str | None:
     """Why the problem cannot be erased now, if there is a reason."""
     if row.listed:
         return "Only an archived problem can be erased. Archive it first."
-    if scope.session.scalar(jobs.unfinished(row.id).where(Job.method != FORECAST).limit(1)):
+    if scope.session.scalar(Job.unfinished(row.id).where(Job.method != FORECAST).limit(1)):
         return "One of its runs has not finished. Cancel that first."
     return None
 

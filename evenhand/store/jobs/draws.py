@@ -67,9 +67,7 @@ def check_terms(
 def needs_reason(scope: Scope, row: StoredProblem) -> bool:
     """Whether the problem has a draw, or a job on its way to one."""
     drawn = select(StoredDraw.id).where(StoredDraw.problem_id == row.id)
-    coming = select(Job.id).where(
-        Job.problem_id == row.id, Job.task == Task.LOTTERY, Job.finished_at.is_(None)
-    )
+    coming = Job.unfinished(row.id, [Task.LOTTERY])
     return any(scope.session.scalar(query.limit(1)) for query in (drawn, coming))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Select, bindparam, func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
 from evenhand.formats.allocation import read_result
@@ -149,13 +149,6 @@ def listing(
     if status:
         query = query.where(Job.status == status)
     return page(scope, Job, query.options(joinedload(Job.problem)), cursor)
-
-
-def unfinished(problem_id: str) -> Select[str]:
-    """Every task is named so that the index on problem, task and `finished_at` can answer."""
-    return select(Job.id).where(
-        Job.problem_id == problem_id, Job.task.in_(list(Task)), Job.finished_at.is_(None)
-    )
 
 
 def frozen_problem(session: Session, job: Job) -> Frozen:

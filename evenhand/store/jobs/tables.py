@@ -1,10 +1,19 @@
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import BigInteger, CheckConstraint, ForeignKeyConstraint, Index, UniqueConstraint
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    ForeignKeyConstraint,
+    Index,
+    Select,
+    UniqueConstraint,
+    select,
+)
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from evenhand.solver.draw import Source
@@ -105,6 +114,13 @@ class Job(Owned):
     @property
     def plan(self) -> Plan:
         return Plan(self.task, self.method, self.guarantee, self.best_effort, self.time_limit)
+
+    @classmethod
+    def unfinished(cls, problem_id: str, tasks: Iterable[Task] = Task) -> Select[str]:
+        """Even all the tasks are named, so that the index on problem, task and end can answer."""
+        return select(cls.id).where(
+            cls.problem_id == problem_id, cls.task.in_(list(tasks)), cls.finished_at.is_(None)
+        )
 
 
 class Record(Base):

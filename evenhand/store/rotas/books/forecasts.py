@@ -46,7 +46,7 @@ def ask(scope: Scope, cast: Cast, policy: Policy, kind: str, given: Mapping[str,
 
 
 def under_way(scope: Scope, rota: Rota) -> bool:
-    unfinished = jobs.unfinished(rota.id).where(Job.method == FORECAST)
+    unfinished = Job.unfinished(rota.id).where(Job.method == FORECAST)
     return not rota.forecast or bool(scope.session.scalar(unfinished.limit(1)))
 
 
