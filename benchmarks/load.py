@@ -23,12 +23,12 @@ from sqlalchemy import func, select
 
 from benchmarks import bare_task
 from benchmarks.conformance import schemathesis_command
+from benchmarks.copies import copy_job, copy_row
 from benchmarks.installation import Client, Installation
 from benchmarks.problems import SMALL
 from benchmarks.servers import Postgres, Redis, wait_for
 from evenhand.store.jobs.tables import Job, Record
 from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rows import new_id
 from evenhand.worker.broker import celery_app
 
 JOBS, CLIENTS, ROUNDS = 1_000, 16, 5
@@ -174,18 +174,11 @@ def round_trip() -> Finding:
     return Finding(figures, ours / bare <= MOST_ROUND_TRIP)
 
 
-def multiply(site: Installation, count: int) -> None:
-    """Store so many copies of the first job and its record, and a problem for each ten."""
+def multiply(site: Installation, job_id: str, problem_id: str, count: int) -> None:
+    """Store so many copies of a job, and a problem for each ten."""
+    ids = copy_job(site.store.engine, job_id, count)
+    copy_row(site.store.engine, StoredProblem, problem_id, ids[::10])
     with site.store.engine.begin() as connection:
-        ids = [new_id() for _ in range(count)]
-        for model, key, fresh in (
-            (Job, "id", ids),
-            (Record, "job_id", ids),
-            (StoredProblem, "id", ids[::10]),
-        ):
-            table = model.table()
-            row = connection.execute(select(table).order_by(table.c[key]).limit(1)).mappings().one()
-            connection.execute(table.insert(), [{**row, key: id_} for id_ in fresh])
         if connection.dialect.name == "postgresql":
             connection.exec_driver_sql("ANALYZE")  # As autovacuum would have by now.
 
@@ -199,7 +192,7 @@ def growth(setup: str) -> Finding:
             site.serve()
             client = site.client()
             job = client.when(client.submit(problem := client.problem(SMALL)))["id"]
-            multiply(site, size - 1)
+            multiply(site, job, problem, size - 1)
             api = [
                 "/jobs",
                 "/jobs?status=succeeded",

@@ -1,22 +1,13 @@
 """A page costs the database the same however many results are stored."""
 
-from sqlalchemy import event, select
+from sqlalchemy import event
 
-from evenhand.store.jobs.tables import Job, Record
+from benchmarks.copies import copy_job
 from evenhand.store.paging import PAGE_SIZE
-from evenhand.store.rows import new_id
 from tests.web.furniture import furnish
 from tests.web.test_access import routes, send
 
 READS_EVERYTHING = {"api_audit.check_log"}
-
-
-def copy_job(world, job_id, count):
-    ids = [new_id() for _ in range(count)]
-    with world.store.engine.begin() as connection:
-        for table, key in ((Job.table(), "id"), (Record.table(), "job_id")):
-            row = connection.execute(select(table).where(table.c[key] == job_id)).mappings().one()
-            connection.execute(table.insert(), [{**row, key: id_} for id_ in ids])
 
 
 def test_no_page_does_more_work_as_results_pile_up(small_world):
@@ -39,7 +30,7 @@ def test_no_page_does_more_work_as_results_pile_up(small_world):
 
     def steps_with_more(count):
         for job in results:
-            copy_job(world, job, count)
+            copy_job(world.store.engine, job, count)
         return {route[2].endpoint: steps(route) for route in reads}
 
     few, many = steps_with_more(PAGE_SIZE + 1), steps_with_more(added := 2_000)
