@@ -74,7 +74,7 @@ def period_problem(problem: Problem, span: Span) -> Problem | None:
     return replace(problem, people=people, quotas=quotas, seed=seed, schedule=None)
 
 
-class Status(StrEnum):
+class DutyStatus(StrEnum):
     PLANNED = "planned"
     DONE = "done"
     SKIPPED = "skipped"
@@ -83,7 +83,7 @@ class Status(StrEnum):
 
     @property
     def open(self) -> bool:
-        return self in (Status.PLANNED, Status.UNDONE)
+        return self in (DutyStatus.PLANNED, DutyStatus.UNDONE)
 
 
 @dataclass(frozen=True)
@@ -92,17 +92,17 @@ class Chore:
 
     item: str
     person: str
-    status: Status = Status.PLANNED
+    status: DutyStatus = DutyStatus.PLANNED
 
     @property
     def credited(self) -> bool:
         """A planned chore is taken as done, so a rota needs no ticking off to stay fair."""
-        return self.status in (Status.PLANNED, Status.DONE)
+        return self.status in (DutyStatus.PLANNED, DutyStatus.DONE)
 
 
 def as_it_stands(problem: Problem, chores: Sequence[Chore]) -> tuple[Problem, Owners] | None:
     """A period's problem and allocation without its skipped chores, or None if all are."""
-    left = [chore for chore in chores if chore.status is not Status.SKIPPED]
+    left = [chore for chore in chores if chore.status is not DutyStatus.SKIPPED]
     if not left:
         return None
     counts = Counter(chore.item for chore in left)

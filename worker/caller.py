@@ -15,10 +15,10 @@ from ipaddress import ip_address
 from standardwebhooks import Webhook as Signer
 
 from evenhand.store.database import Store
-from evenhand.store.outbox import parcels, webhooks
+from evenhand.store.outbox import messages, webhooks
 from evenhand.store.outbox.destinations import PRIVATE, Destination, is_public
-from evenhand.store.outbox.parcels import Undelivered
-from evenhand.store.outbox.tables import Delivery, Passage
+from evenhand.store.outbox.messages import Undelivered
+from evenhand.store.outbox.tables import Delivery, DeliveryState
 
 _LEASE = timedelta(minutes=5)
 _MAX_ADDRESSES = 4
@@ -37,7 +37,7 @@ class Caller:
 
     def send_next(self, store: Store) -> bool:
         """Try one delivery. Returns whether there was one."""
-        if (delivery := parcels.claim(store, Delivery, _LEASE)) is None:
+        if (delivery := messages.claim(store, Delivery, _LEASE)) is None:
             return False
         try:
             status = self._post(store, delivery)
@@ -45,10 +45,10 @@ class Caller:
                 redirect = " A redirect is not followed." if 300 <= status < 400 else ""
                 raise Undelivered(f"It answered {status}.{redirect}", status == http.client.GONE)
         except (Undelivered, OSError, http.client.HTTPException) as error:
-            if not parcels.postpone(store, delivery, fault := _in_words(error)):
-                parcels.close(store, delivery, Passage.FAILED, fault.cause)
+            if not messages.postpone(store, delivery, fault := _in_words(error)):
+                messages.close(store, delivery, DeliveryState.FAILED, fault.cause)
         else:
-            parcels.close(store, delivery, Passage.DELIVERED, f"It answered {status}.")
+            messages.close(store, delivery, DeliveryState.DELIVERED, f"It answered {status}.")
         return True
 
     def _post(self, store: Store, delivery: Delivery) -> int:

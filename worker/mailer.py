@@ -16,8 +16,8 @@ from urllib.parse import unquote, urlsplit
 
 from evenhand.store import addresses
 from evenhand.store.database import Store
-from evenhand.store.outbox import mail, parcels
-from evenhand.store.outbox.parcels import Undelivered
+from evenhand.store.outbox import mail, messages
+from evenhand.store.outbox.messages import Undelivered
 from evenhand.store.outbox.tables import Email
 
 _LEASE = timedelta(minutes=30)
@@ -39,7 +39,7 @@ class Mailer:
 
     def send_next(self, store: Store) -> bool:
         """Try one message. Returns whether there was one."""
-        if (email := parcels.claim(store, Email, _LEASE)) is None:
+        if (email := messages.claim(store, Email, _LEASE)) is None:
             return False
         try:
             self._send(email)

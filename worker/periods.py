@@ -66,9 +66,9 @@ def draft(store: Store, work: Work) -> str:
     except EvenhandError as error:
         period = Period(request.problem, request.span, request.opening, (), notes=(str(error),))
     causes, figures = _causes(period), period.to_dict()
-    with forecasts.answering(store, work) as (scope, cast):
-        if cast:
-            drafts.store(scope, cast, period, causes, figures, work.given["left"])
+    with forecasts.answering(store, work) as (scope, directory):
+        if directory:
+            drafts.store(scope, directory, period, causes, figures, work.given["left"])
     return "succeeded"
 
 
@@ -89,9 +89,9 @@ def repair(store: Store, work: Work) -> str:
     except EvenhandError:
         period = Period(request.problem, request.span, request.opening, held)
     causes = _causes(period)
-    with forecasts.answering(store, work) as (scope, cast):
-        if cast:
-            repairs.store(scope, cast, work.given["period"]["id"], period.duties, causes)
+    with forecasts.answering(store, work) as (scope, directory):
+        if directory:
+            repairs.store(scope, directory, work.given["period"]["id"], period.duties, causes)
     return "succeeded"
 
 

@@ -15,12 +15,12 @@ from evenhand.store.batches import batches
 from evenhand.store.database import Actor, Store
 from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
-from evenhand.store.notices import happenings, letters
-from evenhand.store.outbox import parcels
+from evenhand.store.notices import events, letters
+from evenhand.store.outbox import messages
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
+from evenhand.worker.heartbeat import Heartbeat, own_name
 from evenhand.worker.processes import StopRequest
-from evenhand.worker.signs import SignOfLife, own_name
 
 _TICK_SECONDS, _TIDY_SECONDS = 0.5, 60
 # Each pair finds what has work, without a lock, and then does it under its organisation's.
@@ -28,7 +28,7 @@ _ROUNDS = (
     (periods.rotas_with_work, periods.advance),
     (batches.due, batches.fire),
     (letters.due, letters.write),
-    (happenings.behind, happenings.catch_up),
+    (events.behind, events.catch_up),
 )
 
 log = logging.getLogger(__name__)
@@ -50,7 +50,7 @@ def tick(store: Store) -> None:
         store.ring(idle)
 
 
-def run(store: Store, doorbell: Doorbell, sign: SignOfLife) -> None:
+def run(store: Store, doorbell: Doorbell, sign: Heartbeat) -> None:
     """Until SIGINT or SIGTERM."""
     stop, name = StopRequest(), workers.SCHEDULER + own_name()
     next_heartbeat = next_tidy = 0.0
@@ -63,7 +63,7 @@ def run(store: Store, doorbell: Doorbell, sign: SignOfLife) -> None:
                 next_heartbeat = now + store.lease.total_seconds() / workers.HEARTBEATS_PER_LEASE
             if now > next_tidy:
                 workers.forget_expired(store)
-                parcels.forget_old(store)
+                messages.forget_old(store)
                 letters.forget_old(store)
                 doorbell.tidy()
                 next_tidy = now + _TIDY_SECONDS

@@ -19,8 +19,8 @@ from evenhand.store.database import Store
 from evenhand.store.jobs import queue, workers
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.tables import Job, Status
+from evenhand.worker.heartbeat import Heartbeat, own_name
 from evenhand.worker.processes import Child, StopRequest, family, kill
-from evenhand.worker.signs import SignOfLife, own_name
 
 _WATCH_SECONDS, _RING_SECONDS, _GRACE_SECONDS = 0.4, 1, 3
 _DEAF_SECONDS = 8
@@ -42,7 +42,7 @@ class Supervisor:
         self._celery = Child("worker", "--consume-as", self._name)
         self._stand_ins: list[Child] = []
 
-    def run(self, sign: SignOfLife) -> None:
+    def run(self, sign: Heartbeat) -> None:
         """Until SIGINT or SIGTERM. Jobs that are then unfinished go back into the queue."""
         stop = StopRequest()
         while not stop.comes_within(_WATCH_SECONDS):

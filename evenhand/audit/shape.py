@@ -143,14 +143,14 @@ class InputMember(Strict):
     text: Annotated[str, Field(min_length=1)]
 
 
-class Opening(Strict):
+class Reveal(Strict):
     commitment: SecondBody | FirstBody
     secret: Hash
     inputs: list[InputMember]
     protection: str
 
 
-class RecordDraw(Opening):
+class RecordDraw(Reveal):
     salts: list[Salt]
 
 
@@ -176,7 +176,7 @@ class Drawn(Ticket):
     outcome: Count
 
 
-class OwnDraw(Opening):
+class OwnDraw(Reveal):
     salt: Salt
     odds: dict[str, str]
 

@@ -12,8 +12,8 @@ from evenhand import logs
 from evenhand.cli import heap
 from evenhand.settings import Settings
 from evenhand.solver.errors import EvenhandError
+from evenhand.worker.heartbeat import Heartbeat
 from evenhand.worker.processes import Child, StopRequest, end_with_parent
-from evenhand.worker.signs import SignOfLife
 
 _SECONDS_TO_STOP = 6
 
@@ -98,7 +98,7 @@ def worker(consume_as: str | None, stand_in_for: str | None) -> None:
     limits = Limits(settings.job_seconds, settings.job_megabytes)
     with courier.running(store, bootstrap.carriers(settings)):
         heap.settle()
-        return Supervisor(store, limits).run(SignOfLife(settings.home, "worker"))
+        return Supervisor(store, limits).run(Heartbeat(settings.home, "worker"))
 
 
 @click.command()
@@ -110,7 +110,7 @@ def scheduler() -> None:
     store = bootstrap.open_store(settings)
     doorbell = bootstrap.connect_doorbell(store, settings)
     heap.settle()
-    run(store, doorbell, SignOfLife(settings.home, "scheduler"))
+    run(store, doorbell, Heartbeat(settings.home, "scheduler"))
 
 
 @click.command()
@@ -119,7 +119,7 @@ def health(service: str | None) -> None:
     """Exit with 0 if the installation can do its work, or else SERVICE on this machine can."""
     settings = _settings()
     if service:
-        alive = SignOfLife(settings.home, service).is_shown()
+        alive = Heartbeat(settings.home, service).is_shown()
         click.echo(f"The {service} is {'alive' if alive else 'not at work'}.")
         sys.exit(not alive)
 

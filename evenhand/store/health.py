@@ -12,7 +12,7 @@ from evenhand.store.batches import batches
 from evenhand.store.database import Store
 from evenhand.store.jobs.tables import Job, Status, Worker
 from evenhand.store.jobs.workers import SCHEDULER
-from evenhand.store.outbox.parcels import UNDER_WAY
+from evenhand.store.outbox.messages import UNDER_WAY
 from evenhand.store.outbox.tables import Email
 from evenhand.store.rotas import periods
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from evenhand.solver.problem import Amount
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class DutyOutcome:
     """A duty, and what became of it."""
 
     duty: Duty
-    status: Status = Status.PLANNED
+    status: DutyStatus = DutyStatus.PLANNED
 
 
 class PostingKind(StrEnum):
@@ -99,9 +99,9 @@ def credit(outcome: DutyOutcome, holder: Presence | None) -> Fraction:
     with what is due, and cannot turn a debt into a lead.
     """
     duty = outcome.duty
-    if duty.person is None or outcome.status in (Status.SKIPPED, Status.UNDONE):
+    if duty.person is None or outcome.status in (DutyStatus.SKIPPED, DutyStatus.UNDONE):
         return Fraction(0)
-    if outcome.status is Status.DONE or holder is None:
+    if outcome.status is DutyStatus.DONE or holder is None:
         return Fraction(1)
     now, planned = holder.now(duty), holder.as_planned(duty)
     return now / planned if now < planned else Fraction(bool(now))

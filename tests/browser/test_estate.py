@@ -52,12 +52,12 @@ def test_from_an_inventory_spreadsheet_to_the_statement(site, tmp_path):
     follow(page, "Edith")
 
     heirs = margaret, tom, priya = [site.open(address, PHONE) for address in links(page)]
-    wishes = [
+    preferences = [
         ("Want: Clock", "Want: Desk", "Would take: Painting"),
         ("Want: Painting", "Want: Piano", "No: Armchair"),
         ("Want: Piano", "Want: Desk"),
     ]
-    for heir, presses in zip(heirs, wishes, strict=True):
+    for heir, presses in zip(heirs, preferences, strict=True):
         follow(heir, "Rank the items")
         for button in presses:
             press(heir, button)

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from evenhand.store.accounts import members, organisations, passes
 from evenhand.store.outbox import mail
-from evenhand.store.outbox.parcels import Undelivered
+from evenhand.store.outbox.messages import Undelivered
 from evenhand.store.outbox.tables import Email
 from evenhand.store.problems.identities import Identities
 

@@ -6,7 +6,7 @@ import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
-from evenhand.store.outbox import mail, parcels
+from evenhand.store.outbox import mail, messages
 from evenhand.worker.mailer import Mailer
 from tests.smtp import Inbox, smtp_server
 
@@ -177,10 +177,10 @@ def test_the_organiser_sees_what_did_not_arrive_until_it_is_dismissed_or_old(wor
     assert "not arrived" not in world.browser("auditor").text("/")
 
     organiser.post(f"/undelivered/{undelivered(world)[0]['id']}/dismiss")
-    parcels.forget_old(world.store)
+    messages.forget_old(world.store)
     assert [email["recipient"] for email in undelivered(world)] == ["zoe@example.org"]
     world.wait(days=31)
-    parcels.forget_old(world.store)
+    messages.forget_old(world.store)
     assert undelivered(world) == []
 
 

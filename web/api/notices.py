@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import Field
 
-from evenhand.store.notices import reminders, wishes
+from evenhand.store.notices import preferences, reminders
+from evenhand.store.notices.preferences import Preferences
 from evenhand.store.notices.tables import ORGANISERS
-from evenhand.store.notices.wishes import Wishes
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.api.access import api_blueprint
@@ -20,7 +20,8 @@ blueprint = api_blueprint("Notices")
 
 class NoticeWishes(Body):
     reminder_minutes: int | None = Field(
-        Wishes.reminder_minutes, description="How long before a duty. Null turns reminders off."
+        Preferences.reminder_minutes,
+        description="How long before a duty. Null turns reminders off.",
     )
     digests: bool = Field(
         True, description="For a participant: of their duties. For a rota: of open duties."
@@ -32,7 +33,7 @@ class NoticeWishes(Body):
 def get_rota_notices(problem_id: str) -> Any:
     """Get everyone's default reminder, and whether organisers are told of open duties."""
     with reading() as scope:
-        return vars(wishes.of_everyone(scope, scope.get(Rota, problem_id).id)[ORGANISERS])
+        return vars(preferences.of_everyone(scope, scope.get(Rota, problem_id).id)[ORGANISERS])
 
 
 @blueprint.put("/rotas/<problem_id>/notices")
@@ -41,7 +42,7 @@ def get_rota_notices(problem_id: str) -> Any:
 def set_rota_notices(problem_id: str, json_data: NoticeWishes) -> Any:
     """Set everyone's default reminder, and whether organisers are told of open duties."""
     with writing() as scope:
-        reminders.choose(scope, problem_id, Wishes(**dict(json_data)))
+        reminders.choose(scope, problem_id, Preferences(**dict(json_data)))
     return json_data
 
 
@@ -51,7 +52,7 @@ def get_participant_notices(participant_id: str) -> Any:
     """Get what one person is sent."""
     with reading() as scope:
         person = scope.get(Participant, participant_id)
-        return vars(wishes.of_everyone(scope, person.problem_id)[person.person_id])
+        return vars(preferences.of_everyone(scope, person.problem_id)[person.person_id])
 
 
 @blueprint.put("/participants/<participant_id>/notices")
@@ -61,5 +62,5 @@ def set_participant_notices(participant_id: str, json_data: NoticeWishes) -> Any
     """Set what one person is sent."""
     with writing() as scope:
         person = scope.get(Participant, participant_id)
-        reminders.choose(scope, person.problem_id, Wishes(**dict(json_data)), person)
+        reminders.choose(scope, person.problem_id, Preferences(**dict(json_data)), person)
     return json_data

@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import Field, JsonValue
 
-from evenhand.store.outbox import mail, parcels, webhooks
-from evenhand.store.outbox.tables import Delivery, Passage, Topic, Webhook
+from evenhand.store.outbox import mail, messages, webhooks
+from evenhand.store.outbox.tables import Delivery, DeliveryState, Topic, Webhook
 from evenhand.web.api.access import api_blueprint, once
 from evenhand.web.api.models import Answer, Body, PageQuery, paged
 from evenhand.web.context import reading, site, writing
@@ -39,7 +39,7 @@ class WebhookList(Answer):
 class ParcelDetail(Answer):
     id: str
     problem_id: str | None
-    state: Passage
+    state: DeliveryState
     attempts: int
     outcome: str | None = Field(description="What came of the last attempt.")
     created_at: datetime
@@ -82,7 +82,7 @@ def _delivery(delivery: Delivery) -> DeliveryDetail:
         **ParcelDetail.model_validate(delivery).model_dump(),
         event=delivery.topic,
         body=json.loads(delivery.payload),
-        next_attempt_at=delivery.due_at if delivery.state in parcels.UNDER_WAY else None,
+        next_attempt_at=delivery.due_at if delivery.state in messages.UNDER_WAY else None,
     )
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from flask import flash, g, render_template
 
 from evenhand.store.database import Scope
-from evenhand.store.notices import reminders, wishes
+from evenhand.store.notices import preferences, reminders
+from evenhand.store.notices.preferences import Preferences
 from evenhand.store.notices.tables import ORGANISERS
-from evenhand.store.notices.wishes import Wishes
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
@@ -63,12 +63,15 @@ def save_own_notices(link: str) -> Any:
     return go("participant.own_notices", link=link, saved=1)
 
 
-def _chosen() -> Wishes:
-    return Wishes(forms.optional_whole("reminder_minutes"), bool(field("digests")))
+def _chosen() -> Preferences:
+    return Preferences(forms.optional_whole("reminder_minutes"), bool(field("digests")))
 
 
 def _form(scope: Scope, template: str, rota_id: str, person_id: str, **more: str) -> str:
-    row, wanted = scope.get(Rota, rota_id).problem, wishes.of_everyone(scope, rota_id)[person_id]
+    row, wanted = (
+        scope.get(Rota, rota_id).problem,
+        preferences.of_everyone(scope, rota_id)[person_id],
+    )
     own = {minutes: f"{minutes:,} minutes"} if (minutes := wanted.reminder_minutes) else {}
     ahead = [(number, f"{text} before") for number, text in sorted((own | _AHEAD).items())]
     return render_template(

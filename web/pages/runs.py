@@ -28,7 +28,7 @@ from evenhand.web import transfers
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import certificate, forms
 from evenhand.web.pages import problems as problem_pages
-from evenhand.web.pages.fate import Fate
+from evenhand.web.pages.aftermath import Aftermath
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.session import member_pages
 
@@ -83,7 +83,7 @@ def show(job_id: str) -> str:
             "draw": draw,
             "inputs": draws.inputs(scope.session, draw) if draw else [],
             "draws": draws.of_problem(scope, job.problem_id) if draw and not job.period_id else [],
-            "fate": Fate.of(scope, job),
+            "aftermath": Aftermath.of(scope, job),
             "now": scope.now,
         }
         if job.status is not Status.SUCCEEDED:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from evenhand.audit.canonical import digest
 from evenhand.audit.report import Check
-from evenhand.audit.shape import Nothing, Opening, SecondBody, Signed, Subject
+from evenhand.audit.shape import Nothing, Reveal, SecondBody, Signed, Subject
 from evenhand.solver import odds
 from evenhand.solver.draw import Input, Source, derive_ticket
 from evenhand.solver.lottery import Lottery
@@ -20,7 +20,7 @@ def promise(method: str, kept: bool, whom: str = "") -> Check:
 
 
 def draw_checks(
-    file: Signed, draw: Opening, lottery: Lottery, ticket: int, commitment: str, outcome: int | None
+    file: Signed, draw: Reveal, lottery: Lottery, ticket: int, commitment: str, outcome: int | None
 ) -> Iterator[Check]:
     """The last three are what the file says was drawn. A private receipt numbers no outcome."""
     body, secret, job = draw.commitment, bytes.fromhex(draw.secret), file.job
@@ -56,7 +56,7 @@ def draw_checks(
     )
 
 
-def _fault_in_inputs(draw: Opening, problem: Problem, drawn_at: str | None) -> str | None:
+def _fault_in_inputs(draw: Reveal, problem: Problem, drawn_at: str | None) -> str | None:
     body, names = draw.commitment, [entry.name for entry in draw.inputs]
     source, sharers = Source(body.source), [p.name for p in problem.people if p.share]
     allowed = sharers if isinstance(body, SecondBody) else list(problem.person_positions)

@@ -8,15 +8,15 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, delete, exists, select
 from sqlalchemy.orm import joinedload
 
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope, Store
-from evenhand.store.notices import organisers, wishes, wording
+from evenhand.store.notices import organisers, preferences, wording
+from evenhand.store.notices.preferences import LONGEST_REMINDER, Preferences
 from evenhand.store.notices.tables import ORGANISERS, News, Notice
-from evenhand.store.notices.wishes import LONGEST_REMINDER, Wishes
 from evenhand.store.problems import links
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import duties
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Period, PeriodState
 from evenhand.store.rows import new_id
@@ -44,14 +44,14 @@ def write(scope: Scope, rota_id: str) -> None:
     for notice in scope.session.scalars(waiting.order_by(Notice.id)):
         by_person[notice.person_id].append(notice)
 
-    cast, wanted = Cast.of(scope, rota_id), wishes.of_everyone(scope, rota_id)
+    directory, wanted = Directory.of(scope, rota_id), preferences.of_everyone(scope, rota_id)
     rota = scope.get(StoredProblem, rota_id)
     people = {person.person_id: person for person in links.participants(scope, rota_id).values()}
     for person_id, notices in by_person.items():
         if ready.isdisjoint(notice.id for notice in notices):
             continue
         letter_id = new_id()
-        named = duties.named(scope, cast, (notice.duty for notice in notices))
+        named = duties.named(scope, directory, (notice.duty for notice in notices))
         lines = []
         for notice, duty in zip(notices, named, strict=True):
             notice.letter_id = letter_id
@@ -76,8 +76,8 @@ def _ready(now: datetime) -> ColumnElement[bool]:
     return _UNSENT & (Notice.due_at <= now) & (unheld | ~_MORE_TO_COME)
 
 
-def _worth_telling(notice: Notice, duty: NamedDuty, wanted: Wishes, now: datetime) -> bool:
+def _worth_telling(notice: Notice, duty: NamedDuty, wanted: Preferences, now: datetime) -> bool:
     if notice.news is News.REMINDER:
         return duty.status.open and not duties.has_closed(notice.duty, now) and not duty.mark
-    done = notice.news is News.GAINED and duty.status is Status.DONE
+    done = notice.news is News.GAINED and duty.status is DutyStatus.DONE
     return wanted.digests and duty.end >= now and not done

@@ -7,13 +7,13 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import select, update
 
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
-from evenhand.store.notices import happenings, reminders
+from evenhand.store.notices import events, reminders
 from evenhand.store.notices.tables import ORGANISERS, News, Notice
 from evenhand.store.outbox import mail
 from evenhand.store.rotas import duties
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Period, StoredDuty
 
@@ -23,7 +23,7 @@ QUIET, LONGEST_WAIT = timedelta(minutes=1), timedelta(minutes=10)
 
 def published(scope: Scope, period: Period) -> None:
     now = duties.of_period(scope, period)
-    happenings.published(scope, period, now)
+    events.published(scope, period, now)
     if scope.store.sends_mail:
         # A person who approves one period may be about to approve the next.
         due_at = _after_a_pause(scope, period.rota_id) if scope.actor.id else scope.now
@@ -38,9 +38,9 @@ def changed(scope: Scope, before: Sequence[NamedDuty], why: str) -> None:
     if not rows:
         return
     rota_id = rows[0].rota_id
-    after = duties.named(scope, Cast.of(scope, rota_id), rows)
+    after = duties.named(scope, Directory.of(scope, rota_id), rows)
     moved = [(was, now) for was, now in zip(before, after, strict=True) if _with(was) != _with(now)]
-    happenings.changed(scope, rota_id, moved, why)
+    events.changed(scope, rota_id, moved, why)
     if not scope.store.sends_mail:
         return
     due_at = _after_a_pause(scope, rota_id) if moved else scope.now
@@ -55,7 +55,7 @@ def changed(scope: Scope, before: Sequence[NamedDuty], why: str) -> None:
 
 def _with(duty: NamedDuty) -> str | None:
     """Who has to see to it: a person, the organisers if it is open, or nobody if it is skipped."""
-    return None if duty.status is Status.SKIPPED else duty.person_id or ORGANISERS
+    return None if duty.status is DutyStatus.SKIPPED else duty.person_id or ORGANISERS
 
 
 def _tell_holder(scope: Scope, rota_id: str, duty: NamedDuty, why: str, due_at: datetime) -> None:

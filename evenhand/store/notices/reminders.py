@@ -11,16 +11,18 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.roster.duties import Timing
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
-from evenhand.store.notices import wishes
+from evenhand.store.notices import preferences
+from evenhand.store.notices.preferences import LONGEST_REMINDER, Preferences
 from evenhand.store.notices.tables import ORGANISERS, Choice, News, Notice
-from evenhand.store.notices.wishes import LONGEST_REMINDER, Wishes
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas.books.openings import PUBLISHED
 from evenhand.store.rotas.tables import Period, Rota, StoredDuty
 
 
-def choose(scope: Scope, rota_id: str, wanted: Wishes, person: Participant | None = None) -> None:
-    """Set a participant's wishes or, with none, the organisers'. Reminders to come follow suit."""
+def choose(
+    scope: Scope, rota_id: str, wanted: Preferences, person: Participant | None = None
+) -> None:
+    """Set a participant's preferences or, with none, the organisers'. Later reminders follow."""
     rota, person_id = scope.get(Rota, rota_id), person.person_id if person else ORGANISERS
     if person is None or scope.actor.role is not Role.PARTICIPANT:
         scope.require(Role.ORGANISER)
@@ -44,7 +46,7 @@ def plan(
     scope: Scope, rota_id: str, duties: Iterable[StoredDuty], digest_at: datetime | None = None
 ) -> None:
     """Give each duty's holder one reminder, unless a digest is about to say the same."""
-    wanted = wishes.of_everyone(scope, rota_id)
+    wanted = preferences.of_everyone(scope, rota_id)
     known = select(Notice.duty_id, Notice.person_id).where(Notice.rota_id == rota_id)
     planned = set(map(tuple, scope.session.execute(known.where(Notice.news == News.REMINDER))))
     for duty in duties:

@@ -7,9 +7,9 @@ from sqlalchemy import delete, func, select
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.errors import Conflict
-from evenhand.store.outbox import parcels
-from evenhand.store.outbox.parcels import Undelivered
-from evenhand.store.outbox.tables import Email, Passage
+from evenhand.store.outbox import messages
+from evenhand.store.outbox.messages import Undelivered
+from evenhand.store.outbox.tables import DeliveryState, Email
 from evenhand.store.paging import Cursor, Page, page
 
 
@@ -33,7 +33,9 @@ def queue(
 
 def withdraw(scope: Scope, letter_id: str) -> bool:
     """Take back a letter's emails that are still waiting. Returns whether there were any."""
-    waiting = delete(Email).where(Email.letter_id == letter_id, Email.state == Passage.WAITING)
+    waiting = delete(Email).where(
+        Email.letter_id == letter_id, Email.state == DeliveryState.WAITING
+    )
     return bool(scope.session.scalars(waiting.returning(Email.id)).all())
 
 
@@ -43,8 +45,8 @@ def sent(store: Store, email: Email) -> None:
 
 
 def failed(store: Store, email: Email, fault: Undelivered) -> None:
-    if not parcels.postpone(store, email, fault):
-        parcels.close(store, email, Passage.FAILED, fault.cause, body="")
+    if not messages.postpone(store, email, fault):
+        messages.close(store, email, DeliveryState.FAILED, fault.cause, body="")
         with store.writing(Actor.system(email.organisation_id, "worker")) as scope:
             about = {"problem": email.problem_id, "title": email.subject}
             scope.log("email.failed", email.recipient, **about, cause=fault.cause)
@@ -67,7 +69,7 @@ def count_undelivered(scope: Scope) -> int:
 def dismiss(scope: Scope, email_id: str) -> Email:
     email = scope.get(Email, email_id)
     scope.require(Role.ORGANISER)
-    if email.state is not Passage.FAILED:
+    if email.state is not DeliveryState.FAILED:
         raise Conflict("This message is still being tried.")
     scope.session.delete(email)
     return email

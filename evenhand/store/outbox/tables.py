@@ -9,20 +9,20 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from evenhand.store.rows import Owned, references
 
 
-class Passage(StrEnum):
+class DeliveryState(StrEnum):
     WAITING = "waiting"
     SENDING = "sending"
     DELIVERED = "delivered"
     FAILED = "failed"
 
 
-class Parcel(Owned):
+class Message(Owned):
     """Something that is queued in the transaction that causes it, and sent by a courier."""
 
     __abstract__ = True
 
     problem_id: Mapped[str | None] = mapped_column(references("problems.id"))
-    state: Mapped[Passage] = mapped_column(default=Passage.WAITING)
+    state: Mapped[DeliveryState] = mapped_column(default=DeliveryState.WAITING)
     attempts: Mapped[int] = mapped_column(default=0)
     due_at: Mapped[datetime] = mapped_column(index=True)
     """When it is next tried. Once it is delivered or has failed: when it is forgotten."""
@@ -30,7 +30,7 @@ class Parcel(Owned):
     """What came of the last attempt, in words."""
 
 
-class Email(Parcel):
+class Email(Message):
     """It holds a private link, so delivery deletes it, and failure deletes its body."""
 
     __tablename__ = "emails"
@@ -70,7 +70,7 @@ class Webhook(Owned):
         return topic in self.topics and self.problem_id in (None, problem_id)
 
 
-class Delivery(Parcel):
+class Delivery(Message):
     """One event on its way to one webhook. `id` is the `webhook-id` of every attempt."""
 
     __tablename__ = "deliveries"

@@ -17,7 +17,7 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope, Store
 from evenhand.store.errors import Conflict, TooMany
 from evenhand.store.outbox.destinations import PRIVATE, Destination
-from evenhand.store.outbox.tables import Delivery, Passage, Topic, Webhook
+from evenhand.store.outbox.tables import Delivery, DeliveryState, Topic, Webhook
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas.tables import Rota, RotaState
@@ -30,7 +30,7 @@ _AS_PLAIN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "@": "@\
 
 
 @dataclass(frozen=True)
-class Happening:
+class Event:
     topic: Topic
     problem_id: str | None
     text: str
@@ -92,20 +92,20 @@ def secret(store: Store, webhook: Webhook) -> str:
 
 
 def ping(scope: Scope, webhook_id: str) -> Delivery:
-    hello = Happening(Topic.PING, None, f"Evenhand can reach you from {scope.organisation.name}.")
+    hello = Event(Topic.PING, None, f"Evenhand can reach you from {scope.organisation.name}.")
     return send(scope, get(scope, webhook_id), hello)
 
 
-def send(scope: Scope, webhook: Webhook, happening: Happening) -> Delivery:
+def send(scope: Scope, webhook: Webhook, event: Event) -> Delivery:
     payload = {
-        "type": happening.topic,
+        "type": event.topic,
         "timestamp": scope.now.isoformat(),
-        "text": happening.text.translate(_AS_PLAIN_TEXT),
-        "data": happening.data,
+        "text": event.text.translate(_AS_PLAIN_TEXT),
+        "data": event.data,
     }
-    delivery = Delivery(webhook_id=webhook.id, topic=happening.topic, payload=json.dumps(payload))
-    delivery.problem_id, delivery.due_at = happening.problem_id, scope.now
-    delivery.state, delivery.attempts = Passage.WAITING, 0
+    delivery = Delivery(webhook_id=webhook.id, topic=event.topic, payload=json.dumps(payload))
+    delivery.problem_id, delivery.due_at = event.problem_id, scope.now
+    delivery.state, delivery.attempts = DeliveryState.WAITING, 0
     return scope.add(delivery)
 
 
@@ -117,7 +117,7 @@ def deliveries(scope: Scope, webhook_id: str, cursor: Cursor) -> Page[Delivery]:
 def retry(scope: Scope, delivery_id: str) -> Delivery:
     delivery = scope.get(Delivery, delivery_id)
     scope.require(Role.ADMIN)
-    if delivery.state is not Passage.FAILED:
+    if delivery.state is not DeliveryState.FAILED:
         raise Conflict("Only a delivery that has been given up can be sent again.")
-    delivery.state, delivery.attempts, delivery.due_at = Passage.WAITING, 0, scope.now
+    delivery.state, delivery.attempts, delivery.due_at = DeliveryState.WAITING, 0, scope.now
     return delivery

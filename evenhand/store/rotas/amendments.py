@@ -9,7 +9,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
 from evenhand.solver.roster import words
 from evenhand.solver.roster.attendance import Bar
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
@@ -17,7 +17,7 @@ from evenhand.store.jobs.tables import Job
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import duties, swaps
 from evenhand.store.rotas.books.entering import DutyState, enter
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Action, Amendment, Period, StoredDuty
 from evenhand.store.rows import new_id
 
@@ -45,33 +45,37 @@ def amend(scope: Scope, period_id: str, change: Change, by: Participant | None =
     if not period.published:
         raise Conflict("Only a published period can be amended.")
 
-    cast = Cast.of(scope, period.rota_id)
+    directory = Directory.of(scope, period.rota_id)
     if change.action is Action.UNDO:
-        return undo(scope, cast, period, _undoable(period, change.amendment))
-    row = _still_to_do(cast, period, change.chore, "chore")
+        return undo(scope, directory, period, _undoable(period, change.amendment))
+    row = _still_to_do(directory, period, change.chore, "chore")
     if change.action is Action.SWAP:
-        return _swap(scope, cast, row, change)
-    what, holder = words.named(cast.duty(row)), cast.name(row.person_id)
+        return _swap(scope, directory, row, change)
+    what, holder = words.named(directory.duty(row)), directory.name(row.person_id)
     if change.action is Action.SKIP:
-        skipped = {row: DutyState(row.person_id, Status.SKIPPED)}
-        return enter(scope, cast, Action.SKIP, skipped, f"{what} ({holder or 'open'}) was skipped.")
+        skipped = {row: DutyState(row.person_id, DutyStatus.SKIPPED)}
+        return enter(
+            scope, directory, Action.SKIP, skipped, f"{what} ({holder or 'open'}) was skipped."
+        )
     if holder is None:
         raise Conflict(f"{what} is open. Give it to whoever did it first.")
-    done = {row: DutyState(row.person_id, Status.DONE)}
-    return enter(scope, cast, Action.DONE, done, f"{holder} did {what}.")
+    done = {row: DutyState(row.person_id, DutyStatus.DONE)}
+    return enter(scope, directory, Action.DONE, done, f"{holder} did {what}.")
 
 
-def hand_over(scope: Scope, cast: Cast, moves: swaps.Moves, why: str = "") -> list[Amendment]:
+def hand_over(
+    scope: Scope, directory: Directory, moves: swaps.Moves, why: str = ""
+) -> list[Amendment]:
     """Make moves that have been checked: one amendment for each period that they are in."""
     periods = dict.fromkeys(row.period for row in moves)
     description, exchange = (
-        f"{why} {said(cast, moves)}".strip(),
+        f"{why} {said(directory, moves)}".strip(),
         new_id() if len(periods) > 1 else None,
     )
     return [
         enter(
             scope,
-            cast,
+            directory,
             Action.SWAP,
             {row: DutyState(taker) for row, taker in moves.items() if row.period is period},
             description,
@@ -82,27 +86,29 @@ def hand_over(scope: Scope, cast: Cast, moves: swaps.Moves, why: str = "") -> li
 
 
 def undo(
-    scope: Scope, cast: Cast, period: Period, undone: Amendment, why: str = "Undone:"
+    scope: Scope, directory: Directory, period: Period, undone: Amendment, why: str = "Undone:"
 ) -> Amendment:
     earlier = {row.position: DutyState(row.allocated_to) for row in period.duties}
     for amendment in period.amendments[: undone.number - 1]:
-        earlier |= {n: DutyState(id_, Status(status)) for n, id_, status in amendment.changes}
+        earlier |= {n: DutyState(id_, DutyStatus(status)) for n, id_, status in amendment.changes}
     after = {period.duties[n]: earlier[n] for n in sorted(undone.positions)}
     if undone.action is Action.DONE:  # Whoever takes back a tick says that it was not done.
-        after = {row: DutyState(row.person_id, Status.UNDONE) for row in after}
+        after = {row: DutyState(row.person_id, DutyStatus.UNDONE) for row in after}
     elif not undone.exchange:  # Half of an exchange may break a rule that the other half mends.
         moves = {row: holding.person_id for row, holding in after.items()}
-        swaps.check(scope, cast, moves, "amendment", excused=set(Bar))
-    return enter(scope, cast, Action.UNDO, after, f"{why} {undone.description}", undoes=undone)
+        swaps.check(scope, directory, moves, "amendment", excused=set(Bar))
+    return enter(scope, directory, Action.UNDO, after, f"{why} {undone.description}", undoes=undone)
 
 
 def call_off(scope: Scope, period: Period, why: str) -> None:
     """Skip all that is still to do in a published period."""
     left = {
-        row: DutyState(row.person_id, Status.SKIPPED) for row in period.duties if row.status.open
+        row: DutyState(row.person_id, DutyStatus.SKIPPED)
+        for row in period.duties
+        if row.status.open
     }
     if left:
-        enter(scope, Cast.of(scope, period.rota_id), Action.SKIP, left, why)
+        enter(scope, Directory.of(scope, period.rota_id), Action.SKIP, left, why)
 
 
 def in_force(period: Period) -> list[Amendment]:
@@ -153,31 +159,33 @@ def _require_own(scope: Scope, period: Period, change: Change, by: Participant) 
         raise Conflict("This has not begun yet, so it cannot be ticked off.")
 
 
-def _swap(scope: Scope, cast: Cast, row: StoredDuty, change: Change) -> Amendment:
+def _swap(scope: Scope, directory: Directory, row: StoredDuty, change: Change) -> Amendment:
     moves: dict[StoredDuty, str | None]
     if change.other_chore is None:
-        place, moves = "to", {row: _taker(cast, row.period, change.to)}
+        place, moves = "to", {row: _taker(directory, row.period, change.to)}
     else:
-        other = _still_to_do(cast, row.period, change.other_chore, place := "other_chore")
+        other = _still_to_do(directory, row.period, change.other_chore, place := "other_chore")
         moves = {row: other.person_id, other: row.person_id}
     if moves[row] == row.person_id:
-        whose = f"{name}'s" if (name := cast.name(row.person_id)) else "open"
-        raise BadInput.at(place, f"{words.named(cast.duty(row))} is {whose} already.")
+        whose = f"{name}'s" if (name := directory.name(row.person_id)) else "open"
+        raise BadInput.at(place, f"{words.named(directory.duty(row))} is {whose} already.")
     for taker in filter(None, moves.values()):
-        if taker not in cast.present:
-            raise BadInput.at(place, f"{cast.name(taker)} has left.")
+        if taker not in directory.present:
+            raise BadInput.at(place, f"{directory.name(taker)} has left.")
     # An organiser may ask someone with no share, and find a stand-in for a duty that `to` keeps.
-    uncovered = row.person_id is None or duties.named(scope, cast, [row])[0].mark
-    swaps.check(scope, cast, moves, place, {Bar.NO_SHARE, *([Bar.NOT_THEIRS] if uncovered else [])})
-    return hand_over(scope, cast, moves)[0]
+    uncovered = row.person_id is None or duties.named(scope, directory, [row])[0].mark
+    swaps.check(
+        scope, directory, moves, place, {Bar.NO_SHARE, *([Bar.NOT_THEIRS] if uncovered else [])}
+    )
+    return hand_over(scope, directory, moves)[0]
 
 
-def _taker(cast: Cast, period: Period, name: str | None) -> str:
+def _taker(directory: Directory, period: Period, name: str | None) -> str:
     """By their latest name, or else by the one that the period's record has for them."""
     if not name:
         raise BadInput.at("to", "Say who takes the chore over, or give an other_chore.")
-    there = swaps.there_for(cast, period)
-    taker = cast.people.ids().get(name) or cast.people.ids(
+    there = swaps.there_for(directory, period)
+    taker = directory.people.ids().get(name) or directory.people.ids(
         period.job.version if period.job else None
     ).get(name)
     if taker is None or taker not in there.values():
@@ -185,8 +193,8 @@ def _taker(cast: Cast, period: Period, name: str | None) -> str:
     return taker
 
 
-def said(cast: Cast, moves: swaps.Moves) -> str:
-    told = [(cast.duty(row), cast.name(taker)) for row, taker in moves.items()]
+def said(directory: Directory, moves: swaps.Moves) -> str:
+    told = [(directory.duty(row), directory.name(taker)) for row, taker in moves.items()]
     if len(told) == 2 and all(told[n][1] == told[1 - n][0].person is not None for n in (0, 1)):
         return ", and ".join(f"{taker} takes {words.named(duty)}" for duty, taker in told) + "."
     return " ".join(
@@ -197,11 +205,15 @@ def said(cast: Cast, moves: swaps.Moves) -> str:
     )
 
 
-def _still_to_do(cast: Cast, period: Period, position: int | None, place: str) -> StoredDuty:
+def _still_to_do(
+    directory: Directory, period: Period, position: int | None, place: str
+) -> StoredDuty:
     if position is None or not 0 <= position < len(period.duties):
         raise BadInput.at(place, f"Give the number of a chore, from 0 to {len(period.duties) - 1}.")
     if not (row := period.duties[position]).status.open:
-        raise Conflict(f"{words.named(cast.duty(row))} is marked {row.status}. Undo that first.")
+        raise Conflict(
+            f"{words.named(directory.duty(row))} is marked {row.status}. Undo that first."
+        )
     return row
 
 

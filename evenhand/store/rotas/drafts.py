@@ -19,7 +19,7 @@ from evenhand.solver.roster.statement import write_span
 from evenhand.store.database import Scope
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import forecasts, openings
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Rota, StoredDraft
 
@@ -38,14 +38,17 @@ class DraftPeriod:
 
 
 def periods(scope: Scope, rota: Rota) -> list[DraftPeriod]:
-    cast, query = Cast.of(scope, rota), select(StoredDraft).where(StoredDraft.rota_id == rota.id)
+    directory, query = (
+        Directory.of(scope, rota),
+        select(StoredDraft).where(StoredDraft.rota_id == rota.id),
+    )
     rows = scope.session.scalars(
         query.options(undefer(StoredDraft.figures)).order_by(StoredDraft.start)
     )
     return [
         DraftPeriod(
             row.span,
-            duties.of_draft(cast, row),
+            duties.of_draft(directory, row),
             row.flag,
             row.forecast != rota.forecast,
             row.figures,
@@ -64,9 +67,9 @@ def within_a_year(coming: Iterable[Span], most: int) -> list[Span]:
     return list(takewhile(lambda span: span.start < found[0].start + YEAR, found))
 
 
-def ask(scope: Scope, cast: Cast, coming: Iterable[Span]) -> None:
+def ask(scope: Scope, directory: Directory, coming: Iterable[Span]) -> None:
     """Have the first draft worked out. Storing each one asks for the next."""
-    rota = cast.rota
+    rota = directory.rota
     wanted = within_a_year(coming, rota.draft_periods)
     starts = {span.start.timestamp() for span in wanted}
     for row in scope.session.scalars(
@@ -75,19 +78,25 @@ def ask(scope: Scope, cast: Cast, coming: Iterable[Span]) -> None:
         if row.start.timestamp() not in starts:
             scope.session.delete(row)
     if wanted:
-        _ask_next(scope, cast, wanted[0], openings.opening(scope, cast, wanted[0]), len(wanted) - 1)
+        _ask_next(
+            scope,
+            directory,
+            wanted[0],
+            openings.opening(scope, directory, wanted[0]),
+            len(wanted) - 1,
+        )
 
 
 def store(
     scope: Scope,
-    cast: Cast,
+    directory: Directory,
     solved: Solved,
     causes: Mapping[str, str],
     figures: Mapping[str, Any],
     left: int,
 ) -> None:
     """Keep a worker's draft, and ask for the one after it if any are `left`."""
-    rota, span = cast.rota, solved.span
+    rota, span = directory.rota, solved.span
     same = select(StoredDraft).where(
         StoredDraft.rota_id == rota.id, StoredDraft.start == span.start
     )
@@ -96,19 +105,19 @@ def store(
     row.forecast = rota.forecast or ""
     row.duties = [
         duty | {"cause": causes.get(str(position))}
-        for position, duty in enumerate(write_duties(map(cast.by_ids, solved.duties)))
+        for position, duty in enumerate(write_duties(map(directory.by_ids, solved.duties)))
     ]
     row.figures = {name: figures[name] for name in ("certificate", "balances")}
     scope.add(row)
-    schedule = cast.problem.schedule
+    schedule = directory.problem.schedule
     if left and schedule and (after := next(spans(schedule, after=span.end), None)):
-        _ask_next(scope, cast, after, solved.closing, left - 1)
+        _ask_next(scope, directory, after, solved.closing, left - 1)
 
 
-def drafted(scope: Scope, cast: Cast, span: Span) -> Sequence[Duty]:
+def drafted(scope: Scope, directory: Directory, span: Span) -> Sequence[Duty]:
     """The duties that drafts have for this time, under today's names."""
     near = (
-        StoredDraft.rota_id == cast.rota.id,
+        StoredDraft.rota_id == directory.rota.id,
         StoredDraft.start < span.end,
         StoredDraft.end > span.start,
     )
@@ -117,7 +126,7 @@ def drafted(scope: Scope, cast: Cast, span: Span) -> Sequence[Duty]:
         for data in scope.session.scalars(select(StoredDraft.duties).where(*near))
         for d in read_duties(data)
     )
-    return [cast.named(duty) for duty in found if duty.person in cast.present]
+    return [directory.named(duty) for duty in found if duty.person in directory.present]
 
 
 def forget(scope: Scope, rota: Rota, before: datetime) -> None:
@@ -126,10 +135,12 @@ def forget(scope: Scope, rota: Rota, before: datetime) -> None:
     )
 
 
-def _ask_next(scope: Scope, cast: Cast, span: Span, opening: Opening, left: int) -> None:
+def _ask_next(scope: Scope, directory: Directory, span: Span, opening: Opening, left: int) -> None:
     period = {
         **write_span(span),
         "opening": opening.to_dict(),
-        "draft": write_duties(drafted(scope, cast, span)),
+        "draft": write_duties(drafted(scope, directory, span)),
     }
-    forecasts.ask(scope, cast, cast.rota.policy, "draft", {"period": period, "left": left})
+    forecasts.ask(
+        scope, directory, directory.rota.policy, "draft", {"period": period, "left": left}
+    )

@@ -12,17 +12,17 @@ from sqlalchemy import func, select
 from evenhand.solver.roster.attendance import Bar
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.opening import read_duties
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
 from evenhand.store.rotas.books.openings import PUBLISHED, counting, duties_where
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Period, Rota, StoredDraft, StoredDuty
 
 HAS_LEFT, AWAY = "Has left", "Away"
 
 _BARRED = {Bar.UNAVAILABLE: "Not available", Bar.CANNOT: "Cannot do it"}
-_HELD = StoredDuty.status != Status.SKIPPED
+_HELD = StoredDuty.status != DutyStatus.SKIPPED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class NamedDuty(Duty):
     position: int
     item_id: str
     person_id: str | None
-    status: Status = Status.PLANNED
+    status: DutyStatus = DutyStatus.PLANNED
     cause: str | None = None
     """Why it is open."""
     mark: str = ""
@@ -61,17 +61,17 @@ def between(
     unpublished: bool = False,
 ) -> list[NamedDuty]:
     """The published duties that touch this time, in order; and, if asked, those not yet final."""
-    cast = Cast.of(scope, rota)
+    directory = Directory.of(scope, rota)
     wanted = [counting(scope.now) if unpublished else PUBLISHED, StoredDuty.end >= start]
     wanted += [StoredDuty.person_id == person_id] if person_id else []
     query = duties_where(rota, StoredDuty.start < end, *wanted)
-    found = named(scope, cast, scope.session.scalars(query))
+    found = named(scope, directory, scope.session.scalars(query))
     if drafts:
         near = StoredDraft.start < end, StoredDraft.end > start - timedelta(31)
         rows = scope.session.scalars(
             select(StoredDraft).where(StoredDraft.rota_id == rota.id, *near)
         )
-        drafted = (duty for row in rows for duty in of_draft(cast, row))
+        drafted = (duty for row in rows for duty in of_draft(directory, row))
         found += [duty for duty in drafted if person_id in (None, duty.person_id)]
     touching = (d for d in found if d.start < end and (d.end > start or d.start >= start))
     return sorted(touching, key=lambda duty: duty.start)
@@ -80,7 +80,7 @@ def between(
 def on_at(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
     """Who is on at that moment, and what is open then."""
     found = between(scope, rota, moment, moment + timedelta(microseconds=1))
-    return [duty for duty in found if duty.status is not Status.SKIPPED]
+    return [duty for duty in found if duty.status is not DutyStatus.SKIPPED]
 
 
 def next_after(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
@@ -88,29 +88,29 @@ def next_after(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
     later = duties_where(rota, PUBLISHED, _HELD, StoredDuty.end > moment, StoredDuty.start > moment)
     first = later.with_only_columns(func.min(StoredDuty.start)).order_by(None)
     rows = scope.session.scalars(later.where(StoredDuty.start == scope.session.scalar(first)))
-    return named(scope, Cast.of(scope, rota), rows)
+    return named(scope, Directory.of(scope, rota), rows)
 
 
 def of_period(scope: Scope, period: Period) -> list[NamedDuty]:
-    return named(scope, Cast.of(scope, period.rota_id), period.duties)
+    return named(scope, Directory.of(scope, period.rota_id), period.duties)
 
 
 def get(scope: Scope, duty_id: str) -> NamedDuty:
     row = scope.get(StoredDuty, duty_id)
-    return named(scope, Cast.of(scope, row.rota_id), [row])[0]
+    return named(scope, Directory.of(scope, row.rota_id), [row])[0]
 
 
 def get_drafted(scope: Scope, draft_id: str, position: int) -> NamedDuty:
     draft = scope.get(StoredDraft, draft_id)
     if position >= len(draft.duties):
         raise NotFound
-    return of_draft(Cast.of(scope, draft.rota_id), draft)[position]
+    return of_draft(Directory.of(scope, draft.rota_id), draft)[position]
 
 
-def named(scope: Scope, cast: Cast, rows: Iterable[StoredDuty]) -> list[NamedDuty]:
+def named(scope: Scope, directory: Directory, rows: Iterable[StoredDuty]) -> list[NamedDuty]:
     return [
         NamedDuty(
-            **vars(duty := cast.duty(row)),
+            **vars(duty := directory.duty(row)),
             id=row.id,
             period_id=row.period_id,
             position=row.position,
@@ -118,19 +118,19 @@ def named(scope: Scope, cast: Cast, rows: Iterable[StoredDuty]) -> list[NamedDut
             person_id=row.person_id,
             status=row.status,
             cause=None if row.person_id else row.cause,
-            mark=_mark(cast, row, duty, scope.now),
+            mark=_mark(directory, row, duty, scope.now),
             published=row.period.net is not None,
-            sequence=row.revision + cast.rota.renamings,
+            sequence=row.revision + directory.rota.renamings,
             changed_at=row.changed_at,
         )
         for row in list(rows)
     ]
 
 
-def of_draft(cast: Cast, draft: StoredDraft) -> list[NamedDuty]:
+def of_draft(directory: Directory, draft: StoredDraft) -> list[NamedDuty]:
     return [
         NamedDuty(
-            **vars(cast.named(duty)),
+            **vars(directory.named(duty)),
             draft_id=draft.id,
             position=position,
             item_id=duty.item,
@@ -146,7 +146,7 @@ def bundles(people: Iterable[str], duties: Iterable[NamedDuty]) -> dict[str, lis
     """Who has what, without what was skipped. Each of `people` is listed, even with nothing."""
     held: dict[str, list[str]] = {name: [] for name in people}
     for duty in duties:
-        if duty.person and duty.status is not Status.SKIPPED:
+        if duty.person and duty.status is not DutyStatus.SKIPPED:
             held.setdefault(duty.person, []).append(duty.item)
     return held
 
@@ -161,10 +161,10 @@ def can_be_ticked(duty: Duty, period: Period, now: datetime) -> bool:
     return period.start <= now and duty.day <= now.astimezone(duty.start.tzinfo).date()
 
 
-def _mark(cast: Cast, row: StoredDuty, duty: Duty, now: datetime) -> str:
+def _mark(directory: Directory, row: StoredDuty, duty: Duty, now: datetime) -> str:
     if row.person_id is None or not row.status.open:
         return ""
-    person, over = cast.present.get(row.person_id), row.end <= now
+    person, over = directory.present.get(row.person_id), row.end <= now
     gone = person is None or (person.last_day or duty.last_day) < duty.last_day
     attendee = next((a for a in row.period.attendees if a.person_id == row.person_id), None)
     there = planned = Fraction(1)
@@ -178,5 +178,5 @@ def _mark(cast: Cast, row: StoredDuty, duty: Duty, now: datetime) -> str:
         return HAS_LEFT
     if there < planned:
         return f"{AWAY} {(1 - there) * len(duty.days)} of {len(duty.days)} days"
-    bar = cast.checker.attendance.bar(person, duty)
+    bar = directory.checker.attendance.bar(person, duty)
     return AWAY if bar is Bar.AWAY else _BARRED.get(bar, "") if bar else ""

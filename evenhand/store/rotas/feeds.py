@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import UTC, datetime, timedelta
 
 from evenhand.formats.ical import Appointment, write_calendar
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.problems.tables import Participant, StoredProblem
 from evenhand.store.rotas import duties
@@ -45,5 +45,5 @@ def _event(duty: NamedDuty, summary: str, feed: str = "") -> Appointment:
         changed=duty.changed_at,
         revision=duty.sequence,
         timing=duty.timing,
-        cancelled=duty.status is Status.SKIPPED,
+        cancelled=duty.status is DutyStatus.SKIPPED,
     )

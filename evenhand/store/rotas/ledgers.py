@@ -16,12 +16,12 @@ from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import effort_of
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.rotas.books import openings, postings
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Posting, Rota
 
 
@@ -63,7 +63,7 @@ def balances(scope: Scope, rota: Rota, *, only_published: bool = False) -> dict[
 
 
 def history(scope: Scope, rota: Rota) -> History:
-    cast, accounts = Cast.of(scope, rota), openings.accounts(scope, rota)
+    directory, accounts = Directory.of(scope, rota), openings.accounts(scope, rota)
     own, counting = Period.rota_id == rota.id, openings.counting(scope.now)
     failed = (Period.state == PeriodState.FAILED) & (Period.flag != NOBODY_THERE)
     changes = select(Amendment.job_id).where(
@@ -74,11 +74,11 @@ def history(scope: Scope, rota: Rota) -> History:
     periods = select(Period).where(own).options(joinedload(Period.job)).order_by(Period.start)
     return History(
         scope.session.scalars(select(func.count()).select_from(Period).where(own, counting)).one(),
-        _standings(cast, accounts),
+        _standings(directory, accounts),
         {
-            cast.people.latest[id_]: total
+            directory.people.latest[id_]: total
             for id_, total in _totals(accounts).items()
-            if total and id_ not in cast.present
+            if total and id_ not in directory.present
         },
         scope.session.scalars(
             periods.where(failed | (counting & Period.job.has(Job.unfair)))
@@ -89,15 +89,15 @@ def history(scope: Scope, rota: Rota) -> History:
 
 def trend(scope: Scope, rota: Rota, last: int = 26) -> dict[str, list[Fraction]]:
     """By name, each person's balance after each of the latest periods, the earliest first."""
-    cast, running = Cast.of(scope, rota), defaultdict(Fraction, balances(scope, rota))
+    directory, running = Directory.of(scope, rota), defaultdict(Fraction, balances(scope, rota))
     query = select(Period).where(Period.rota_id == rota.id, openings.counting(scope.now))
-    found: dict[str, list[Fraction]] = {id_: [] for id_ in cast.present}
+    found: dict[str, list[Fraction]] = {id_: [] for id_ in directory.present}
     for period in scope.session.scalars(query.order_by(Period.start.desc()).limit(last)).all():
         net = bookkeeping.net(postings.worth(period)) if period.net is None else period.net
         for id_, earlier in found.items():
             earlier.append(running[id_])
             running[id_] -= Fraction(net.get(id_, 0))
-    return {person.name: found[id_][::-1] for id_, person in cast.present.items()}
+    return {person.name: found[id_][::-1] for id_, person in directory.present.items()}
 
 
 def statement(scope: Scope, rota: Rota, person_id: str | None, cursor: Cursor) -> Page[Posting]:
@@ -109,14 +109,17 @@ def statement(scope: Scope, rota: Rota, person_id: str | None, cursor: Cursor) -
 
 def tables(scope: Scope, rota: Rota) -> list[Table]:
     """The published periods, as they now stand."""
-    cast = Cast.of(scope, rota)
+    directory = Directory.of(scope, rota)
     query = select(Period).where(Period.rota_id == rota.id, openings.PUBLISHED)
     loaded = query.options(selectinload(Period.duties))
     held = [
-        (period.span, [cast.duty(d) for d in period.duties if d.status is not Status.SKIPPED])
+        (
+            period.span,
+            [directory.duty(d) for d in period.duties if d.status is not DutyStatus.SKIPPED],
+        )
         for period in scope.session.scalars(loaded.order_by(Period.start))
     ]
-    return period_tables(list(cast.problem.person_positions), held)
+    return period_tables(list(directory.problem.person_positions), held)
 
 
 def _totals(accounts: Mapping[AccountKey, Quantity]) -> dict[str, Fraction]:
@@ -126,13 +129,15 @@ def _totals(accounts: Mapping[AccountKey, Quantity]) -> dict[str, Fraction]:
     return dict(totals)
 
 
-def _standings(cast: Cast, accounts: Mapping[AccountKey, Quantity]) -> list[Balance]:
+def _standings(directory: Directory, accounts: Mapping[AccountKey, Quantity]) -> list[Balance]:
     efforts: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
     for (person, item, _), quantity in accounts.items():
-        efforts[cast.people.latest[person]][cast.items.latest.get(item, "")] += quantity.effort
-    problem = cast.problem
+        efforts[directory.people.latest[person]][directory.items.latest.get(item, "")] += (
+            quantity.effort
+        )
+    problem = directory.problem
     limit = 2 * max(map(effort_of, problem.items))
     # A roster evens out totals alone. Its guarantee bounds each period's prefixes, not their sum.
     return [
@@ -143,5 +148,5 @@ def _standings(cast: Cast, accounts: Mapping[AccountKey, Quantity]) -> list[Bala
             standing.worst_prefix,
             abs(standing.total) < limit and (problem.is_roster or standing.worst_prefix < limit),
         )
-        for id_, standing in zip(cast.present, Ledger(efforts).standings(problem), strict=True)
+        for id_, standing in zip(directory.present, Ledger(efforts).standings(problem), strict=True)
     ]

@@ -16,10 +16,10 @@ from evenhand.solver.roster import words
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
-from evenhand.store.notices import organisers, wishes
+from evenhand.store.notices import organisers, preferences
 from evenhand.store.problems import links
 from evenhand.store.rotas import amendments, duties, swaps
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDuty
 
@@ -51,10 +51,10 @@ def make(
     scope: Scope, by: Acting, duty_id: str, to: str | None = None, in_return: str | None = None
 ) -> Offer:
     """Offer one's own duty to anyone or to one person, or ask for one of theirs in return."""
-    cast, row = Cast.of(scope, by.problem_id), _published(scope, by, duty_id)
+    directory, row = Directory.of(scope, by.problem_id), _published(scope, by, duty_id)
     if row.person_id != by.person_id:
         raise NotFound
-    _require_free(scope, cast, row)
+    _require_free(scope, directory, row)
     other = _published(scope, by, in_return) if in_return else None
     if other:
         if (
@@ -64,19 +64,24 @@ def make(
         ):
             raise BadInput.at("in_return", "Choose a duty that the other person still has to do.")
         to = other.person_id
-    if to and (to == by.person_id or to not in cast.present):
+    if to and (to == by.person_id or to not in directory.present):
         raise BadInput.at("to", "Choose someone else who is in this rota.")
     offer = Offer(
-        rota_id=cast.rota.id, state=OfferState.OPEN, duty_id=row.id, giver_id=by.person_id
+        rota_id=directory.rota.id, state=OfferState.OPEN, duty_id=row.id, giver_id=by.person_id
     )
     offer.taker_id, offer.in_return_id = to, other.id if other else None
     if to:
-        _check(scope, cast, offer, by.person_id)
+        _check(scope, directory, offer, by.person_id)
     _log(scope, scope.add(offer), "offer.made")
-    exchange = f", and offers to take your {_called(cast, other)}" if other else ""
+    exchange = f", and offers to take your {_called(directory, other)}" if other else ""
     asks = "asks you to take" if to else "is looking for someone to take"
     asked = [to] if to else [id_ for id_, _ in swaps.takers(scope, row.id)]
-    _tell(scope, cast, asked, f"{cast.name(by.person_id)} {asks} {_called(cast, row)}{exchange}.")
+    _tell(
+        scope,
+        directory,
+        asked,
+        f"{directory.name(by.person_id)} {asks} {_called(directory, row)}{exchange}.",
+    )
     return offer
 
 
@@ -89,19 +94,19 @@ def accept(scope: Scope, by: Acting, offer_id: str) -> Offer:
     if offer.taker_id not in (None, by.person_id):
         raise NotFound
     offer.taker_id = by.person_id
-    return _agreed(scope, Cast.of(scope, offer.rota_id), offer)
+    return _agreed(scope, Directory.of(scope, offer.rota_id), offer)
 
 
 def claim(scope: Scope, by: Acting, duty_id: str) -> Offer:
     """Take a duty that is open."""
-    cast, row = Cast.of(scope, by.problem_id), _published(scope, by, duty_id)
+    directory, row = Directory.of(scope, by.problem_id), _published(scope, by, duty_id)
     if row.person_id is not None:
         raise Conflict(_GONE)
-    _require_free(scope, cast, row)
+    _require_free(scope, directory, row)
     offer = Offer(
-        rota_id=cast.rota.id, state=OfferState.OPEN, duty_id=row.id, taker_id=by.person_id
+        rota_id=directory.rota.id, state=OfferState.OPEN, duty_id=row.id, taker_id=by.person_id
     )
-    return _agreed(scope, cast, scope.add(offer))
+    return _agreed(scope, directory, scope.add(offer))
 
 
 def decline(scope: Scope, by: Acting, offer_id: str) -> Offer:
@@ -131,11 +136,11 @@ def decide(scope: Scope, offer_id: str, approve: bool) -> Offer:
     if not approve:
         news = "The organiser did not agree to {taker} taking {duty}, so nothing has changed."
         return _end(scope, offer, OfferState.REJECTED, [offer.giver_id, offer.taker_id], news)
-    cast = Cast.of(scope, offer.rota_id)
-    if not _stands(scope, cast, offer):
+    directory = Directory.of(scope, offer.rota_id)
+    if not _stands(scope, directory, offer):
         raise Conflict(_GONE)
-    swaps.check(scope, cast, _moves(scope, offer), "")
-    return _carry_out(scope, cast, offer)
+    swaps.check(scope, directory, _moves(scope, offer), "")
+    return _carry_out(scope, directory, offer)
 
 
 def listing(scope: Scope, rota: Rota, person_id: str | None = None) -> list[NamedOffer]:
@@ -147,46 +152,55 @@ def listing(scope: Scope, rota: Rota, person_id: str | None = None) -> list[Name
         )
         query = query.where(theirs)
     rows = scope.session.scalars(query).all()
-    cast = Cast.of(scope, rota) if rows else None
-    return [named(scope, cast, row) for row in rows if cast and _stands(scope, cast, row)]
+    directory = Directory.of(scope, rota) if rows else None
+    return [
+        named(scope, directory, row) for row in rows if directory and _stands(scope, directory, row)
+    ]
 
 
-def named(scope: Scope, cast: Cast, offer: Offer) -> NamedOffer:
-    duty, *in_return = duties.named(scope, cast, _moves(scope, offer))
-    people = offer.giver_id, cast.name(offer.giver_id), offer.taker_id, cast.name(offer.taker_id)
+def named(scope: Scope, directory: Directory, offer: Offer) -> NamedOffer:
+    duty, *in_return = duties.named(scope, directory, _moves(scope, offer))
+    people = (
+        offer.giver_id,
+        directory.name(offer.giver_id),
+        offer.taker_id,
+        directory.name(offer.taker_id),
+    )
     return NamedOffer(offer.id, offer.state, duty, next(iter(in_return), None), *people)
 
 
-def _agreed(scope: Scope, cast: Cast, offer: Offer) -> Offer:
-    if not _stands(scope, cast, offer):
+def _agreed(scope: Scope, directory: Directory, offer: Offer) -> Offer:
+    if not _stands(scope, directory, offer):
         raise Conflict(_GONE)
-    _check(scope, cast, offer, offer.taker_id)
-    if not cast.rota.approve_swaps:
-        return _carry_out(scope, cast, offer)
+    _check(scope, directory, offer, offer.taker_id)
+    if not directory.rota.approve_swaps:
+        return _carry_out(scope, directory, offer)
     offer.state = OfferState.ACCEPTED
     _log(scope, offer, "offer.accepted")
-    what = _called(cast, scope.get(StoredDuty, offer.duty_id))
-    news = f"{cast.name(offer.taker_id)} will take {what}, once the organiser has agreed."
-    _tell(scope, cast, [offer.giver_id], news)
-    subject = f"A swap in {cast.rota.problem.name} needs your approval"
-    organisers.tell(scope, cast.rota.id, subject, amendments.said(cast, _moves(scope, offer)))
+    what = _called(directory, scope.get(StoredDuty, offer.duty_id))
+    news = f"{directory.name(offer.taker_id)} will take {what}, once the organiser has agreed."
+    _tell(scope, directory, [offer.giver_id], news)
+    subject = f"A swap in {directory.rota.problem.name} needs your approval"
+    organisers.tell(
+        scope, directory.rota.id, subject, amendments.said(directory, _moves(scope, offer))
+    )
     return offer
 
 
-def _carry_out(scope: Scope, cast: Cast, offer: Offer) -> Offer:
+def _carry_out(scope: Scope, directory: Directory, offer: Offer) -> Offer:
     offer.state = OfferState.MADE
-    amendments.hand_over(scope, cast, _moves(scope, offer))
+    amendments.hand_over(scope, directory, _moves(scope, offer))
     return offer
 
 
 def _end(scope: Scope, offer: Offer, state: OfferState, told: list[str | None], news: str) -> Offer:
     if offer.state not in LIVE:
         raise Conflict(_GONE)
-    offer.state, cast = state, Cast.of(scope, offer.rota_id)
+    offer.state, directory = state, Directory.of(scope, offer.rota_id)
     _log(scope, offer, f"offer.{state}")
-    what = _called(cast, scope.get(StoredDuty, offer.duty_id))
-    giver, taker = cast.name(offer.giver_id), cast.name(offer.taker_id)
-    _tell(scope, cast, told, news.format(giver=giver, taker=taker, duty=what))
+    what = _called(directory, scope.get(StoredDuty, offer.duty_id))
+    giver, taker = directory.name(offer.giver_id), directory.name(offer.taker_id)
+    _tell(scope, directory, told, news.format(giver=giver, taker=taker, duty=what))
     return offer
 
 
@@ -195,15 +209,15 @@ def _moves(scope: Scope, offer: Offer) -> swaps.Moves:
     return {scope.get(StoredDuty, duty_id): taker for duty_id, taker in pairs if duty_id}
 
 
-def _check(scope: Scope, cast: Cast, offer: Offer, asker: str | None) -> None:
+def _check(scope: Scope, directory: Directory, offer: Offer, asker: str | None) -> None:
     """Where members do not see the group, a refusal says nothing of anyone else's days."""
-    for breach in swaps.breaches(scope, cast, _moves(scope, offer)):
-        own = cast.rota.members_see_group or breach.people == [cast.name(asker)]
+    for breach in swaps.breaches(scope, directory, _moves(scope, offer)):
+        own = directory.rota.members_see_group or breach.people == [directory.name(asker)]
         raise BadInput.at("", breach.would if own else "The rota's rules do not allow this swap.")
 
 
-def _stands(scope: Scope, cast: Cast, offer: Offer) -> bool:
-    there = all(id_ in cast.present for id_ in (offer.giver_id, offer.taker_id) if id_)
+def _stands(scope: Scope, directory: Directory, offer: Offer) -> bool:
+    there = all(id_ in directory.present for id_ in (offer.giver_id, offer.taker_id) if id_)
     return there and all(_to_come(scope, row) for row in _moves(scope, offer))
 
 
@@ -211,12 +225,12 @@ def _to_come(scope: Scope, row: StoredDuty) -> bool:
     return row.status.open and not duties.has_closed(row, scope.now)
 
 
-def _require_free(scope: Scope, cast: Cast, row: StoredDuty) -> None:
+def _require_free(scope: Scope, directory: Directory, row: StoredDuty) -> None:
     if not _to_come(scope, row):
-        raise Conflict(f"It is too late for that: {_called(cast, row)} is under way, or over.")
+        raise Conflict(f"It is too late for that: {_called(directory, row)} is under way, or over.")
     live = select(Offer).where(Offer.rota_id == row.rota_id, Offer.state.in_(LIVE))
     if any(
-        _stands(scope, cast, o)
+        _stands(scope, directory, o)
         for o in scope.session.scalars(live.where(Offer.duty_id == row.id)).all()
     ):
         raise Conflict("This is on offer already." if row.person_id else _GONE)
@@ -235,8 +249,8 @@ def _of_own_rota(scope: Scope, by: Acting, offer_id: str) -> Offer:
     return offer
 
 
-def _called(cast: Cast, row: StoredDuty) -> str:
-    duty = cast.duty(row)
+def _called(directory: Directory, row: StoredDuty) -> str:
+    duty = directory.duty(row)
     return words.named(duty) + ("" if duty.dated else f" (from {words.day(duty.day)})")
 
 
@@ -245,8 +259,8 @@ def _log(scope: Scope, offer: Offer, action: str) -> None:
     scope.log(action, offer.id, rota=offer.rota_id, duty=offer.duty_id, **people)
 
 
-def _tell(scope: Scope, cast: Cast, people: Sequence[str | None], news: str) -> None:
-    wanted = wishes.of_everyone(scope, cast.rota.id)
-    for participant in links.participants(scope, cast.rota.id).values():
+def _tell(scope: Scope, directory: Directory, people: Sequence[str | None], news: str) -> None:
+    wanted = preferences.of_everyone(scope, directory.rota.id)
+    for participant in links.participants(scope, directory.rota.id).values():
         if participant.person_id in people and wanted[participant.person_id].digests:
-            links.notify(scope, participant, f"A swap in {cast.rota.problem.name}", news)
+            links.notify(scope, participant, f"A swap in {directory.rota.problem.name}", news)

@@ -13,7 +13,7 @@ from evenhand.solver.recurrence import Span, schedule_fault, spans
 from evenhand.store.database import Scope, Store
 from evenhand.store.rotas import drafts, repairs
 from evenhand.store.rotas.books import allocation, forecasts, seals
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Period, PeriodState, Rota, RotaState
 
 IN_HAND = Period.state.in_([PeriodState.PENDING, PeriodState.ALLOCATING])
@@ -33,8 +33,8 @@ def rotas_with_work(store: Store) -> list[tuple[str, str]]:
 
 def advance(scope: Scope, rota_id: str) -> None:
     """Do all that can be done now. The organisation's lock makes a second scheduler harmless."""
-    cast = Cast.of(scope, rota_id)
-    rota, schedule = cast.rota, cast.problem.schedule
+    directory = Directory.of(scope, rota_id)
+    rota, schedule = directory.rota, directory.problem.schedule
     rota.flag = schedule_fault(schedule) if schedule else None
     if schedule and rota.state is RotaState.ACTIVE and rota.due_at and rota.due_at <= scope.now:
         _open_periods(scope, rota, schedule)
@@ -45,18 +45,18 @@ def advance(scope: Scope, rota_id: str) -> None:
         if rota.state is RotaState.ENDED:
             allocation.cancel(scope, period)
         elif period.state is PeriodState.PENDING:
-            allocation.begin(scope, cast, period, rota.policy)
+            allocation.begin(scope, directory, period, rota.policy)
         elif period.job and period.job.status.finished:
-            allocation.collect(scope, cast, period, period.job)
+            allocation.collect(scope, directory, period, period.job)
         if period.state is PeriodState.ALLOCATING:
             return  # The next one's opening needs this one's result, and so do the drafts.
 
     if rota.forecast is None:
         seals.seal_the_unsealed(scope, rota)
         forecasts.begin(scope, rota)
-        repairs.ask(scope, cast)
+        repairs.ask(scope, directory)
         active = rota.state is RotaState.ACTIVE
-        drafts.ask(scope, cast, coming(scope, rota, schedule) if schedule and active else ())
+        drafts.ask(scope, directory, coming(scope, rota, schedule) if schedule and active else ())
 
 
 def coming(scope: Scope, rota: Rota, schedule: Schedule) -> Iterator[Span]:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from sqlalchemy import select
 
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.notices import news
 from evenhand.store.rotas import amendments
 from evenhand.store.rotas.books import postings, seals
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
 
 
@@ -32,7 +32,7 @@ def reviewed(scope: Scope, job: Job) -> None:
     if period.job_id != job.id:
         change = next((a for a in amendments.in_force(period) if a.job_id == job.id), None)
         if change and not approved:
-            _take_back(scope, Cast.of(scope, rota), change)
+            _take_back(scope, Directory.of(scope, rota), change)
     elif not approved:
         rota.forecast = None
     elif not job.published_at:
@@ -42,11 +42,11 @@ def reviewed(scope: Scope, job: Job) -> None:
             publish(scope, period, job)
 
 
-def _take_back(scope: Scope, cast: Cast, change: Amendment) -> None:
+def _take_back(scope: Scope, directory: Directory, change: Amendment) -> None:
     """Undo it, the other half if it is an exchange, and every later change that builds on them."""
     halves = [change]
     if change.exchange:
-        same = select(Amendment).join(Period).where(Period.rota_id == cast.rota.id)
+        same = select(Amendment).join(Period).where(Period.rota_id == directory.rota.id)
         halves = list(scope.session.scalars(same.where(Amendment.exchange == change.exchange)))
     for half in halves:
         period = scope.get(Period, half.period_id)
@@ -57,7 +57,7 @@ def _take_back(scope: Scope, cast: Cast, change: Amendment) -> None:
                 touched |= later.positions
         if half not in doomed:
             continue
-        if any(period.duties[position].status is Status.DONE for position in touched):
+        if any(period.duties[position].status is DutyStatus.DONE for position in touched):
             raise Conflict("A duty in this change has been done since. Undo that tick first.")
         for amendment in reversed(doomed):
-            amendments.undo(scope, cast, period, amendment, "Rejected, and so undone:")
+            amendments.undo(scope, directory, period, amendment, "Rejected, and so undone:")

@@ -13,7 +13,7 @@ from evenhand.store.jobs.tables import Job
 from evenhand.store.problems import problems
 from evenhand.store.rotas import amendments
 from evenhand.store.rotas.books import openings
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Action, StoredDraft, StoredDuty
 
@@ -21,7 +21,7 @@ from evenhand.store.rotas.tables import Action, StoredDraft, StoredDuty
 def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
     """A sentence, from what was known at the allocation. Only `to_them` speaks of a ranking."""
     row = scope.get(StoredDuty, duty_id)
-    period, cast = row.period, Cast.of(scope, row.rota_id)
+    period, directory = row.period, Directory.of(scope, row.rota_id)
     if row.person_id is None and row.cause:
         return row.cause
     for amendment in amendments.in_force(period):
@@ -34,7 +34,7 @@ def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
         return f"Of the ways to divide this period by everyone's shares, {how} chose this one."
     given = scope.session.scalar(select(Job.given).where(Job.id == job.id)) or {}
     opening = Opening.from_dict(given["period"]["opening"]) if "period" in given else Opening()
-    people, items = cast.people.names(job.version), cast.items.names(job.version)
+    people, items = directory.people.names(job.version), directory.items.names(job.version)
     allocated = tuple(
         other.as_duty(items[other.item_id], people.get(other.allocated_to or ""))
         for other in period.duties
@@ -48,20 +48,20 @@ def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
 def why_drafted(scope: Scope, duty: NamedDuty, *, to_them: bool = False) -> str:
     """The same of a duty in a draft, supposing that the drafts before it come true."""
     own = scope.get(StoredDraft, duty.draft_id or "")
-    cast = Cast.of(scope, own.rota_id)
-    if own.forecast != cast.rota.forecast:
+    directory = Directory.of(scope, own.rota_id)
+    if own.forecast != directory.rota.forecast:
         return "The rota has changed since this was drafted, so it is being worked out again."
     if duty.cause:
         return duty.cause
     so_far = StoredDraft.rota_id == own.rota_id, StoredDraft.start <= own.start
     query = select(StoredDraft).where(*so_far).order_by(StoredDraft.start)
     first, *later = scope.session.scalars(query)
-    solved = _as_drafted(cast, first, openings.opening(scope, cast, first.span))
+    solved = _as_drafted(directory, first, openings.opening(scope, directory, first.span))
     for draft in later:
-        solved = _as_drafted(cast, draft, solved.closing)
+        solved = _as_drafted(directory, draft, solved.closing)
     return why_me(solved, solved.duties[duty.position], to_them=to_them)
 
 
-def _as_drafted(cast: Cast, draft: StoredDraft, opening: Opening) -> Solved:
-    drafted = tuple(map(cast.named, read_duties(draft.duties)))
-    return Solved(cast.problem, draft.span, opening, drafted)
+def _as_drafted(directory: Directory, draft: StoredDraft, opening: Opening) -> Solved:
+    drafted = tuple(map(directory.named, read_duties(draft.duties)))
+    return Solved(directory.problem, draft.span, opening, drafted)

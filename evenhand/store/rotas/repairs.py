@@ -16,14 +16,14 @@ from sqlalchemy import delete, select
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import write_duties
 from evenhand.solver.roster.statement import write_span
-from evenhand.solver.rota import Policy, Status
+from evenhand.solver.rota import DutyStatus, Policy
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.notices import organisers
 from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.books import forecasts, openings
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota, StoredDuty
 
@@ -57,23 +57,23 @@ class Proposal:
 def offered(scope: Scope, rota: Rota) -> list[Proposal]:
     query = select(Repair).join(Period).where(Repair.rota_id == rota.id, ~Repair.dismissed)
     rows = scope.session.scalars(query.where(Period.end > scope.now).order_by(Period.start)).all()
-    cast = Cast.of(scope, rota) if rows else None
-    found = (_proposal(scope, cast, row) for row in rows if cast)
+    directory = Directory.of(scope, rota) if rows else None
+    found = (_proposal(scope, directory, row) for row in rows if directory)
     return [proposal for proposal in found if proposal.moves]
 
 
 def accept(scope: Scope, repair_id: str) -> Amendment:
     repair = scope.get(Repair, repair_id)
     scope.require(Role.ORGANISER)
-    cast = Cast.of(scope, repair.rota_id)
-    left = _left(scope, cast, repair)
+    directory = Directory.of(scope, repair.rota_id)
+    left = _left(scope, directory, repair)
     moves = {row: taker for row, taker, _ in left}
-    if not moves or swaps.breaches(scope, cast, moves):
+    if not moves or swaps.breaches(scope, directory, moves):
         raise Conflict(_STALE)
     for row, _, cause in left:
         row.cause = cause or row.cause
     scope.session.delete(repair)
-    return amendments.hand_over(scope, cast, moves, "A repair:")[0]
+    return amendments.hand_over(scope, directory, moves, "A repair:")[0]
 
 
 def dismiss(scope: Scope, repair_id: str) -> None:
@@ -84,15 +84,17 @@ def dismiss(scope: Scope, repair_id: str) -> None:
     scope.log("repair.dismissed", repair.period_id, rota=repair.rota_id)
 
 
-def ask(scope: Scope, cast: Cast) -> None:
+def ask(scope: Scope, directory: Directory) -> None:
     """Have a repair worked out for each period that has a duty which is open or cannot be done."""
-    rota, wanted = cast.rota, []
+    rota, wanted = directory.rota, []
     current = select(Period).where(
         Period.rota_id == rota.id, openings.PUBLISHED, Period.end > scope.now
     )
     for period in scope.session.scalars(current.order_by(Period.start)).all():
         held = [
-            d for d in duties.named(scope, cast, period.duties) if d.status is not Status.SKIPPED
+            d
+            for d in duties.named(scope, directory, period.duties)
+            if d.status is not DutyStatus.SKIPPED
         ]
         left = [d for d in held if d.status.open and d.end > scope.now]
         unbegun = {
@@ -106,7 +108,7 @@ def ask(scope: Scope, cast: Cast) -> None:
             movable = {
                 n for n in unbegun if period.duties[n].person_id == period.duties[n].allocated_to
             }
-            _ask_for(scope, cast, period, held, broken, movable)
+            _ask_for(scope, directory, period, held, broken, movable)
             wanted.append(period.id)
     scope.session.execute(
         delete(Repair).where(Repair.rota_id == rota.id, Repair.period_id.not_in(wanted))
@@ -114,14 +116,18 @@ def ask(scope: Scope, cast: Cast) -> None:
 
 
 def store(
-    scope: Scope, cast: Cast, period_id: str, mended: Sequence[Duty], causes: Mapping[str, str]
+    scope: Scope,
+    directory: Directory,
+    period_id: str,
+    mended: Sequence[Duty],
+    causes: Mapping[str, str],
 ) -> None:
     """Keep the differences between a worker's duties and the period's own."""
     period = scope.get(Period, period_id)
     rows = {row.by_ids.slot: row for row in period.duties}
     moves: list[list[Any]] = [
         [row.position, row.person_id, duty.person, causes.get(str(n))]
-        for n, duty in enumerate(map(cast.by_ids, mended))
+        for n, duty in enumerate(map(directory.by_ids, mended))
         if (row := rows[duty.slot]).person_id != duty.person
     ]
     earlier = scope.session.scalar(select(Repair).where(Repair.period_id == period_id))
@@ -130,17 +136,19 @@ def store(
     # Other moves get another id, so that nobody accepts what they have not seen.
     scope.session.execute(delete(Repair).where(Repair.period_id == period_id))
     if moves:
-        scope.add(Repair(rota_id=cast.rota.id, period_id=period_id, moves=moves, dismissed=False))
+        scope.add(
+            Repair(rota_id=directory.rota.id, period_id=period_id, moves=moves, dismissed=False)
+        )
     if moves and (earlier is None or earlier.dismissed):
-        proposed = amendments.said(cast, {period.duties[move[0]]: move[2] for move in moves})
+        proposed = amendments.said(directory, {period.duties[move[0]]: move[2] for move in moves})
         news = f"This would mend the period from {period.span.start:%d %B %Y}, if you accept it:"
-        subject = f"A repair to {cast.rota.problem.name} is on offer"
-        organisers.tell(scope, cast.rota.id, subject, f"{news}\n\n{proposed}")
+        subject = f"A repair to {directory.rota.problem.name} is on offer"
+        organisers.tell(scope, directory.rota.id, subject, f"{news}\n\n{proposed}")
 
 
 def _ask_for(
     scope: Scope,
-    cast: Cast,
+    directory: Directory,
     period: Period,
     held: list[NamedDuty],
     broken: set[int],
@@ -151,32 +159,36 @@ def _ask_for(
         "period": {
             "id": period.id,
             **write_span(span),
-            "opening": openings.opening(scope, cast, span, without=period).to_dict(),
+            "opening": openings.opening(scope, directory, span, without=period).to_dict(),
             "draft": write_duties(held),
         },
         "broken": [n for n, duty in enumerate(held) if duty.position in broken],
         "movable": [n for n, duty in enumerate(held) if duty.position in broken | movable],
     }
-    forecasts.ask(scope, cast, Policy.CARRY_OVER, "repair", given)
+    forecasts.ask(scope, directory, Policy.CARRY_OVER, "repair", given)
 
 
 def _left(
-    scope: Scope, cast: Cast, repair: Repair
+    scope: Scope, directory: Directory, repair: Repair
 ) -> list[tuple[StoredDuty, str | None, str | None]]:
     """Its moves of duties that are not over, or none if anything else has overtaken it."""
     left = []
     for position, holder, taker, cause in repair.moves:
         row = repair.period.duties[position]
-        if row.person_id != holder or not row.status.open or taker not in (None, *cast.present):
+        if (
+            row.person_id != holder
+            or not row.status.open
+            or taker not in (None, *directory.present)
+        ):
             return []
         if row.end > scope.now:
             left.append((row, taker, cause))
     return left
 
 
-def _proposal(scope: Scope, cast: Cast, repair: Repair) -> Proposal:
+def _proposal(scope: Scope, directory: Directory, repair: Repair) -> Proposal:
     moves = [
-        Move(duties.named(scope, cast, [row])[0], cast.name(taker), cause)
-        for row, taker, cause in _left(scope, cast, repair)
+        Move(duties.named(scope, directory, [row])[0], directory.name(taker), cause)
+        for row, taker, cause in _left(scope, directory, repair)
     ]
     return Proposal(repair.id, repair.period, moves)

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.bookkeeping import AccountKey, Movement, PostingKind, Presence, Quantity
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.rota import Policy, Status
+from evenhand.solver.rota import DutyStatus, Policy
 from evenhand.solver.zones import zone
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.problems.tables import StoredProblem
@@ -175,7 +175,7 @@ class StoredDuty(Owned):
     allocated_to: Mapped[str | None]
     """The id of whoever the period's record gives it to. Amendments lead from there to here."""
     person_id: Mapped[str | None]
-    status: Mapped[Status]
+    status: Mapped[DutyStatus]
     cause: Mapped[str | None]
     """Why it was left open."""
     revision: Mapped[int]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence, corrections, net, worth
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 
 
 def moment(day, hour=0):
@@ -20,7 +20,7 @@ def days(*numbers):
     return frozenset(date(2027, 1, number) for number in numbers)
 
 
-def weekly(person, status=Status.PLANNED, effort=60):
+def weekly(person, status=DutyStatus.PLANNED, effort=60):
     return DutyOutcome(Duty("Bins", moment(4), moment(11), effort, person=person), status)
 
 
@@ -36,7 +36,7 @@ def test_a_swap_moves_credit_and_leaves_dues_alone():
 
 
 @pytest.mark.parametrize(
-    "outcome", [weekly("A", Status.SKIPPED), weekly("A", Status.UNDONE), weekly(None)]
+    "outcome", [weekly("A", DutyStatus.SKIPPED), weekly("A", DutyStatus.UNDONE), weekly(None)]
 )
 def test_what_nobody_does_is_due_to_nobody(outcome):
     assert worth([outcome], dict.fromkeys("AB", HERE)) == []
@@ -46,7 +46,7 @@ def test_a_dated_duty_needs_every_day_that_it_touches():
     gone = HERE.told(days(6), over=False)
     assert net(worth([DutyOutcome(NIGHT)], {"A": HERE, "B": gone, "C": HERE})) == {"A": 6, "C": -6}
     assert worth([DutyOutcome(NIGHT)], {"A": gone, "B": HERE}) == []
-    assert net(worth([DutyOutcome(NIGHT, Status.DONE)], {"A": gone, "B": HERE})) == {
+    assert net(worth([DutyOutcome(NIGHT, DutyStatus.DONE)], {"A": gone, "B": HERE})) == {
         "A": 12,
         "B": -12,
     }

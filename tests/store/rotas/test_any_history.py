@@ -25,7 +25,7 @@ from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.problems import links
 from evenhand.store.rotas import absences, amendments, ledgers, offers
 from evenhand.store.rotas.amendments import Change
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Action, Period, Posting
 from tests.store.rotas.driver import SATURDAY, WEEKLY, Rota
 from tests.world import World
@@ -65,7 +65,7 @@ class AnyHistory(RuleBasedStateMachine):
 
     def balances(self):
         with self.world.writing() as scope:
-            found = ledgers.balances(scope, Cast.of(scope, self.rota.id).rota)
+            found = ledgers.balances(scope, Directory.of(scope, self.rota.id).rota)
         return {person: total for person, total in found.items() if total}
 
     def periods(self, scope):
@@ -116,7 +116,7 @@ class AnyHistory(RuleBasedStateMachine):
     def someone_takes_an_absence_back(self, who, which):
         person = self.someone(who)
         with self.acting_as(person) as scope:
-            if away := Cast.of(scope, self.rota.id).present[person.person_id].away:
+            if away := Directory.of(scope, self.rota.id).present[person.person_id].away:
                 absences.remove(scope, person, pick(away, which))
 
     @rule(who=picks, chore=st.integers(0, 3), period=picks, amendment=st.none() | st.integers(1, 4))
@@ -189,15 +189,16 @@ class AnyHistory(RuleBasedStateMachine):
     @invariant()
     def nobody_who_is_there_escapes_their_share_or_is_credited_beyond_their_work(self):
         with self.world.writing() as scope:
-            cast = Cast.of(scope, self.rota.id)
+            directory = Directory.of(scope, self.rota.id)
             for period in self.periods(scope):
                 live = [d for d in period.duties if d.person_id and d.status in ("planned", "done")]
                 ticked = sum(duty.effort for duty in live if duty.status == "done")
                 shares = {attendee.person_id: attendee.share for attendee in period.attendees}
-                for id_ in shares.keys() & cast.present.keys():
-                    person, attendance = cast.present[id_], cast.checker.attendance
+                for id_ in shares.keys() & directory.present.keys():
+                    person, attendance = directory.present[id_], directory.checker.attendance
                     there = {
-                        duty: attendance.presence(person, cast.duty(duty)) for duty in period.duties
+                        duty: attendance.presence(person, directory.duty(duty))
+                        for duty in period.duties
                     }
                     own = [duty for duty in live if duty.person_id == id_]
                     work = sum(d.effort for d in own if d.status == "done" or there[d])
@@ -206,8 +207,10 @@ class AnyHistory(RuleBasedStateMachine):
                     assert net <= work - owed
                     others = any(
                         duty.person_id != id_
-                        and duty.person_id in cast.present
-                        and attendance.presence(cast.present[duty.person_id], cast.duty(duty))
+                        and duty.person_id in directory.present
+                        and attendance.presence(
+                            directory.present[duty.person_id], directory.duty(duty)
+                        )
                         for duty in live
                     )
                     assert own or min(there.values()) < 1 or not others or net < 0

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 from evenhand.solver.errors import BadInput
 from evenhand.solver.zones import zone
 from evenhand.store.rotas import drafts, duties, reasons, swaps
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.api.models import Answer
 from evenhand.web.api.rotas.models import Duties, DutyDetail, blueprint
@@ -71,8 +71,8 @@ class Drafts(Answer):
     updating: bool = Field(description="Whether workers are still at it.")
 
 
-def _instant(cast: Cast, moment: datetime) -> datetime:
-    schedule = cast.problem.schedule
+def _instant(directory: Directory, moment: datetime) -> datetime:
+    schedule = directory.problem.schedule
     return (
         moment
         if moment.tzinfo
@@ -86,8 +86,12 @@ def _instant(cast: Cast, moment: datetime) -> datetime:
 def get_now(problem_id: str, query: NowQuery) -> Any:
     """See who is on at a moment"""
     with reading() as scope:
-        cast = Cast.of(scope, problem_id)
-        return {"duties": duties.on_at(scope, cast.rota, _instant(cast, query.at or scope.now))}
+        directory = Directory.of(scope, problem_id)
+        return {
+            "duties": duties.on_at(
+                scope, directory.rota, _instant(directory, query.at or scope.now)
+            )
+        }
 
 
 @blueprint.get("/rotas/<problem_id>/duties")
@@ -96,13 +100,13 @@ def get_now(problem_id: str, query: NowQuery) -> Any:
 def list_duties(problem_id: str, query: StretchQuery) -> Any:
     """List the duties that touch a stretch of time"""
     with reading() as scope:
-        cast = Cast.of(scope, problem_id)
-        start = _instant(cast, query.start or scope.now)
-        end = _instant(cast, query.end or start + timedelta(31))
+        directory = Directory.of(scope, problem_id)
+        start = _instant(directory, query.start or scope.now)
+        end = _instant(directory, query.end or start + timedelta(31))
         if not timedelta() < end - start <= drafts.YEAR:
             raise BadInput.at("end", "The end must come after the start, and within a year of it.")
         ahead = query.drafts
-        found = duties.between(scope, cast.rota, start, end, drafts=ahead, unpublished=ahead)
+        found = duties.between(scope, directory.rota, start, end, drafts=ahead, unpublished=ahead)
     return {"duties": found}
 
 
@@ -124,7 +128,7 @@ def get_draft(problem_id: str) -> Any:
         rota = scope.get(Rota, problem_id)
         updating, people = (
             drafts.updating(scope, rota),
-            Cast.of(scope, rota).problem.person_positions,
+            Directory.of(scope, rota).problem.person_positions,
         )
         found = [
             {**vars(draft), **vars(draft.span), **draft.figures}

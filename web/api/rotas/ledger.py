@@ -11,7 +11,7 @@ from pydantic import Field
 from evenhand.solver.roster.bookkeeping import PostingKind
 from evenhand.store.errors import NotFound
 from evenhand.store.rotas import ledgers
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Posting, Rota
 from evenhand.web import transfers
 from evenhand.web.api.models import Answer, ExportQuery, PageQuery, file_answer, paged
@@ -79,18 +79,21 @@ def list_postings(problem_id: str, query: PostingQuery) -> Any:
     """List the ledger's postings, the latest first"""
 
     def shown(row: Posting) -> PostingDetail:
-        names = {"person": cast.name(row.person_id), "item": cast.items.latest.get(row.item_id)}
+        names = {
+            "person": directory.name(row.person_id),
+            "item": directory.items.latest.get(row.item_id),
+        }
         fields = PostingDetail.model_fields.keys() - names.keys()
         return PostingDetail.model_validate({name: getattr(row, name) for name in fields} | names)
 
     with reading() as scope:
-        cast = Cast.of(scope, problem_id)
+        directory = Directory.of(scope, problem_id)
         whose = next(
-            (id_ for id_, name in cast.people.latest.items() if name == query.person), None
+            (id_ for id_, name in directory.people.latest.items() if name == query.person), None
         )
         if query.person and not whose:
             raise NotFound("Nobody in this rota has that name.")
-        return paged(ledgers.statement(scope, cast.rota, whose, query.cursor), shown)
+        return paged(ledgers.statement(scope, directory.rota, whose, query.cursor), shown)
 
 
 @blueprint.get("/rotas/<problem_id>/export")

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from evenhand.solver.problem import plain
 from evenhand.solver.roster.duties import Timing
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.web.api.access import api_blueprint
 from evenhand.web.api.models import Answer
 
@@ -37,7 +37,7 @@ class DutyDetail(Answer):
     end: LocalTime
     timing: Timing
     effort: Effort
-    status: Status
+    status: DutyStatus
     cause: str | None = Field(description="Why it is open.")
     mark: str = Field(description="Why its person may not do it, such as `Away`; or empty.")
     published: bool

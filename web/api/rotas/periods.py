@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import Field
 
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.rotas import amendments, duties, rotas
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Action, Period, PeriodState, Rota
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body, PageQuery, paged
@@ -22,7 +22,7 @@ from evenhand.web.context import reading
 class ChoreDetail(Answer):
     item: str
     person: str | None
-    status: Status
+    status: DutyStatus
 
 
 class AmendmentDetail(Answer):
@@ -48,18 +48,20 @@ class PeriodDetail(Answer):
     amendments: list[AmendmentDetail]
 
     @classmethod
-    def of(cls, scope: Scope, period: Period, cast: Cast | None = None) -> PeriodDetail:
-        cast = cast or Cast.of(scope, period.rota_id)
+    def of(cls, scope: Scope, period: Period, directory: Directory | None = None) -> PeriodDetail:
+        directory = directory or Directory.of(scope, period.rota_id)
         version, today = (
             period.job.version if period.job else 0,
-            duties.named(scope, cast, period.duties),
+            duties.named(scope, directory, period.duties),
         )
-        people, items = cast.people_in(version), cast.items.names(version)
+        people, items = directory.people_in(version), directory.items.names(version)
         then = [
             replace(d, item=items[d.item_id], person=people.get(d.person_id or "")) for d in today
         ]
-        there = cast.people.names(version)
-        everyone = [people[id_] for id_ in dict.fromkeys([*cast.present, *there]) if id_ in there]
+        there = directory.people.names(version)
+        everyone = [
+            people[id_] for id_ in dict.fromkeys([*directory.present, *there]) if id_ in there
+        ]
         names = ("id", "state", "published", "flag", "job_id", "amendments")
         held = {"duties": today, "chores": then, "allocation": duties.bundles(everyone, then)}
         return cls.model_validate({n: getattr(period, n) for n in names} | vars(period.span) | held)
@@ -84,9 +86,9 @@ class NewAmendment(Body):
 def list_periods(problem_id: str, query: PageQuery) -> Any:
     """List a rota's periods, the latest first"""
     with reading() as scope:
-        cast = Cast.of(scope, scope.get(Rota, problem_id))
-        found = rotas.periods(scope, cast.rota, query.cursor)
-        return paged(found, lambda period: PeriodDetail.of(scope, period, cast))
+        directory = Directory.of(scope, scope.get(Rota, problem_id))
+        found = rotas.periods(scope, directory.rota, query.cursor)
+        return paged(found, lambda period: PeriodDetail.of(scope, period, directory))
 
 
 @blueprint.get("/periods/<period_id>")

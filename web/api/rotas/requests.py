@@ -19,7 +19,7 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.problems.identities import Identities
 from evenhand.store.rotas import absences, offers, repairs
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Offer, OfferState, Period, Rota, StoredDuty
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body
@@ -109,7 +109,9 @@ def _named(scope: Scope, rota_id: str, name: str, place: str = "person") -> _OnB
 def _answered(act: Callable[[Scope], Offer]) -> Any:
     def shown(scope: Scope) -> OfferDetail:
         offer = act(scope)
-        return OfferDetail.model_validate(offers.named(scope, Cast.of(scope, offer.rota_id), offer))
+        return OfferDetail.model_validate(
+            offers.named(scope, Directory.of(scope, offer.rota_id), offer)
+        )
 
     return once(shown)
 

@@ -10,7 +10,7 @@ from evenhand.store.jobs import draws, reviews
 from evenhand.store.problems import participation
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading
-from evenhand.web.pages.fate import Fate
+from evenhand.web.pages.aftermath import Aftermath
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.participant.own_part import OwnPart
 from evenhand.web.pages.participant.rota import OwnRota, typed_days
@@ -32,7 +32,7 @@ def home(link: str, **_: object) -> str:
             person=person,
             share=problem.shares[problem.person_positions[person.name]],
             parts=[OwnPart.of(scope, job) for job in shown],
-            earlier=Fate.of_earlier(scope, row.id),
+            earlier=Aftermath.of_earlier(scope, row.id),
             draws=every_draw,
             state=_state(scope),
             not_promised=NOT_PROMISED,

@@ -17,7 +17,7 @@ from evenhand.store.jobs.tables import Job, Status, StoredDraw
 from evenhand.store.problems import participation
 from evenhand.store.stories import rankings, stories
 from evenhand.web.pages import certificate
-from evenhand.web.pages.fate import Fate
+from evenhand.web.pages.aftermath import Aftermath
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class OwnPart:
     result: Result | None
     card: certificate.Card | None
     story: Story | None
-    fate: Fate
+    aftermath: Aftermath
     sent: SentRanking | None
     sent_since: str | None
     """The day on which their link last sent a ranking, if that was after the run began."""
@@ -65,7 +65,7 @@ class OwnPart:
             result=result,
             card=shown[0] if shown else None,
             story=story,
-            fate=Fate.of(scope, job),
+            aftermath=Aftermath.of(scope, job),
             sent=sent.get(name),
             sent_since=since and day(since),
         )

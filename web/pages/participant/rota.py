@@ -16,7 +16,7 @@ from evenhand.store.problems import links
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import absences, amendments, duties, feeds, ledgers, offers, rotas, swaps
 from evenhand.store.rotas.absences import WaitingAbsence
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.offers import NamedOffer
 from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota, StoredDuty
@@ -104,7 +104,7 @@ class OwnRota:
 
 def could_take(scope: Scope, duty_id: str, person_id: str) -> bool:
     row = scope.get(StoredDuty, duty_id)
-    return not swaps.breaches(scope, Cast.of(scope, row.rota_id), {row: person_id})
+    return not swaps.breaches(scope, Directory.of(scope, row.rota_id), {row: person_id})
 
 
 def is_movable(duty: NamedDuty, now: datetime) -> bool:

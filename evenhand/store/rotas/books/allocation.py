@@ -18,22 +18,21 @@ from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import duties_of
 from evenhand.solver.roster.opening import in_balance, read_duties, write_duties
 from evenhand.solver.roster.statement import handed_out, write_span
-from evenhand.solver.rota import Policy, Status, period_problem, presence
+from evenhand.solver.rota import DutyStatus, Policy, period_problem, presence
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, jobs
-from evenhand.store.jobs.tables import Job, Verdict
-from evenhand.store.jobs.tables import Status as JobStatus
+from evenhand.store.jobs.tables import Job, Status, Verdict
 from evenhand.store.notices import organisers
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import drafts, edits, publishing
 from evenhand.store.rotas.books import openings, seals
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Attendee, Period, PeriodState, Rota, StoredDuty
 
 
-def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
-    problem, span, row = cast.problem, period.span, cast.rota.problem
+def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) -> None:
+    problem, span, row = directory.problem, period.span, directory.rota.problem
     if period.end <= scope.now:
         return close(scope, period, PeriodState.MISSED, None)
     present = None if problem.has_dates else period_problem(problem, span)
@@ -45,17 +44,17 @@ def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
         if policy is Policy.CARRY_OVER:
             return close(scope, period, PeriodState.FAILED, error.faults[0].message)
         period.flag = f"Carry-over was used in place of {policy}. {error.faults[0].message}"
-        return begin(scope, cast, period, Policy.CARRY_OVER)
+        return begin(scope, directory, period, Policy.CARRY_OVER)
 
-    opening = openings.opening(scope, cast, span)
+    opening = openings.opening(scope, directory, span)
     given: dict[str, Any] = {
         "kind": "period",
         "period": {
             "id": period.id,
             **write_span(span),
             "opening": opening.to_dict(),
-            "draft": write_duties(drafts.drafted(scope, cast, span)),
-            "previous": _previous(scope, cast, period),
+            "draft": write_duties(drafts.drafted(scope, directory, span)),
+            "previous": _previous(scope, directory, period),
         },
     }
     if plan.task is Task.LOTTERY:
@@ -72,13 +71,13 @@ def begin(scope: Scope, cast: Cast, period: Period, policy: Policy) -> None:
     return None
 
 
-def collect(scope: Scope, cast: Cast, period: Period, job: Job) -> None:
-    problem = cast.problem
-    if job.status is not JobStatus.SUCCEEDED:
+def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
+    problem = directory.problem
+    if job.status is not Status.SUCCEEDED:
         cause = (job.error or {})["message"]
-        if job.task is Task.LOTTERY and job.status is JobStatus.FAILED:
+        if job.task is Task.LOTTERY and job.status is Status.FAILED:
             period.flag = f"Carry-over was used in place of the lottery. {cause}"
-            return begin(scope, cast, period, Policy.CARRY_OVER)
+            return begin(scope, directory, period, Policy.CARRY_OVER)
         if away := [
             p.name for p in problem.people if not presence(p, period.span, problem.schedule)
         ]:
@@ -87,14 +86,14 @@ def collect(scope: Scope, cast: Cast, period: Period, job: Job) -> None:
 
     record = json.loads(jobs.record(scope, job))
     with seals.changing(scope, "period.allocated", period.rota_id, period, job=job.id):
-        period.state, cast.rota.forecast = PeriodState.ALLOCATED, None
-        _write_down(scope, cast, period, job, record)
+        period.state, directory.rota.forecast = PeriodState.ALLOCATED, None
+        _write_down(scope, directory, period, job, record)
     if job.unfair or any(row.person_id is None for row in period.duties):
         notes = " ".join(record["result"]["notes"])
         unsaid = job.unfair and "not fair" not in notes
         period.flag = f"This period is not fair. {notes}" if unsaid else notes
-    drafts.forget(scope, cast.rota, before=period.end)
-    reviewed = cast.rota.review or scope.organisation.approval_required
+    drafts.forget(scope, directory.rota, before=period.end)
+    reviewed = directory.rota.review or scope.organisation.approval_required
     if job.review is Verdict.APPROVED or not (reviewed or job.review is Verdict.REJECTED):
         if job.review is Verdict.PENDING and not period.flag:
             job.review = Verdict.WAIVED
@@ -141,7 +140,7 @@ def _all_have_takers(present: Problem) -> bool:
     return not present.barred[sharing].all(axis=0).any()
 
 
-def _previous(scope: Scope, cast: Cast, period: Period) -> dict[str, Any] | None:
+def _previous(scope: Scope, directory: Directory, period: Period) -> dict[str, Any] | None:
     """The balances that the last period's record closes with, under today's names."""
     query = select(Period).where(Period.rota_id == period.rota_id, openings.counting(scope.now))
     earlier = query.where(Period.start < period.start).order_by(Period.start.desc()).limit(1)
@@ -149,17 +148,17 @@ def _previous(scope: Scope, cast: Cast, period: Period) -> dict[str, Any] | None
         return None
     if not (stated := json.loads(jobs.record(scope, last.job)).get("period")):
         return None
-    ids = {name: id_ for id_, name in cast.people.as_of(last.job.version).latest.items()}
-    after = {cast.people.latest[ids[name]]: total for name, total in stated["after"].items()}
+    ids = {name: id_ for id_, name in directory.people.as_of(last.job.version).latest.items()}
+    after = {directory.people.latest[ids[name]]: total for name, total in stated["after"].items()}
     return {"job": last.job.id, "after": after}
 
 
 def _write_down(
-    scope: Scope, cast: Cast, period: Period, job: Job, record: Mapping[str, Any]
+    scope: Scope, directory: Directory, period: Period, job: Job, record: Mapping[str, Any]
 ) -> None:
     """The duties as the record has them, and who was there as the job's version has it."""
     then = problems.version(scope, job.problem, job.version).problem
-    people, items = cast.people.ids(job.version), cast.items.ids(job.version)
+    people, items = directory.people.ids(job.version), directory.items.ids(job.version)
     stated = record.get("period")
     if stated:
         found = read_duties(stated["duties"])
@@ -181,7 +180,7 @@ def _write_down(
             gift=not in_balance(then, duty),
             allocated_to=holder,
             person_id=holder,
-            status=Status.PLANNED,
+            status=DutyStatus.PLANNED,
             cause=causes.get(str(position)),
             revision=0,
             changed_at=scope.now,
@@ -190,7 +189,7 @@ def _write_down(
     scope.session.expire(period, ["duties"])
     days = edits.days_of(period)
     for person in then.people:
-        since = cast.present.get(people[person.name], person)
+        since = directory.present.get(people[person.name], person)
         planned, away = (edits.days_away(who, then.schedule, days) for who in (person, since))
         attendee = Attendee(period_id=period.id, person_id=people[person.name])
         attendee.presence = Presence(person.share, planned, away)

@@ -11,7 +11,7 @@ from evenhand.solver.plan import Task, make_plan
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.opening import write_duties
 from evenhand.solver.roster.statement import write_span
-from evenhand.solver.rota import Chore, Status, as_it_stands
+from evenhand.solver.rota import Chore, DutyStatus, as_it_stands
 from evenhand.store.database import Scope
 from evenhand.store.jobs import jobs
 from evenhand.store.jobs.tables import Job
@@ -19,7 +19,7 @@ from evenhand.store.notices import news
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings, postings, seals
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import (
     LIVE,
     Action,
@@ -36,12 +36,12 @@ class DutyState(NamedTuple):
     """All that an amendment can change about a duty."""
 
     person_id: str | None
-    status: Status = Status.PLANNED
+    status: DutyStatus = DutyStatus.PLANNED
 
 
 def enter(
     scope: Scope,
-    cast: Cast,
+    directory: Directory,
     action: Action,
     after: Mapping[StoredDuty, DutyState],
     description: str,
@@ -64,19 +64,19 @@ def enter(
         author=scope.actor.name,
         exchange=exchange,
     )
-    before = duties.named(scope, cast, after)
+    before = duties.named(scope, directory, after)
     with seals.changing(scope, "period.amended", period.rota_id, period, change=description):
         for row, new in after.items():
             row.person_id, row.status = new
             row.revision, row.changed_at = row.revision + 1, scope.now
         posted = postings.settle(scope, period, description)
         if not amendment.only_ticks and period.job:
-            check = _certify_again(scope, cast, period, period.job)
+            check = _certify_again(scope, directory, period, period.job)
             amendment.job_id = check.id if check else None
         scope.add(amendment)
     mending = select(Repair.id).where(Repair.period_id == period.id)
     if posted or not amendment.only_ticks or scope.session.scalar(mending):
-        cast.rota.forecast = None
+        directory.rota.forecast = None
     _lapse_offers(scope, period.rota_id, [row.id for row in after])
     if not amendment.only_ticks:
         news.changed(scope, before, description)
@@ -89,27 +89,27 @@ def _lapse_offers(scope: Scope, rota_id: str, duty_ids: list[str]) -> None:
     scope.session.execute(live.values(state=OfferState.LAPSED))
 
 
-def _certify_again(scope: Scope, cast: Cast, period: Period, job: Job) -> Job | None:
-    left = [row for row in period.duties if row.status is not Status.SKIPPED]
+def _certify_again(scope: Scope, directory: Directory, period: Period, job: Job) -> Job | None:
+    left = [row for row in period.duties if row.status is not DutyStatus.SKIPPED]
     if not any(row.person_id for row in left):
         return None
     guarantee = Guarantee((jobs.result_data(scope, job) or {})["guarantee"])
     divided = jobs.frozen_problem(scope.session, job).problem
     if divided.schedule:  # A roster is held to today's absences and rules, as its swaps are.
         span = period.span
-        nearby = openings.nearby(scope, cast, span.start, span.end, without=period)
+        nearby = openings.nearby(scope, directory, span.start, span.end, without=period)
         stated = {
             **write_span(span),
-            "duties": write_duties(map(cast.duty, left)),
+            "duties": write_duties(map(directory.duty, left)),
             "earlier": write_duties(nearby),
         }
         given = {"kind": "amended", "amended": stated}
-        plan = make_plan(cast.problem, Task.CHECK, guarantee=guarantee)
+        plan = make_plan(directory.problem, Task.CHECK, guarantee=guarantee)
         return jobs.enqueue(
             scope, job.problem, plan, jobs.next_turn(scope), given=given, period_id=period.id
         )
 
-    people, items = cast.people_in(job.version), cast.items.names(job.version)
+    people, items = directory.people_in(job.version), directory.items.names(job.version)
     chores = [Chore(items[row.item_id], people[row.person_id]) for row in left if row.person_id]
     if not (amended := as_it_stands(divided, chores)):
         return None

@@ -20,7 +20,7 @@ from evenhand.store.database import Scope, Store
 from evenhand.store.jobs import jobs, queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.tables import FORECAST, Job, Status
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Rota
 from evenhand.store.rows import new_id
 
@@ -32,16 +32,18 @@ def begin(scope: Scope, rota: Rota) -> None:
     scope.session.execute(delete(Job).where(*stale))
 
 
-def ask(scope: Scope, cast: Cast, policy: Policy, kind: str, given: Mapping[str, Any]) -> None:
+def ask(
+    scope: Scope, directory: Directory, policy: Policy, kind: str, given: Mapping[str, Any]
+) -> None:
     """Nothing is asked of a problem that cannot be planned: its next period will say why."""
     for tried in (policy, Policy.CARRY_OVER):
         try:
-            plan = tried.plan(cast.problem)
+            plan = tried.plan(directory.problem)
         except BadInput:
             continue
-        given = {**given, "kind": kind, "forecast": cast.rota.forecast, "method": plan.method}
+        given = {**given, "kind": kind, "forecast": directory.rota.forecast, "method": plan.method}
         plan = replace(plan, method=FORECAST)
-        jobs.add(scope, cast.rota.problem, plan, jobs.next_turn(scope), given=given)
+        jobs.add(scope, directory.rota.problem, plan, jobs.next_turn(scope), given=given)
         return
 
 
@@ -51,9 +53,9 @@ def under_way(scope: Scope, rota: Rota) -> bool:
 
 
 @contextmanager
-def answering(store: Store, work: Work) -> Iterator[tuple[Scope, Cast | None]]:
-    """End the job. There is no cast if its answer comes too late to be of use."""
+def answering(store: Store, work: Work) -> Iterator[tuple[Scope, Directory | None]]:
+    """End the job. There is no directory if its answer comes too late to be of use."""
     with queue.owning(store, work.attempt) as (scope, job):
         rota = scope.get(Rota, job.problem_id)
         scope.session.delete(job)
-        yield scope, Cast.of(scope, rota) if rota.forecast == work.given["forecast"] else None
+        yield scope, Directory.of(scope, rota) if rota.forecast == work.given["forecast"] else None

@@ -14,12 +14,12 @@ from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.opening import Opening, reach, turn_after
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.rotas.books import postings
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import (
     CARRIED,
     LedgerAccount,
@@ -66,9 +66,11 @@ def accounts(
     return dict(found)
 
 
-def opening(scope: Scope, cast: Cast, span: Span, without: Period | None = None) -> Opening:
+def opening(
+    scope: Scope, directory: Directory, span: Span, without: Period | None = None
+) -> Opening:
     """For a period with this span, in today's names. `without` is one that is to be done over."""
-    quantities = defaultdict(Quantity, accounts(scope, cast.rota))
+    quantities = defaultdict(Quantity, accounts(scope, directory.rota))
     for _, key, quantity in postings.worth(without) if without else ():
         quantities[key] += -quantity
     balances, weekends = defaultdict[str, Fraction](Fraction), defaultdict[str, Fraction](Fraction)
@@ -76,68 +78,74 @@ def opening(scope: Scope, cast: Cast, span: Span, without: Period | None = None)
         lambda: defaultdict(Fraction)
     )
     for key, quantity in quantities.items():
-        name = cast.people.latest[key.person]
+        name = directory.people.latest[key.person]
         balances[name] += quantity.effort
         if key.weekend:
             weekends[name] += quantity.effort
         if key.item != CARRIED:
-            copies[name][cast.items.latest[key.item]] += quantity.copies
+            copies[name][directory.items.latest[key.item]] += quantity.copies
     return Opening(
         dict(balances),
         {name: dict(row) for name, row in copies.items()},
         dict(weekends),
-        _latest(scope, cast, span),
-        _turns(scope, cast, span),
-        nearby(scope, cast, span.start, span.end, without),
+        _latest(scope, directory, span),
+        _turns(scope, directory, span),
+        nearby(scope, directory, span.start, span.end, without),
     )
 
 
 def nearby(
-    scope: Scope, cast: Cast, start: datetime, end: datetime, without: Period | None = None
+    scope: Scope,
+    directory: Directory,
+    start: datetime,
+    end: datetime,
+    without: Period | None = None,
 ) -> tuple[Duty, ...]:
     """The dated duties that people hold close enough to this time for a rule to see them."""
-    longest = max((w.minutes or 0 for item in cast.problem.items for w in item.when), default=0)
-    margin = reach(cast.problem)
+    longest = max(
+        (w.minutes or 0 for item in directory.problem.items for w in item.when), default=0
+    )
+    margin = reach(directory.problem)
     query = duties_where(
-        cast.rota,
+        directory.rota,
         counting(scope.now),
         StoredDuty.end >= start - margin,
         StoredDuty.start <= end + margin + timedelta(minutes=longest),
         StoredDuty.timing != Timing.PERIOD,
-        StoredDuty.status != Status.SKIPPED,
+        StoredDuty.status != DutyStatus.SKIPPED,
         StoredDuty.person_id.is_not(None),
     )
     return tuple(
-        cast.duty(row) for row in scope.session.scalars(query) if row.period is not without
+        directory.duty(row) for row in scope.session.scalars(query) if row.period is not without
     )
 
 
-def _latest(scope: Scope, cast: Cast, span: Span) -> dict[str, dict[str, datetime]]:
+def _latest(scope: Scope, directory: Directory, span: Span) -> dict[str, dict[str, datetime]]:
     pair = StoredDuty.person_id, StoredDuty.item_id
     query = select(*pair, func.max(StoredDuty.start)).join(Period).group_by(*pair)
     earlier = query.where(
-        StoredDuty.rota_id == cast.rota.id,
+        StoredDuty.rota_id == directory.rota.id,
         counting(scope.now),
         Period.start < span.start,
-        StoredDuty.status != Status.SKIPPED,
+        StoredDuty.status != DutyStatus.SKIPPED,
     )
-    local = zone(cast.problem.schedule.timezone if cast.problem.schedule else "UTC")
+    local = zone(directory.problem.schedule.timezone if directory.problem.schedule else "UTC")
     found: dict[str, dict[str, datetime]] = {}
     for person_id, item_id, start in scope.session.execute(earlier):
-        if name := cast.name(person_id):
-            found.setdefault(name, {})[cast.items.latest[item_id]] = start.astimezone(local)
+        if name := directory.name(person_id):
+            found.setdefault(name, {})[directory.items.latest[item_id]] = start.astimezone(local)
     return found
 
 
-def _turns(scope: Scope, cast: Cast, span: Span) -> dict[str, int]:
+def _turns(scope: Scope, directory: Directory, span: Span) -> dict[str, int]:
     """Turns follow the duties as they were allocated: a swap does not change who is next."""
-    ids, turns = cast.items.ids(), {}
-    for item in cast.problem.items:
+    ids, turns = directory.items.ids(), {}
+    for item in directory.problem.items:
         if len(item.to) > 1:
             own = StoredDuty.item_id == ids[item.name], Period.start < span.start
-            query = duties_where(cast.rota, counting(scope.now), *own)
+            query = duties_where(directory.rota, counting(scope.now), *own)
             turn = 0
             for taker in scope.session.scalars(query.with_only_columns(StoredDuty.allocated_to)):
-                turn = turn_after(item, turn, cast.name(taker)) if taker else turn
+                turn = turn_after(item, turn, directory.name(taker)) if taker else turn
             turns[item.name] = turn
     return turns

@@ -16,14 +16,14 @@ from evenhand.store.rotas.tables import Rota, StoredDuty
 
 
 @dataclass(frozen=True)
-class Cast:
+class Directory:
     rota: Rota
     problem: Problem
     people: Identities
     items: Identities
 
     @classmethod
-    def of(cls, scope: Scope, rota: Rota | str) -> Cast:
+    def of(cls, scope: Scope, rota: Rota | str) -> Directory:
         rota = scope.get(Rota, rota) if isinstance(rota, str) else rota
         people, items = (Identities.of(scope.session, rota.id, sort) for sort in Sort)
         return cls(rota, problems.version(scope, rota.problem).problem, people, items)

@@ -13,7 +13,7 @@ from evenhand.store.stories.tables import Publication
 
 
 @dataclass(frozen=True)
-class Fate:
+class Aftermath:
     job: Job
     successor: Publication | None
     rejection: Review | None
@@ -21,12 +21,12 @@ class Fate:
     """Draws and runs of other problems with the same items and people, earlier or later."""
 
     @classmethod
-    def of(cls, scope: Scope, job: Job) -> Fate:
+    def of(cls, scope: Scope, job: Job) -> Aftermath:
         successor = stories.successor(stories.publications(scope, job.problem_id), job.id)
         return cls(job, successor, reviews.rejection(scope, job), likeness.alike(scope, job.id))
 
     @classmethod
-    def of_earlier(cls, scope: Scope, problem_id: str) -> list[Fate]:
+    def of_earlier(cls, scope: Scope, problem_id: str) -> list[Aftermath]:
         """Of each result that was published once and is not now, the latest first."""
         every = reversed(stories.publications(scope, problem_id))
         once = (scope.get(Job, job_id) for job_id in dict.fromkeys(p.job_id for p in every))

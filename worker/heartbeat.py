@@ -18,7 +18,7 @@ def own_name() -> str:
     return f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
 
 
-class SignOfLife:
+class Heartbeat:
     """A file for each process, in a folder for each host, since containers may share a home."""
 
     def __init__(self, home: Path, service: str) -> None:

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from sqlalchemy import delete, select, update
 
 from evenhand.store.database import Store
-from evenhand.store.outbox.tables import Delivery, Email, Parcel, Passage
+from evenhand.store.outbox.tables import Delivery, DeliveryState, Email, Message
 
 MAX_ATTEMPTS = 8
 KEPT_FOR = timedelta(days=30)
-UNDER_WAY = (Passage.WAITING, Passage.SENDING)
+UNDER_WAY = (DeliveryState.WAITING, DeliveryState.SENDING)
 
-P = TypeVar("P", bound=Parcel)
+P = TypeVar("P", bound=Message)
 
 
 @dataclass(eq=False)
@@ -26,35 +26,35 @@ class Undelivered(Exception):
 
 
 def claim(store: Store, table: type[P], lease: timedelta) -> P | None:
-    """The parcel that has been due longest. If its courier dies, it is due again after `lease`."""
+    """The message that has been due longest. If its courier dies, it is due again after `lease`."""
     now = store.clock()
     due = select(table).where(table.due_at <= now, table.state.in_(UNDER_WAY))
     with store.session() as session:
-        while parcel := session.scalar(due.order_by(table.due_at, table.id).limit(1)):
+        while message := session.scalar(due.order_by(table.due_at, table.id).limit(1)):
             session.expunge_all()
             unclaimed = update(table).where(
-                table.id == parcel.id, table.attempts == parcel.attempts
+                table.id == message.id, table.attempts == message.attempts
             )
-            parcel.attempts += 1
+            message.attempts += 1
             taken = unclaimed.values(
-                state=Passage.SENDING, attempts=parcel.attempts, due_at=now + lease
+                state=DeliveryState.SENDING, attempts=message.attempts, due_at=now + lease
             )
             if session.scalar(taken.returning(table.id)):
-                return parcel
+                return message
     return None
 
 
-def postpone(store: Store, parcel: Parcel, fault: Undelivered) -> bool:
+def postpone(store: Store, message: Message, fault: Undelivered) -> bool:
     """Have it tried again, ever more slowly. False if there is no point in that."""
-    if fault.final or parcel.attempts >= MAX_ATTEMPTS:
+    if fault.final or message.attempts >= MAX_ATTEMPTS:
         return False
-    later = store.clock() + timedelta(minutes=2 ** (parcel.attempts - 1))
-    _update(store, parcel, state=Passage.WAITING, due_at=later, outcome=fault.cause)
+    later = store.clock() + timedelta(minutes=2 ** (message.attempts - 1))
+    _update(store, message, state=DeliveryState.WAITING, due_at=later, outcome=fault.cause)
     return True
 
 
-def close(store: Store, parcel: Parcel, state: Passage, outcome: str, **more: Any) -> None:
-    _update(store, parcel, state=state, due_at=store.clock() + KEPT_FOR, outcome=outcome, **more)
+def close(store: Store, message: Message, state: DeliveryState, outcome: str, **more: Any) -> None:
+    _update(store, message, state=state, due_at=store.clock() + KEPT_FOR, outcome=outcome, **more)
 
 
 def forget_old(store: Store) -> None:
@@ -64,7 +64,7 @@ def forget_old(store: Store) -> None:
             session.execute(closed.where(table.due_at < store.clock()))
 
 
-def _update(store: Store, parcel: Parcel, **values: Any) -> None:
-    table = type(parcel)
+def _update(store: Store, message: Message, **values: Any) -> None:
+    table = type(message)
     with store.session() as session:
-        session.execute(update(table).where(table.id == parcel.id).values(**values))
+        session.execute(update(table).where(table.id == message.id).values(**values))

@@ -11,24 +11,23 @@ from pydantic import JsonValue
 from sqlalchemy import exists, select
 
 from evenhand.solver.roster import words
-from evenhand.solver.rota import Status
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Organisation
 from evenhand.store.database import Scope, Store
-from evenhand.store.jobs.tables import Job
-from evenhand.store.jobs.tables import Status as JobStatus
+from evenhand.store.jobs.tables import Job, Status
 from evenhand.store.journal.tables import LogEntry
 from evenhand.store.notices import wording
 from evenhand.store.outbox import webhooks
 from evenhand.store.outbox.tables import Topic, Webhook
-from evenhand.store.outbox.webhooks import Happening
+from evenhand.store.outbox.webhooks import Event
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books.openings import PUBLISHED
-from evenhand.store.rotas.cast import Cast
+from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Period, StoredDuty
 
-_ENDINGS = [f"job.{status}" for status in JobStatus if status.finished]
+_ENDINGS = [f"job.{status}" for status in Status if status.finished]
 _LINES_IN_A_CHAT, _ENTRIES_AT_ONCE = 20, 500
 _STILL_NEWS = timedelta(minutes=10)
 
@@ -84,18 +83,20 @@ def catch_up(scope: Scope, webhook_id: str) -> None:
     for row in scope.session.scalars(started.order_by(StoredDuty.start, StoredDuty.position)):
         by_rota[row.rota_id].append(row)
     for rota_id, rows in by_rota.items():
-        _tell_starting(scope, webhook, rota_id, duties.named(scope, Cast.of(scope, rota_id), rows))
+        _tell_starting(
+            scope, webhook, rota_id, duties.named(scope, Directory.of(scope, rota_id), rows)
+        )
     webhook.log_seen, webhook.starts_seen = last, max(scope.now, webhook.starts_seen)
 
 
-def _finished(job: Job) -> Happening:
-    fair = not job.unfair if job.status is JobStatus.SUCCEEDED else None
+def _finished(job: Job) -> Event:
+    fair = not job.unfair if job.status is Status.SUCCEEDED else None
     verdict = {True: " It is certified fair.", False: " It is not fair.", None: ""}[fair]
-    ending = "was cancelled" if job.status is JobStatus.CANCELLED else job.status
+    ending = "was cancelled" if job.status is Status.CANCELLED else job.status
     text = f"{job.problem.name}: the {job.task} job {ending}.{verdict}"
     data: dict[str, JsonValue] = {"job_id": job.id, "problem_id": job.problem_id}
     data |= {"type": job.task, "status": job.status, "fair": fair}
-    return Happening(Topic.JOB_FINISHED, job.problem_id, text, data)
+    return Event(Topic.JOB_FINISHED, job.problem_id, text, data)
 
 
 def _tell_open(scope: Scope, webhook: Webhook, rota_id: str, among: Sequence[NamedDuty]) -> None:
@@ -123,11 +124,11 @@ def _tell(
         name = scope.get(StoredProblem, rota_id).name
         text = f"{name}: {headline}\n{wording.listing(map(_line, about), _LINES_IN_A_CHAT)}"
         data: dict[str, JsonValue] = {"rota_id": rota_id, "duties": list(map(_data, about)), **more}
-        webhooks.send(scope, webhook, Happening(topic, rota_id, text.strip(), data))
+        webhooks.send(scope, webhook, Event(topic, rota_id, text.strip(), data))
 
 
 def _line(duty: NamedDuty) -> str:
-    holder = "skipped" if duty.status is Status.SKIPPED else duty.person or "nobody"
+    holder = "skipped" if duty.status is DutyStatus.SKIPPED else duty.person or "nobody"
     return f"{wording.duty(duty)}: {holder}"
 
 
