@@ -1,17 +1,18 @@
-"""One of everything that a route can be about, named with markup throughout."""
+"""One of everything that a route can be about, named with markup throughout.
+
+The modules of `subjects` add to it.
+"""
 
 import io
 import re
+from collections import ChainMap
 from urllib.parse import urlsplit
 
 from PIL import Image
-from sqlalchemy import select
 
 from evenhand.store.accounts import members, organisations, passes
-from evenhand.store.outbox import mail
-from evenhand.store.outbox.messages import Undelivered
-from evenhand.store.outbox.tables import Email
 from evenhand.store.problems.identities import Identities
+from tests.web.subjects import subjects
 
 MARKUP = '<script>alert("x")</script>'
 _WEEKLY = {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY"}
@@ -19,17 +20,20 @@ _WEEKLY = {"start": "2027-01-01T09:00", "timezone": "UTC", "rrule": "FREQ=WEEKLY
 
 def furnish(world):
     """A function from a route's rule to the values of its arguments."""
-    common = _rota(world) | _accounts(world) | _outbox(world)
+    common = _rota(world) | _accounts(world)
     common |= {"name": "inheritance", "form": "document", "what": "record", "key": "on-call"}
     common |= {"number": 1, "table": "items", "answer": "withdraw"}
     team = world.api.put(f"/rotas/{common['problem_id']}/team-link")
     shared = {name: re.search(r"/team/([\w-]+)", team[name])[1] for name in ("link", "feed")}
-    estate = _estate(world)
+    special = {r"estate|photo|participant\.statement": _estate(world), r"^team\.": shared}
+    for subject in subjects():
+        made = subject.furnish(world, common)
+        (special.setdefault(subject.only_for, {}) if subject.only_for else common).update(made)
 
     def arguments(rule):
         endpoint = rule.endpoint if rule else ""
-        of_an_estate = re.search(r"estate|photo|participant\.statement", endpoint)
-        return common | (estate if of_an_estate else shared if endpoint.startswith("team.") else {})
+        own = [made for pattern, made in special.items() if re.search(pattern, endpoint)]
+        return dict(ChainMap(*reversed(own), common))
 
     return arguments
 
@@ -110,16 +114,3 @@ def _accounts(world):
             "invitation": passes.invitations(scope)[0].hash,
             "token_id": organisations.tokens(scope)[-1].id,
         }
-
-
-def _outbox(world):
-    """No courier runs here, so nothing is called."""
-    webhook = world.api.post("/webhooks", {"url": "https://chat.example/<script>alert(1)"})["id"]
-    world.store.sends_mail = True
-    with world.writing() as scope:
-        mail.queue(scope, "a@example.org", MARKUP, MARKUP)
-        email = scope.session.scalar(select(Email))
-    world.store.sends_mail = False
-    mail.failed(world.store, email, Undelivered(MARKUP, final=True))
-    delivery = world.api.post(f"/webhooks/{webhook}/ping")["id"]
-    return {"webhook_id": webhook, "delivery_id": delivery, "email_id": email.id}

@@ -2,20 +2,23 @@
 
 import io
 import re
+from urllib.parse import urlencode
 
 from tests.data import example
 from tests.web.furniture import MARKUP, furnish
+from tests.web.subjects import names, values
 from tests.world import Api
 
 OPEN = {"static", "openapi", "api_docs", "operations", "accounts", "verification", "api_audit.keys"}
-BY_LINK = {"participant", "team"}
+OPEN |= names("open")
+BY_LINK = {"participant", "team", *names("by_link")}
 FOR_ADMINS = {
-    *("settings", "erasure", "api_admin", "outbox", "api_outbox"),
+    *("settings", "erasure", "api_admin"),
+    *names("for_admins"),
     *("runs.review", "review.approve", "api_jobs.review_job", "api_jobs.approve_jobs"),
 }
 FOR_ORGANISERS = {
-    *("outbox.undelivered", "outbox.dismiss"),
-    *("api_outbox.list_undelivered", "api_outbox.dismiss_undelivered"),
+    *names("for_organisers"),
     *("rotas.choose_starter", "rotas.fill_starter", "api_rotas.get_team_link"),
     "editor.edit",
     "uploads.form",
@@ -25,13 +28,14 @@ FOR_ORGANISERS = {
     "api_problems.list_links",
 }
 CHANGES_NOTHING = {
+    *names("changes_nothing"),
     "api_problems.preview_problem",
     "api_problems.propose_mapping",
     "api_stories.verify_file",
 }
 # What the first role that may act on it uses up.
-PERISHABLE = {"repair_id", "request_id", "email_id", "photo_id"}
-NOT_IDS = {"name", "key", "table"}
+PERISHABLE = {"repair_id", "request_id", "photo_id", *names("perishable")}
+NOT_IDS = {"name", "key", "table", *names("not_ids")}
 
 # A request that an admin could make, so that a refusal is for the role and not for the body.
 BODIES = {
@@ -56,8 +60,8 @@ BODIES = {
     "accept_offer": {"person": "B"},
     "review_offer": {"verdict": "rejected"},
     "review_absence": {"verdict": "rejected"},
-    "create_webhook": {"url": "https://chat.example/"},
     "create_batch": {"problems": [example("inheritance")]},
+    **values("bodies"),
 }
 FORM = {
     "purpose": "solve",
@@ -72,9 +76,9 @@ FORM = {
     "seen": "1",
     "base": "1",
     "verdict": "rejected",
-    "url": "https://chat.example/",
-    "ping": "on",
+    **values("form"),
 }
+QUERY = urlencode({"person": "B", "item": "Vase", "base_version": 1, **values("query")})
 
 
 def routes(world, arguments):
@@ -85,7 +89,7 @@ def routes(world, arguments):
             own = arguments(rule)
             path = re.sub(r"<(?:[^>]*:)?(\w+)>", r"{\1}", rule.rule).format(**own)
             [method] = rule.methods - {"HEAD", "OPTIONS"}
-            query = f"?person=B&item=Vase&base_version=1&run={own['job_id']}&run={own['job_id']}"
+            query = f"?{QUERY}&run={own['job_id']}&run={own['job_id']}"
             found.append((method, path + query * ("batch" not in path), rule))
     return sorted(
         found,
@@ -98,10 +102,9 @@ def among(endpoint, names):
 
 
 def least_role(method, endpoint):
-    if endpoint in FOR_ORGANISERS:
-        return "organiser"
-    if among(endpoint, FOR_ADMINS):
-        return "admin"
+    for name in (endpoint, endpoint.split(".")[0]):
+        if name in FOR_ADMINS | FOR_ORGANISERS:
+            return "admin" if name in FOR_ADMINS else "organiser"
     return "auditor" if method == "GET" or endpoint in CHANGES_NOTHING else "organiser"
 
 

@@ -81,7 +81,6 @@ def install(app: APIFlask) -> None:
         SECURITY_SCHEMES={"token": {"type": "http", "scheme": "bearer"}},
     )
     app.spec_processor(_complete)
-    app.register_blueprint(blueprint)
     cached: Callable[[], Any] = cache(lambda: app.spec)
     # Where the server is can differ from one request to the next, unlike the rest.
     app.view_functions["openapi.spec"] = lambda: jsonify(

@@ -1,52 +1,19 @@
-"""The server-rendered pages."""
+"""The server-rendered pages. The routes of every module in this package are registered."""
 
 from __future__ import annotations
 
 from flask import Flask
 
+from evenhand.web.blueprints import blueprints_in
 from evenhand.web.guards import csrf
-from evenhand.web.pages import (
-    accounts,
-    batches,
-    editor,
-    erasure,
-    estates,
-    filters,
-    notices,
-    outbox,
-    participant,
-    problems,
-    review,
-    rotas,
-    runs,
-    session,
-    settings,
-    uploads,
-)
-
-_MODULES = (
-    accounts,
-    problems,
-    editor,
-    uploads,
-    estates,
-    runs,
-    review,
-    rotas,
-    batches,
-    settings,
-    erasure,
-    notices,
-    outbox,
-)
+from evenhand.web.pages import filters, participant, review, session
 
 
 def install(app: Flask) -> None:
     session.install(app)
     filters.install(app)
-    for module in _MODULES:
-        app.register_blueprint(module.blueprint)
     # These pages use no cookie. Their address is the secret that a forger would need.
-    app.register_blueprint(csrf.exempt(participant.blueprint))
-    app.register_blueprint(csrf.exempt(review.public))
-    app.register_blueprint(rotas.sharing.public)
+    csrf.exempt(participant.blueprint)
+    csrf.exempt(review.public)
+    for blueprint in blueprints_in(__name__):
+        app.register_blueprint(blueprint)
