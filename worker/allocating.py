@@ -16,9 +16,10 @@ from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
 from evenhand.solver.roster.result import submitted
 from evenhand.store.database import Store
-from evenhand.store.jobs import draws, jobs, queue
+from evenhand.store.jobs import draws, queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Lost
+from evenhand.store.jobs.specs import Check, Draw, MayDraw, Solve, Spec
 from evenhand.store.jobs.tables import StoredDraw
 
 
@@ -26,31 +27,30 @@ class NoInputs(EvenhandError):
     """A participants' draw to which nobody contributed."""
 
 
-def problem_of(work: Work) -> Problem:
-    return jobs.with_ties(work.frozen.problem, work.given)
+def problem_of(work: Work[Spec]) -> Problem:
+    return work.problem
 
 
-def solve(store: Store, work: Work) -> str:
-    result = allocate(problem_of(work), work.plan)
+def solve(store: Store, work: Work[Solve]) -> str:
+    return succeed(store, work, allocate(work.problem, work.plan))
+
+
+def check(store: Store, work: Work[Check]) -> str:
+    result = submitted(work.problem, work.plan.method, work.plan.guarantee, work.spec.owners)
     return succeed(store, work, result)
 
 
-def check(store: Store, work: Work) -> str:
-    plan, owners = work.plan, tuple(work.given["owners"])
-    return succeed(store, work, submitted(problem_of(work), plan.method, plan.guarantee, owners))
-
-
-def draw(store: Store, work: Work) -> str:
+def draw(store: Store, work: Work[Draw]) -> str:
     found = drawn(store, work)
     return succeed(store, work, *found) if found else "is waiting"
 
 
-def drawn(store: Store, work: Work) -> tuple[Result, dict[str, Any]] | None:
+def drawn(store: Store, work: Work[MayDraw]) -> tuple[Result, dict[str, Any]] | None:
     """The result and the commitment's opening, or None while the draw waits for its inputs.
 
     The commitment is stored before any ticket exists, and a later attempt starts from it.
     """
-    problem = problem_of(work)
+    problem = work.problem
     with store.session() as session:
         if stored := session.get(StoredDraw, work.attempt.job_id):
             lottery, inputs = draws.lottery_of(stored, problem), draws.inputs(session, stored)
@@ -69,18 +69,18 @@ def drawn(store: Store, work: Work) -> tuple[Result, dict[str, Any]] | None:
     return result, commitment.opening(inputs)
 
 
-def commit_to(store: Store, work: Work, lottery: Lottery) -> StoredDraw:
+def commit_to(store: Store, work: Work[MayDraw], lottery: Lottery) -> StoredDraw:
     frozen, salts = frozen_part(lottery)
     outcomes = canonical(lottery.outcomes_to_list())
     with queue.owning(store, work.attempt) as (scope, job):
         if scope.find(StoredDraw, job.id):
             raise Lost
-        return draws.add_commitment(scope, job, frozen, salts, outcomes)
+        return draws.add_commitment(scope, job, work.spec.terms, frozen, salts, outcomes)
 
 
 def succeed(
     store: Store,
-    work: Work,
+    work: Work[Spec],
     result: Result,
     opening: dict[str, Any] | None = None,
     period: dict[str, Any] | None = None,
@@ -91,7 +91,7 @@ def succeed(
 
 
 def success(
-    work: Work,
+    work: Work[Spec],
     result: Result,
     opening: dict[str, Any] | None = None,
     period: dict[str, Any] | None = None,

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime, Uncertified
-from evenhand.solver.plan import Task
 from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
@@ -17,11 +16,10 @@ from evenhand.worker import allocating, periods
 
 log = logging.getLogger(__name__)
 
-_KINDS: dict[str, Callable[[Store, Work], str]] = {
-    Task.SOLVE: allocating.solve,
-    Task.OPTIMISE: allocating.solve,
-    Task.CHECK: allocating.check,
-    Task.LOTTERY: allocating.draw,
+_KINDS: dict[str, Callable[[Store, Work[Any]], str]] = {
+    "solve": allocating.solve,
+    "check": allocating.check,
+    "draw": allocating.draw,
     "period": periods.allocate_period,
     "amended": periods.certify_amended,
     "draft": periods.draft,
@@ -38,12 +36,12 @@ _ERROR_TYPES = {
 }
 
 
-def execute(store: Store, work: Work) -> None:
+def execute(store: Store, work: Work[Any]) -> None:
     """End the job, or leave it waiting for a draw's inputs. Anything unforeseen is raised."""
     started = time.monotonic()
     try:
         try:
-            outcome = _KINDS[work.given.get("kind", work.plan.task)](store, work)
+            outcome = _KINDS[work.given.get("kind", work.spec.kind)](store, work)
         except EvenhandError as error:
             queue.fail(store, work.attempt, _described(error))
             outcome = "failed"

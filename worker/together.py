@@ -12,10 +12,10 @@ from collections.abc import Sequence
 
 from evenhand.solver.algorithms.methods import allocate
 from evenhand.solver.errors import EvenhandError
-from evenhand.solver.plan import Task
 from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.specs import Solve, Spec
 from evenhand.worker import allocating
 from evenhand.worker.execute import execute, note
 
@@ -25,12 +25,16 @@ _MOST_BYTES, _MOST_PAIRS = 8_000, 500
 _FLOWS = ("preferred", "optimise", "picking", "rank-maximal")
 
 
-def is_tiny(work: Work) -> bool:
+def is_tiny(work: Work[Spec]) -> bool:
     """Whether it is sure to take only milliseconds: one small flow, with no search."""
     plan = work.plan
     if work.attempt.number > 1 or len(work.frozen.document) > _MOST_BYTES:
         return False
-    if plan.task is Task.LOTTERY or plan.method not in _FLOWS or work.given.keys() - {"ties"}:
+    if (
+        work.given.get("kind", "solve") != "solve"
+        or not isinstance(work.spec, Solve)
+        or plan.method not in _FLOWS
+    ):
         return False
     try:
         problem = work.frozen.problem
@@ -41,11 +45,11 @@ def is_tiny(work: Work) -> bool:
     return not searched and len(problem.people) * problem.counts.sum() <= _MOST_PAIRS
 
 
-def execute_together(store: Store, works: Sequence[Work]) -> None:
+def execute_together(store: Store, works: Sequence[Work[Spec]]) -> None:
     started, successes = time.monotonic(), []
     for work in works:
         try:
-            result = allocate(allocating.problem_of(work), work.plan)
+            result = allocate(work.problem, work.plan)
             successes.append(allocating.success(work, result))
         except EvenhandError:
             execute(store, work)  # It fails again, and that is written down.

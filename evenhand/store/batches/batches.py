@@ -23,6 +23,7 @@ from evenhand.store.database import Scope, Store
 from evenhand.store.errors import Conflict
 from evenhand.store.imports import addresses
 from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs.specs import Draw, DrawTerms, Solve
 from evenhand.store.jobs.tables import Status
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
@@ -182,8 +183,7 @@ def _queue(
 ) -> None:
     request = jobs.Request(**{**batch.request, "task": Task(batch.request["task"])})
     reason = f"{request.reason} ({occasion})" if request.reason else occasion
-    terms = {"source": "server", "time": None, "public_value": None, "reason": reason}
-    given = {"terms": terms} if request.task is Task.LOTTERY else None
+    spec = Draw(terms=DrawTerms(reason=reason)) if request.task is Task.LOTTERY else Solve()
     first = jobs.next_turn(scope, len(pairs), batched=True)
     with scope.session.no_autoflush:
         for turn, (entry, outcome) in enumerate(pairs, start=first):
@@ -200,7 +200,7 @@ def _queue(
             except BadInput as error:
                 outcome.error = str(error)
             else:
-                outcome.job_id = jobs.enqueue(scope, row, plan, turn, given=given, batched=True).id
+                outcome.job_id = jobs.enqueue(scope, row, plan, turn, spec, batched=True).id
 
 
 def _next_time(batch: Batch, now: datetime) -> datetime | None:

@@ -23,6 +23,7 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.jobs import records
+from evenhand.store.jobs.specs import DrawTerms
 from evenhand.store.jobs.tables import DrawInput, Job, Status, StoredDraw
 from evenhand.store.problems import links
 from evenhand.store.problems.tables import StoredProblem
@@ -42,8 +43,7 @@ def check_terms(
     time: datetime | None = None,
     public_value: str | None = None,
     reason: str | None = None,
-) -> dict[str, Any]:
-    """The terms of a new draw, as its job keeps them until the commitment."""
+) -> DrawTerms:
     needed = ASK_FOR_A_REASON if needs_reason(scope, row) else ""
     reason = texts.text("reason", reason, needed=needed, longest=texts.MAX_COMMENT_LENGTH)
     place = "deadline" if source is Source.PARTICIPANTS else "public_time"
@@ -56,12 +56,9 @@ def check_terms(
         public_value = texts.text(
             "public_value", public_value, needed=ask, longest=MAX_INPUT_LENGTH
         )
-    return {
-        "source": source.value,
-        "time": time and time.isoformat(),
-        "public_value": public_value if source is Source.PUBLIC else None,
-        "reason": reason or None,
-    }
+    return DrawTerms(
+        source, time, public_value if source is Source.PUBLIC else None, reason or None
+    )
 
 
 def needs_reason(scope: Scope, row: StoredProblem) -> bool:
@@ -78,11 +75,15 @@ def reason_to_abandon(scope: Scope, job: Job, reason: str | None) -> str:
 
 
 def add_commitment(
-    scope: Scope, job: Job, frozen: dict[str, Any], salts: list[str], outcomes: bytes
+    scope: Scope,
+    job: Job,
+    asked: DrawTerms,
+    frozen: dict[str, Any],
+    salts: list[str],
+    outcomes: bytes,
 ) -> StoredDraw:
     """Step 1: fix the table, a fresh secret and the source, where participants can see them."""
-    asked = (job.given or {})["terms"]
-    source, time = Source(asked["source"]), asked["time"] and datetime.fromisoformat(asked["time"])
+    source, time = asked.source, asked.time
     if time and time <= scope.now:
         raise BadInput.at("time", "The draw's time passed before its odds could be committed.")
     earlier = scope.select(StoredDraw).where(StoredDraw.problem_id == job.problem_id)
@@ -90,8 +91,8 @@ def add_commitment(
     terms = Terms(
         source,
         time,
-        asked["public_value"],
-        reason=asked["reason"] or (_OVERTAKEN if last else None),
+        asked.public_value,
+        reason=asked.reason or (_OVERTAKEN if last else None),
         number=last.number + 1 if last else 1,
         previous=last.commitment if last else None,
         subject=records.subject(job.id, job.problem_id, job.version),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
+from pydantic_core import to_jsonable_python
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
@@ -22,6 +23,7 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound, TooMany
 from evenhand.store.jobs import draws, records
+from evenhand.store.jobs.specs import Check, Draw, Solve, Spec
 from evenhand.store.jobs.tables import FORECAST, Job, Record, Status
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
@@ -63,15 +65,15 @@ def submit(scope: Scope, row: StoredProblem, request: Request) -> Job:
     """Queue a job on the problem's latest version."""
     scope.require(Role.ORGANISER)
     plan = request.plan(problem := problems.version(scope, row).problem)
-    given: dict[str, Any] | None = None
+    spec: Spec = Solve()
     if plan.task is Task.LOTTERY:
         terms = (request.source, request.time, request.public_value, request.reason)
-        given = {"terms": draws.check_terms(scope, row, *terms)}
+        spec = Draw(terms=draws.check_terms(scope, row, *terms))
     elif request.source is not Source.SERVER or request.time or request.public_value:
         raise BadInput.at("source", "Only a lottery takes outside randomness.")
     elif plan.task is Task.CHECK:
-        given = {"owners": request.owners}
-    job = enqueue(scope, row, plan, next_turn(scope), given=given)
+        spec = Check(owners=request.owners or ())
+    job = enqueue(scope, row, plan, next_turn(scope), spec)
     if row.tie_seed and plan.task is not Task.LOTTERY:  # To make it again is to draw a new seed.
         sharers = (person.name for person in problem.people if person.share)
         likeness.note(scope, job, problem.item_positions, sharers, None)
@@ -95,17 +97,24 @@ def next_turn(scope: Scope, wanted: int = 1, *, batched: bool = False) -> int:
     return front + 1 if batched else front if last is None else last + 1
 
 
-def enqueue(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any) -> Job:
+def enqueue(
+    scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec | None = None, **more: Any
+) -> Job:
     """Add a job that has been checked already. `more` are further columns of `Job`."""
-    job = add(scope, row, plan, turn, **more)
+    job = add(scope, row, plan, turn, spec, **more)
     details = {"problem": row.id, "title": row.title, "version": job.version}
     scope.log("job.queued", job.id, type=plan.task.value, method=plan.method, **details)
     return job
 
 
-def add(scope: Scope, row: StoredProblem, plan: Plan, turn: int, **more: Any) -> Job:
+def add(
+    scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec | None = None, **more: Any
+) -> Job:
     """As `enqueue`, with no entry in the log."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
+    columns["given"] = spec.to_json() if spec else to_jsonable_python(columns.get("given"))
+    if plan.method == FORECAST:
+        columns["forecast"] = True
     if row.tie_seed and not columns["batched"]:
         drawn = ties.of_version(scope.session, row, columns["version"])
         columns["given"] = {**(columns.get("given") or {}), "ties": drawn}
@@ -145,7 +154,7 @@ def listing(
     if problem_id:
         # Without the organisation in the query, the database takes the problem's own index.
         query = select(Job).where(Job.problem_id == scope.get(StoredProblem, problem_id).id)
-    query = query.where(Job.method != FORECAST)
+    query = query.where(~Job.forecast)
     if status:
         query = query.where(Job.status == status)
     return page(scope, Job, query.options(joinedload(Job.problem)), cursor)
@@ -159,7 +168,7 @@ def frozen_problem(session: Session, job: Job) -> Frozen:
 
 def with_ties(problem: Problem, given: Mapping[str, Any] | None) -> Problem:
     """A job's problem, with what was given to the job to break its ties."""
-    return replace(problem, ties=Ties(**given["ties"])) if given and "ties" in given else problem
+    return replace(problem, ties=Ties(**given["ties"])) if given and given.get("ties") else problem
 
 
 def result_data(scope: Scope, job: Job) -> dict[str, Any] | None:
@@ -177,7 +186,7 @@ def result(scope: Scope, job: Job) -> Result:
     """The job's result, with its certificates computed afresh."""
     if (data := result_data(scope, job)) is None:
         raise Conflict(f"This job has no result: its status is {job.status}.")
-    return read_result(with_ties(frozen_problem(scope.session, job).problem, job.given), data)
+    return read_result(job.spec.with_ties(frozen_problem(scope.session, job).problem), data)
 
 
 def record(scope: Scope, job: Job, *, first_edition: bool = False) -> bytes:

@@ -10,19 +10,23 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from sqlalchemy import bindparam, case, exists, func, literal_column, select, update
 
 from evenhand.solver.plan import Plan
+from evenhand.solver.problem import Problem
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.jobs import jobs, records
 from evenhand.store.jobs.records import Attempt, Lost
+from evenhand.store.jobs.specs import Spec, read_spec
 from evenhand.store.jobs.tables import Job, Status, Worker
 from evenhand.store.problems.problems import Frozen, stored_version
 from evenhand.store.problems.tables import ProblemVersion
 
 MAX_CRASHES = 3
+
+S = TypeVar("S", bound=Spec, covariant=True)
 
 _MOST_BYTES_AHEAD = 8_000
 
@@ -61,11 +65,16 @@ _OWNED = (
 
 
 @dataclass(frozen=True)
-class Work:
+class Work(Generic[S]):
     attempt: Attempt
     plan: Plan
     frozen: Frozen
+    spec: S
     given: Mapping[str, Any]
+
+    @property
+    def problem(self) -> Problem:
+        return self.spec.with_ties(self.frozen.problem)
 
 
 @dataclass(frozen=True)
@@ -79,7 +88,7 @@ class Success:
     details: Mapping[str, Any]
 
 
-def claim(store: Store, worker: str, pid: int) -> Work | None:
+def claim(store: Store, worker: str, pid: int) -> Work[Spec] | None:
     """Take the job whose turn it is, unless this worker has stopped taking any."""
     with store.plain_engine.connect() as connection:
         job = connection.execute(_CLAIM, _holder(store, worker, pid)).one_or_none()
@@ -93,8 +102,8 @@ def claim(store: Store, worker: str, pid: int) -> Work | None:
 
 
 def claim_while(
-    store: Store, worker: str, pid: int, wanted: Callable[[Work], bool], most: int
-) -> list[Work]:
+    store: Store, worker: str, pid: int, wanted: Callable[[Work[Spec]], bool], most: int
+) -> list[Work[Spec]]:
     """Take the next jobs in turn, up to the first that is large, tried before, or not wanted."""
     with store.plain_engine.connect() as connection:
         rows = connection.execute(_AHEAD.limit(most)).all()
@@ -111,9 +120,15 @@ def _holder(store: Store, worker: str, pid: int) -> dict[str, object]:
     return {"name": worker, "pid": pid, "started_at": now, "lease_until": now + store.lease}
 
 
-def _work(job: Any, attempt: int, frozen: Frozen) -> Work:
+def _work(job: Any, attempt: int, frozen: Frozen) -> Work[Spec]:
     plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
-    return Work(Attempt(job.id, job.organisation_id, attempt), plan, frozen, job.given or {})
+    return Work(
+        Attempt(job.id, job.organisation_id, attempt),
+        plan,
+        frozen,
+        read_spec(job.given),
+        job.given or {},
+    )
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from sqlalchemy import (
     Index,
     Select,
     UniqueConstraint,
+    false,
     select,
 )
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -19,11 +20,11 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from evenhand.solver.draw import Source
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Guarantee
+from evenhand.store.jobs.specs import Spec, read_spec
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rows import Base, Owned, references
 
 FORECAST = "forecast"
-"""The method of a job that works out a rota's draft or repair. It is not listed, and not kept."""
 
 
 class Status(StrEnum):
@@ -83,10 +84,12 @@ class Job(Owned):
     best_effort: Mapped[bool]
     time_limit: Mapped[float]
     given: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
-    """The `owners` to check, the `ledger` to even out, the `terms` of a draw, and `ties`."""
+    """Its `spec`, as JSON."""
     requested_by: Mapped[str]
     period_id: Mapped[str | None] = mapped_column(references("periods.id"))
     batched: Mapped[bool]
+    forecast: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether it only works out a rota's draft or repair. Such a job is neither listed nor kept."""
 
     status: Mapped[Status]
     turn: Mapped[int] = mapped_column(BigInteger)
@@ -114,6 +117,10 @@ class Job(Owned):
     @property
     def plan(self) -> Plan:
         return Plan(self.task, self.method, self.guarantee, self.best_effort, self.time_limit)
+
+    @property
+    def spec(self) -> Spec:
+        return read_spec(self.given)
 
     @classmethod
     def unfinished(cls, problem_id: str, tasks: Iterable[Task] = Task) -> Select[str]:

@@ -29,7 +29,7 @@ def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
 
     A first version that came through the API costs no query: nothing can have happened to it.
     """
-    tied = "ties" in (job.given or {})
+    tied = bool((job.given or {}).get("ties"))
     if job.period_id:  # A period's own seed is made from the problem's and its date.
         seed = stored_version(scope.session, job.problem_id, job.version).problem.seed
     sent = rankings.sent(scope.session, job.problem_id, job.version)
