@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
@@ -21,6 +21,10 @@ from typing import TYPE_CHECKING, Any, Final, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from evenhand.solver.dates import Days as Days
+from evenhand.solver.dates import Pin, Tally, Wish
+from evenhand.solver.dates import Schedule as Schedule
+from evenhand.solver.dates import When as When
 from evenhand.solver.ties import Ties
 from evenhand.solver.values import Values
 
@@ -40,6 +44,9 @@ Amount: TypeAlias = int | Fraction
 
 Owners: TypeAlias = tuple[int, ...]
 """An allocation: for each copy, in the order of the items, the position of its person."""
+
+NOBODY: Final = -1
+"""In `Owners`, a place that is left unfilled or a duty that is open."""
 
 
 def plain(amount: Amount) -> int | float:
@@ -76,30 +83,12 @@ class Unwanted(StrEnum):
 
 
 @dataclass(frozen=True)
-class Days:
-    """A set of local days: `dates`, or those of an RFC 5545 rule, or else every day.
+class Places:
+    """`least` are filled before any other, `count` are wanted, and up to `most` may be used."""
 
-    It is narrowed to `first_day` and `last_day`, both included. The rule counts from `first_day`,
-    or else from the schedule's first day.
-    """
-
-    first_day: date | None = None
-    last_day: date | None = None
-    rrule: str | None = None
-    dates: tuple[date, ...] | None = None
-    excepted: tuple[date, ...] = ()
-
-
-@dataclass(frozen=True)
-class When:
-    """Days on which an item occurs. Without `at`, it is for any time of the day."""
-
-    days: Days = Days()
-    at: time | None = None
-    minutes: int | None = None
-    """Its length on the wall clock, so that daily shifts meet across a clock change."""
-    count: int | None = None
-    """The copies of each occurrence, where that is not the item's own count."""
+    least: int
+    count: int
+    most: int
 
 
 @dataclass(frozen=True)
@@ -115,6 +104,28 @@ class Item:
     to: tuple[str, ...] = ()
     """Whose it always is or, with several names, the order of their turns."""
     note: str = ""
+    group: str | None = None
+    """The document's `for`: only they take it, and it falls due only to them."""
+    least: int | None = None
+    most: int | None = None
+    distinct: bool = False
+    """Whether nobody may have two of its copies."""
+    sell: bool = False
+    """Whether it is sold, whoever wants it."""
+    sold_for: Decimal | None = None
+    """What the sale of one copy fetched, which replaces its value."""
+
+    def is_among(self, names: Sequence[str]) -> bool:
+        """Whether these items and categories include it. Naming none includes every item."""
+        return not names or self.name in names or any(c in names for c in self.categories)
+
+    def places(self, when: When | None = None) -> Places:
+        """Of each occurrence. The item's own `least` and `most` give way to a `when`'s count."""
+        when = when or When()
+        count = self.count if when.count is None else when.count
+        least = self.least if when.least is None else when.least
+        most = self.most if when.most is None else when.most
+        return Places(min(least or 0, count), count, max(most or 0, count))
 
 
 @dataclass(frozen=True)
@@ -136,6 +147,11 @@ class Person:
     """An opening balance, in effort. Above zero, they have done more than their share."""
     max_payment: Decimal | None = None
     """The most that they will pay from their own pocket."""
+    wishes: tuple[Wish, ...] = ()
+
+    def is_among(self, names: Sequence[str]) -> bool:
+        """Whether these people and groups include them. Naming none includes everyone."""
+        return not names or self.name in names or any(group in names for group in self.groups)
 
     def with_items(self, names: Mapping[str, str]) -> Person:
         """This person with their items under new names, and without any item that has none."""
@@ -175,12 +191,19 @@ class Quota:
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """An RFC 5545 rule, from a wall-clock `start` in a named time zone."""
+class Debt:
+    """What an estate owes, before anything is divided."""
 
-    start: datetime
-    timezone: str
-    rrule: str
+    name: str
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """The document's `weights`: what an open place and an extra one cost under `optimise`."""
+
+    open: Number = 100
+    extra: Number = 1
 
 
 @dataclass(frozen=True)
@@ -202,6 +225,12 @@ class Problem:
     unwanted: Unwanted | None = None
     ties: Ties | None = field(default=None, compare=False)
     """What breaks ties in place of the names. It is no part of the document."""
+    even: tuple[Tally, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    penalties: Penalties = Penalties()
+    debts: tuple[Debt, ...] = ()
+    each: int | None = None
+    """How many items everyone gets. Counts are then capacities."""
 
     @cached_property
     def has_effort(self) -> bool:
@@ -211,16 +240,18 @@ class Problem:
     def has_dates(self) -> bool:
         return any(item.when for item in self.items)
 
-    @property
+    @cached_property
     def is_roster(self) -> bool:
         """Whether it is more than a bag of equal items."""
-        return self.has_effort or self.has_dates or bool(self.rules)
+        staffed = any(item.group or item.least or item.most for item in self.items)
+        steered = self.rules or self.even or self.pins
+        return self.has_effort or self.has_dates or staffed or bool(steered)
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is no roster, and has neither fixed takers nor days that someone cannot do."""
+        """Whether it is no roster, with no fixed takers, breaks or days that someone cannot do."""
         stated = [item.to for item in self.items] + [person.unavailable for person in self.people]
-        return not (self.is_roster or any(stated))
+        return not (self.is_roster or any(stated) or (self.schedule and self.schedule.breaks))
 
     @cached_property
     def unit(self) -> EffortUnit | None:
@@ -322,7 +353,8 @@ class Problem:
         """For each person, the position of the item of each copy that they hold."""
         bundles: list[list[int]] = [[] for _ in self.people]
         for owner, item in zip(owners, self.copies.tolist(), strict=True):
-            bundles[owner].append(item)
+            if owner != NOBODY:
+                bundles[owner].append(item)
         return bundles
 
     def bundles(self, owners: Owners) -> dict[str, list[str]]:

@@ -35,11 +35,20 @@ class Policy(StrEnum):
 
 
 def rota_refusals(problem: Problem) -> Iterator[Fault]:
-    """An estate's fields, which are about one division and the money that settles it."""
+    """The fields of estates and of places, which are about one division."""
     limited = [n for n, person in enumerate(problem.people) if person.max_payment is not None]
     stated = [name for name in ("cash", "unwanted") if getattr(problem, name) is not None]
-    for place in (*stated, *(f"people[{n}].max_payment" for n in limited[:1])):
-        yield Fault(place, "This is for dividing an estate. It cannot go with a rota or a roster.")
+    estate = [*stated, "debts"] if problem.debts else stated
+    estate += [f"people[{n}].max_payment" for n in limited[:1]]
+    places = ["each"] if problem.each else []
+    for position, item in enumerate(problem.items):
+        if item.sell or item.sold_for is not None:
+            estate.append(f"items[{position}].{'sell' if item.sell else 'sold_for'}")
+        if item.distinct and not item.when:
+            places.append(f"items[{position}].distinct")
+    for purpose, found in ("dividing an estate", estate), ("filling places once", places):
+        for place in found:
+            yield Fault(place, f"This is for {purpose}. It cannot go with a rota or a roster.")
 
 
 def presence(person: Person, span: Span, schedule: Schedule | None = None) -> Fraction:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import evenhand
-from evenhand.cli import options, show
+from evenhand.cli import options, show, show_roster
 from evenhand.cli.progress import progress
 from evenhand.formats.export import period_tables, result_tables
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, METHODS, Task
@@ -97,7 +97,7 @@ def rota(
     if as_json:
         options.print_json({"periods": [period.to_dict() for period in found]})
     else:
-        click.echo(show.rota(found))
+        click.echo(show_roster.rota(found))
     sys.exit(3 if any(map(_impossible, found)) else not all(period.fair for period in found))
 
 

@@ -21,6 +21,17 @@ def read_effort(value: object) -> Number:
     return effort
 
 
+def read_weight(value: object, *, zero: bool = False) -> Number:
+    """What a missed soft rule, an unmet wish or an open or extra place costs."""
+    weight = read_number(value)
+    if not 0 <= weight <= limits.MAX_PENALTY or not (weight or zero):
+        least = "from 0" if zero else "above 0"
+        raise Invalid(f"Expected a weight {least}, up to {limits.MAX_PENALTY:,}.")
+    if (Fraction(weight) * 100).denominator != 1:
+        raise Invalid("A weight can have up to 2 decimal places.")
+    return weight
+
+
 def read_balance(value: object) -> Fraction:
     """A number, or a fraction such as `-7/3`, which is how a rota gives its balances."""
     if isinstance(value, str) and "/" in value:

@@ -8,30 +8,38 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
 from evenhand.formats.amounts import read_balance, read_currency, read_effort, read_money
 from evenhand.formats.document_out import write_schedule
 from evenhand.formats.faults import MAX_FAULTS, Faults, Invalid, quoted
-from evenhand.formats.fields import Fields, one_of, read_list
+from evenhand.formats.fields import Fields, one_of, read_flag, read_list
 from evenhand.formats.names import Names, read_name, read_text
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
 from evenhand.formats.objective import ObjectiveReader
 from evenhand.formats.roster.consistency import inconsistencies
-from evenhand.formats.roster.days import first_and_last, read_days, read_whens
+from evenhand.formats.roster.days import (
+    NO_PLACES,
+    first_and_last,
+    read_days,
+    read_places,
+    read_whens,
+)
 from evenhand.formats.roster.rules import RuleReader
+from evenhand.formats.roster.steering import SteeringReader
 from evenhand.formats.schedule import read_schedule
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import (
     REST,
-    Days,
+    Debt,
     EffortUnit,
     Item,
     Kind,
+    Penalties,
     Person,
     Problem,
     Quota,
@@ -44,11 +52,15 @@ from evenhand.solver.roster.rules import Rule
 _PROBLEM = (
     *("title", "kind", "items", "people", "objective", "quotas", "seed"),
     *("schedule", "rules", "effort_unit", "cash", "currency", "unwanted"),
+    *("even", "pins", "weights", "debts", "each"),
 )
-_ITEM = ("name", "count", "categories", "value", "effort", "when", "to", "note")
+_ITEM = (
+    *("name", "count", "categories", "value", "effort", "when", "to", "note"),
+    *("for", "min", "max", "distinct", "sell", "sold_for"),
+)
 _PERSON = (
     *("name", "share", "ranking", "cannot", "groups"),
-    *("away", "unavailable", "from", "until", "carried", "max_payment"),
+    *("away", "unavailable", "from", "until", "carried", "max_payment", "wishes"),
 )
 
 
@@ -65,7 +77,12 @@ def read_noting_percentages(
     `kept` is the schedule of the stored problem that this one replaces. Sent back unchanged, it is
     taken as `read_stored` takes it.
     """
-    unchanged = kept and isinstance(data, dict) and data.get("schedule") == write_schedule(kept)
+    stated = data.get("schedule") if isinstance(data, dict) else None
+    unchanged = (
+        kept
+        and isinstance(stated, dict)
+        and write_schedule(replace(kept, breaks=())).items() <= stated.items()
+    )
     reader = _Reader(case, stored=bool(unchanged))
     return check_consistent(reader.problem(data, kind)), reader.in_percent
 
@@ -111,6 +128,14 @@ class _Reader:
         self.in_percent: list[str] = []
         self.given: dict[str, Fields] = {}
         """The items with a `to`, which can be read only once the people are known."""
+        self.reserved: dict[str, Fields] = {}
+        """Likewise those with a `for`."""
+
+    @cached_property
+    def steering(self) -> SteeringReader:
+        """Only once the items are read."""
+        what = Names("item or category", [*self.items.exact, *self.categories.exact])
+        return SteeringReader(self.people, self.items, what, self.faults)
 
     def problem(self, data: object, given_kind: str | None) -> Problem:
         if not isinstance(data, dict):
@@ -149,6 +174,13 @@ class _Reader:
             cash=fields.get("cash", read_money, None),
             currency=fields.get("currency", read_currency, None),
             unwanted=fields.get("unwanted", one_of(Unwanted), None),
+            even=self.steering.tallies(fields) if "even" in fields else (),
+            pins=tuple(self.steering.pin(*e) for e in fields.entries("pins", limits.MAX_PINS)),
+            penalties=fields.get(
+                "weights", lambda value: self.steering.penalties(value), Penalties()
+            ),
+            debts=tuple(self.debt(*entry) for entry in fields.entries("debts")),
+            each=fields.get("each", partial(read_whole, least=1), None),
         )
         self.faults.raise_any()
         return problem
@@ -160,21 +192,34 @@ class _Reader:
             return Item("")
         fields = Fields(value, place, _ITEM, self.faults)
         appraisal = fields.get("value", read_number, None)
+        price = fields.get("sold_for", read_number, None)
         name = fields.need("name", self.item_name, "")
         effort = fields.get("effort", read_effort, None)
         if "to" in fields:
             self.given[name] = fields
+        if "for" in fields:
+            self.reserved[name] = fields
+        least, count, most = read_places(fields)
+        if count == 0 and "max" not in fields:
+            self.faults.add(fields.place_of("count"), NO_PLACES)
         return Item(
             name=name,
-            count=fields.get("count", partial(read_whole, least=1), 1),
+            count=1 if count is None else count,
             categories=fields.each("categories", partial(self.label, self.categories)),
             value=None if appraisal is None else Decimal(appraisal),
             effort=effort or (1 if "effort" in fields else None),  # A faulty one is not missing.
             when=read_whens(fields),
             note=fields.get("note", partial(read_text, longest=limits.MAX_NOTE_LENGTH), ""),
+            least=least,
+            most=most,
+            distinct=fields.get("distinct", read_flag, False),
+            sell=fields.get("sell", read_flag, False),
+            sold_for=None if price is None else Decimal(price),
         )
 
     def with_takers(self, item: Item) -> Item:
+        if fields := self.reserved.get(item.name):
+            item = replace(item, group=fields.get("for", self.groups.resolve, None))
         if (fields := self.given.get(item.name)) is None:
             return item
         if not isinstance(fields.raw("to"), list | tuple):
@@ -210,12 +255,13 @@ class _Reader:
             ranking=self.ranking(f"{place}.ranking", fields.get("ranking", read_list, [])),
             cannot=self.barred(fields),
             groups=fields.each("groups", partial(self.label, self.groups)),
-            away=self.days(fields, "away"),
+            away=tuple(read_days(*entry, self.faults) for entry in fields.entries("away")),
             first_day=first,
             last_day=last,
-            unavailable=self.days(fields, "unavailable"),
+            unavailable=tuple(self.steering.unavailable(*e) for e in fields.entries("unavailable")),
             carried=fields.get("carried", read_balance, Fraction(0)),
             max_payment=fields.get("max_payment", read_money, None),
+            wishes=tuple(self.steering.wish(*entry) for entry in fields.entries("wishes")),
         )
 
     def ranking(self, place: str, entries: list[Any]) -> tuple[Tier, ...]:
@@ -263,8 +309,11 @@ class _Reader:
                 return tuple(dict.fromkeys(map(self.items.exact.__getitem__, names)))
         return person.each("cannot", self.items.resolve)
 
-    def days(self, person: Fields, name: str) -> tuple[Days, ...]:
-        return tuple(read_days(*entry, self.faults) for entry in person.entries(name))
+    def debt(self, place: str, value: object) -> Debt:
+        fields = Fields(value, place, ("name", "amount"), self.faults)
+        return Debt(
+            fields.need("name", read_name, ""), fields.need("amount", read_money, Decimal())
+        )
 
     def rules(self, fields: Fields) -> tuple[Rule, ...]:
         entries = list(fields.entries("rules"))
@@ -274,8 +323,7 @@ class _Reader:
         if not entries:
             return ()
         who = Names("person or group", [*self.people.exact, *self.groups.exact])
-        what = Names("item or category", [*self.items.exact, *self.categories.exact])
-        reader = RuleReader(self.people, self.groups, who, what, self.faults)
+        reader = RuleReader(self.people, self.groups, who, self.steering.what, self.faults)
         return tuple(filter(None, (reader.rule(*entry) for entry in entries)))
 
     def check_efforts(self, items: Sequence[Item]) -> None:

@@ -6,12 +6,16 @@ from typing import Any
 
 from evenhand.formats.amounts import write_balance
 from evenhand.formats.numbers import write_number, write_share
+from evenhand.formats.roster.days import write_days as write_days
+from evenhand.formats.roster.days import write_names
 from evenhand.formats.roster.rules import write_rule
+from evenhand.solver.dates import WEEKENDS, Pin, Tally, Wish
 from evenhand.solver.problem import (
     Days,
     Item,
     Number,
     Objective,
+    Penalties,
     Person,
     Problem,
     Schedule,
@@ -36,6 +40,15 @@ def to_document(problem: Problem) -> dict[str, Any]:
         cash=_number(problem.cash),
         currency=problem.currency,
         unwanted=problem.unwanted and problem.unwanted.value,
+        even=[write_tally(tally) for tally in problem.even],
+        pins=[write_pin(pin) for pin in problem.pins],
+        weights={
+            name: write_number(weight)
+            for name, weight in vars(problem.penalties).items()
+            if weight != getattr(Penalties, name)
+        },
+        debts=[{"name": debt.name, "amount": _number(debt.amount)} for debt in problem.debts],
+        each=problem.each,
     )
 
 
@@ -48,18 +61,41 @@ def write_ranking(ranking: tuple[Tier, ...]) -> list[str | list[str]]:
     return [tier if isinstance(tier, str) else list(tier) for tier in ranking]
 
 
-def write_days(days: Days) -> dict[str, Any]:
-    bounds = {"from": days.first_day, "until": days.last_day}
-    return {
-        **({} if days.dates is None else {"dates": list(map(str, days.dates))}),
-        **_stated(rrule=days.rrule, **{key: day and str(day) for key, day in bounds.items()}),
-        **({"except": list(map(str, days.excepted))} if days.excepted else {}),
-    } or {"rrule": "FREQ=DAILY"}
-
-
 def write_when(when: When) -> dict[str, Any]:
-    clock = _stated(at=when.at and f"{when.at:%H:%M}", minutes=when.minutes, count=when.count)
+    clock = _stated(
+        at=when.at and f"{when.at:%H:%M}",
+        minutes=when.minutes,
+        count=when.count,
+        min=when.least,
+        max=when.most,
+    )
     return clock if clock and when.days == Days() else write_days(when.days) | clock
+
+
+def write_wish(wish: Wish) -> dict[str, Any]:
+    weight = None if wish.weight == 1 else _number(wish.weight)
+    return write_days(wish.days) | _stated(
+        want=wish.want, what=write_names(wish.what), weight=weight
+    )
+
+
+def write_tally(tally: Tally) -> str | dict[str, Any]:
+    if tally in (WEEKENDS, Tally(tally.name, (tally.name,))):
+        return tally.name
+    return _stated(
+        name=tally.name, what=write_names(tally.what), on=tally.on and write_days(tally.on)
+    )
+
+
+def write_pin(pin: Pin) -> dict[str, Any]:
+    return _stated(
+        person=pin.person,
+        outsider=pin.outsider,
+        item=pin.item,
+        date=str(pin.day),
+        at=pin.at and f"{pin.at:%H:%M}",
+        reason=pin.reason,
+    )
 
 
 def _item(item: Item) -> str | dict[str, Any]:
@@ -70,8 +106,14 @@ def _item(item: Item) -> str | dict[str, Any]:
         value=_number(item.value),
         effort=_number(item.effort),
         when=whens[0] if len(whens) == 1 else whens,
-        to=item.to[0] if len(item.to) == 1 else list(item.to),
+        to=write_names(item.to),
         note=item.note,
+        **{"for": item.group},
+        min=item.least,
+        max=item.most,
+        distinct=item.distinct or None,
+        sell=item.sell or None,
+        sold_for=_number(item.sold_for),
     )
     return {"name": item.name, **details} if details else item.name
 
@@ -89,6 +131,7 @@ def _person(person: Person) -> dict[str, Any]:
         unavailable=[write_days(days) for days in person.unavailable],
         carried=write_balance(person.carried) if person.carried else None,
         max_payment=_number(person.max_payment),
+        wishes=[write_wish(wish) for wish in person.wishes],
     )
 
 
@@ -105,7 +148,8 @@ def _objective(objective: Objective) -> dict[str, Any]:
 
 def write_schedule(schedule: Schedule) -> dict[str, Any]:
     start = schedule.start.isoformat(timespec="seconds" if schedule.start.second else "minutes")
-    return {"start": start, "timezone": schedule.timezone, "rrule": schedule.rrule}
+    breaks = [write_days(days) for days in schedule.breaks]
+    return _stated(start=start, timezone=schedule.timezone, rrule=schedule.rrule, breaks=breaks)
 
 
 def _number(number: Number | None) -> int | float | str | None:

@@ -52,9 +52,13 @@ class Fields:
             return read(self._values[name])
         return stand_in
 
-    def entries(self, name: str) -> Iterator[tuple[str, Any]]:
-        """The place and value of each entry of a list."""
+    def entries(self, name: str, most: int | None = None) -> Iterator[tuple[str, Any]]:
+        """The place and value of each entry of a list, or none if there are more than `most`."""
         entries: list[Any] = self.get(name, read_list, [])
+        if most is not None and len(entries) > most:
+            message = f"The limit is {most:,} entries, and this has {len(entries):,}."
+            self.faults.add(self.place_of(name), message)
+            return
         for position, entry in enumerate(entries):
             yield f"{self.place_of(name)}[{position}]", entry
 
@@ -65,6 +69,22 @@ class Fields:
             with self.faults.at(place):
                 found.append(read(entry))
         return tuple(dict.fromkeys(found))
+
+    def one_or_more(self, name: str, read: Callable[[Any], T]) -> tuple[T, ...]:
+        """One value, or the distinct entries of a list that is not empty."""
+        if not isinstance(self.raw(name), list | tuple):
+            return self.get(name, lambda value: (read(value),), tuple[T, ...]())
+        if not self.raw(name):
+            self.faults.add(self.place_of(name), "Name at least one, or leave this out.")
+        return self.each(name, read)
+
+
+def read_flag(value: object) -> bool:
+    """True or false, also as a spreadsheet's cell spells it."""
+    word = str(value).strip().casefold()
+    if word not in ("true", "yes", "false", "no"):
+        raise Invalid(f"Expected true or false, not {quoted(value)}.")
+    return word in ("true", "yes")
 
 
 def read_list(value: object) -> list[Any]:

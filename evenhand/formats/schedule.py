@@ -2,35 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from datetime import datetime, timedelta
 
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import Fields
 from evenhand.formats.names import Names, read_text
-from evenhand.solver.problem import Schedule
+from evenhand.formats.roster.days import read_days
+from evenhand.formats.rrule import read_rule, read_valid_rule
+from evenhand.solver.dates import Schedule
 from evenhand.solver.recurrence import spans
-from evenhand.solver.rrule import Recurrence, rule_parts
+from evenhand.solver.rrule import Recurrence
 from evenhand.solver.zones import time_zones
 
-_DAY = "(MO|TU|WE|TH|FR|SA|SU)"
-_PATTERNS = {
-    "FREQ": "SECONDLY|MINUTELY|HOURLY|DAILY|WEEKLY|MONTHLY|YEARLY",
-    "INTERVAL": r"(?!0+$)\d{1,4}",
-    "COUNT": r"\d{1,6}",
-    "UNTIL": r"\d{8}(T\d{6}Z?)?",
-    "WKST": _DAY,
-    "BYDAY": rf"([+-]?(0?[1-9]|[1-4]\d|5[0-3]))?{_DAY}",
-    "BYMONTH": "0?[1-9]|1[0-2]",
-    "BYMONTHDAY": r"[+-]?(0?[1-9]|[12]\d|3[01])",
-    "BYYEARDAY": r"[+-]?(?!0+$)\d{1,3}",
-    "BYWEEKNO": r"[+-]?(?!0+$)\d{1,2}",
-    "BYSETPOS": r"[+-]?(?!0+$)\d{1,3}",
-    "BYHOUR": r"[01]?\d|2[0-3]",
-    "BYMINUTE": r"[0-5]?\d",
-    "BYSECOND": r"[0-5]?\d",
-}
-_CLOCK = {"BYHOUR", "BYMINUTE", "BYSECOND"}
 _YEARS = range(2000, 2201)
 _DAYS_TO_FIRE = 50 * 366
 _NEVER = "This rule never fires, or not within 50 years of the start."
@@ -42,25 +25,16 @@ def read_schedule(value: object, faults: Faults, *, stored: bool = False) -> Sch
     One that may have been `stored` by 0.1.0 can have a rule that RFC 5545 forbids.
     """
     before = len(faults.errors)
-    fields = Fields(value, "schedule", ("start", "timezone", "rrule"), faults)
+    fields = Fields(value, "schedule", ("start", "timezone", "rrule", "breaks"), faults)
     schedule = Schedule(
         start=fields.need("start", _read_start, datetime(2000, 1, 1)),
         timezone=fields.need("timezone", _read_zone, ""),
-        rrule=fields.need("rrule", _read_rule if stored else _read_valid_rule, ""),
+        rrule=fields.need("rrule", read_rule if stored else read_valid_rule, ""),
+        breaks=tuple(read_days(*entry, faults) for entry in fields.entries("breaks")),
     )
     if len(faults.errors) == before and not stored and not _fires(schedule):
         faults.add("schedule.rrule", _NEVER)
     return schedule if len(faults.errors) == before else None
-
-
-def read_day_rule(value: object) -> str:
-    """A rule that picks days, and says nothing of the time."""
-    parts = rule_parts(rule := _read_valid_rule(value))
-    if parts["FREQ"] in ("HOURLY", "MINUTELY", "SECONDLY") or parts.keys() & _CLOCK:
-        raise Invalid('This rule picks whole days. For a time of day, use "at".')
-    if parts.get("COUNT", "1").strip("0") == "":
-        raise Invalid("COUNT must be at least 1.")
-    return rule
 
 
 def _read_zone(value: object) -> str:
@@ -78,38 +52,6 @@ def _read_start(value: object) -> datetime:
     if start.year not in _YEARS:
         raise Invalid(f"The start must lie in the years {_YEARS[0]} to {_YEARS[-1]}.")
     return start.replace(microsecond=0)
-
-
-def _read_rule(value: object) -> str:
-    rule = read_text(value).upper().replace(" ", "").removeprefix("RRULE:").rstrip(";")
-    parts = rule_parts(rule)
-    for key, text in parts.items():
-        if key not in _PATTERNS:
-            raise Invalid(f"{quoted(key)} is no part of a rule such as FREQ=WEEKLY;BYDAY=MO.")
-        entries = text.split(",") if key.startswith("BY") else [text]
-        if not all(re.fullmatch(_PATTERNS[key], entry, re.ASCII) for entry in entries):
-            raise Invalid(f"{quoted(text)} is not a value for {key}.")
-    if "FREQ" not in parts or len(parts) <= rule.count(";") or {"COUNT", "UNTIL"} <= set(parts):
-        raise Invalid("A rule has one FREQ, each part at most once, and not both COUNT and UNTIL.")
-
-    try:
-        datetime.fromisoformat(parts.get("UNTIL", "20000101"))
-    except ValueError:
-        raise Invalid(f"UNTIL={parts['UNTIL']} is not a date or time that exists.") from None
-
-    seconds = {"SECONDLY": 1, "MINUTELY": 60}.get(parts["FREQ"])
-    several_an_hour = "," in parts.get("BYMINUTE", "") + parts.get("BYSECOND", "")
-    if several_an_hour or (seconds and seconds * int(parts.get("INTERVAL", 1)) < 3600):
-        raise Invalid("This rule fires more often than hourly, which is the limit.")
-    if (seconds and ";BY" in f";{rule}") or (parts["FREQ"] == "HOURLY" and "BYSETPOS" in parts):
-        raise Invalid(f"FREQ={parts['FREQ']} cannot be narrowed this way. Use DAILY with BYHOUR.")
-    return rule
-
-
-def _read_valid_rule(value: object) -> str:
-    if fault := Recurrence.parse(rule := _read_rule(value)).fault:
-        raise Invalid(f"RFC 5545 does not allow this rule. {fault}")
-    return rule
 
 
 def _fires(schedule: Schedule) -> bool:

@@ -106,7 +106,7 @@ def test_each_rule_reads_back_as_a_sentence():
         ({"when": []}, "items[0].when: This never occurs"),
         ({"when": {"dates": ["2026-05-01"]}}, 'items[0].when: "Cook" never occurs'),
         ({"when": [COOK, {"rrule": "FREQ=YEARLY;BYMONTH=2;BYMONTHDAY=30"}]}, "items[0].when[1]: "),
-        ({"when": {"rrule": "FREQ=DAILY", "count": 800}}, "items: The limit is 5,000 duties"),
+        ({"when": {"rrule": "FREQ=DAILY", "count": 4000}}, "items: The limit is 25,000 duties"),
         ({"to": "Adda"}, 'items[0].to: Unknown person "Adda". The nearest is "Ada".'),
         ({"to": "Ada"}, "items[0].to: This takes 2 different people at a time"),
     ],
