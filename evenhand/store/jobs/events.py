@@ -1,0 +1,14 @@
+"""What happens to a job, for the subjects above it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from evenhand.store.jobs.tables import Job
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """An admin has given a verdict, other than one that withdraws a published result."""
+
+    job: Job
