@@ -11,24 +11,30 @@ from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.causes import why_open
-from evenhand.solver.roster.opening import Opening, read_duties
+from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period, PeriodRequest
 from evenhand.solver.roster.result import RosterResult
-from evenhand.solver.roster.statement import handed_out, period_member, read_span
+from evenhand.solver.roster.statement import handed_out, period_member
 from evenhand.solver.rota import period_problem
 from evenhand.store.database import Store
-from evenhand.store.jobs import jobs
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.tables import Job
 from evenhand.store.problems import problems
 from evenhand.store.rotas import drafts, repairs
 from evenhand.store.rotas.books import forecasts
+from evenhand.store.rotas.specs import (
+    AllocatePeriod,
+    CertifyAmended,
+    DraftAhead,
+    FindRepair,
+    Forecast,
+)
 from evenhand.worker import allocating
 
 
-def allocate_period(store: Store, work: Work) -> str:
+def allocate_period(store: Store, work: Work[AllocatePeriod]) -> str:
     """By whichever policy. Its record holds the duties, and the balances before and after."""
-    request, divided = _request(store, work), allocating.problem_of(work)
+    request, divided = _request(store, work), work.problem
     opened = None
     if work.plan.task is Task.LOTTERY:
         if (drawn := allocating.drawn(store, work)) is None:
@@ -42,25 +48,24 @@ def allocate_period(store: Store, work: Work) -> str:
         result = RosterResult.of(period, work.plan.method)
         if divided.schedule is None:
             result = _plain(divided, result, period)
-    stated = work.given["period"]
-    member = period_member(period, stated["id"], stated["previous"]) | {"causes": _causes(period)}
+    stated = work.spec.period
+    member = period_member(period, stated.id, stated.previous) | {"causes": _causes(period)}
     return allocating.succeed(store, work, result, opened, member)
 
 
-def certify_amended(store: Store, work: Work) -> str:
-    problem, stated = allocating.problem_of(work), work.given["amended"]
-    opening, duties = Opening(nearby=read_duties(stated["earlier"])), read_duties(stated["duties"])
-    period = Period(problem, read_span(stated), opening, duties, work.plan.guarantee)
+def certify_amended(store: Store, work: Work[CertifyAmended]) -> str:
+    stated = work.spec.amended
+    opening = Opening(nearby=stated.earlier)
+    period = Period(work.problem, stated.span, opening, stated.duties, work.plan.guarantee)
     return allocating.succeed(store, work, RosterResult.of(period, work.plan.method))
 
 
-def draft(store: Store, work: Work) -> str:
+def draft(store: Store, work: Work[DraftAhead]) -> str:
     request = _request(store, work)
     try:
         present = period_problem(request.problem, request.span)
         if work.plan.task is Task.OPTIMISE and present:
-            plan = replace(work.plan, method=work.given["method"])
-            period = _period_of(request, allocate(present, plan))
+            period = _period_of(request, allocate(present, work.plan))
         else:
             period = solve_period(request)
     except EvenhandError as error:
@@ -68,20 +73,20 @@ def draft(store: Store, work: Work) -> str:
     causes, figures = _causes(period), period.to_dict()
     with forecasts.answering(store, work) as (scope, directory):
         if directory:
-            drafts.store(scope, directory, period, causes, figures, work.given["left"])
+            drafts.store(scope, directory, period, causes, figures, work.spec.left)
     return "succeeded"
 
 
-def repair(store: Store, work: Work) -> str:
+def repair(store: Store, work: Work[FindRepair]) -> str:
     """Move only the duties that have to move, unless moving others leaves fewer open."""
     request = _request(store, work)
     held = request.previous
 
-    def moving(positions: set[int]) -> Period:
+    def moving(positions: frozenset[int]) -> Period:
         pinned = tuple(duty for n, duty in enumerate(held) if n not in positions)
         return solve_period(replace(request, stated=held, pinned=pinned))
 
-    broken, movable = set(work.given["broken"]), set(work.given["movable"])
+    broken, movable = work.spec.broken, work.spec.movable
     try:
         period = moving(broken)
         if broken != movable and any(period.duties[n].person is None for n in broken):
@@ -91,21 +96,21 @@ def repair(store: Store, work: Work) -> str:
     causes = _causes(period)
     with forecasts.answering(store, work) as (scope, directory):
         if directory:
-            repairs.store(scope, directory, work.given["period"]["id"], period.duties, causes)
+            repairs.store(scope, directory, work.spec.period.id, period.duties, causes)
     return "succeeded"
 
 
-def _request(store: Store, work: Work) -> PeriodRequest:
-    problem, stated = work.frozen.problem, work.given["period"]
+def _request(store: Store, work: Work[AllocatePeriod | Forecast]) -> PeriodRequest:
+    problem, stated = work.frozen.problem, work.spec.period
     if problem.schedule is None:  # The job's own document is of this period alone.
         with store.session() as session:
             job = session.get_one(Job, work.attempt.job_id)
             problem = problems.stored_version(session, job.problem_id, job.version).problem
     return PeriodRequest(
-        jobs.with_ties(problem, work.given),
-        read_span(stated),
-        Opening.from_dict(stated["opening"]),
-        previous=read_duties(stated["draft"]),
+        work.spec.with_ties(problem),
+        stated.span,
+        stated.opening,
+        previous=stated.draft,
         time_limit=work.plan.time_limit,
     )
 

@@ -15,12 +15,12 @@ from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening, read_duties, write_duties
 from evenhand.solver.roster.period import Period as Solved
-from evenhand.solver.roster.statement import write_span
 from evenhand.store.database import Scope
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.specs import DraftAhead, PeriodToFill
 from evenhand.store.rotas.tables import Rota, StoredDraft
 
 YEAR = timedelta(days=366)
@@ -136,11 +136,7 @@ def forget(scope: Scope, rota: Rota, before: datetime) -> None:
 
 
 def _ask_next(scope: Scope, directory: Directory, span: Span, opening: Opening, left: int) -> None:
-    period = {
-        **write_span(span),
-        "opening": opening.to_dict(),
-        "draft": write_duties(drafted(scope, directory, span)),
-    }
-    forecasts.ask(
-        scope, directory, directory.rota.policy, "draft", {"period": period, "left": left}
-    )
+    rota, draft = directory.rota, tuple(drafted(scope, directory, span))
+    period = PeriodToFill(span=span, opening=opening, draft=draft)
+    spec = DraftAhead(period=period, forecast=rota.forecast, left=left)
+    forecasts.ask(scope, directory, rota.policy, spec)

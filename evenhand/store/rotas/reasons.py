@@ -15,6 +15,7 @@ from evenhand.store.rotas import amendments
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.specs import AllocatePeriod
 from evenhand.store.rotas.tables import Action, StoredDraft, StoredDuty
 
 
@@ -32,8 +33,7 @@ def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
     if job.task is not Task.SOLVE:
         how = "the period's lottery" if job.task is Task.LOTTERY else "the rota's costs"
         return f"Of the ways to divide this period by everyone's shares, {how} chose this one."
-    given = scope.session.scalar(select(Job.given).where(Job.id == job.id)) or {}
-    opening = Opening.from_dict(given["period"]["opening"]) if "period" in given else Opening()
+    opening = spec.period.opening if isinstance(spec := job.spec, AllocatePeriod) else Opening()
     people, items = directory.people.names(job.version), directory.items.names(job.version)
     allocated = tuple(
         other.as_duty(items[other.item_id], people.get(other.allocated_to or ""))

@@ -14,8 +14,6 @@ from typing import Any
 from sqlalchemy import delete, select
 
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import write_duties
-from evenhand.solver.roster.statement import write_span
 from evenhand.solver.rota import DutyStatus, Policy
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
@@ -25,6 +23,7 @@ from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.specs import FindRepair, PeriodToFill
 from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota, StoredDuty
 
 _STALE = "The rota has changed since this repair was worked out. A new one will follow if needed."
@@ -154,18 +153,14 @@ def _ask_for(
     broken: set[int],
     movable: set[int],
 ) -> None:
-    span = period.span
-    given = {
-        "period": {
-            "id": period.id,
-            **write_span(span),
-            "opening": openings.opening(scope, directory, span, without=period).to_dict(),
-            "draft": write_duties(held),
-        },
-        "broken": [n for n, duty in enumerate(held) if duty.position in broken],
-        "movable": [n for n, duty in enumerate(held) if duty.position in broken | movable],
-    }
-    forecasts.ask(scope, directory, Policy.CARRY_OVER, "repair", given)
+    opening = openings.opening(scope, directory, period.span, without=period)
+    spec = FindRepair(
+        period=PeriodToFill(id=period.id, span=period.span, opening=opening, draft=tuple(held)),
+        forecast=directory.rota.forecast,
+        broken=frozenset(n for n, duty in enumerate(held) if duty.position in broken),
+        movable=frozenset(n for n, duty in enumerate(held) if duty.position in broken | movable),
+    )
+    forecasts.ask(scope, directory, Policy.CARRY_OVER, spec)
 
 
 def _left(

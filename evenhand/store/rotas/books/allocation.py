@@ -16,11 +16,12 @@ from evenhand.solver.problem import Problem
 from evenhand.solver.roster.bookkeeping import Presence
 from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.opening import in_balance, read_duties, write_duties
-from evenhand.solver.roster.statement import handed_out, write_span
+from evenhand.solver.roster.opening import in_balance, read_duties
+from evenhand.solver.roster.statement import handed_out
 from evenhand.solver.rota import DutyStatus, Policy, period_problem, presence
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs.specs import DrawTerms
 from evenhand.store.jobs.tables import Job, Status, Verdict
 from evenhand.store.notices import organisers
 from evenhand.store.problems import problems
@@ -28,6 +29,7 @@ from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import drafts, edits, publishing
 from evenhand.store.rotas.books import openings, seals
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.specs import AllocatePeriod, PeriodToFill
 from evenhand.store.rotas.tables import Attendee, Period, PeriodState, Rota, StoredDuty
 
 
@@ -46,26 +48,23 @@ def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) ->
         period.flag = f"Carry-over was used in place of {policy}. {error.faults[0].message}"
         return begin(scope, directory, period, Policy.CARRY_OVER)
 
-    opening = openings.opening(scope, directory, span)
-    given: dict[str, Any] = {
-        "kind": "period",
-        "period": {
-            "id": period.id,
-            **write_span(span),
-            "opening": opening.to_dict(),
-            "draft": write_duties(drafts.drafted(scope, directory, span)),
-            "previous": _previous(scope, directory, period),
-        },
-    }
+    to_fill = PeriodToFill(
+        id=period.id,
+        span=span,
+        opening=openings.opening(scope, directory, span),
+        draft=tuple(drafts.drafted(scope, directory, span)),
+        previous=_previous(scope, directory, period),
+    )
+    terms = DrawTerms()
     if plan.task is Task.LOTTERY:
         again = ", drawn again after a failure or rejection" if period.job_id else ""
         reason = f"The period from {span.start:%d %B %Y, %H:%M}{again}."
-        given["terms"] = draws.check_terms(scope, row, reason=reason)
+        terms = draws.check_terms(scope, row, reason=reason)
     plain = present and problem.is_plain and _all_have_takers(present)
     ordinary = plain or plan.task is not Task.SOLVE
     document = Frozen.of(present).document if present and ordinary else None
-    turn = jobs.next_turn(scope)
-    job = jobs.enqueue(scope, row, plan, turn, given=given, document=document, period_id=period.id)
+    turn, spec = jobs.next_turn(scope), AllocatePeriod(period=to_fill, terms=terms)
+    job = jobs.enqueue(scope, row, plan, turn, spec, document=document, period_id=period.id)
     period.state, period.job_id = PeriodState.ALLOCATING, job.id
     scope.session.expire(period, ["job"])
     return None

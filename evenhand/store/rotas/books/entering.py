@@ -9,17 +9,17 @@ from sqlalchemy import or_, select, update
 
 from evenhand.solver.plan import Task, make_plan
 from evenhand.solver.problem import Guarantee
-from evenhand.solver.roster.opening import write_duties
-from evenhand.solver.roster.statement import write_span
 from evenhand.solver.rota import Chore, DutyStatus, as_it_stands
 from evenhand.store.database import Scope
 from evenhand.store.jobs import jobs
+from evenhand.store.jobs.specs import Check
 from evenhand.store.jobs.tables import Job
 from evenhand.store.notices import news
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings, postings, seals
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.specs import CertifyAmended, PeriodAsAmended
 from evenhand.store.rotas.tables import (
     LIVE,
     Action,
@@ -98,15 +98,13 @@ def _certify_again(scope: Scope, directory: Directory, period: Period, job: Job)
     if divided.schedule:  # A roster is held to today's absences and rules, as its swaps are.
         span = period.span
         nearby = openings.nearby(scope, directory, span.start, span.end, without=period)
-        stated = {
-            **write_span(span),
-            "duties": write_duties(map(directory.duty, left)),
-            "earlier": write_duties(nearby),
-        }
-        given = {"kind": "amended", "amended": stated}
+        stated = PeriodAsAmended(
+            span=span, duties=tuple(map(directory.duty, left)), earlier=tuple(nearby)
+        )
+        spec = CertifyAmended(amended=stated)
         plan = make_plan(directory.problem, Task.CHECK, guarantee=guarantee)
         return jobs.enqueue(
-            scope, job.problem, plan, jobs.next_turn(scope), given=given, period_id=period.id
+            scope, job.problem, plan, jobs.next_turn(scope), spec, period_id=period.id
         )
 
     people, items = directory.people_in(job.version), directory.items.names(job.version)
@@ -119,8 +117,8 @@ def _certify_again(scope: Scope, directory: Directory, period: Period, job: Job)
         job.problem,
         make_plan(problem, Task.CHECK, guarantee=guarantee),
         jobs.next_turn(scope),
+        Check(owners=owners),
         version=job.version,
-        given={"owners": owners},
         document=Frozen.of(problem).document,
         period_id=period.id,
     )
