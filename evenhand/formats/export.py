@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -22,19 +23,21 @@ from evenhand.solver.roster.result import NO_TIME, RosterResult
 if TYPE_CHECKING:
     from evenhand.solver.recurrence import Span
 
-Value: TypeAlias = str | int | float | Decimal | None
+Value: TypeAlias = str | int | float | Decimal | date | None
+"""A `datetime` is on some wall clock, and has no zone."""
 
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CELL = 1_048_576, 16_384, 32_767
+_DAY = "ddd d mmm yyyy"
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
-    header: Sequence[str]
+    header: Sequence[str | date]
     rows: Sequence[Sequence[Value]]
 
 
@@ -182,6 +185,10 @@ def _check_that_it_fits(table: Table) -> None:
                 )
 
 
+def _columns_of_dates(table: Table) -> set[int]:
+    return {n for row in table.rows for n, value in enumerate(row) if isinstance(value, date)}
+
+
 def _xlsx(tables: Sequence[Table]) -> bytes:
     import xlsxwriter  # Slow to import, and of no use to a plain solve.
 
@@ -190,6 +197,10 @@ def _xlsx(tables: Sequence[Table]) -> bytes:
         bold = workbook.add_format({"bold": True})
         money = [workbook.add_format({"num_format": f"#,##{0:.{n}f}"}) for n in range(5)]
         as_text = workbook.add_format({"num_format": "@"})
+        day, moment, day_heading = (
+            workbook.add_format({"num_format": form, "bold": heading, "align": "left"})
+            for form, heading in ((_DAY, False), (f"{_DAY} hh:mm", False), ("ddd d mmm", True))
+        )
         for table in tables:
             _check_that_it_fits(table)
             sheet = workbook.add_worksheet(table.name)
@@ -197,9 +208,14 @@ def _xlsx(tables: Sequence[Table]) -> bytes:
                 for column, value in enumerate(values):
                     if isinstance(value, str) and value:
                         sheet.write_string(row, column, value, as_text if row else bold)
+                    elif isinstance(value, date):
+                        form = moment if isinstance(value, datetime) else day
+                        sheet.write_datetime(row, column, value, form if row else day_heading)
                     elif value not in (None, ""):
                         style = money[_places(value)] if isinstance(value, Decimal) else None
                         sheet.write_number(row, column, value, style)
             sheet.freeze_panes(1, 1)
             sheet.autofit()
+            for column in _columns_of_dates(table):  # It would size these for a bare short date.
+                sheet.set_column(column, column, len(f"{_DAY} hh:mm"))
     return content.getvalue()

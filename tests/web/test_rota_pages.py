@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from evenhand.web.pages.rotas.grid import Window, Zoom
+from evenhand.web.pages.rotas.layout import Window, Zoom
 from evenhand.web.starters import STARTERS
 from tests.web.forms import faulty, filled
 from tests.world import words

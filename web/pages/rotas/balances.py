@@ -17,13 +17,13 @@ from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Sort
 from evenhand.store.rotas import ledgers
+from evenhand.store.rotas.grid import today_in
 from evenhand.store.rotas.tables import Period, Posting, Rota
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.charts import balance_chart
 from evenhand.web.pages.forms import cursor
 from evenhand.web.pages.rotas.blueprint import blueprint
-from evenhand.web.pages.rotas.view import today_in
 
 _POSTINGS_A_PAGE = 500
 

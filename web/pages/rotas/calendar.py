@@ -65,10 +65,11 @@ def state(problem_id: str) -> Response:
 
 
 def _calendar(scope: Scope, rota: Rota) -> Calendar:
-    return Calendar.asked(scope, rota, _page_of, unpublished=True)
+    return Calendar.asked(scope, rota, page_of, unpublished=True)
 
 
-def _page_of(duty: NamedDuty) -> str:
+@blueprint.app_template_global()
+def page_of(duty: NamedDuty) -> str:
     if duty.draft:
         return url_for("rotas.drafted", draft_id=duty.draft_id, position=duty.position)
     return url_for("rotas.duty", duty_id=duty.id)

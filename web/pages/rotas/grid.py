@@ -1,137 +1,85 @@
-"""Duties laid out by day, for a week or a month."""
+"""The grid of people and days, and the downloads of what it shows."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from enum import StrEnum
+from collections.abc import Iterable
+from datetime import date
+from itertools import chain, count
 
-from dateutil.relativedelta import relativedelta
+from flask import Response, render_template, request
 
-from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
-from evenhand.solver.roster.duties import Timing
-from evenhand.store.rotas.duties import NamedDuty
-
-
-class Zoom(StrEnum):
-    WEEK = "week"
-    MONTH = "month"
-
-
-@dataclass(frozen=True)
-class Window:
-    """The week or month that has `day` in it."""
-
-    zoom: Zoom
-    day: date
-    first_weekday: int = 0
-
-    @property
-    def first(self) -> date:
-        return self.day.replace(day=1) if self.zoom is Zoom.MONTH else self._week_of(self.day)
-
-    @property
-    def last(self) -> date:
-        return self.moved(1) - timedelta(1)
-
-    def moved(self, steps: int) -> date:
-        """The first day of a window so many later."""
-        step = relativedelta(months=1) if self.zoom is Zoom.MONTH else relativedelta(weeks=1)
-        return self.first + step * steps
-
-    @property
-    def days(self) -> list[date]:
-        """Whole weeks, so that a month has some days of its neighbours."""
-        start = self._week_of(self.first)
-        return [start + timedelta(n) for n in range((self._week_of(self.last) - start).days + 7)]
-
-    @property
-    def title(self) -> str:
-        if self.zoom is Zoom.MONTH:
-            return f"{self.first:%B %Y}"
-        month = "–" if self.first.month == self.last.month else f" {self.first:%B} – "
-        return f"{self.first.day}{month}{self.last.day} {self.last:%B %Y}"
-
-    def __contains__(self, day: date) -> bool:
-        return self.first <= day <= self.last
-
-    def _week_of(self, day: date) -> date:
-        return day - timedelta((day.weekday() - self.first_weekday) % 7)
+from evenhand.formats.faults import Invalid
+from evenhand.formats.fields import read_date
+from evenhand.solver.errors import BadInput
+from evenhand.store.database import Scope
+from evenhand.store.rotas import exports, ledgers
+from evenhand.store.rotas import grid as grids
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.grid import Grid
+from evenhand.web import transfers
+from evenhand.web.context import reading
+from evenhand.web.pages.forms import or_again
+from evenhand.web.pages.rotas.blueprint import blueprint
+from evenhand.web.pages.rotas.todo import progress, working
+from evenhand.web.pages.rotas.view import View
 
 
-@dataclass(frozen=True)
-class Shift:
-    """One occurrence of an item, with each of its places."""
-
-    places: Sequence[NamedDuty]
-
-    @classmethod
-    def all_of(cls, duties: Iterable[NamedDuty]) -> list[Shift]:
-        grouped: defaultdict[tuple[datetime, datetime, str], list[NamedDuty]] = defaultdict(list)
-        for duty in duties:
-            grouped[duty.start, duty.end, duty.item_id].append(duty)
-        return sorted(map(cls, grouped.values()), key=lambda shift: shift.duty.start)
-
-    @property
-    def duty(self) -> NamedDuty:
-        return self.places[0]
-
-    @property
-    def span(self) -> Span:
-        return Span(self.duty.start, self.duty.end)
-
-    @property
-    def hours(self) -> str:
-        if not self.duty.dated and self.span.days == 1:
-            return f"from {self.duty.start:%H:%M}" if self.duty.start.hour else ""
-        return words.hours_of(self.duty)
-
-    @property
-    def has_day(self) -> bool:
-        """An undated duty has one too, where a period is no longer than a day."""
-        return self.duty.dated or self.span.days == 1
-
-    @property
-    def days(self) -> list[date]:
-        """A night stands on the day when it starts, and a longer duty on each of its days."""
-        return [self.span.first_day + timedelta(n) for n in range(self.span.days)]
+@blueprint.get("/rotas/<problem_id>/grid")
+def grid(problem_id: str) -> str:
+    with reading() as scope:
+        directory = Directory.of(scope, problem_id)
+        view, rota = View.of(scope, directory), directory.rota
+        shown = _asked(scope, directory, view)
+        return render_template(
+            "rotas/grid.html",
+            rota=rota,
+            problem=directory.problem,
+            view=view,
+            grid=shown,
+            codes=abbreviations(shown.cover),
+            balances=ledgers.balances(scope, rota),
+            working=working(scope, rota),
+            state=progress(scope, rota),
+        )
 
 
-@dataclass(frozen=True)
-class Grid:
-    window: Window
-    days: dict[date, list[Shift]]
-    periods: dict[Span, list[Shift]]
-    """The duties that can be done at any time in their period."""
+@blueprint.get("/rotas/<problem_id>/download")
+def download(problem_id: str) -> str:
+    with reading() as scope:
+        directory = Directory.of(scope, problem_id)
+        view = View.of(scope, directory)
+        return render_template("rotas/download.html", rota=directory.rota, view=view)
 
-    @classmethod
-    def of(cls, window: Window, duties: Iterable[NamedDuty]) -> Grid:
-        grid = cls(window, {day: [] for day in window.days}, {})
-        for shift in Shift.all_of(duties):
-            if shift.has_day:
-                for day in grid.days.keys() & shift.days:
-                    grid.days[day].append(shift)
-            elif shift.span.first_day <= window.last and window.first <= shift.span.last_day:
-                grid.periods.setdefault(shift.span, []).append(shift)
-        return grid
 
-    @property
-    def shifts(self) -> list[Shift]:
-        return [
-            shift for shifts in (*self.days.values(), *self.periods.values()) for shift in shifts
-        ]
+@blueprint.get("/rotas/<problem_id>/duties/export")
+@or_again(download)
+def export_duties(problem_id: str) -> Response:
+    with reading() as scope:
+        directory = Directory.of(scope, problem_id)
+        view = View.of(scope, directory)
+        first, last = _day("from", view.window.first), _day("until", view.window.last)
+        found = grids.between(scope, directory, first, last).narrowed_to(view.who)
+    return transfers.download_tables(exports.tables(found), f"{view.title} {first} {last}")
 
-    def by_item(self) -> dict[tuple[str, str], dict[date, list[NamedDuty]]]:
-        """For each item and time of day, who has it on each day. The most frequent come first."""
-        table: dict[tuple[str, str], dict[date, list[NamedDuty]]] = {}
-        for day, shifts in self.days.items():
-            for shift in shifts if day in self.window else ():
-                timed = shift.duty.timing is Timing.CLOCK
-                starts = f"{shift.duty.start:%H:%M}" if timed else ""
-                table.setdefault((shift.duty.item, starts), {}).setdefault(day, []).extend(
-                    shift.places
-                )
-        return dict(sorted(table.items(), key=lambda row: (-len(row[1]), row[0][1])))
+
+def abbreviations(names: Iterable[str]) -> dict[str, str]:
+    """A few letters for each name, and never the same for two: `N` for Night, `SF`, `Ba`, `Bi`."""
+    codes: dict[str, str] = {}
+    for name in names:
+        initials = "".join(word[0] for word in name.split()[:3]).upper()
+        longer = (initials[:-1] + name.split()[:3][-1][:n].capitalize() for n in (2, 3))
+        tries = chain([initials], longer, (f"{initials}{n}" for n in count(2)))
+        codes[name] = next(code for code in tries if code not in codes.values())
+    return codes
+
+
+def _asked(scope: Scope, directory: Directory, view: View) -> Grid:
+    whole = grids.between(scope, directory, view.window.first, view.window.last)
+    return whole.narrowed_to(view.who)
+
+
+def _day(name: str, otherwise: date) -> date:
+    try:
+        return read_date(request.args.get(name) or str(otherwise))
+    except Invalid as invalid:
+        raise BadInput.at(name, str(invalid)) from None
