@@ -51,6 +51,10 @@ def load(
     items: FilePath | None = None,
     costs: FilePath | None = None,
     maximise: bool = False,
+    each: int | None = None,
+    copies: int | None = None,
+    distinct: bool = False,
+    negative: Literal["debts", "items"] | None = None,
 ) -> Problem:
     """The problem in a document, or in a file of any format that Evenhand reads.
 
@@ -70,6 +74,10 @@ def load(
         items=items and open_file(items),
         costs=costs and open_file(costs),
         maximise=maximise,
+        each=each,
+        copies=copies,
+        distinct=distinct,
+        negative=negative,
     )
     if isinstance(path_or_document, Mapping):
         reading = read_parsed(dict(path_or_document), options, Faults())

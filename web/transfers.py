@@ -16,6 +16,11 @@ from evenhand.solver.problem import Problem
 from evenhand.store.imports import mappings
 from evenhand.web.context import site
 
+_WORDED_OPTIONS = (
+    *("kind", "layout", "case", "encoding", "decimal", "sheet"),
+    *("each", "copies", "negative"),
+)
+
 
 def uploaded(field: str) -> File | None:
     upload = request.files.get(field)
@@ -29,13 +34,10 @@ def reading_options() -> Options:
     """From the form or the query. Their names are those of the command line's flags."""
     values = request.values
     return Options.from_words(
-        **{
-            name: values.get(name)
-            for name in ("kind", "layout", "case", "encoding", "decimal", "sheet")
-        },
+        **{name: values.get(name) for name in _WORDED_OPTIONS},
         **{
             name: values.get(name, "").lower() in ("true", "1", "on")
-            for name in ("scores", "maximise")
+            for name in ("scores", "maximise", "distinct")
         },
         shares=[
             line for text in values.getlist("share") for line in text.splitlines() if line.strip()

@@ -55,6 +55,12 @@ _reading = together(
     click.option("--items", metavar="FILE", help="A table of copies, categories and values."),
     click.option("--costs", metavar="FILE", help="A grid of costs, for optimise."),
     click.option("--maximise", "--maximize", is_flag=True, help="The costs are benefits."),
+    click.option("--each", type=int, help="Everyone gets this many, and places may stay empty."),
+    click.option("--copies", type=int, help="Of each item for which the file gives no number."),
+    click.option("--distinct", is_flag=True, help="Nobody gets two copies of one item."),
+    click.option(
+        "--negative", type=click.Choice(["debts", "items"]), help="What values below zero are."
+    ),
 )
 
 

@@ -13,6 +13,7 @@ from evenhand.formats.encoding import decode
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.json_text import parse_json
 from evenhand.formats.names import tidy
+from evenhand.formats.numbers import read_whole
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem, Schedule
 
@@ -62,10 +63,23 @@ class Options:
     maximise: bool = False
     mapping: Mapping[str, object] | None = None
     """A mapping document, whole or in part."""
+    each: int | None = None
+    """How many items everyone gets, where the items are places that may stay empty."""
+    copies: int | None = None
+    """Of every item for which the file gives no number."""
+    distinct: bool = False
+    """Nobody gets two copies of any item."""
+    negative: Literal["debts", "items"] | None = None
+    """What the items with a value below zero are."""
     assume_kind: bool = False
     """Where nobody is there to ask, a file that does not say its kind gets the likelier one."""
     kept_schedule: Schedule | None = None
     """That of the problem being revised, which may stay even if its rule is not valid."""
+
+    @property
+    def adds_to_the_file(self) -> bool:
+        tables = self.items or self.costs or self.shares or self.maximise
+        return bool(tables or self.each or self.copies or self.distinct or self.negative)
 
     @classmethod
     def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:
@@ -73,14 +87,20 @@ class Options:
 
         `mapping` is a list of documents, files or JSON texts, of which the later ones prevail.
         """
-        given = {name: value for name, value in given.items() if value}
+        given = {name: value for name, value in given.items() if value or type(value) is int}
         for name, words in (
             ("layout", list(Layout)),
             ("case", ["match", "ignore"]),
             ("decimal", [".", ","]),
+            ("negative", ["debts", "items"]),
         ):
             if name in given and given[name] not in words:
                 raise BadInput.at(name, f"Expected {' or '.join(words)}.")
+        faults = Faults()
+        for name in given.keys() & {"each", "copies"}:
+            with faults.at(name):
+                given[name] = read_whole(given[name], 1)
+        faults.raise_any()
         if "mapping" in given:
             given["mapping"] = merged_mapping(*map(_parsed_mapping, given["mapping"]))
         if "layout" in given:

@@ -52,7 +52,7 @@ def read_parsed(document: object, options: Options, faults: Faults, read_as: str
     problem, in_percent = read_noting_percentages(
         document, kind, options.case, options.kept_schedule
     )
-    if options.items or options.costs or options.shares or options.maximise:
+    if options.adds_to_the_file:
         from evenhand.formats.sheets.supplements import supplement
 
         problem = supplement(problem, options, faults)

@@ -10,8 +10,12 @@ from evenhand.formats.export import Table, Value
 from evenhand.formats.lists import join_absences, join_list
 from evenhand.formats.numbers import write_number
 from evenhand.formats.roster.workbook import has_plain_absences, roster_tables
-from evenhand.solver.problem import REST, Item, Number, Person, Problem
+from evenhand.solver.problem import REST, Item, Kind, Number, Person, Problem
 
+_ITEM_HEADINGS = (
+    *("Item", "Copies", "Categories", "Value", "Effort", "To", "Note"),
+    *("For group", "Min places", "Max places", "Distinct", "Sell", "Sold for"),
+)
 _INSTRUCTIONS = (
     "On the Rankings sheet, each person fills in their own column.",
     "1 is the item they want most, for chores too: the chore they mind least.",
@@ -36,11 +40,7 @@ def template_tables(problem: Problem) -> list[Table]:
             ("Person", "Share", "Groups", "From", "Until", "Away", "Carried", "Max payment"),
             [_person(person) for person in problem.people],
         ),
-        Table(
-            "Items",
-            ("Item", "Copies", "Categories", "Value", "Effort", "To", "Note"),
-            [_item(item) for item in items],
-        ),
+        Table("Items", _ITEM_HEADINGS, [_item(item) for item in items]),
         *roster_tables(problem),
         Table(
             "Quotas",
@@ -50,6 +50,9 @@ def template_tables(problem: Problem) -> list[Table]:
         Table("Settings", ("Setting", "Value"), _settings(problem)),
         Table("Read me", ("How to fill this in",), [(line,) for line in _INSTRUCTIONS]),
     ]
+    if problem.kind is Kind.GOODS or problem.debts:
+        debts = [(debt.name, _number(debt.amount)) for debt in problem.debts]
+        tables.insert(3, Table("Debts", ("Debt", "Amount"), debts))
     if problem.objective:
         stated = [problem.objective.values.get(name, {}) for name in names]
         costs = [(i.name, *(_number(row.get(i.name)) for row in stated)) for i in items]
@@ -96,12 +99,18 @@ def _item(item: Item) -> Sequence[Value]:
         *amounts,
         join_list(item.to),
         item.note,
+        item.group,
+        item.least,
+        item.most,
+        *("yes" if flag else None for flag in (item.distinct, item.sell)),
+        _number(item.sold_for),
     )
 
 
 def _settings(problem: Problem) -> list[Sequence[Value]]:
     document = to_document(problem)
     flat = {**document, **document.get("objective", {}), **document.get("schedule", {})}
+    flat |= {f"{key} weight": value for key, value in document.get("weights", {}).items()}
     stated = {key: value for key, value in flat.items() if not isinstance(value, list | dict)}
     return [(key.replace("_", " ").capitalize(), str(value)) for key, value in stated.items()]
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from evenhand.formats.faults import Invalid, quoted
 from evenhand.formats.mapping import rows
-from evenhand.formats.mapping.contents import number_in
 from evenhand.formats.mapping.document import LIST_ROLES, Direction, mapping_flag
 from evenhand.formats.mapping.lists import split_names
 from evenhand.formats.mapping.table import MappedTable
@@ -19,6 +18,7 @@ from evenhand.formats.sheets.answers import (
     BARRED,
     INDIFFERENT,
     ITEM_DETAILS,
+    LISTED_ITEM_DETAILS,
     PERSON_DETAILS,
     SILENT,
     Answers,
@@ -26,6 +26,7 @@ from evenhand.formats.sheets.answers import (
     Roll,
 )
 from evenhand.formats.sheets.cells import Cell, Codes, Sheet, Value
+from evenhand.formats.vocabulary.contents import number_in
 
 _LEVELS = {"cannot": BARRED, "indifferent": INDIFFERENT, "unranked": SILENT}
 
@@ -49,7 +50,7 @@ def apply_mapping(table: MappedTable, answers: Answers) -> None:
         marked = np.ascontiguousarray(_levels(table, list(items), answers).marked.T)
         for person, levels in zip(people, marked, strict=True):
             person.marks.append((items_down, levels))
-        _read_details(table, items, ITEM_DETAILS, answers)
+        _read_details(table, items, LISTED_ITEM_DETAILS, answers)
     else:
         items_across = _positions(_read_headings(table, answers.items, answers))
         responses = rows.responses(table, answers)

@@ -6,14 +6,14 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Final, NamedTuple
 
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import Fields, one_of, read_list, read_mapping
 from evenhand.formats.names import Names, fold, read_name, read_text
 from evenhand.formats.numbers import read_whole
-from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.sheets.answers import ITEM_DETAILS, LISTED_ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.vocabulary.opinions import Direction as Direction
 
 NAME_ROLES: Final = ("person", "first name", "last name")
 LIST_ROLES: Final = ("ranking", "ticks", "avoid", "cannot")
@@ -22,7 +22,7 @@ ROLES: Final = tuple(
     dict.fromkeys(
         (
             *("ignore", *NAME_ROLES, "email", "item", "answers", "choice", *LIST_ROLES),
-            *("time", *ROTA_ROLES, *PERSON_DETAILS, *ITEM_DETAILS),
+            *("time", *ROTA_ROLES, *PERSON_DETAILS, *LISTED_ITEM_DETAILS),
         )
     )
 )
@@ -31,13 +31,6 @@ SET_APART: Final = ("cannot", "unranked", "indifferent", "unplaced")
 """The lists of a scale's answers that have no place in its order."""
 
 _FIELDS = ("transpose", "headings", "columns", "rows", "scale", "numbered", "people", "items")
-
-
-class Direction(StrEnum):
-    """Which numbers are the most wanted."""
-
-    LOWEST_FIRST = "lowest first"
-    HIGHEST_FIRST = "highest first"
 
 
 class Use(NamedTuple):

@@ -10,12 +10,12 @@ from dateutil import parser
 from numpy.typing import NDArray
 
 from evenhand.formats.faults import Invalid, quoted
-from evenhand.formats.mapping.contents import is_address
 from evenhand.formats.mapping.document import LIST_ROLES, NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import Answers, Named
 from evenhand.formats.sheets.cells import Cell
+from evenhand.formats.vocabulary.contents import is_address
 
 
 def items(table: MappedTable, answers: Answers) -> dict[int, Named]:

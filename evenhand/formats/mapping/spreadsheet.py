@@ -19,7 +19,6 @@ from evenhand.formats.mapping.document import (
     read_table_mapping,
     write_table_mapping,
 )
-from evenhand.formats.mapping.frame import find_frame
 from evenhand.formats.mapping.history import read_history
 from evenhand.formats.mapping.proposal.draft import named
 from evenhand.formats.mapping.proposal.propose import propose
@@ -28,15 +27,17 @@ from evenhand.formats.options import File, Options, Reading, Recall, Tally
 from evenhand.formats.reading import kind_of, warn_of_percentages
 from evenhand.formats.roster.workbook import SHEETS, RosterSheets
 from evenhand.formats.sheets import extras
-from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS, Answers
+from evenhand.formats.sheets.answers import LISTED_ITEM_DETAILS, PERSON_DETAILS, Answers
 from evenhand.formats.sheets.cells import Cell, Sheet
+from evenhand.formats.sheets.frame import find_frame
 from evenhand.formats.sheets.headings import find_table
 from evenhand.formats.sheets.supplements import apply_options, option_tables
 from evenhand.formats.sheets.workbook import load_sheets
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Kind
 
-_SIDE_SHEETS = ("people", "items", "costs", "quotas", "settings", "allocation", "read me", *SHEETS)
+_TABLES = ("people", "items", "costs", "quotas", "debts")
+_SIDE_SHEETS = (*_TABLES, "settings", "allocation", "read me", *SHEETS)
 
 
 class Spreadsheet:
@@ -51,10 +52,10 @@ class Spreadsheet:
         self._beside = {fold(sheet.name): sheet for sheet in sheets if sheet is not main}
         self._tables = {
             name: find_table(self._beside[name], faults, options.decimal)
-            for name in ("people", "items", "costs", "quotas")
+            for name in _TABLES
             if name in self._beside and self._beside[name].height > 1
         } | option_tables(options, faults)
-        for name, details in (("people", PERSON_DETAILS), ("items", ITEM_DETAILS)):
+        for name, details in (("people", PERSON_DETAILS), ("items", LISTED_ITEM_DETAILS)):
             if table := self._tables.get(name):
                 extras.read_list_sheet(table, getattr(self._answers, name), details, self._answers)
 
@@ -86,6 +87,8 @@ class Spreadsheet:
         document = answers.document()
         if "quotas" in self._tables:
             document["quotas"] = extras.read_quotas(self._tables["quotas"])
+        if "debts" in self._tables:
+            document["debts"] = extras.read_debts(self._tables["debts"], faults)
         if "settings" in self._beside:
             _apply_settings(document, extras.read_settings(self._beside["settings"], faults))
         if history:
@@ -169,8 +172,10 @@ def _rankings_sheet(sheets: Sequence[Sheet], wanted: str | None, faults: Faults)
 def _apply_settings(document: dict[str, Any], settings: dict[str, str]) -> None:
     homes = dict.fromkeys(("sense", "default"), "objective")
     homes |= dict.fromkeys(("start", "timezone", "rrule"), "schedule")
+    homes |= dict.fromkeys(("open_weight", "extra_weight"), "weights")
     for name, value in settings.items():
-        (document.setdefault(homes[name], {}) if name in homes else document)[name] = value
+        home = document.setdefault(homes[name], {}) if name in homes else document
+        home[name.removesuffix("_weight")] = value
 
 
 def _at_cell(fault: Fault, answers: Answers) -> Fault:

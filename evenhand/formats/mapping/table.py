@@ -14,8 +14,8 @@ from evenhand.formats.mapping.document import (
     Use,
     write_table_mapping,
 )
-from evenhand.formats.mapping.frame import Frame
 from evenhand.formats.options import Layout
+from evenhand.formats.sheets.frame import Frame
 from evenhand.solver.errors import Fault
 
 LAYOUTS = {

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from evenhand.formats.amounts import read_balance
 from evenhand.formats.document import check_size
 from evenhand.formats.faults import Faults, Invalid, quoted
+from evenhand.formats.fields import read_flag
 from evenhand.formats.lists import split_absences, split_list
 from evenhand.formats.names import fold, read_name
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
@@ -24,6 +25,8 @@ from evenhand.solver.problem import REST
 
 PERSON_DETAILS = ("share", "groups", "cannot", "from", "until", "away", "carried", "max_payment")
 ITEM_DETAILS = ("count", "categories", "value", "effort", "to", "note")
+LISTED_ITEM_DETAILS = (*ITEM_DETAILS, "for", "min", "max", "distinct", "sell", "sold_for")
+"""In a list of items. Beside a grid's answers, Max is more likely a person."""
 
 # A person puts each item at a level, where a lower one is more wanted. These are no ranks.
 SILENT = -1
@@ -136,13 +139,17 @@ class Answers:
     def _detail(self, meaning: str, cell: Cell, decimal: str | None) -> Any:
         if meaning == "share":
             return self._share(cell, decimal)
-        if meaning == "count":
-            return read_whole(cell.text, 1, decimal)
+        if meaning in ("count", "min", "max"):
+            return read_whole(cell.text, 0, decimal)
+        if meaning in ("distinct", "sell"):
+            return fold(cell.text) in ("x", "y") or (
+                fold(cell.text) != "n" and read_flag(cell.text)
+            )
         if meaning == "carried" and "/" in cell.text:
             return read_balance(cell.text)
-        if meaning in ("value", "effort", "carried", "max_payment"):
+        if meaning in ("value", "effort", "carried", "max_payment", "sold_for"):
             return read_number(cell.text, decimal)
-        if meaning == "note":
+        if meaning in ("note", "for"):
             return cell.text
         if meaning == "to" and cell.text in self.people:
             return [cell.text]

@@ -10,13 +10,14 @@ from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.answers import Answers, Roll
 from evenhand.formats.sheets.cells import Sheet
 from evenhand.formats.sheets.headings import Table
-from evenhand.formats.sheets.words import detail_meaning
+from evenhand.formats.vocabulary.words import detail_meaning
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Number
 
 SETTINGS = (
     *("title", "kind", "seed", "sense", "default", "start", "timezone", "rrule"),
-    *("effort unit", "cash", "currency", "unwanted"),
+    *("effort unit", "cash", "currency", "unwanted", "each"),
+    *("open weight", "extra weight"),
 )
 
 
@@ -75,6 +76,19 @@ def read_quotas(table: Table) -> list[dict[str, str]]:
             raise BadInput.at(heading.place, "Expected Category, Group, Min or Max.")
     keys = [fields[found or ""] for found in table.meanings]
     return [{k: c.text for k, c in zip(keys, row, strict=True) if c.text} for row in table.body]
+
+
+def read_debts(table: Table, faults: Faults) -> list[dict[str, Any]]:
+    """A name and an amount in each row."""
+    if len(table.header) < 2:
+        raise BadInput.at(table.header[0].place, "Expected the columns Debt and Amount.")
+    debts = []
+    for name, amount, *_ in table.body:
+        with faults.at(amount.place):
+            amount.require_value()
+            mark = "." if amount.type == "number" else table.decimal
+            debts.append({"name": name.text, "amount": read_number(amount.text, mark)})
+    return debts
 
 
 def read_settings(sheet: Sheet, faults: Faults) -> dict[str, str]:

@@ -12,7 +12,7 @@ import numpy as np
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Row, Sheet
-from evenhand.formats.sheets.words import meaning
+from evenhand.formats.vocabulary.words import meaning
 from evenhand.solver.errors import BadInput
 
 

@@ -6,9 +6,7 @@ from collections import Counter
 from itertools import combinations
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.lists import split_names
-from evenhand.formats.mapping.opinions import asks_for_dislike
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.mapping.proposal.profile import Column
@@ -19,7 +17,9 @@ from evenhand.formats.mapping.proposal.responses import (
     shares_names,
 )
 from evenhand.formats.options import Layout
-from evenhand.formats.sheets.words import mentions
+from evenhand.formats.vocabulary.contents import Content, names_a_time
+from evenhand.formats.vocabulary.opinions import asks_for_dislike
+from evenhand.formats.vocabulary.words import mentions
 
 
 def claim_asked_lists(draft: Draft) -> bool:

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from evenhand.formats.mapping.contents import Content
 from evenhand.formats.mapping.document import mapping_flag
 from evenhand.formats.mapping.lists import split_names
-from evenhand.formats.mapping.opinions import asks_for_dislike
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
@@ -16,7 +14,9 @@ from evenhand.formats.mapping.proposal.responses import (
     holds_lists,
 )
 from evenhand.formats.options import Layout
-from evenhand.formats.sheets.words import is_only, mentions, nth, plain
+from evenhand.formats.vocabulary.contents import Content
+from evenhand.formats.vocabulary.opinions import asks_for_dislike
+from evenhand.formats.vocabulary.words import is_only, mentions, nth, plain
 
 
 def claim_headed_choices(draft: Draft) -> bool:

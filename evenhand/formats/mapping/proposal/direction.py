@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from evenhand.formats.mapping.contents import labelled, number_in
 from evenhand.formats.mapping.document import NAME_ROLES, Direction, Scale, mapping_flag
-from evenhand.formats.mapping.opinions import anchors, asks_for_dislike, keyed_direction
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.mapping.proposal.profile import in_full
 from evenhand.formats.sheets.cells import Cell, Value
-from evenhand.formats.sheets.words import is_only, mentions, ordinal
+from evenhand.formats.vocabulary.contents import labelled, number_in
+from evenhand.formats.vocabulary.opinions import anchors, asks_for_dislike, keyed_direction
+from evenhand.formats.vocabulary.words import is_only, mentions, ordinal
 from evenhand.solver.problem import Number
 
 LOWEST, HIGHEST = Direction.LOWEST_FIRST, Direction.HIGHEST_FIRST

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.mapping.document import TableMapping, Use, mapping_flag
-from evenhand.formats.mapping.frame import Frame, position_key
 from evenhand.formats.mapping.proposal.profile import Column, profile
 from evenhand.formats.names import fold
 from evenhand.formats.options import Options
 from evenhand.formats.sheets.answers import Answers
 from evenhand.formats.sheets.cells import Cell
+from evenhand.formats.sheets.frame import Frame, position_key
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import listed
 

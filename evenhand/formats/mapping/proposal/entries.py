@@ -7,13 +7,13 @@ from collections import defaultdict
 from itertools import combinations
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, number_in
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.mapping.proposal.profile import Column
 from evenhand.formats.mapping.proposal.ranks import is_ranking
 from evenhand.formats.options import Layout
+from evenhand.formats.vocabulary.contents import Content, number_in
 
 _ANSWER_TOPICS = ("ranking", "rating", "preference", "choice")
 _NOT_NAMES = ("surname", "categories", "groups", "aside", "serial", "share", "measure")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, Use
-from evenhand.formats.mapping.opinions import is_yes_or_no
 from evenhand.formats.mapping.proposal import groups, people, ranks, sides, strays
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
 from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.words import mentions, plain
+from evenhand.formats.vocabulary.contents import Content, names_a_time
+from evenhand.formats.vocabulary.opinions import is_yes_or_no
+from evenhand.formats.vocabulary.words import mentions, plain
 
 GRIDS = (Layout.ITEMS_IN_ROWS, Layout.PEOPLE_IN_ROWS)
 _ANSWERS = Use("answers")

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column, sharing_values
 from evenhand.formats.names import fold
-from evenhand.formats.sheets.words import mentions, plain
+from evenhand.formats.vocabulary.contents import Content, names_a_time
+from evenhand.formats.vocabulary.words import mentions, plain
 
 # How Qualtrics, Microsoft Forms and others join a question to an item, without brackets.
 _JOINTS = (r"(.+) [-–—] (.+)", r"(.+?) [-–—] (.+)", r"(.+?[?:.])\.? ?(\w.*)", r"(.+) ?/ ?(.+)")

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.mapping.proposal.profile import Column
 from evenhand.formats.sheets.answers import PERSON_DETAILS
-from evenhand.formats.sheets.words import is_only, plain
+from evenhand.formats.vocabulary.contents import Content
+from evenhand.formats.vocabulary.words import is_only, plain
 
 _FIRST = re.compile(r"\b(first|given) ?name|\b(forename|prenom|vorname|voornaam|primeiro nome)\b")
 _LAST = re.compile(

@@ -9,11 +9,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from evenhand.formats.mapping.contents import Content, content_of
-from evenhand.formats.mapping.frame import Frame, Heading
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Value
-from evenhand.formats.sheets.words import detail_meaning, meaning, mentions, plain
+from evenhand.formats.sheets.frame import Frame, Heading
+from evenhand.formats.vocabulary.contents import Content, content_of
+from evenhand.formats.vocabulary.words import detail_meaning, meaning, mentions, plain
 
 NOTES = ("aside", "measure")
 """The meanings of headings over what is only a note."""

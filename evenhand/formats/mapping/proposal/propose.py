@@ -7,9 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from evenhand.formats.faults import Faults, quoted
-from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, ROTA_ROLES, TableMapping, mapping_flag
-from evenhand.formats.mapping.frame import Frame, find_frame
 from evenhand.formats.mapping.proposal import (
     cell_lists,
     choices,
@@ -28,7 +26,9 @@ from evenhand.formats.mapping.table import LAYOUTS, MappedTable
 from evenhand.formats.options import Layout, Options
 from evenhand.formats.sheets.answers import Answers
 from evenhand.formats.sheets.cells import Sheet
-from evenhand.formats.sheets.words import is_only, meaning, ordinal
+from evenhand.formats.sheets.frame import Frame, find_frame
+from evenhand.formats.vocabulary.contents import Content, names_a_time
+from evenhand.formats.vocabulary.words import is_only, meaning, ordinal
 from evenhand.solver.errors import BadInput
 
 Claim = Callable[[Draft], bool]

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.mapping.proposal.profile import NOTES, Column
 from evenhand.formats.mapping.proposal.strays import is_about_the_row
-from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.words import plain
+from evenhand.formats.sheets.answers import ITEM_DETAILS, LISTED_ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.vocabulary.contents import Content
+from evenhand.formats.vocabulary.words import plain
 
 
 def claim_list(draft: Draft) -> bool:
@@ -62,7 +62,7 @@ def _claim_item_details(draft: Draft) -> None:
         timed = plain(column.text) in ("minutes", "hours", "duration", "effort")
         if timed and column.holds(Content.NUMBER) and not draft.having("effort"):
             draft.assign(column, "effort")
-        elif column.detail in ITEM_DETAILS:
+        elif column.detail in LISTED_ITEM_DETAILS and column.meaning not in ("min", "max"):
             draft.assign(column, column.detail)
         elif column.meaning in NOTES and not column.holds(Content.NUMBER):
             draft.assign(column, "note")

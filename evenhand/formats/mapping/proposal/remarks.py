@@ -10,11 +10,11 @@ from statistics import median_low
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import LIST_ROLES, ROTA_ROLES, Scale, mapping_flag
 from evenhand.formats.mapping.lists import split_people
-from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.words import is_only, plain
+from evenhand.formats.vocabulary.opinions import opinion
+from evenhand.formats.vocabulary.words import is_only, plain
 
 _NOBODY = re.compile(
     r"|x|no|tb[acd]|closed|open|vacant|nobody|no one|all|everyone|cancell?ed|(bank )?holidays?|"

@@ -6,13 +6,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from evenhand.formats.mapping.contents import Content, names_a_time
 from evenhand.formats.mapping.lists import split_people
-from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.mapping.proposal.profile import NOTES, Column
 from evenhand.formats.mapping.proposal.remarks import is_nobody
-from evenhand.formats.sheets.words import is_only, mentions
+from evenhand.formats.vocabulary.contents import Content, names_a_time
+from evenhand.formats.vocabulary.opinions import opinion
+from evenhand.formats.vocabulary.words import is_only, mentions
 
 _LONGEST_CODE = 2
 

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping import opinions
-from evenhand.formats.mapping.contents import number_in
 from evenhand.formats.mapping.document import SET_APART, Direction, Scale, mapping_flag
 from evenhand.formats.mapping.proposal.direction import direction, is_long
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.mapping.proposal.remarks import with_remarks
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Value
-from evenhand.formats.sheets.words import mentions
+from evenhand.formats.vocabulary import opinions
+from evenhand.formats.vocabulary.contents import number_in
+from evenhand.formats.vocabulary.words import mentions
 
 _MOST_WORDS = 30
 

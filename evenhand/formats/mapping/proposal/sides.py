@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Sequence
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, content_of, names_a_time
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, named
@@ -14,7 +13,8 @@ from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.words import meaning
+from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
+from evenhand.formats.vocabulary.words import meaning
 
 _SAY_WHICH = "Pass --layout people-in-rows or --layout items-in-rows to say which way round it is."
 _LEFT_OUT = ("aside", "serial", "time", "total")

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from statistics import median_low
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.contents import Content, is_time
 from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
@@ -15,7 +14,8 @@ from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.words import is_only, meaning, plain
+from evenhand.formats.vocabulary.contents import Content, is_time
+from evenhand.formats.vocabulary.words import is_only, meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
 _NUMBER_OF = re.compile(r"(number|nummer|\bno|\bnr|\bid)$|^(numero|n|years|number of) ")

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evenhand.formats.faults import Faults
-from evenhand.formats.mapping.contents import Content, content_of, names_a_time
-from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.names import fold
 from evenhand.formats.sheets import headings
 from evenhand.formats.sheets.cells import Cell, Sheet, letters
-from evenhand.formats.sheets.words import meaning
+from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
+from evenhand.formats.vocabulary.opinions import opinion
+from evenhand.formats.vocabulary.words import meaning
 from evenhand.solver.errors import BadInput
 
 _SAYS_NOTHING = ("response", "open-ended response")

@@ -58,6 +58,13 @@ _DETAILS = {
     "to": "to|left to|bequeathed to|bequest|bequest to|goes to",
     "carried": "carried",
     "max_payment": "max payment",
+    "count": "capacity|places|seats|spaces|spots",
+    "for": "for group",
+    "min": "min places",
+    "max": "max places",
+    "distinct": "distinct",
+    "sell": "sell",
+    "sold_for": "sold for",
 }
 _MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split("|")}
 
@@ -157,7 +164,8 @@ def meaning(text: str) -> str | None:
 def detail_meaning(text: str) -> str | None:
     """As `meaning`, for a column beside the names of items or people."""
     word = plain(without_remark(text[:60]))
-    return next((d for d, words in _DETAILS.items() if word in words.split("|")), meaning(text))
+    found = (detail for detail, words in _DETAILS.items() if word in words.split("|"))
+    return next(found, None if meaning(text) in _DETAILS.keys() - {"count"} else meaning(text))
 
 
 def without_remark(text: str) -> str:

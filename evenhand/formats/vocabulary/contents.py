@@ -8,10 +8,10 @@ from enum import IntEnum, auto
 from functools import lru_cache
 
 from evenhand.formats.faults import Invalid
-from evenhand.formats.mapping.opinions import opinion
 from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.cells import Value
-from evenhand.formats.sheets.words import is_only, ordinal, plain
+from evenhand.formats.vocabulary.opinions import opinion
+from evenhand.formats.vocabulary.words import is_only, ordinal, plain
 from evenhand.solver.problem import Number
 
 _MONTH = (

@@ -5,11 +5,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from enum import StrEnum
 from functools import lru_cache
 
-from evenhand.formats.mapping.document import Direction
 from evenhand.formats.names import fold
-from evenhand.formats.sheets.words import plain
+from evenhand.formats.vocabulary.words import plain
+
+
+class Direction(StrEnum):
+    """Which numbers are the most wanted."""
+
+    LOWEST_FIRST = "lowest first"
+    HIGHEST_FIRST = "highest first"
+
 
 YES, MAYBE, NEUTRAL, IF_NEED_BE, NO = 40, 10, 0, -10, -40
 
