@@ -11,10 +11,10 @@ import click
 from evenhand import bootstrap
 from evenhand.settings import Settings
 from evenhand.solver.errors import BadInput
+from evenhand.store import integrity
 from evenhand.store.accounts import members, organisations, passes
 from evenhand.store.backup import restore_backup, write_backup
 from evenhand.store.database import Actor, Store
-from evenhand.store.journal import log
 
 OPERATOR = "command line"
 
@@ -78,7 +78,7 @@ def check_log(org: str | None) -> None:
         raise BadInput.at("--org", "No organisation has this name.")
     for organisation in chosen:
         with store.reading(Actor.system(organisation.id, OPERATOR)) as scope:
-            check = log.check(scope)
+            check = integrity.check(scope)
         intact &= check.intact
         found = check.fault or f"{check.entries:,} entries are intact. The head is {check.head}."
         click.echo(f"{organisation.name}: {found}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from evenhand.store import integrity
 from evenhand.store.journal import log
 from evenhand.web.api.access import api_blueprint
 from evenhand.web.api.models import Answer, PageQuery, paged
@@ -61,7 +62,7 @@ def list_entries(query: PageQuery) -> Any:
 def check_log() -> Any:
     """Recompute the log's hash chain"""
     with reading() as scope:
-        return log.check(scope)
+        return integrity.check(scope)
 
 
 @blueprint.get("/keys")

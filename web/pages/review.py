@@ -10,6 +10,7 @@ from evenhand.audit.report import Report
 from evenhand.audit.verify import verify
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import counted
+from evenhand.store import integrity, review_queue
 from evenhand.store.accounts import throttle
 from evenhand.store.jobs import reviews
 from evenhand.store.jobs.tables import Verdict
@@ -31,7 +32,7 @@ def queue() -> str:
     verdict = next((v for v in Verdict if v == tab), Verdict.PENDING)
     stale = tab == "stale" if verdict is Verdict.PENDING else None
     with reading() as scope:
-        page = reviews.certificates(scope, verdict, cursor(), stale)
+        page = review_queue.certificates(scope, verdict, cursor(), stale)
         return render_template("review/queue.html", page=page, tab=tab if stale else verdict)
 
 
@@ -48,7 +49,7 @@ def approve() -> Any:
 @blueprint.get("/log")
 def audit_log() -> str:
     with reading() as scope:
-        check = log.check(scope) if "check" in request.args else None
+        check = integrity.check(scope) if "check" in request.args else None
         return render_template("review/log.html", page=log.entries(scope, cursor()), check=check)
 
 

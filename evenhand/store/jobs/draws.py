@@ -112,7 +112,7 @@ def add_commitment(
         )
     )
     items = (as_object(item)["name"] for item in draw.body["problem"]["items"])
-    likeness.note(scope, job, items, draw.people, draw.commitment)
+    likeness.note(scope, job.id, job.problem_id, items, draw.people, draw.commitment)
     details = {"number": draw.number, "source": source.value, "reason": terms.reason}
     scope.log("draw.committed", job.id, commitment=draw.commitment, **details)
     if source is not Source.SERVER:

@@ -76,7 +76,7 @@ def submit(scope: Scope, row: StoredProblem, request: Request) -> Job:
     job = enqueue(scope, row, plan, next_turn(scope), spec)
     if row.tie_seed and plan.task is not Task.LOTTERY:  # To make it again is to draw a new seed.
         sharers = (person.name for person in problem.people if person.share)
-        likeness.note(scope, job, problem.item_positions, sharers, None)
+        likeness.note(scope, job.id, row.id, problem.item_positions, sharers, None)
     return job
 
 

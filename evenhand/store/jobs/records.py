@@ -32,7 +32,7 @@ _END = (
     .where(_jobs.c.id == bindparam("job"), _jobs.c.attempt == bindparam("owner"))
     .where(_jobs.c.status == bindparam("before"))
     .values(lease_until=None, wake_at=None, number=func.coalesce(_LAST_NUMBER, 0) + 1)
-    .returning(*_jobs.c[stories.FACTS])
+    .returning(*_jobs.c[stories.COLUMNS])
 )
 _STORE = insert(_records)
 
@@ -118,7 +118,9 @@ def _seal(
             "finished_at": timestamp(scope.now),
         },
         log={"sequence": entry.sequence, "hash": entry.hash},
-        story=stories.at_the_end(scope, job, seed).model_dump() if succeeded else None,
+        story=stories.at_the_end(scope, stories.Run.of(job), seed).model_dump()
+        if succeeded
+        else None,
     )
     result = parts["result"] if succeeded else None
     connection.execute(_STORE, {"job_id": job.id, "result": result, "record": record})

@@ -4,67 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, and_, exists, func, or_, select
-from sqlalchemy.orm import aliased, joinedload
-
 from evenhand.solver import phrases
 from evenhand.solver.errors import BadInput
-from evenhand.solver.plan import Task
 from evenhand.store import texts
 from evenhand.store.accounts import members
 from evenhand.store.accounts.tables import Member, Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
+from evenhand.store.events import emit
 from evenhand.store.jobs import evidence, jobs
+from evenhand.store.jobs.events import Reviewed
 from evenhand.store.jobs.tables import Job, Review, StoredDraw, Verdict
 from evenhand.store.outbox import mail
-from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import links
 from evenhand.store.problems.identities import Identities
-from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas import publishing
-from evenhand.store.rotas.tables import Period, Rota
 from evenhand.store.stories import stories
-
-
-def certificates(
-    scope: Scope, verdict: Verdict, cursor: Cursor, stale: bool | None = None
-) -> Page[Job]:
-    """Results with this verdict, the unfair ones first. `stale` narrows them either way."""
-    query = scope.select(Job).where(Job.review == verdict).options(joinedload(Job.problem))
-    if stale is not None:
-        query = query.where(_stale(scope) if stale else ~_stale(scope))
-    return page(scope, Job, query, cursor, first_by=[Job.unfair])
-
-
-def _stale(scope: Scope) -> ColumnElement[bool]:
-    """A result is stale when no verdict on it would change what anybody goes by.
-
-    This is asked of each row. Asking for the latest sibling, and not whether any is later, makes
-    both databases answer from the end of an index.
-    """
-    other = aliased(Job)
-    siblings = select(other.id).where(other.problem_id == Job.problem_id)
-    archived = exists().where(StoredProblem.id == Job.problem_id, ~StoredProblem.listed)
-    results = siblings.where(other.period_id.is_(None), other.review.is_not(None))
-    version = results.with_only_columns(other.version).order_by(other.id.desc()).limit(1)
-    shown_at = results.with_only_columns(func.max(other.published_at))
-    overtaken = or_(
-        version.scalar_subquery() > Job.version,
-        (shown_at.scalar_subquery() >= Job.finished_at).is_(True),
-    )
-    period = select(Period.id).where(Period.id == Job.period_id)
-    over = period.where(Period.end <= scope.now)
-    made_again = period.where(Period.job_id != Job.id, Job.task != Task.CHECK)
-    amendment = and_(Job.period_id.is_not(None), Job.task == Task.CHECK, ~Job.unfair)
-    amended_again = siblings.where(other.period_id == Job.period_id, other.number > Job.number)
-    return or_(
-        archived.correlate(Job) & ~Job.batched,
-        Job.period_id.is_(None) & Job.published_at.is_(None) & overtaken,
-        over.exists(),
-        made_again.exists(),
-        amendment & amended_again.exists(),
-    )
 
 
 def of_job(scope: Scope, job: Job) -> Sequence[Review]:
@@ -90,8 +44,8 @@ def review(scope: Scope, job_id: str, approve: bool, comment: str | None) -> Job
     if job.published_at and not approve:
         job.published_at = None
         scope.log("job.withdrawn", job.id, problem=job.problem_id)
-    elif job.period_id:
-        publishing.reviewed(scope, job)
+    else:
+        emit(scope, Reviewed(job))
     return job
 
 
@@ -130,7 +84,7 @@ def rejection(scope: Scope, job: Job) -> Review | None:
 
 
 def can_reject(scope: Scope, job: Job) -> bool:
-    return not (job.published_at and _period_allocated_by(scope, job))
+    return not (job.published_at and job.period_id)
 
 
 def obstacle(scope: Scope, job: Job) -> str | None:
@@ -140,8 +94,7 @@ def obstacle(scope: Scope, job: Job) -> str | None:
     if job.review is Verdict.REJECTED:
         return "This result was rejected."
     if job.period_id:
-        reviewed = scope.get(Rota, job.problem_id).review or scope.organisation.approval_required
-        return "A rota publishes its periods itself" + (", once approved." if reviewed else ".")
+        return "A rota publishes its periods itself, once they have any approval that they need."
     if job.review is not Verdict.APPROVED and job.unfair:
         return "This result is not fair, so an admin has to approve it first."
     if job.review is not Verdict.APPROVED and scope.organisation.approval_required:
@@ -196,8 +149,3 @@ def published(scope: Scope, problem_id: str) -> Job | None:
     """The problem's published result. A rota's periods are published one by one."""
     shown = Job.published_at.is_not(None), Job.period_id.is_(None)
     return scope.session.scalar(scope.select(Job).where(Job.problem_id == problem_id, *shown))
-
-
-def _period_allocated_by(scope: Scope, job: Job) -> Period | None:
-    period = scope.find(Period, job.period_id or "")
-    return period if period and period.job_id == job.id else None

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from sqlalchemy import Select, and_, select, update
@@ -13,11 +11,9 @@ from evenhand.audit.chain import ChainCheck, ChainEntry, check_chain, remains
 from evenhand.solver.errors import BadInput
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
-from evenhand.store.jobs.tables import Job, Record
 from evenhand.store.journal.tables import LogEntry, LogWords
 from evenhand.store.journal.words import together
 from evenhand.store.paging import Cursor, Page
-from evenhand.store.rotas.books import seals
 
 _ENTRIES_AT_ONCE = 5_000
 _JOINED = select(
@@ -40,19 +36,9 @@ def entries(scope: Scope, cursor: Cursor) -> Page[ChainEntry]:
     return Page(rows, str(rows[-1].sequence) if rows and rows[-1].sequence > 1 else None)
 
 
-def check(scope: Scope) -> ChainCheck:
-    """Recompute the chain, and hold it against the head that the newest signed record carries.
-
-    Then hold each rota's rows against the chain, and against its periods' records.
-    """
-    organisation = scope.organisation
-    anchors = {organisation.log_length: organisation.log_head}
-    newest = select(Record.record).join(Job).where(Job.organisation_id == organisation.id)
-    if record := scope.session.scalar(newest.order_by(Job.finished_at.desc()).limit(1)):
-        head = json.loads(record)["log"]
-        anchors[head["sequence"]] = head["hash"]
-    chain = check_chain(map(together, _in_order(scope)), anchors)
-    return replace(chain, fault=chain.fault or seals.first_fault(scope))
+def check(scope: Scope, anchors: Mapping[int, str]) -> ChainCheck:
+    """Recompute the chain. `anchors` are the hashes that certain entries are known to have."""
+    return check_chain(map(together, _in_order(scope)), anchors)
 
 
 def erase_words(
@@ -63,7 +49,7 @@ def erase_words(
     `without` takes an entry's joined rows, and gives the columns of `LogWords` that are to change.
     A log that fails its check beforehand goes on failing it: an erasure hides no tampering.
     """
-    intact = check_chain(map(together, _in_order(scope)), {}).intact
+    intact = check(scope, {}).intact
     changes = [
         {"organisation_id": row.organisation_id, "sequence": row.sequence, "erased": True} | change
         for row in _in_order(scope)

@@ -11,8 +11,7 @@ from datetime import datetime
 from sqlalchemy import and_, exists, or_
 
 from evenhand.store.database import Scope
-from evenhand.store.erasure.tables import ErasedProblem
-from evenhand.store.jobs.tables import Job
+from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.stories.tables import Likeness
 
 MOST_SHOWN = 50
@@ -31,15 +30,20 @@ class Alike:
 
 
 def note(
-    scope: Scope, job: Job, items: Iterable[str], people: Iterable[str], commitment: str | None
+    scope: Scope,
+    job_id: str,
+    problem_id: str,
+    items: Iterable[str],
+    people: Iterable[str],
+    commitment: str | None,
 ) -> None:
     """`people` are those with a share."""
     owner = scope.actor.organisation_id
     things, folk = _hashes(owner, items), _hashes(owner, people)
     scope.add(
         Likeness(
-            id=job.id,
-            problem_id=job.problem_id,
+            id=job_id,
+            problem_id=problem_id,
             commitment=commitment,
             items=things,
             people=folk,
@@ -57,7 +61,7 @@ def alike(scope: Scope, job_id: str) -> list[Alike]:
     if (own := scope.find(Likeness, job_id)) is None:
         return []
     same = Likeness.items_hash == own.items_hash, Likeness.people_hash == own.people_hash
-    erased = exists().where(ErasedProblem.id == Likeness.problem_id)
+    erased = ~exists().where(StoredProblem.id == Likeness.problem_id)
     query = scope.select(Likeness).where(or_(*same), Likeness.problem_id != own.problem_id)
     nearest = query.order_by(and_(*same).desc(), Likeness.id.desc()).limit(MOST_SHOWN)
     rows = scope.session.execute(nearest.add_columns(and_(*same), erased))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import select
@@ -10,38 +12,58 @@ from sqlalchemy import select
 from evenhand.audit.canonical import timestamp
 from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story, count_edits
 from evenhand.solver.plan import Task
+from evenhand.solver.problem import Guarantee
 from evenhand.store.database import Scope
-from evenhand.store.jobs.tables import Job
 from evenhand.store.problems.problems import stored_version
 from evenhand.store.stories import likeness, rankings
 from evenhand.store.stories.authors import in_public
 from evenhand.store.stories.tables import Publication
 
-FACTS = (
-    *("id", "problem_id", "version", "period_id", "task", "guarantee"),
-    *("requested_by", "given", "number", "finished_at"),
-)
-"""The columns of a job that its story needs."""
+
+@dataclass(frozen=True)
+class Run:
+    """What a story needs of a job that has ended."""
+
+    id: str
+    problem_id: str
+    version: int
+    period_id: str | None
+    task: Task
+    method: str
+    guarantee: Guarantee
+    requested_by: str
+    number: int
+    finished_at: datetime
+    tied: bool
+    """Whether the server's seed broke its ties."""
+
+    @classmethod
+    def of(cls, job: Any) -> Run:
+        """From a row of the jobs' table, which has at least the `COLUMNS`."""
+        facts = {name: getattr(job, name) for name in COLUMNS}
+        return cls(tied=bool((facts.pop("given") or {}).get("ties")), **facts)
 
 
-def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
-    """The story up to the job's end. `job` has the `FACTS`, and `seed` is its problem's.
+COLUMNS = (*(field.name for field in fields(Run) if field.name != "tied"), "given")
+
+
+def at_the_end(scope: Scope, job: Run, seed: str) -> Story:
+    """The story up to the job's end. `seed` is its problem's.
 
     A first version that came through the API costs no query: nothing can have happened to it.
     """
-    tied = bool((job.given or {}).get("ties"))
     if job.period_id:  # A period's own seed is made from the problem's and its date.
         seed = stored_version(scope.session, job.problem_id, job.version).problem.seed
     sent = rankings.sent(scope.session, job.problem_id, job.version)
     changed, entered = count_edits(sent)
-    alike = likeness.alike(scope, job.id) if tied or job.task is Task.LOTTERY else []
+    alike = likeness.alike(scope, job.id) if job.tied or job.task is Task.LOTTERY else []
     return Story(
         chosen_by=_chooser(job.task, job.period_id),
         asked_by=in_public(job.requested_by),
         guarantee=job.guarantee.value,
         period=job.period_id,
         runs_before=job.number - 1,
-        ties="server" if tied else "names",
+        ties="server" if job.tied else "names",
         own_seed=seed or None,
         rankings=sent,
         rankings_changed=changed,
@@ -62,10 +84,10 @@ def at_the_end(scope: Scope, job: Any, seed: str) -> Story:
     ).worded()
 
 
-def so_far(scope: Scope, job: Job, seed: str) -> Story:
+def so_far(scope: Scope, job: Any, seed: str) -> Story:
     """The same with its publishing. A result of 0.1.0 has one too, though its record has not."""
     added = {"publishings": publishings(publications(scope, job.problem_id), job.id)}
-    return at_the_end(scope, job, seed).model_copy(update=added).worded()
+    return at_the_end(scope, Run.of(job), seed).model_copy(update=added).worded()
 
 
 def publications(scope: Scope, problem_id: str) -> Sequence[Publication]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from evenhand.store import review_queue
 from evenhand.store.database import Scope
 from evenhand.store.jobs import reviews
 from evenhand.store.jobs.tables import Verdict
@@ -47,7 +48,7 @@ def list_certificates(query: CertificateQuery) -> Any:
     """List results by their review, the unfair ones first"""
     with reading() as scope:
         return paged(
-            reviews.certificates(scope, Verdict(query.status), query.cursor, query.stale),
+            review_queue.certificates(scope, Verdict(query.status), query.cursor, query.stale),
             JobSummary.of,
         )
 
