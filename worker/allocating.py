@@ -12,7 +12,6 @@ from evenhand.solver.algorithms.methods import allocate
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import EvenhandError, Uncertified
 from evenhand.solver.lottery import Lottery
-from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
 from evenhand.solver.roster.result import submitted
 from evenhand.store.database import Store
@@ -25,10 +24,6 @@ from evenhand.store.jobs.tables import StoredDraw
 
 class NoInputs(EvenhandError):
     """A participants' draw to which nobody contributed."""
-
-
-def problem_of(work: Work[Spec]) -> Problem:
-    return work.problem
 
 
 def solve(store: Store, work: Work[Solve]) -> str:

@@ -12,20 +12,22 @@ from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Attempt, Lost
+from evenhand.store.jobs.specs import Check, Draw, Solve, Spec
+from evenhand.store.rotas.specs import AllocatePeriod, CertifyAmended, DraftAhead, FindRepair
 from evenhand.worker import allocating, periods
 
 log = logging.getLogger(__name__)
 
-_KINDS: dict[str, Callable[[Store, Work[Any]], str]] = {
-    "solve": allocating.solve,
-    "check": allocating.check,
-    "draw": allocating.draw,
-    "period": periods.allocate_period,
-    "amended": periods.certify_amended,
-    "draft": periods.draft,
-    "repair": periods.repair,
+_HANDLERS: dict[type[Spec], Callable[[Store, Work[Any]], str]] = {
+    Solve: allocating.solve,
+    Check: allocating.check,
+    Draw: allocating.draw,
+    AllocatePeriod: periods.allocate_period,
+    CertifyAmended: periods.certify_amended,
+    DraftAhead: periods.draft,
+    FindRepair: periods.repair,
 }
-"""By the `kind` that a job was given, or else by its task. Each says what became of the job."""
+"""Each says what became of the job."""
 
 _ERROR_TYPES = {
     BadInput: "bad_input",
@@ -36,12 +38,12 @@ _ERROR_TYPES = {
 }
 
 
-def execute(store: Store, work: Work[Any]) -> None:
+def execute(store: Store, work: Work[Spec]) -> None:
     """End the job, or leave it waiting for a draw's inputs. Anything unforeseen is raised."""
     started = time.monotonic()
     try:
         try:
-            outcome = _KINDS[work.given.get("kind", work.spec.kind)](store, work)
+            outcome = _HANDLERS[type(work.spec)](store, work)
         except EvenhandError as error:
             queue.fail(store, work.attempt, _described(error))
             outcome = "failed"

@@ -30,11 +30,7 @@ def is_tiny(work: Work[Spec]) -> bool:
     plan = work.plan
     if work.attempt.number > 1 or len(work.frozen.document) > _MOST_BYTES:
         return False
-    if (
-        work.given.get("kind", "solve") != "solve"
-        or not isinstance(work.spec, Solve)
-        or plan.method not in _FLOWS
-    ):
+    if not isinstance(work.spec, Solve) or plan.method not in _FLOWS:
         return False
     try:
         problem = work.frozen.problem

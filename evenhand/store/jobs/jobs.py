@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from pydantic_core import to_jsonable_python
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
@@ -18,13 +16,12 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Plan, Task, make_plan
 from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Result
-from evenhand.solver.ties import Ties
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound, TooMany
 from evenhand.store.jobs import draws, records
 from evenhand.store.jobs.specs import Check, Draw, Solve, Spec
-from evenhand.store.jobs.tables import FORECAST, Job, Record, Status
+from evenhand.store.jobs.tables import Job, Record, Status
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
@@ -98,7 +95,7 @@ def next_turn(scope: Scope, wanted: int = 1, *, batched: bool = False) -> int:
 
 
 def enqueue(
-    scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec | None = None, **more: Any
+    scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec, **more: Any
 ) -> Job:
     """Add a job that has been checked already. `more` are further columns of `Job`."""
     job = add(scope, row, plan, turn, spec, **more)
@@ -107,20 +104,16 @@ def enqueue(
     return job
 
 
-def add(
-    scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec | None = None, **more: Any
-) -> Job:
+def add(scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec, **more: Any) -> Job:
     """As `enqueue`, with no entry in the log."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
-    columns["given"] = spec.to_json() if spec else to_jsonable_python(columns.get("given"))
-    if plan.method == FORECAST:
-        columns["forecast"] = True
     if row.tie_seed and not columns["batched"]:
         drawn = ties.of_version(scope.session, row, columns["version"])
-        columns["given"] = {**(columns.get("given") or {}), "ties": drawn}
+        spec = spec.model_copy(update={"ties": drawn})
     return scope.add(
         Job(
             problem_id=row.id,
+            given=spec.to_json(),
             requested_by=scope.actor.name,
             status=Status.QUEUED,
             turn=turn,
@@ -164,11 +157,6 @@ def frozen_problem(session: Session, job: Job) -> Frozen:
     if job.period_id and job.document:
         return Frozen(job.document)
     return problems.stored_version(session, job.problem_id, job.version)
-
-
-def with_ties(problem: Problem, given: Mapping[str, Any] | None) -> Problem:
-    """A job's problem, with what was given to the job to break its ties."""
-    return replace(problem, ties=Ties(**given["ties"])) if given and given.get("ties") else problem
 
 
 def result_data(scope: Scope, job: Job) -> dict[str, Any] | None:

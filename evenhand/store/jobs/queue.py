@@ -70,7 +70,6 @@ class Work(Generic[S]):
     plan: Plan
     frozen: Frozen
     spec: S
-    given: Mapping[str, Any]
 
     @property
     def problem(self) -> Problem:
@@ -122,13 +121,7 @@ def _holder(store: Store, worker: str, pid: int) -> dict[str, object]:
 
 def _work(job: Any, attempt: int, frozen: Frozen) -> Work[Spec]:
     plan = Plan(job.task, job.method, job.guarantee, job.best_effort, job.time_limit)
-    return Work(
-        Attempt(job.id, job.organisation_id, attempt),
-        plan,
-        frozen,
-        read_spec(job.given),
-        job.given or {},
-    )
+    return Work(Attempt(job.id, job.organisation_id, attempt), plan, frozen, read_spec(job.given))
 
 
 @contextmanager

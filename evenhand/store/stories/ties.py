@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
 
 from sqlalchemy.orm import Session
 
+from evenhand.solver.ties import Ties
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Sort, StoredProblem
 from evenhand.store.stories.likeness import letters
 
 
-def of_version(session: Session, row: StoredProblem, version: int) -> dict[str, Any]:
-    """The fields of `solver.ties.Ties`."""
+def of_version(session: Session, row: StoredProblem, version: int) -> Ties:
     ids = {sort.value: _lots(Identities.of(session, row.id, sort), version) for sort in Sort}
-    return {"seed": row.tie_seed, **ids}
+    return Ties(row.tie_seed or "", **ids)
 
 
 def _lots(identities: Identities, version: int) -> dict[str, str]:
