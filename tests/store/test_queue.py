@@ -1,7 +1,13 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
-from evenhand.store.jobs import queue, workers
+import pytest
+
+from evenhand.solver.plan import Plan, Task
+from evenhand.store.jobs import jobs, queue, workers
+from evenhand.store.jobs.specs import Check, Draw, Solve, read_spec
+from evenhand.store.jobs.tables import Job, Record
+from evenhand.store.problems.tables import StoredProblem
 from evenhand.worker.execute import execute
 from tests.data import example
 
@@ -119,3 +125,45 @@ def test_a_result_that_fails_its_own_certificate_is_a_failed_job(small_world, mo
     )
     job = small_world.finished("inheritance")
     assert (job["status"], job["error"]["type"], job["result"]) == ("failed", "uncertified", None)
+
+
+def _forecast(world, problem):
+    with world.writing() as scope:
+        row, plan = scope.get(StoredProblem, problem), Plan(Task.SOLVE, "preferred")
+        return jobs.add(scope, row, plan, jobs.next_turn(scope), Solve(), forecast=True).id
+
+
+def test_forecasts_leave_a_slot_for_other_work_and_let_it_go_first(world):
+    problem = world.api.problem("inheritance")
+    first, second, _third = (_forecast(world, problem) for _ in range(3))
+    workers.heartbeat(world.store, "worker", 3)
+    assert world.claim().attempt.job_id == first
+    assert world.claim().attempt.job_id == second
+    assert world.claim() is None
+    assert not workers.anything_queued(world.store)
+    assert workers.sweep(world.store) == 0
+    asked = world.api.submit(problem)
+    assert world.claim().attempt.job_id == asked
+
+
+def test_a_forecast_that_fails_keeps_its_error_and_leaves_no_record(world):
+    forecast = _forecast(world, world.api.problem("inheritance"))
+    queue.fail(world.store, world.claim().attempt, {"type": "failed", "message": "Too large."})
+    with world.writing() as scope:
+        assert scope.get(Job, forecast).error["message"] == "Too large."
+        assert scope.session.get(Record, forecast) is None
+
+
+@pytest.mark.parametrize(
+    ("stored", "kind"),
+    [
+        (None, Solve),
+        ({"ledger": {"Ada": "1/2"}}, Solve),
+        ({"owners": [0, 1], "ties": {"seed": "1", "people": {}, "items": {}}}, Check),
+        ({"terms": {"source": "public", "time": "2027-01-02T00:00:00+00:00"}}, Draw),
+    ],
+)
+def test_a_job_that_an_earlier_release_queued_has_its_type(stored, kind):
+    spec = read_spec(stored)
+    assert type(spec) is kind
+    assert read_spec(json.loads(json.dumps(spec.to_json()))) == spec

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
+from evenhand.audit.record import unsigned_record
 from evenhand.formats.allocation import read_result
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import BadInput
@@ -35,7 +36,7 @@ BACKLOG = 4
 _QUEUED = Job.status == Status.QUEUED
 _QUEUE = select(
     select(func.min(Job.turn)).where(_QUEUED).scalar_subquery(),
-    func.max(Job.turn).filter(~Job.batched),
+    func.max(Job.turn).filter(~Job.batched, ~Job.forecast),
     func.count(),
 ).where(_QUEUED, Job.organisation_id == bindparam("organisation"))
 
@@ -105,7 +106,7 @@ def enqueue(
 
 
 def add(scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec, **more: Any) -> Job:
-    """As `enqueue`, with no entry in the log."""
+    """As `enqueue`, with no entry in the log. A `forecast` lets the next single job go first."""
     columns = {"version": row.version, "batched": False, **vars(plan), **more}
     if row.tie_seed and not columns["batched"]:
         drawn = ties.of_version(scope.session, row, columns["version"])
@@ -116,13 +117,25 @@ def add(scope: Scope, row: StoredProblem, plan: Plan, turn: int, spec: Spec, **m
             given=spec.to_json(),
             requested_by=scope.actor.name,
             status=Status.QUEUED,
-            turn=turn,
+            turn=turn + bool(more.get("forecast")),
             attempt=0,
             crashes=0,
             unfair=False,
             **columns,
         )
     )
+
+
+def record_now(scope: Scope, row: StoredProblem, version: int, plan: Plan, result: Result) -> Job:
+    """A job that ends as it is made, for a result that needed no search."""
+    job = enqueue(scope, row, plan, 0, Check(owners=result.owners), version=version)
+    scope.session.flush()
+    result = replace(result, problem=job.spec.with_ties(result.problem))
+    parts = unsigned_record(frozen_problem(scope.session, job).document, plan, result)
+    fair = result.certificate.fair
+    records.seal_result(scope, records.Attempt.at(job), parts, fair, result.problem.seed)
+    scope.session.refresh(job)
+    return job
 
 
 def cancel(scope: Scope, job_id: str, reason: str | None = None) -> Job:

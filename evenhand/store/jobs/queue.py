@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import bindparam, case, exists, func, literal_column, select, update
+from sqlalchemy import bindparam, case, exists, func, literal_column, or_, select, update
 
 from evenhand.solver.plan import Plan
 from evenhand.solver.problem import Problem
@@ -41,12 +41,21 @@ _VERSION = select(ProblemVersion.document).where(
 _DOCUMENT = func.coalesce(_jobs.c.document, _VERSION.scalar_subquery())
 _FACTS = _jobs.c["id", "organisation_id", "problem_id", "version", "attempt", "given"]
 _PLAN = _jobs.c[*Plan.__dataclass_fields__]
+_running = _jobs.alias()
+_FORECASTING = select(func.count()).where(_running.c.status == Status.RUNNING, _running.c.forecast)
+_SLOTS = select(func.sum(Worker.slots))
+CLAIMABLE = _QUEUED & or_(
+    ~_jobs.c.forecast,
+    ~_FORECASTING.with_only_columns(_running.c.id).exists(),
+    _FORECASTING.scalar_subquery() + 1 < _SLOTS.scalar_subquery(),
+)
+"""Drafts and repairs leave a slot free for work that someone is waiting for, if there are two."""
 _TAKE = (
     update(_jobs)
     .where(_QUEUED, exists().where(Worker.name == bindparam("name")))
     .values(status=Status.RUNNING, attempt=_jobs.c.attempt + 1, worker=bindparam("name"))
 )
-_UNLOCKED = select(_jobs.c.id).where(_QUEUED).with_for_update(skip_locked=True, key_share=True)
+_UNLOCKED = select(_jobs.c.id).where(CLAIMABLE).with_for_update(skip_locked=True, key_share=True)
 _CLAIM = _TAKE.where(
     _jobs.c.id == _UNLOCKED.order_by(*_IN_TURN).limit(1).scalar_subquery()
 ).returning(*_FACTS, *_PLAN, _DOCUMENT.label("frozen"))

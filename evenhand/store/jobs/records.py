@@ -87,8 +87,12 @@ def seal_without_result(
         "error": error,
         "worker": job.worker if status is Status.CANCELLED else None,
     }
-    parts = unsigned_record(problem.document, job.plan)
-    _seal(scope, Attempt.at(job), parts, outcome, {"cause": error["message"]})
+    if job.forecast:  # It binds nobody, so it leaves no record. Its rota reads the error.
+        ended = {**outcome, "finished_at": scope.now, "lease_until": None}
+        scope.session.execute(update(Job).where(Job.id == job.id).values(ended))
+    else:
+        parts = unsigned_record(problem.document, job.plan)
+        _seal(scope, Attempt.at(job), parts, outcome, {"cause": error["message"]})
     scope.session.expire(job)
 
 

@@ -64,7 +64,7 @@ def holdings(store: Store, name: str) -> Sequence[Job]:
 
 def anything_queued(store: Store) -> bool:
     with store.session() as session:
-        return bool(session.scalar(select(Job.id).where(Job.status == Status.QUEUED).limit(1)))
+        return bool(session.scalar(select(Job.id).where(queue.CLAIMABLE).limit(1)))
 
 
 def let_go(store: Store, job_id: str) -> None:
@@ -111,9 +111,7 @@ def sweep(store: Store) -> int:
             or 0
         )
         busy = session.scalar(select(func.count()).where(Job.status == Status.RUNNING)) or 0
-        queued = session.scalars(
-            select(Job.id).where(Job.status == Status.QUEUED).limit(slots)
-        ).all()
+        queued = session.scalars(select(Job.id).where(queue.CLAIMABLE).limit(slots)).all()
     return max(min(slots - busy, len(queued)), 0)
 
 
