@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 from itertools import chain, islice, pairwise, takewhile
 
 from evenhand.solver.problem import Days, Schedule
@@ -80,10 +81,9 @@ def days_of(
         if "UNTIL" in parts:
             last = min(last, _last_day_by(parts["UNTIL"], at))
         # Only a COUNT that can have run out by now needs counting from the start.
-        counts = "COUNT" in parts and int(parts["COUNT"]) <= (last - start.date()).days
-        count = int(parts["COUNT"]) if counts else None
-        times = Recurrence.parse(days.rrule).times(start, date.min if count else first, last)
-        found = (moment.date() for moment in islice(times, count))
+        if "COUNT" in parts and int(parts["COUNT"]) <= (last - start.date()).days:
+            last = min(last, _last_counted_day(days.rrule, start, _end_of_decade(last)))
+        found = (moment.date() for moment in Recurrence.parse(days.rrule).times(start, first, last))
     excepted = set(days.excepted)
     return (day for day in found if first <= day <= last and day not in excepted)
 
@@ -118,8 +118,33 @@ def _counted(
 ) -> Iterator[tuple[datetime, datetime]]:
     # No schedule fires more than hourly, so until this time there is no need to count.
     safe = schedule.start.replace(tzinfo=UTC) + timedelta(hours=count - 48)
-    yield from takewhile(lambda pair: pair[0] < safe, _endless(schedule, after))
-    yield from (pair for pair in islice(_endless(schedule, None), count) if pair[0] >= safe)
+    for start, end in _endless(schedule, after):
+        if start >= safe and start > _last_counted_start(schedule, count, _end_of_decade(start)):
+            return
+        yield start, end
+
+
+def _end_of_decade(day: date) -> int:
+    """How far to count, so that the answer can be remembered for every window near this day."""
+    return day.year // 10 * 10 + 9
+
+
+@lru_cache(maxsize=4096)
+def _last_counted_day(rule: str, start: datetime, last_year: int) -> date:
+    """The day on which the rule's COUNT runs out, or `date.max` if that is after `last_year`."""
+    found = Recurrence.parse(rule).nth(start, int(rule_parts(rule)["COUNT"]), last_year)
+    return found.date() if found else date.max
+
+
+@lru_cache(maxsize=1024)
+def _last_counted_start(schedule: Schedule, count: int, last_year: int) -> datetime:
+    """The latest of the first `count` starts, up to `last_year`.
+
+    A clock change can merge two times into one start, so these are counted one by one.
+    """
+    starts = (start for start, _ in islice(_endless(schedule, None), count))
+    within = takewhile(lambda start: start.year <= last_year, starts)
+    return max(within, default=datetime.min.replace(tzinfo=UTC))
 
 
 def _instants(times: Iterator[datetime], local: tzinfo) -> Iterator[datetime]:

@@ -10,14 +10,18 @@ import calendar
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from itertools import count, product
+from functools import lru_cache
+from itertools import islice, product
 
 WEEKDAYS = ("MO", "TU", "WE", "TH", "FR", "SA", "SU")
 LAST_DAY = date(9998, 12, 31)
 """No rule runs past this, which leaves room to add a duty's length or a zone's offset."""
 
 _SECONDS = {"HOURLY": 3600, "MINUTELY": 60, "SECONDLY": 1}
+_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _DAYS_IN_400_YEARS = 146_097
+
+_Sets = Iterator[tuple[date, list[datetime]]]
 
 
 def rule_parts(rule: str) -> dict[str, str]:
@@ -43,6 +47,7 @@ class Recurrence:
     positions: frozenset[int]
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def parse(cls, rule: str) -> Recurrence:
         """`rule` must be well formed, which `formats.schedule` sees to."""
         parts = rule_parts(rule)
@@ -88,13 +93,41 @@ class Recurrence:
         rule, first, last = self._completed(start), max(first, start.date()), min(last, LAST_DAY)
         sets = rule._within_days if self.freq in _SECONDS else rule._across_days
         latest = first
-        for day, found in sets(start, first):
+        for day, found in sets(start, first, last):
             # The calendar repeats itself after 400 years.
-            if day > last or (day - latest).days > _DAYS_IN_400_YEARS * self.interval:
+            if (day - latest).days > _DAYS_IN_400_YEARS * self.interval:
                 return
             for moment in rule._chosen(found):
                 if moment >= start and first <= (latest := moment.date()) <= last:
                     yield moment
+
+    def nth(self, start: datetime, number: int, last_year: int) -> datetime | None:
+        """The rule's time of this number, from 1, if it comes by the end of `last_year`.
+
+        For a rule of whole days. Years of one shape have as many times as each other, so only the
+        first of each shape is expanded, and a century costs little more than a decade.
+        """
+        rule, counts = self._completed(start), dict[tuple[int, ...], int]()
+        for year in range(start.year, min(last_year, LAST_DAY.year) + 1):
+            shape = rule._shape(year, start) if year > start.year else ()
+            if counts.get(shape, number) >= number:
+                found = list(
+                    islice(rule.times(start, date(year, 1, 1), date(year, 12, 31)), number)
+                )
+                if len(found) == number:
+                    return found[-1]
+                counts[shape] = len(found)
+            number -= counts[shape]
+        return None
+
+    def _shape(self, year: int, start: datetime) -> tuple[int, ...]:
+        """All that decides which days of a year the rule picks."""
+        new_year = date(year, 1, 1)
+        phase = (self._number(new_year) - self._number(start.date())) % self.interval
+        weekday = new_year.weekday() if self.weekdays else 0
+        # A numbered week can belong to the year before or after.
+        years = (year - 1, year, year + 1) if self.weeks else (year,)
+        return phase, weekday, *map(calendar.isleap, years)
 
     def _completed(self, start: datetime) -> Recurrence:
         """What a rule leaves unsaid is taken from its start."""
@@ -118,21 +151,23 @@ class Recurrence:
             return found
         return sorted({found[n - (n > 0)] for n in self.positions if abs(n) <= len(found)})
 
-    def _across_days(self, start: datetime, first: date) -> Iterator[tuple[date, list[datetime]]]:
+    def _across_days(self, start: datetime, first: date, last: date) -> _Sets:
         """For each day, week, month or year of the rule: its first day, and its times."""
         clock = [time(*hms) for hms in sorted(product(self.hours, self.minutes, self.seconds))]
         origin = self._number(start.date())
-        # One interval early, because a year's last numbered week can reach into the next year.
-        skipped = (self._number(first) - origin) // self.interval - 1
-        for number in count(origin + skipped * self.interval, self.interval):
-            if (ordinals := self._ordinals(number)) is None:
-                return
-            if ordinals:
-                days = filter(self._has, map(date.fromordinal, self._in_weeks(ordinals)))
-                found = [datetime.combine(day, at) for day in days for at in clock]
-                yield date.fromordinal(ordinals[0]), found
+        reach = bool(self.weeks)  # A year's numbered weeks can reach into the years beside it.
+        lowest = max(self._number(first) - reach, self._number(date.min) + 1)
+        highest = min(self._number(last) + reach, self._number(LAST_DAY))
+        window = range(first.toordinal(), last.toordinal() + 1)
+        for number in range(lowest + (origin - lowest) % self.interval, highest + 1, self.interval):
+            ordinals = self._in_weeks(whole := self._ordinals(number))
+            if not self.positions:  # BYSETPOS counts among days outside the window too.
+                ordinals = [ordinal for ordinal in ordinals if ordinal in window]
+            days = filter(self._has, map(date.fromordinal, ordinals))
+            found = [datetime.combine(day, at) for day in days for at in clock]
+            yield date.fromordinal(whole[0]), found
 
-    def _within_days(self, start: datetime, first: date) -> Iterator[tuple[date, list[datetime]]]:
+    def _within_days(self, start: datetime, first: date, last: date) -> _Sets:
         """The same for each hour, minute or second. A day that is ruled out has no times."""
         unit = _SECONDS[self.freq]
         step = unit * self.interval
@@ -141,7 +176,7 @@ class Recurrence:
         for hour, minute, second in sorted(product(self.hours, self.minutes, self.seconds)):
             offset = hour * 3600 + minute * 60 + second
             inside.setdefault(offset - offset % unit, []).append(timedelta(seconds=offset))
-        for ordinal in range(first.toordinal(), LAST_DAY.toordinal() + 1):
+        for ordinal in range(first.toordinal(), last.toordinal() + 1):
             midnight = datetime.fromordinal(ordinal)
             yield (day := midnight.date()), []
             if self._has(day):
@@ -160,12 +195,8 @@ class Recurrence:
             "YEARLY": day.year,
         }[self.freq]
 
-    def _ordinals(self, number: int) -> range | None:
-        """The days of the day, week, month or year with this number, or None past the end."""
-        if number > self._number(LAST_DAY):
-            return None
-        if number <= self._number(date.min):
-            return range(0)
+    def _ordinals(self, number: int) -> range:
+        """The days of the day, week, month or year with this number."""
         if self.freq == "DAILY":
             return range(number, number + 1)
         if self.freq == "WEEKLY":
@@ -189,7 +220,10 @@ class Recurrence:
     def _has(self, day: date) -> bool:
         if self.months and day.month not in self.months:
             return False
-        in_month = day.day, calendar.monthrange(day.year, day.month)[1]
+        in_month = (
+            day.day,
+            _DAYS_IN_MONTH[day.month - 1] + (day.month == 2 and calendar.isleap(day.year)),
+        )
         if self.month_days and not _either(*in_month, self.month_days):
             return False
         if not self.year_days and (not self.weekdays or (0, day.weekday()) in self.weekdays):

@@ -256,3 +256,36 @@ print(evenhand.rota(evenhand.load({document("WEEKLY")}), 1)[0].duties[0].start.i
 def test_a_pinned_zone_can_be_copied_and_pickled():
     london = zone("Europe/London")
     assert pickle.loads(pickle.dumps(london)) is copy.deepcopy(london) is london
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "FREQ=DAILY;INTERVAL=3",
+        "FREQ=DAILY;BYMONTH=2;BYMONTHDAY=-1;BYDAY=MO,TU,FR",
+        "FREQ=WEEKLY;INTERVAL=2;WKST=SU",
+        "FREQ=WEEKLY;BYMONTH=1,12;BYDAY=MO,TH,SU;BYSETPOS=2",
+        "FREQ=MONTHLY;INTERVAL=5;BYDAY=5FR,-1MO",
+        "FREQ=YEARLY;BYWEEKNO=53,-53;BYDAY=MO,SA",
+        "FREQ=YEARLY;INTERVAL=2;BYWEEKNO=1,52;BYDAY=MO,SU;BYSETPOS=1,-1",
+        "FREQ=YEARLY;BYYEARDAY=366,60",
+    ],
+)
+def test_counting_by_years_finds_the_time_that_stepping_finds(rule):
+    recurrence, start = Recurrence.parse(rule), datetime(1900, 3, 7)
+    stepped = list(recurrence.times(start, last=date(2029, 12, 31)))
+    for number in (1, 2, len(stepped) // 3, len(stepped)):
+        assert recurrence.nth(start, number, 2029) == stepped[number - 1]
+    assert recurrence.nth(start, len(stepped) + 1, 2029) is None
+
+
+def test_a_count_from_1900_is_not_stepped_through_and_is_counted_once(monkeypatch):
+    looked_at, has = [], Recurrence._has
+    monkeypatch.setattr(Recurrence, "_has", lambda *pair: looked_at.append(pair) or has(*pair))
+    days = Days(date(1900, 1, 1), rrule="FREQ=DAILY;COUNT=46000")
+    last = days.first_day + timedelta(45_999)
+    window = days.first_day, last - timedelta(1), last + timedelta(28)
+    assert list(days_of(days, *window)) == [last - timedelta(1), last]
+    assert len(looked_at) < 4 * 366
+    looked_at.clear()
+    assert len(list(days_of(days, *window))) == len(looked_at) == 2
