@@ -45,7 +45,10 @@ class Caller:
                 redirect = " A redirect is not followed." if 300 <= status < 400 else ""
                 raise Undelivered(f"It answered {status}.{redirect}", status == http.client.GONE)
         except (Undelivered, OSError, http.client.HTTPException) as error:
-            if not messages.postpone(store, delivery, fault := _in_words(error)):
+            if not (fault := _in_words(error)).final and delivery.attempts < 8:
+                wait = timedelta(minutes=2 ** (delivery.attempts - 1))
+                messages.postpone(store, delivery, fault.cause, wait)
+            else:
                 messages.close(store, delivery, DeliveryState.FAILED, fault.cause)
         else:
             messages.close(store, delivery, DeliveryState.DELIVERED, f"It answered {status}.")

@@ -7,6 +7,7 @@ import trustme
 from aiosmtpd.smtp import AuthResult
 
 from evenhand.store.outbox import mail, messages
+from evenhand.store.outbox.tables import Email
 from evenhand.worker.mailer import Mailer
 from tests.smtp import Inbox, smtp_server
 
@@ -205,3 +206,93 @@ def test_an_address_goes_out_in_a_form_that_the_server_takes(small_world, addres
         assert inbox[0]["From"].addresses[0].display_name == "Café rota"
     else:
         assert "only ASCII before the @" in undelivered(small_world)[0]["outcome"]
+
+
+LOCAL = "=?utf-8?q?a=0D=0ABcc=3A_z?="
+FORGERIES = [
+    "=?utf-8?q?Flat=0D=0AReply-To:_z@example.org?=",
+    "=?utf-8?b?RmxhdA0KDQpQYXkgbWU=?= " + "and a tail long enough to fold " * 5,
+    "Zoë =?utf-8?q?=0ABcc:_z@example.org?=",
+    "Flat\r\nBcc: z@example.org\u2028Cc: z@example.org",
+    "x" * 200,
+]
+
+
+def test_no_text_of_a_users_adds_a_header_or_changes_the_body(small_world):
+    small_world.store.sends_mail = True
+    with smtp_server() as inbox:
+        url = f"smtp://127.0.0.1:{inbox.port}"
+        for text, address in [
+            ("Plain", "a"),
+            *((text, "a") for text in FORGERIES),
+            ("Plain", LOCAL),
+        ]:
+            with small_world.writing() as scope:
+                mail.queue(scope, f"{address}@example.org", text, "Yours:\n.\nBins")
+            send(small_world, url)
+            assert inbox[-1].keys() == inbox[0].keys()
+            assert inbox[-1]["Subject"].strip() == " ".join(text.split())
+            assert inbox[-1].get_content().split() == ["Yours:", ".", "Bins"]
+    assert len(inbox) == len(FORGERIES) + 2
+
+
+@pytest.mark.parametrize(
+    ("public_url", "name"),
+    [
+        ("https://rota.café.example:8443/x", "rota.xn--caf-dma.example"),
+        ("http://127.0.0.1:8000", "example.org"),
+    ],
+)
+def test_it_greets_with_the_public_host_or_else_the_senders(world, public_url, name):
+    class Noting(Inbox):
+        async def handle_DATA(self, server, session, envelope):
+            self.append(session.host_name)
+            return "250 OK"
+
+    world.store.public_url = public_url
+    with smtp_server(Noting) as greetings:
+        send(world, f"smtp://127.0.0.1:{greetings.port}")
+    assert greetings == [name]
+
+
+@pytest.mark.parametrize(
+    ("step", "reply"),
+    [
+        ("DATA", "550 5.4.5 Daily user sending limit exceeded."),
+        ("MAIL", "550 5.7.1 Daily SMTP relay limit exceeded for customer."),
+        ("EHLO", "421 4.7.0 Try again later, closing connection."),
+        ("EHLO", "550 5.7.1 Invalid credentials for relay"),
+        ("AUTH", "554 5.7.0 Your account is locked"),
+    ],
+)
+def test_the_senders_own_trouble_is_shown_and_waited_out(world, authority, step, reply):
+    async def refuse(self, server, session, envelope, argument=None, more=None):
+        await server.push(reply)
+        server.transport.close()
+        return [reply] if step == "EHLO" else reply
+
+    refusing = type("Refusing", (Inbox,), {f"handle_{step}": refuse})
+    certificate = authority.issue_cert("127.0.0.1")
+    with server_with_password(Logins(), "smtps", certificate, kind=refusing) as inbox:
+        for _ in range(mail.MAX_ATTEMPTS + 1):
+            assert send(world, f"smtps://{CREDENTIALS}@127.0.0.1:{inbox.port}")
+            world.wait(hours=3)
+    [email] = undelivered(world)
+    assert (email["state"], email["outcome"]) == ("waiting", f"The mail server answered: {reply}")
+    with smtp_server() as inbox:
+        send(world, f"smtp://127.0.0.1:{inbox.port}")
+    assert len(inbox) == 1
+
+
+def test_an_organiser_sends_again_what_was_given_up(world):
+    with smtp_server(data_size_limit=10) as inbox:
+        send(world, f"smtp://127.0.0.1:{inbox.port}")
+    with world.writing() as scope:
+        assert "Bins" not in scope.session.scalar(scope.select(Email)).body
+    again = f"/undelivered-emails/{undelivered(world)[0]['id']}/retry"
+    world.client(role="organiser").post(again, status=202)
+    world.api.post(again, status=409)
+    with smtp_server() as inbox:
+        send(world, f"smtp://127.0.0.1:{inbox.port}")
+    assert [message.get_content().strip() for message in inbox] == ["Bins, and the café floor."]
+    assert undelivered(world) == []

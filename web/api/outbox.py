@@ -36,7 +36,7 @@ class WebhookList(Answer):
     items: list[WebhookDetail]
 
 
-class ParcelDetail(Answer):
+class MessageDetail(Answer):
     id: str
     problem_id: str | None
     state: DeliveryState
@@ -45,7 +45,7 @@ class ParcelDetail(Answer):
     created_at: datetime
 
 
-class DeliveryDetail(ParcelDetail):
+class DeliveryDetail(MessageDetail):
     event: Topic
     body: JsonValue
     next_attempt_at: datetime | None
@@ -56,7 +56,7 @@ class DeliveryPage(Answer):
     next: str | None
 
 
-class EmailDetail(ParcelDetail):
+class EmailDetail(MessageDetail):
     recipient: str
     subject: str
 
@@ -79,7 +79,7 @@ def _webhook(webhook: Webhook) -> WebhookDetail:
 
 def _delivery(delivery: Delivery) -> DeliveryDetail:
     return DeliveryDetail(
-        **ParcelDetail.model_validate(delivery).model_dump(),
+        **MessageDetail.model_validate(delivery).model_dump(),
         event=delivery.topic,
         body=json.loads(delivery.payload),
         next_attempt_at=delivery.due_at if delivery.state in messages.UNDER_WAY else None,
@@ -142,6 +142,13 @@ def list_undelivered(query_data: EmailQuery) -> Any:
     with reading() as scope:
         found = mail.undelivered(scope, query_data.cursor, query_data.problem_id)
         return paged(found, EmailDetail.model_validate)
+
+
+@blueprint.post("/undelivered-emails/<email_id>/retry")
+@blueprint.output(EmailDetail, status_code=202)
+def retry_email(email_id: str) -> Any:
+    """Send an email again that was given up."""
+    return once(lambda scope: EmailDetail.model_validate(mail.retry(scope, email_id)))
 
 
 @blueprint.delete("/undelivered-emails/<email_id>")

@@ -21,6 +21,7 @@ _TOPICS = {
     Topic.CHANGED: "Duties change hands",
     Topic.OPEN: "A duty has nobody",
     Topic.STARTING: "A duty starts",
+    Topic.TODAY: "Each morning, the duties of the day",
     Topic.JOB_FINISHED: "A run finishes",
 }
 
@@ -46,6 +47,15 @@ def undelivered(**_: str) -> str:
 def dismiss(email_id: str) -> Any:
     with writing() as scope:
         mail.dismiss(scope, email_id)
+    return go("outbox.undelivered")
+
+
+@blueprint.post("/undelivered/<email_id>/retry")
+@or_again(undelivered)
+def retry_email(email_id: str) -> Any:
+    with writing() as scope:
+        email = mail.retry(scope, email_id)
+    flash(f"It is on its way to {email.recipient} again. If that fails, it will be listed here.")
     return go("outbox.undelivered")
 
 

@@ -11,7 +11,6 @@ from sqlalchemy import delete, select, update
 from evenhand.store.database import Store
 from evenhand.store.outbox.tables import Delivery, DeliveryState, Email, Message
 
-MAX_ATTEMPTS = 8
 KEPT_FOR = timedelta(days=30)
 UNDER_WAY = (DeliveryState.WAITING, DeliveryState.SENDING)
 
@@ -23,6 +22,8 @@ class Undelivered(Exception):
     cause: str
     final: bool = False
     """The receiver has said that trying again will not help."""
+    senders_fault: bool = False
+    """The trouble is with this installation's sign-in or sending limit, and not the message."""
 
 
 def claim(store: Store, table: type[P], lease: timedelta) -> P | None:
@@ -44,13 +45,9 @@ def claim(store: Store, table: type[P], lease: timedelta) -> P | None:
     return None
 
 
-def postpone(store: Store, message: Message, fault: Undelivered) -> bool:
-    """Have it tried again, ever more slowly. False if there is no point in that."""
-    if fault.final or message.attempts >= MAX_ATTEMPTS:
-        return False
-    later = store.clock() + timedelta(minutes=2 ** (message.attempts - 1))
-    _update(store, message, state=DeliveryState.WAITING, due_at=later, outcome=fault.cause)
-    return True
+def postpone(store: Store, message: Message, outcome: str, wait: timedelta) -> None:
+    later = store.clock() + wait
+    _update(store, message, state=DeliveryState.WAITING, due_at=later, outcome=outcome)
 
 
 def close(store: Store, message: Message, state: DeliveryState, outcome: str, **more: Any) -> None:

@@ -31,7 +31,7 @@ class Message(Owned):
 
 
 class Email(Message):
-    """It holds a private link, so delivery deletes it, and failure deletes its body."""
+    """It holds a private link, so delivery deletes it, and failure encrypts its body."""
 
     __tablename__ = "emails"
 
@@ -47,6 +47,7 @@ class Topic(StrEnum):
     CHANGED = "duties.changed"
     OPEN = "duties.open"
     STARTING = "duties.starting"
+    TODAY = "duties.today"
     JOB_FINISHED = "job.finished"
     PING = "ping"
 

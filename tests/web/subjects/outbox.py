@@ -24,7 +24,7 @@ ROUTES = Routes(
     furnish,
     for_admins={"outbox", "api_outbox"},
     for_organisers={
-        *("outbox.undelivered", "outbox.dismiss"),
+        *("outbox.undelivered", "outbox.dismiss", "outbox.retry_email", "api_outbox.retry_email"),
         *("api_outbox.list_undelivered", "api_outbox.dismiss_undelivered"),
     },
     perishable={"email_id"},
