@@ -10,7 +10,7 @@ from pathlib import Path
 from flask import current_app, g, request
 
 from evenhand.store.database import Scope, Store
-from evenhand.store.problems import links
+from evenhand.store.problems import links, participant_limits
 from evenhand.store.problems.tables import Participant
 
 
@@ -34,6 +34,7 @@ def reading() -> AbstractContextManager[Scope]:
 
 
 def writing() -> AbstractContextManager[Scope]:
+    participant_limits.count_change(site().store, g.actor)
     return site().store.writing(g.actor)
 
 

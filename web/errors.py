@@ -37,7 +37,9 @@ def _handle(error: Exception) -> Response:
     if isinstance(error, EvenhandError) and type(error) in STATUSES:
         return respond(STATUSES[type(error)], str(error), getattr(error, "faults", ()))
     if isinstance(error, RequestEntityTooLarge):
-        return respond(413, f"The upload passes the limit of {MAX_FILE_BYTES // 2**20} MB.")
+        most = min(request.max_content_length or MAX_FILE_BYTES, MAX_FILE_BYTES)
+        size = f"{most // 2**20} MB" if most >= 2**20 else f"{most // 2**10} KB"
+        return respond(413, f"The upload passes the limit of {size}.")
     if isinstance(error, CSRFError):
         return respond(400, "This form has expired. Go back, reload the page and try again.")
     if isinstance(error, HTTPException):

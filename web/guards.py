@@ -10,6 +10,7 @@ from flask.sessions import SecureCookieSessionInterface
 from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from evenhand.store.problems.participant_limits import MAX_FORM_BYTES, MAX_RANKING_BYTES
 from evenhand.web.context import Site, site
 from evenhand.web.mounting import Mounted
 
@@ -41,6 +42,7 @@ def install(app: Flask, site: Site) -> None:
         WTF_CSRF_TIME_LIMIT=None,
         WTF_CSRF_SSL_STRICT=False,
     )
+    app.before_request(_limit_participants_forms)
     csrf.init_app(app)
     app.after_request(_add_headers)
     if urlsplit(site.public_url).path:
@@ -48,6 +50,13 @@ def install(app: Flask, site: Site) -> None:
     if hops := site.proxies:
         # Each proxy adds to X-Forwarded-For, but sets the other headers afresh.
         app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1, x_prefix=1)  # type: ignore[method-assign]
+
+
+def _limit_participants_forms() -> None:
+    """Only a ranking can be long, and nothing that is sent through a private link has a file."""
+    if "link" in (request.view_args or {}):
+        ranks = request.path.endswith("/ranking")
+        request.max_content_length = MAX_RANKING_BYTES if ranks else MAX_FORM_BYTES
 
 
 def _is_https() -> bool:
