@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
-import struct
+import os
+import subprocess
+import sys
+import threading
 from dataclasses import dataclass
-from io import BytesIO
 
-from PIL import Image, ImageOps
-
+from evenhand.formats import photo_decoder
 from evenhand.formats.faults import Invalid
+from evenhand.formats.photo_decoder import MAX_JPEG_PIXELS, MAX_PHOTO_PIXELS, MEMORY_BYTES, Exit
 
 MAX_PHOTO_BYTES = 20 * 2**20
-MAX_PHOTO_PIXELS = 64_000_000
 MEDIA_TYPE = "image/jpeg"
 
-_SIDE, _THUMBNAIL_SIDE = 1_600, 240
-_DAMAGED = (OSError, SyntaxError, TypeError, ValueError, struct.error)
-"""Pillow raises each of these for one damaged file or another."""
+_SECONDS = 30
+_ONE_AT_A_TIME = threading.Lock()
+"""So that a web process's threads do not each take the decoder's memory at once."""
+_REFUSALS: dict[int, str] = {
+    Exit.UNREADABLE: "This is not a whole JPEG, PNG, WebP or HEIC picture.",
+    Exit.TOO_MANY_PIXELS: (
+        f"A photo can have up to {MAX_PHOTO_PIXELS // 10**6} megapixels, "
+        f"or {MAX_JPEG_PIXELS // 10**6} as a JPEG."
+    ),
+}
+_TOO_COSTLY = (
+    f"This picture takes more than {MEMORY_BYTES // 2**20} MB or {_SECONDS} seconds to read. "
+    "Save it smaller, or as a JPEG."
+)
 
 
 @dataclass(frozen=True)
@@ -28,32 +40,22 @@ class Picture:
 
 
 def read_photo(content: bytes) -> Picture:
-    """Raises `Invalid` for what is too large, or no JPEG, PNG or WebP."""
+    """Raises `Invalid` for what is too large, or no JPEG, PNG, WebP or HEIC."""
     if len(content) > MAX_PHOTO_BYTES:
         raise Invalid(f"A photo can be up to {MAX_PHOTO_BYTES // 2**20} MB.")
+    without_settings = {k: v for k, v in os.environ.items() if not k.startswith("EVENHAND_")}
     try:
-        with Image.open(BytesIO(content), formats=("JPEG", "PNG", "WEBP")) as photo:
-            if photo.width * photo.height > MAX_PHOTO_PIXELS:
-                raise Image.DecompressionBombError
-            upright = _upright(photo)
-    except Image.DecompressionBombError:
-        raise Invalid(f"A photo can have up to {MAX_PHOTO_PIXELS // 10**6} megapixels.") from None
-    except _DAMAGED:
-        raise Invalid("This is not a whole JPEG, PNG or WebP picture.") from None
-    # A new canvas has no place, date, camera, comment or profile to hand on.
-    canvas = Image.new("RGB", upright.size, "white")
-    canvas.paste(upright, mask=upright)
-    return Picture(_jpeg(canvas, _SIDE), _jpeg(canvas, _THUMBNAIL_SIDE))
-
-
-def _upright(photo: Image.Image) -> Image.Image:
-    """A phone stores a photo as its sensor lay, and notes how to turn it."""
-    photo.thumbnail((_SIDE, _SIDE))
-    return ImageOps.exif_transpose(photo).convert("RGBA")
-
-
-def _jpeg(canvas: Image.Image, side: int) -> bytes:
-    smaller, content = canvas.copy(), BytesIO()
-    smaller.thumbnail((side, side))
-    smaller.save(content, "JPEG", quality=80)
-    return content.getvalue()
+        with _ONE_AT_A_TIME:
+            child = subprocess.run(
+                [sys.executable, "-P", "-m", photo_decoder.__name__],
+                input=content,
+                capture_output=True,
+                timeout=_SECONDS,
+                # Otherwise each of a decoder's threads reserves 64 MB of the limit.
+                env=without_settings | {"MALLOC_ARENA_MAX": "1"},
+            )
+    except subprocess.TimeoutExpired:
+        raise Invalid(_TOO_COSTLY) from None
+    if child.returncode:
+        raise Invalid(_REFUSALS.get(child.returncode, _TOO_COSTLY))
+    return Picture(*map(bytes.fromhex, child.stdout.decode().split()))

@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from apiflask import APIBlueprint, APIFlask
 from flask import Response, jsonify, make_response, render_template, request, send_from_directory
 
+from evenhand.formats.data_packages import folder_of
 from evenhand.formats.options import Layout
 from evenhand.web.api.access import PREFIX
 from evenhand.web.context import site
@@ -124,5 +124,5 @@ def page() -> Response:
 
 @blueprint.get("/<any(css, js):folder>/<name>")
 def asset(folder: str, name: str) -> Response:
-    swagger = Path(str(resources.files("flask_openapi3_swagger"))) / "templates" / "swagger"
+    swagger = folder_of("flask_openapi3_swagger") / "templates" / "swagger"
     return send_from_directory(swagger / folder, name)
