@@ -39,6 +39,34 @@ EVERYTHING = {
         {"what": "Kitchen", "needs": "Aid"},
     ],
 }
+STEERED = {
+    "kind": "chores",
+    "schedule": SCHEDULE | {"breaks": [{"rrule": "FREQ=YEARLY;BYMONTH=8;BYMONTHDAY=1,2"}]},
+    "items": [
+        {"name": "Day", "min": 1, "count": 2, "max": 3, "when": {"at": "08:00", "minutes": 600}},
+        {"name": "Night", "for": "Aid", "when": {"at": "20:00", "count": 0, "max": 1}},
+    ],
+    "people": [
+        {
+            "name": "Ann",
+            "groups": ["Aid"],
+            "wishes": [
+                {"dates": ["2027-03-13"], "want": False, "weight": 2.5},
+                {"rrule": "FREQ=DAILY", "want": True, "what": ["Night", "Day"]},
+            ],
+        },
+        {"name": "Bo", "unavailable": [{"rrule": "FREQ=WEEKLY;BYDAY=MO", "what": "Night"}]},
+        "Cy",
+    ],
+    "even": ["weekends", "Night", {"name": "Yule", "what": "Day", "on": {"dates": ["2027-12-25"]}}],
+    "pins": [
+        {"person": "Ann", "item": "Night", "date": "2027-03-28", "reason": "Asked"},
+        {"outsider": "Agency", "item": "Day", "date": "2027-03-29", "at": "08:00"},
+        {"item": "Day", "date": "2027-03-30"},
+        {"person": "Cy", "item": "Day", "date": "2027-03-31"},
+    ],
+    "weights": {"open": 50, "extra": 0},
+}
 ESTATE = {
     "kind": "goods",
     "cash": 900,
@@ -66,12 +94,78 @@ class Editor:
         return self.world.api.get(f"/problems/{self.id}")["document"]
 
 
-@pytest.mark.parametrize("document", [EVERYTHING, ESTATE])
+@pytest.mark.parametrize("document", [EVERYTHING, STEERED, ESTATE])
 def test_a_save_changes_only_what_was_changed(small_world, document):
     editor = Editor(small_world, document)
     before = editor.document
     assert editor.save({"title": "New"}).status_code == 303
     assert editor.document == before | {"title": "New"}
+
+
+def test_wishes_tallies_and_pins_follow_a_new_name_and_go_with_whoever_is_removed(small_world):
+    editor = Editor(small_world, STEERED)
+    editor.save({"items[1].name": "Sleep-in", "people[0].name": "Anna", "people[2].remove": "on"})
+    document = editor.document
+    anna, bo = document["people"]
+    assert document["even"][1] == bo["unavailable"][0]["what"] == "Sleep-in"
+    assert anna["wishes"][1]["what"] == ["Sleep-in", "Day"]
+    assert [(pin.get("person"), pin["item"]) for pin in document["pins"]] == [
+        ("Anna", "Sleep-in"),
+        (None, "Day"),
+        (None, "Day"),
+    ]
+
+
+def test_being_unavailable_for_a_removed_item_does_not_become_being_unavailable(small_world):
+    editor = Editor(small_world, STEERED)
+    assert faulty(editor.save({"items[1].remove": "on"})) == ["even[1].what"]
+    editor.save({"items[1].remove": "on", "even[1].remove": "on"})
+    assert editor.document["people"][1] == {"name": "Bo"}
+
+
+def test_a_pin_that_is_made_during_an_edit_is_kept_and_so_are_the_breaks(small_world):
+    editor, pin = Editor(small_world, STEERED), {"item": "Day", "date": "2027-05-01"}
+    small_world.api.revise(editor.id, lambda document: document["pins"].append(pin))
+    editor.browser.post(editor.address, filled(editor.save({"pins[0].remove": "on"})))
+    settings = f"/problems/{editor.id}/rota"
+    editor.browser.post(settings, filled(editor.browser.get(settings)), timezone="Europe/Oslo")
+    document = editor.document
+    assert document["pins"] == [*STEERED["pins"][1:], pin]
+    assert document["schedule"] == STEERED["schedule"] | {"timezone": "Europe/Oslo"}
+
+
+def test_wishes_tallies_pins_and_breaks_are_set_with_plain_controls(small_world):
+    editor = Editor(small_world, STEERED | {"schedule": SCHEDULE, "even": [], "pins": []})
+    for place in ("people[2].wishes", "even.weekends", "even.other", "even[1].on", "pins.new"):
+        editor.add(place)
+    editor.add("breaks")
+    editor.form |= {"even[1].on[0].repeat": "dates", "even[1].name": "Holidays"}
+    editor.add("choose-holidays even[1].on[0].dates")
+    assert editor.form["holidays[0].region"] == ["GB"]
+    asked = {"add": "fill-holidays even[1].on[0].dates", "holidays[0].region": "GB-SCT"}
+    assert faulty(editor.save(asked | {"holidays[0].last": "2999"})) == ["holidays[0].last"]
+    editor.form = filled(editor.save(asked)) | {
+        "people[2].wishes[0].dates": "2027-02-02",
+        "people[2].wishes[0].what": "Day",
+        "pins[0].person": "Bo",
+        "pins[0].item": "Day",
+        "pins[0].date": "2027-02-03",
+        "breaks[0].from": "2027-08-02",
+        "breaks[0].until": "2027-08-01",
+    }
+    refused = editor.save()
+    assert faulty(refused) == ["breaks[0].until"]
+    for said in ("Would like no Day on 2 Feb 2027.", "Bo has Day on 3 Feb 2027.", "Weekend duties"):
+        assert said in words(refused)
+    editor.save({"breaks[0].until": "2027-08-15"})
+    document = editor.document
+    weekends, holidays = document["even"]
+    assert weekends == "weekends"
+    assert {"2027-03-26", "2027-11-30", "2028-12-25"} < set(holidays["on"]["dates"])
+    wish = {"dates": ["2027-02-02"], "want": False, "what": "Day"}
+    assert document["people"][2]["wishes"] == [wish]
+    assert document["pins"] == [{"person": "Bo", "item": "Day", "date": "2027-02-03"}]
+    assert document["schedule"]["breaks"] == [{"from": "2027-08-02", "until": "2027-08-15"}]
 
 
 def test_a_rule_that_the_controls_cannot_express_survives_a_change_beside_it(small_world):

@@ -18,7 +18,8 @@ from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
 from evenhand.web.pages import schedule_form
-from evenhand.web.pages.editor import patterns, sentences
+from evenhand.web.pages.editor import patterns, public_holidays, sentences
+from evenhand.web.pages.editor.picks import Pick
 from evenhand.web.pages.forms import form_key
 from evenhand.web.pages.words import words
 
@@ -34,7 +35,8 @@ def install(app: Flask) -> None:
     # Not trim_blocks: it eats the only space between a sentence that ends in a tag and the next.
     app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(may=may, fault_at=fault_at, form_key=form_key, words=words)
-    app.jinja_env.globals.update(patterns=patterns, sentences=sentences)
+    app.jinja_env.globals.update(patterns=patterns, sentences=sentences, Pick=Pick)
+    app.jinja_env.globals.update(holiday_regions=public_holidays.regions)
     app.jinja_env.globals.update(time_zones=time_zones, custom_schedule=schedule_form.custom_row)
     app.jinja_env.globals.update(balance=roster_words.balance, effort=roster_words.effort)
     app.jinja_env.filters.update(day=day, timed=timed, named=roster_words.named)

@@ -3,10 +3,8 @@
 function readBack(part) {
   let latest, timer;
   const refresh = async () => {
-    const fields = [...new FormData(part.closest("form"))];
-    const own = fields.filter(([name]) => name.startsWith(`${part.id}.`) || name === "effort_unit");
-    const query = (latest = new URLSearchParams(own));
-    const answer = await fetch(`${part.dataset.sentence}?${query}`).catch(() => null);
+    const query = (latest = new URLSearchParams(new FormData(part.closest("form"))));
+    const answer = await fetch(part.dataset.sentence, { method: "POST", body: query }).catch(() => null);
     const said = answer?.ok && !answer.redirected ? await answer.text() : "";
     if (query === latest) part.querySelector(".said").textContent = said;
   };

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from werkzeug.datastructures import MultiDict
@@ -13,22 +14,23 @@ from evenhand.formats.document import check_size, read_edited
 from evenhand.formats.document_out import as_object, to_document, write_ranking
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import tidy
+from evenhand.solver.dates import WEEKENDS
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import REST, EffortUnit, Problem
-from evenhand.web.pages.editor import costs, pasting
+from evenhand.web.pages.editor import costs, pasting, public_holidays
+from evenhand.web.pages.editor.days import DATES
+from evenhand.web.pages.editor.picks import Choices
 from evenhand.web.pages.editor.rows import Row
-from evenhand.web.pages.editor.tables import RULE_SORTS, TABLES, WHOLE, as_list, kept_days
+from evenhand.web.pages.editor.tables import RULE_SORTS, TABLES, WHOLE, Entry, as_list, kept_days
 
-_PLACE = re.compile(r"(items|people|quotas|rules)\[(\d+)\](?:\.(\w+)(?:\[(\d+)\](?:\.(\w+))?)?)?")
-_NAMING = {
-    "to": "people",
-    "together": "people",
-    "apart": "people",
-    "who": "people",
-    "cannot": "items",
-    "what": "items",
-}
-"""The fields that hold names, and whose those are."""
+_PLACE = re.compile(rf"({'|'.join(TABLES)})\[(\d+)\]\.?(.*)")
+_SET = re.compile(r"(\w+)(?:\[(\d+)\])?(?:\.(\w+))?")
+_NAMED = ("people", "items")
+_TYPED_NAMES = dict.fromkeys(("to", "who", "together", "apart"), "people") | {"cannot": "items"}
+"""The fields in which names are typed, and whose those are."""
+_WEEKENDS = {"name": WEEKENDS.name}
+_NEW_DAYS = {"away": "daily", "breaks": "daily", "wishes": DATES}
+"""How a set of days is first offered, where not as days of the week."""
 
 
 @dataclass
@@ -40,13 +42,16 @@ class ProblemForm:
         document = _as_shown(problem)
         top = WHOLE.row(document)
         for name, table in TABLES.items():
-            for entry in map(as_object, document.get(name, ())):
+            for entry in _entries_of(document, name):
                 top.rows(name).append(row := table.row(entry))
-                row.put("was", entry.get("name"))
+                if name in _NAMED:
+                    row.put("was", entry["name"])
                 if name == "people":
                     row.put("share", entry.get("share", 1))
                 elif name == "rules":
                     row.put("sort", next(sort for sort in RULE_SORTS if sort in entry))
+                elif name in ("even", "pins"):
+                    row.put("sort", "weekends" if entry == _WEEKENDS else "stored")
         costs.fill(top, problem)
         return cls(top)
 
@@ -57,6 +62,10 @@ class ProblemForm:
         top.rows("items").extend(pasting.pasted_items(fields.get("pasted_items", ""), weight))
         top.rows("people").extend(pasting.pasted_people(fields.get("pasted_people", "")))
         return cls(top)
+
+    @cached_property
+    def choices(self) -> Choices:
+        return Choices.of(self.top)
 
     @property
     def shows_costs(self) -> bool:
@@ -80,15 +89,29 @@ class ProblemForm:
         return {old: stays.get(old) for old in were if old and stays.get(old) != old}
 
     def add(self, place: str) -> None:
-        """A row in the table at `people` or `items[2].when`, or a rule such as `rules.max`."""
+        """A row in a table such as `people` or `items[2].when`, or of a sort, as `rules.max` is."""
         table, _, sort = place.partition(".")
-        if inner := re.fullmatch(r"(items|people)\[(\d{1,5})\]", table):
-            for row in self.top.rows(inner[1])[int(inner[2]) :][:1]:
-                row.rows(sort).append(Row.of(repeat="daily" if sort == "away" else "weekly"))
-        elif table == "rules" and sort in RULE_SORTS:
-            self.top.rows(table).append(Row.of(sort=sort))
-        elif table in TABLES and table != "rules":
-            self.top.rows(table).append(Row())
+        if table in TABLES and (table != "rules" or sort in RULE_SORTS):
+            named = {"name": WEEKENDS.name} if sort == "weekends" else {}
+            self.top.rows(table).append(Row.of(sort=sort, **named) if sort else Row())
+        elif place == "breaks" or "[" in table:
+            owner, _, name = place.rpartition(".")
+            if row := self.top.at(owner):
+                row.rows(name).append(Row.of(repeat=_NEW_DAYS.get(name, "weekly")))
+
+    def fill_with_holidays(self, place: str) -> None:
+        """Add what the chooser asks for to the dates at a place such as `even[0].on[0].dates`."""
+        owner, _, name = place.rpartition(".")
+        row, chooser, faults = self.top.at(owner), self.top.at("holidays[0]"), Faults()
+        days = public_holidays.chosen(chooser or Row(), "holidays[0]", faults)
+        faults.raise_any()
+        if row:
+            row.put(name, sorted({*row.texts(name), *map(str, days)}))
+
+    def entry(self, table: str, row: Row, faults: Faults) -> Any:
+        """What one row says by itself."""
+        entry = TABLES[table].entry(row, "", faults)
+        return _short(table, TABLES[table].followed(entry, self.choices) or {})
 
     def problem(self, base: Problem | None = None, latest: Problem | None = None) -> Problem:
         """What the form says. It was filled from `base`; participants may since have made `latest`.
@@ -97,10 +120,10 @@ class ProblemForm:
         """
         check_size(len(self.top.kept("people")), len(self.top.kept("items")))
         shown, stored = _as_shown(base) if base else {}, to_document(latest) if latest else {}
-        faults, names = Faults(), {table: self.renamed(table) for table in ("people", "items")}
+        faults, names = Faults(), {table: self.renamed(table) for table in _NAMED}
         document = WHOLE.entry(self.top, "", faults, shown, stored)
-        for table in TABLES:
-            document[table] = self._entries(table, shown, stored, names, faults)
+        entries = {table: self._entries(table, shown, stored, faults) for table in TABLES}
+        document |= {table: list(found.values()) for table, found in entries.items()}
         document["objective"] = costs.read(self.top, stored.get("objective", {}), **names)
         if latest:
             self._carry_rankings(document["people"], latest, names["items"])
@@ -108,34 +131,35 @@ class ProblemForm:
         try:
             problem = read_edited(document)
         except BadInput as error:
-            raise BadInput(map(self._at_field, error.faults)) from None
+            raise BadInput(self._at_field(fault, entries) for fault in error.faults) from None
         self._refuse_doubtful_shares(problem)
         return problem
 
     def _entries(
-        self,
-        table: str,
-        shown: Mapping[str, Any],
-        stored: Mapping[str, Any],
-        names: Mapping[str, Mapping[str, str]],
-        faults: Faults,
-    ) -> list[dict[str, Any]]:
-        """People and items are known by the names that they had, and the rest by position."""
+        self, table: str, shown: Mapping[str, Any], stored: Mapping[str, Any], faults: Faults
+    ) -> dict[int, Entry]:
+        """By their rows' positions. People and items are known by the names that they had."""
         before, now = (
-            {e.get("name", n): e for n, e in enumerate(map(as_object, document.get(table, ())))}
-            for document in (shown, stored if table in names else shown)
+            {e["name"] if table in _NAMED else n: e for n, e in enumerate(_entries_of(d, table))}
+            for d in (shown, stored if table in _NAMED else shown)
         )
-        entries = []
+        entries, renamed = {}, {table: self.renamed(table) for table in _NAMED}
         for position, row in self.top.kept(table).items():
-            key, place = row.text("was") if table in names else position, f"{table}[{position}]"
+            key, place = row.text("was") if table in _NAMED else position, f"{table}[{position}]"
             was = before.get(key, {})
             entry = TABLES[table].entry(row, place, faults, was, now.get(key, was))
             if table == "rules" and (sort := row.text("sort")) not in entry:
                 faults.add(f"{place}.{sort}", "Fill this in, or remove the rule.")
-            for column in _NAMING.keys() & entry.keys():
+            for column in _TYPED_NAMES.keys() & entry.keys():
+                names = renamed[_TYPED_NAMES[column]]
                 entry[column] = _followed(column, entry[column], was.get(column), names)
-            entries.append(entry)
-        return entries
+            if table == "rules" and "what" in entry:
+                entry["what"] = _followed("what", entry["what"], was.get("what"), renamed["items"])
+            entries[position] = entry
+        if table == "pins":
+            entries = _merged(entries, shown.get(table, []), stored.get(table, []))
+        followed = {n: TABLES[table].followed(entry, self.choices) for n, entry in entries.items()}
+        return {n: _short(table, entry) for n, entry in followed.items() if entry is not None}
 
     def _carry_rankings(
         self, entries: list[dict[str, Any]], latest: Problem, items: Mapping[str, str]
@@ -153,24 +177,58 @@ class ProblemForm:
             message = "Fill in this share: others are fractions, and a blank would count as 1."
             raise BadInput(Fault(f"people[{n}].share", message) for n in blank)
 
-    def _at_field(self, fault: Fault) -> Fault:
+    def _at_field(self, fault: Fault, entries: Mapping[str, Mapping[int, Entry]]) -> Fault:
         if fault.place.startswith("objective.values"):
             return costs.at_cell(self.top, fault)
-        if not (match := _PLACE.match(fault.place)):
+        if fault.place.startswith("schedule.breaks"):
+            return Fault(_in_days(self.top, fault.place.removeprefix("schedule.")), fault.message)
+        if not (match := _PLACE.fullmatch(fault.place)):
             lists = {"items": "pasted_items", "people": "people[0].name"}
             return Fault(lists.get(fault.place, fault.place), fault.message)
-        table, number, column, inner, leaf = match.groups()
-        position, row = list(self.top.kept(table).items())[int(number)]
-        place = f"{table}[{position}]"
-        if column in TABLES[table].days and (
-            days := list(kept_days(row, column))[int(inner or 0) :]
-        ):
-            place += f".{column}[{days[0]}].{'repeat' if leaf in (None, 'rrule') else leaf}"
-        elif column in TABLES[table].columns:
-            place += f".{column}"
-        else:
-            place += f".{row.text('sort') or TABLES[table].columns[0]}"
-        return Fault(place, fault.message)
+        name, number, within = match.groups()
+        position = list(entries[name])[int(number)]
+        table, row = TABLES[name], self.top.at(place := f"{name}[{position}]") or Row()
+        if (column := within.partition("[")[0]) in table.columns:
+            return Fault(f"{place}.{column}", fault.message)
+        if re.split(r"\W", within)[0] in table.days and (days := _in_days(row, within)):
+            return Fault(f"{place}.{days}", fault.message)
+        own = {"rules": row.text("sort"), "even": "what" if row.texts("what") else "name"}.get(
+            name, table.columns[0]
+        )
+        return Fault(f"{place}.{own}", fault.message)
+
+
+def _in_days(row: Row, place: str) -> str:
+    """The control for a place such as `away[1].until`, which counts only the sets that are kept."""
+    name, number, leaf = match.groups() if (match := _SET.match(place)) else ("", None, None)
+    if not (later := list(kept_days(row, name))[int(number or 0) :]):
+        return ""
+    return f"{name}[{later[0]}].{'repeat' if leaf in (None, 'rrule') else leaf}"
+
+
+def _entries_of(document: Mapping[str, Any], table: str) -> list[Entry]:
+    """In their long form. A bare name in `even` is that of an item or a category."""
+    if table == "even":
+        bare = {WEEKENDS.name: _WEEKENDS}
+        return [
+            e if isinstance(e, dict) else bare.get(e, {"what": e}) for e in document.get(table, ())
+        ]
+    return list(map(as_object, document.get(table, ())))
+
+
+def _short(table: str, entry: Entry) -> Any:
+    """A tally of weekends, or of one item or category, is just its name."""
+    if table == "even" and entry == _WEEKENDS:
+        return WEEKENDS.name
+    only_one = table == "even" and [*entry] == ["what"] and len(entry["what"]) == 1
+    return entry["what"][0] if only_one else entry
+
+
+def _merged(typed: dict[int, Entry], shown: list[Entry], stored: list[Entry]) -> dict[int, Entry]:
+    """The form's pins, with those that have been made or taken back in the grid meanwhile."""
+    kept = {n: pin for n, pin in typed.items() if pin in stored or pin not in shown}
+    made = [pin for pin in stored if pin not in shown]
+    return kept | dict(enumerate(made, max([len(shown), *typed]) + 1))
 
 
 def _as_shown(problem: Problem) -> dict[str, Any]:
@@ -178,12 +236,12 @@ def _as_shown(problem: Problem) -> dict[str, Any]:
     return {"effort_unit": problem.unit or EffortUnit.MINUTES} | to_document(problem)
 
 
-def _followed(column: str, value: Any, shown: Any, names: Mapping[str, Mapping[str, str]]) -> Any:
+def _followed(column: str, value: Any, shown: Any, renamed: Mapping[str, str]) -> Any:
     """Names after the form's renames. One that is typed afresh may be a new name already.
 
     A bar from something removed goes with it. Any other such name stays, to be reported.
     """
-    renamed, old = names[_NAMING[column]], as_list(shown)
+    old = as_list(shown)
     followed = [
         name if name not in old and name in renamed.values() else renamed.get(name, name)
         for name in as_list(value)

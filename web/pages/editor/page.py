@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import Response, flash, render_template, request
+from flask import Response, flash, g, render_template, request
 
+from evenhand.solver.errors import BadInput
+from evenhand.solver.problem import Problem
 from evenhand.store.accounts.tables import Role
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
+from evenhand.store.rotas.grid import zone_of
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, writing
-from evenhand.web.pages.editor import sentences
+from evenhand.web.pages.editor import public_holidays, sentences
 from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import field, go, once, or_again, whole
@@ -21,6 +24,7 @@ from evenhand.web.pages.session import member_pages
 blueprint = member_pages("editor")
 
 _PEOPLE_AT_A_TIME = 3
+_SENTENCE = "/editor/sentence/<any(items, people, rules, even, pins):table>"
 
 
 @blueprint.get("/problems/new")
@@ -40,27 +44,47 @@ def edit(problem_id: str | None = None) -> str:
         form.top.rows("people").extend(Row() for _ in range(_PEOPLE_AT_A_TIME))
     else:
         form.add(field("add"))
+    holidays_for = _holidays(form, problem, scope.now.year)
     return render_template(
         "editor/dated.html" if dated else "editor/plain.html",
         row=row,
         problem=problem,
         rota=rota,
         form=form,
+        holidays_for=holidays_for,
     )
+
+
+def _holidays(form: ProblemForm, problem: Problem | None, year: int) -> str:
+    """Where the chooser is. One button opens it beside some dates, and the next fills them."""
+    step, _, place = field("add").partition(" ")
+    if step == "choose-holidays":
+        timezone = zone_of(problem) if problem else ""
+        form.top.tables["holidays"] = [public_holidays.chooser(timezone, year)]
+        return place
+    if step == "fill-holidays":
+        try:
+            form.fill_with_holidays(place)
+        except BadInput as error:
+            g.faults = error.faults
+            return place
+    return ""
 
 
 def _speaks_of_days(form: ProblemForm) -> bool:
     """A file can give days and rules before there is a schedule for them."""
-    people = form.uses("people", "from", "until", "away", "unavailable", "carried")
-    return people or form.uses("items", "when") or bool(form.top.rows("rules"))
+    people = form.uses("people", "from", "until", "away", "unavailable", "carried", "wishes")
+    steered = any(form.top.rows(table) for table in ("rules", "even", "pins"))
+    return people or steered or form.uses("items", "when", "for", "min", "max")
 
 
-@blueprint.get("/editor/sentence/<any(items, people, rules):table>")
+@blueprint.get(_SENTENCE)
+@blueprint.post(_SENTENCE)
 def sentence(table: str) -> Response:
-    """How the one row in the query reads."""
-    row = next(iter(Row.posted(request.args).rows(table)), Row())
-    said = sentences.row_sentence(table, row, request.args.get("effort_unit", ""))
-    return Response(said, mimetype="text/plain")
+    """How one row of a form reads: the one at `position`, or else the first."""
+    form = ProblemForm(Row.posted(request.values))
+    row = form.top.at(f"{table}[{request.args.get('position', 0)}]") or Row()
+    return Response(sentences.row_sentence(form, table, row), mimetype="text/plain")
 
 
 @blueprint.post("/problems/new")

@@ -52,6 +52,14 @@ class Row:
     def rows(self, table: str) -> list[Row]:
         return self.tables.setdefault(table, [])
 
+    def at(self, place: str) -> Row | None:
+        """The row at a place such as `items[2].when[0]`, if there is one."""
+        if not place:
+            return self
+        match = re.fullmatch(r"([a-z]+)\[(\d{1,5})\](?:\.(.+))?", place)
+        found = self.tables.get(match[1], [])[int(match[2]) :] if match else []
+        return found[0].at(match[3] or "") if match and found else None
+
     def has_any(self, names: Sequence[str]) -> bool:
         return any(self.texts(name) for name in names)
 

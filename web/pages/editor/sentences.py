@@ -1,27 +1,32 @@
-"""What a chore, a person or a rule comes to, in words."""
+"""What each part of a problem comes to, in words."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from functools import partial
 from typing import Any
 
 from evenhand.formats.amounts import read_effort
 from evenhand.formats.faults import Faults, Invalid
 from evenhand.formats.fields import Fields
 from evenhand.formats.names import Names, read_name
-from evenhand.formats.numbers import read_whole
-from evenhand.formats.roster.days import first_and_last, read_days, read_whens
+from evenhand.formats.roster.days import first_and_last, read_days, read_places, read_whens
 from evenhand.formats.roster.rules import RuleReader
+from evenhand.formats.roster.steering import SteeringReader
+from evenhand.solver.dates import WEEKENDS, Days, DaysFor, Pin, Tally, When, Wish
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import amount, counted, listed
-from evenhand.solver.problem import Days, EffortUnit, Item, Person, When
+from evenhand.solver.problem import EffortUnit, Item, Person, Places
 from evenhand.solver.roster.duties import effort_of
 from evenhand.web.pages.editor.days import length
+from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.patterns import Pattern
+from evenhand.web.pages.editor.picks import Pick
 from evenhand.web.pages.editor.rows import Row
-from evenhand.web.pages.editor.tables import TABLES, as_list
+from evenhand.web.pages.editor.tables import as_list
+
+_STEERED = Pick.PEOPLE, Pick.ITEM, Pick.WHAT
 
 
 def days_phrase(days: Days) -> str:
@@ -44,8 +49,10 @@ def days_phrase(days: Days) -> str:
 
 def item_sentence(item: Item, unit: EffortUnit | None) -> str:
     """`Every second Sunday at 10:00 for 2 h, 2 people. Counts as 90 points.`"""
-    said = [_when(when, item.count) for when in item.when]
+    said = [_when(when, item.places(when)) for when in item.when]
     said = said or [f"at any time, {'once' if item.count == 1 else f'{item.count} times'} a period"]
+    if item.group:
+        said.append(f"only for {item.group}")
     if item.effort is not None:
         said.append(f"counts as {amount(effort_of(item), unit or EffortUnit.MINUTES)}")
     if item.to:
@@ -60,23 +67,58 @@ def person_sentence(person: Person) -> str:
         ("last day", person.last_day and _day(person.last_day)),
         ("in", person.groups and listed(person.groups)),
         ("cannot take", person.cannot and listed(person.cannot, 4)),
-        *(("not free", days_phrase(days)) for days in person.unavailable),
+        *(("not free", unavailable_phrase(days)) for days in person.unavailable),
         *(("away", days_phrase(days)) for days in person.away),
     )
-    return _sentences([f"{lead} {what}" for lead, what in stated if what])
+    said = [f"{lead} {what}" for lead, what in stated if what]
+    return _sentences(said + [wish_phrase(wish) for wish in person.wishes])
 
 
-def row_sentence(table: str, row: Row, unit: str) -> str:
-    """For a row that is still being typed. The names in it are taken on trust."""
+def unavailable_phrase(days: Days) -> str:
+    """`for Night every Monday`."""
+    narrowed = f"for {_either(days.what)} " if isinstance(days, DaysFor) else ""
+    return narrowed + days_phrase(days)
+
+
+def wish_phrase(wish: Wish) -> str:
+    """`would like no duty on 13 Mar 2027`, `would like Early every Monday (weight 2)`."""
+    what = _either(wish.what) or ("a duty" if wish.want else "duty")
+    weight = f" (weight {wish.weight})" if wish.weight != 1 else ""
+    return f"would like {'' if wish.want else 'no '}{what} {days_phrase(wish.days)}{weight}"
+
+
+def tally_sentence(tally: Tally) -> str:
+    """`Night duties on 25 Dec 2027 are shared out evenly too.`"""
+    what = "Weekend duties" if tally == WEEKENDS else f"{listed(tally.what)} duties".strip()
+    days = f" {days_phrase(tally.on)}" if tally.on and tally != WEEKENDS else ""
+    return _sentences([f"{what}{days} are shared out evenly too"])
+
+
+def pin_sentence(pin: Pin) -> str:
+    duty = f"{pin.item} on {_day(pin.day)}" + (f" at {pin.at:%H:%M}" if pin.at else "")
+    holder = pin.person or (pin.outsider and f"{pin.outsider}, an outsider,")
+    said = f"{holder} has {duty}." if holder else f"One place at {duty} is kept open."
+    return said + (f" Reason: {pin.reason}" if pin.reason else "")
+
+
+def row_sentence(form: ProblemForm, table: str, row: Row) -> str:
+    """For a row that is still being typed."""
     faults = Faults()
     with suppress(BadInput):
-        entry = TABLES[table].entry(row, "", faults)
-        fields = Fields(entry, "", tuple(entry), faults)
-        if table == "items":
-            said = item_sentence(_item(fields), next((u for u in EffortUnit if u == unit), None))
-        elif table == "people":
+        entry = form.entry(table, row, faults)
+        steering = SteeringReader(*map(form.choices.known, _STEERED), faults)
+        fields = Fields(entry, "", tuple(entry), faults) if isinstance(entry, dict) else None
+        if table == "items" and fields:
+            unit = next((u for u in EffortUnit if u == form.top.text("effort_unit")), None)
+            said = item_sentence(_item(fields), unit)
+        elif table == "people" and fields:
             share = row.text("share") not in ("", "1") and f"Share of {row.text('share')}. "
-            said = (share or "") + person_sentence(_person(fields))
+            said = (share or "") + person_sentence(_person(fields, steering))
+        elif table == "even":
+            tallies = steering.tallies(Fields({table: [entry]}, "", (table,), faults))
+            said = "".join(map(tally_sentence, tallies))
+        elif table == "pins":
+            said = pin_sentence(steering.pin("", entry))
         else:
             said = _rule_sentence(entry, faults)
         faults.raise_any()
@@ -85,27 +127,28 @@ def row_sentence(table: str, row: Row, unit: str) -> str:
 
 
 def _item(fields: Fields) -> Item:
+    least, count, most = read_places(fields)
     return Item(
         name="",
-        count=fields.get("count", partial(read_whole, least=1), 1),
+        count=1 if count is None else count,
+        least=least,
+        most=most,
+        group=fields.get("for", read_name, None),
         effort=fields.get("effort", read_effort, None),
         when=read_whens(fields),
         to=fields.each("to", read_name),
     )
 
 
-def _person(fields: Fields) -> Person:
-    away, unavailable = (
-        tuple(read_days(*entry, fields.faults) for entry in fields.entries(name))
-        for name in ("away", "unavailable")
-    )
+def _person(fields: Fields, steering: SteeringReader) -> Person:
     first, last = first_and_last(fields)
     return Person(
         name="",
         cannot=fields.each("cannot", read_name),
         groups=fields.each("groups", read_name),
-        away=away,
-        unavailable=unavailable,
+        away=tuple(read_days(*entry, fields.faults) for entry in fields.entries("away")),
+        unavailable=tuple(steering.unavailable(*entry) for entry in fields.entries("unavailable")),
+        wishes=tuple(steering.wish(*entry) for entry in fields.entries("wishes")),
         first_day=first,
         last_day=last,
     )
@@ -120,12 +163,19 @@ def _rule_sentence(entry: dict[str, Any], faults: Faults) -> str:
     return rule.sentence() if rule else ""
 
 
-def _when(when: When, count: int) -> str:
+def _when(when: When, places: Places) -> str:
     said = days_phrase(when.days)
     said += f" at {when.at:%H:%M}" if when.at else ""
     said += f" for {length(when.minutes)}" if when.minutes else ""
-    people = when.count or count
-    return said + (f", {counted(people, 'person', 'people')}" if people > 1 else "")
+    least, count, most = places.least, places.count, places.most
+    bounds = [f"{least} filled first"] * bool(least) + [f"up to {most}"] * (most > count)
+    if count != 1 or bounds:
+        said += f", {counted(count, 'person', 'people')}"
+    return said + (f" ({', '.join(bounds)})" if bounds else "")
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(names)
 
 
 def _day(day: date) -> str:

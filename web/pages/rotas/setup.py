@@ -63,8 +63,10 @@ def save(problem_id: str) -> Any:
     with writing() as scope:
         row = scope.get(StoredProblem, problem_id)
         scope.require(Role.ORGANISER)
+        problem = problems.version(scope, row).problem
+        breaks = problem.schedule.breaks if problem.schedule else ()
         problem = replace(
-            problems.version(scope, row).problem, schedule=schedule_form.read(request.form)
+            problem, schedule=replace(schedule_form.read(request.form), breaks=breaks)
         )
         problems.require_unedited(scope, row, forms.whole("seen", 1))
         problems.revise(scope, row.id, Frozen.of(problem), row.version)
