@@ -5,7 +5,7 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
-.PHONY: run test faults lowest lint bench wards load soak lock
+.PHONY: run quick test faults lowest lint bench rosters wards load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
@@ -29,6 +29,9 @@ lint: $(VENV)/dev.installed
 bench: $(VENV)/dev.installed .venv-fairpyx/installed
 	$(BIN)/python -m benchmarks.solver $(ARGS)
 
+rosters: $(VENV)/dev.installed
+	$(BIN)/python -m benchmarks.rosters $(ARGS)
+
 wards: $(VENV)/dev.installed .venv-timefold/installed
 	$(BIN)/python -m benchmarks.wards $(ARGS)
 
@@ -39,11 +42,14 @@ soak: $(VENV)/dev.installed
 	EVENHAND_TEST_SOAK=1 $(BIN)/pytest tests/system/test_faults.py --timeout 1200 --numprocesses 2 $(ARGS)
 
 # Needs uv. The files pin every package for all platforms, and name no index.
-LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+HASHED := $(LOCK) --generate-hashes
 lock:
-	$(LOCK) --output-file requirements/run.txt
-	$(LOCK) --extra dev --constraint requirements/run.txt --output-file requirements/dev.txt
-	$(LOCK) --resolution lowest-direct | $(LOCK) --extra dev --constraint - --output-file requirements/lowest.txt
+	$(HASHED) pyproject.toml --output-file requirements/run.txt
+	$(HASHED) pyproject.toml --extra dev --constraint requirements/run.txt --output-file requirements/dev.txt
+	$(HASHED) --group build --constraint requirements/dev.txt --output-file requirements/build.txt
+	$(LOCK) pyproject.toml --resolution lowest-direct \
+	  | $(LOCK) pyproject.toml --extra dev --constraint - --output-file requirements/lowest.txt
 
 $(BIN)/python:
 	@for python in $(PYTHON); do \
@@ -57,10 +63,11 @@ $(BIN)/python:
 
 # pip would compile on one core, and half of that would be other packages' tests.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
-$(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
+$(VENV)/%.installed: requirements/%.txt requirements/build.txt pyproject.toml | $(BIN)/python
 	@echo "Installing into $(VENV). This takes a minute or two, once."
+	@$(INSTALL) --requirement requirements/build.txt
 	@$(INSTALL) --requirement $<
-	@$(INSTALL) --editable .
+	@$(INSTALL) --no-build-isolation --editable .
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ $(VENV)/lib || true
 	@touch $@
 

@@ -10,7 +10,12 @@ This is the only public module. Importing it loads neither Flask, Celery nor SQL
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+# A checkout has `solver` and the like beside this folder, and may have lost its links to them.
+if not Path(__file__).with_name("solver").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 from evenhand.solver.errors import BadInput, EvenhandError, NoFairAllocation, OutOfTime
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy.exc import DBAPIError
 
+import evenhand
 from evenhand import logs
 from evenhand.settings import Settings
 from evenhand.solver.errors import EvenhandError
@@ -86,7 +87,7 @@ def web_app(settings: Settings) -> Flask:
     site = Site(
         store=store,
         broker_answers=connect_doorbell(store, settings).answers,
-        examples=Path(__file__).with_name("examples"),
+        examples=next(filter(Path.is_dir, (Path(home, "examples") for home in evenhand.__path__))),
         public_url=settings.public_url,
         proxies=settings.proxies,
         requests_per_minute=settings.requests_per_minute,

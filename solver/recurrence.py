@@ -118,8 +118,9 @@ def _counted(
 ) -> Iterator[tuple[datetime, datetime]]:
     # No schedule fires more than hourly, so until this time there is no need to count.
     safe = schedule.start.replace(tzinfo=UTC) + timedelta(hours=count - 48)
+    local = zone(schedule.timezone)
     for start, end in _endless(schedule, after):
-        if start >= safe and start > _last_counted_start(schedule, count, _end_of_decade(start)):
+        if start >= safe and start > _last_start(schedule, local, count, _end_of_decade(start)):
             return
         yield start, end
 
@@ -137,12 +138,12 @@ def _last_counted_day(rule: str, start: datetime, last_year: int) -> date:
 
 
 @lru_cache(maxsize=1024)
-def _last_counted_start(schedule: Schedule, count: int, last_year: int) -> datetime:
+def _last_start(schedule: Schedule, local: tzinfo, count: int, last_year: int) -> datetime:
     """The latest of the first `count` starts, up to `last_year`.
 
     A clock change can merge two times into one start, so these are counted one by one.
     """
-    starts = (start for start, _ in islice(_endless(schedule, None), count))
+    starts = islice(_instants(wall_times(schedule.rrule, schedule.start), local), count)
     within = takewhile(lambda start: start.year <= last_year, starts)
     return max(within, default=datetime.min.replace(tzinfo=UTC))
 

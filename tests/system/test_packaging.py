@@ -105,6 +105,31 @@ def test_an_editable_install_runs_the_checkout(checkout, own_folder):
     assert install(own_folder, "--editable", checkout).startswith(str(checkout))
 
 
+def test_a_clone_without_links_builds_the_same_wheel_and_runs_in_place(checkout, own_folder):
+    run("git", "clone", "-c", "core.symlinks=false", checkout, "flat", cwd=checkout.parent)
+    flat = checkout.parent / "flat"
+    assert (flat / "evenhand/solver").is_file()
+    for folder in (checkout, flat):
+        run(*PIP, "wheel", *AS_IT_IS, ".", cwd=folder)
+    assert (files := contents(flat)) == contents(checkout)
+    assert {"evenhand/web/app.py", "evenhand/examples/inheritance.json"} <= set(files)
+    assert any(name.endswith("licenses/LICENSE") for name in files)
+
+    assert install(own_folder, "--editable", flat).startswith(str(flat))
+    with Installation(own_folder, program=[str(own_folder / ".venv/bin/evenhand")]) as site:
+        site.start("web", "--port", site.port)
+        site.wait_until_ready(workers=0)
+        assert "Aunt Edith" in site.visitor().post("/examples/inheritance").text
+
+
+@pytest.mark.parametrize("name", ["build", "run", "dev"])
+def test_every_pin_has_hashes_and_names_no_host(name):
+    pins = (ROOT / f"requirements/{name}.txt").read_text().replace("\\\n", "").splitlines()
+    assert pins
+    for pin in pins:
+        assert re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/]+?)?( +--hash=sha256:[0-9a-f]{64})+", pin)
+
+
 def test_make_passes_over_a_python_that_will_not_do_and_says_why(tmp_path):
     if not shutil.which("make"):
         unavailable("make is not installed")
