@@ -1,0 +1,85 @@
+"""The words of a story. A line is a code and its values until it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from string import Formatter
+from typing import Any
+
+from evenhand.solver.phrases import counted
+
+_MONTHS = "January February March April May June July August September October November December"
+
+WORDS = {
+    "by_solver": "This was chosen by the solver, and not by a person. It was asked for by {by}.",
+    "by_draw": "This was chosen by a draw, and not by a person. It was asked for by {by}.",
+    "by_organiser": "This was chosen by hand, by {by}. Evenhand checked it.",
+    "by_amendment": "This is the period after a change by hand, by {by}.",
+    "balanced": "It was held to the full guarantee, called balanced: everyone's share, as nearly "
+    "as whole things allow.",
+    "prop1": "It was held only to the weaker guarantee, called prop1, which lets someone be one "
+    "whole thing worse off than their share.",
+    "evening_out": "A rota does that to even out people's balances.",
+    "first_run": "No run came before this one.",
+    "runs_before": "{n:run} came before this one.",
+    "rankings_changed": "An organiser changed the ranking that {n:person/people} had sent.",
+    "rankings_entered": "After it was set up, an organiser entered or changed the ranking of "
+    "{n:person/people} who had sent none.",
+    "own_seed": 'An organiser chose the seed "{seed}" to break ties. Another seed can give another '
+    "result, which is fair too.",
+    "ties_server": "Ties were broken by a seed that the server drew once, and nobody chose.",
+    "ties_names": "Ties were broken by a fixed shuffle of the names, as they were spelt.",
+    "same_draws": "Set up separately, the same items and people had {n:earlier draw}, most "
+    "recently on {at:day}.",
+    "same_runs": "Set up separately, the same items and people had {n:earlier run}, most recently "
+    "on {at:day}.",
+    "similar_draws": "Set up separately, nearly the same items and people had {n:earlier draw}, "
+    "most recently on {at:day}.",
+    "similar_runs": "Set up separately, nearly the same items and people had {n:earlier run}, most "
+    "recently on {at:day}.",
+    "picked": "It was picked for publishing by {by}, over {n:later run}.",
+    "replaced": "It replaced the result that was published on {since:day}. That was done by {by} "
+    "on {at:day}.",
+    "reason": 'The reason given: "{reason}"',
+    "no_reason": "No reason was given.",
+    "unranked": "You sent no ranking, so it did not know what you wanted.",
+    "ranked_for_you": "You sent no ranking. It used one that an organiser entered for you.",
+    "ranking_entered": "You sent no ranking yourself. The one that it used was entered or changed "
+    "by {by}.",
+    "ranking_changed": "The ranking that you sent on {at:day} was changed by {by}.",
+    "ranking_used": "It used the ranking that you sent on {at:day}.",
+    "items_changed": "After that, items were added, removed or renamed by {by}.",
+}
+"""`{n:run}` counts runs, and `{at:day}` is the day of a timestamp."""
+
+FORMAT_2_WORDS = WORDS | {}
+"""Format 2 signed its sentences as facts. To reword one that it has, keep the old words here."""
+
+
+@dataclass(frozen=True)
+class Line:
+    codes: str
+    """One for each sentence, with spaces between them."""
+    values: Mapping[str, Any] = field(default_factory=dict)
+    caution: bool = False
+    """Whether it tells of something by which an organiser could have steered the result."""
+
+    @property
+    def text(self) -> str:
+        return self.worded(WORDS)
+
+    def worded(self, words: Mapping[str, str]) -> str:
+        return _Wording().vformat(" ".join(words[c] for c in self.codes.split()), (), self.values)
+
+
+class _Wording(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "day":
+            return day(value)
+        return counted(value, *format_spec.split("/")) if format_spec else str(value)
+
+
+def day(timestamp: str) -> str:
+    year, month, number = map(int, timestamp[:10].split("-"))
+    return f"{number} {_MONTHS.split()[month - 1]} {year}"
