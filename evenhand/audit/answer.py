@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from evenhand.audit.report import Report
+from evenhand.audit.report import Check, Report
 from evenhand.audit.story import SentRanking, about_ranking
 from evenhand.audit.verify import verify
+from evenhand.audit.wording import Line
 from evenhand.solver.phrases import listed
 
 
@@ -42,20 +43,23 @@ def three_lines(receipt: bytes, sent: SentRanking | None, keys: Sequence[str]) -
         if whose.passed
         else Finding("server", "no", "It did not come from this server.", whose.statement)
     )
-    failures = [check.statement for check in content if not check.passed]
-    fair = _failed(data["certificate"]["fair"], failures) if failures else _fair(data, sent)
+    failures = sorted((c for c in content if not c.passed), key=lambda c: c.about == "fair")
+    fair = _failed(failures[0]) if failures else _fair(data, sent)
     return ThreeLines((fair, ranking, server), report)
 
 
-def _failed(stated_fair: bool, failures: list[str]) -> Finding:
-    headline = "It does not pass its check." if stated_fair else "It is not fair to you."
-    return Finding("fair", "no", headline, f"{failures[0]} Tell the organiser.")
+def _failed(check: Check) -> Finding:
+    headline = "It is not fair to you." if check.about == "fair" else "It does not pass its check."
+    return Finding("fair", "no", headline, f"{check.statement} Tell the organiser.")
 
 
 def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
     if sent and sent.sent_at and sent.changed_by:
         headline = "It is fair by the ranking that it used."
         return Finding("fair", "note", headline, "By the one that you sent, it may not be.")
+    if by := (receipt["story"] or {}).get("limits", {}).get(receipt["person"]["name"]):
+        headline = "It is fair by the limit on payments that it used."
+        return Finding("fair", "note", headline, Line("limit_changed", {"by": by}).text)
     detail = "Worked out again just now: you have your share, if not always what you wanted most."
     if receipt["plan"]["type"] == "check":
         by_hand = "Many results can be fair, and this one was picked by hand."

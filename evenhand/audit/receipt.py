@@ -7,6 +7,7 @@ from typing import Any
 from evenhand.audit.canonical import members
 from evenhand.audit.columns import columns
 from evenhand.audit.commitment import public_part, table_salt
+from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import SigningKey
 from evenhand.audit.own_duties import own_duties
 from evenhand.audit.record import RECEIPT, VERSION, fingerprint, sign, software
@@ -21,8 +22,12 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
     data = parse_json(record.decode(), doubles=True)
     problem, result, story = data["problem"], data["result"], data.get("story")
     position = [person["name"] for person in problem["people"]].index(name)
-    if story:
-        story["rankings"] = {who: sent for who, sent in story["rankings"].items() if who == name}
+    for member in {"rankings", "limits"} & set(story or ()):
+        story[member] = {who: fact for who, fact in story[member].items() if who == name}
+    conventions = Conventions.of_file(data)
+    with conventions.in_force():
+        roster = _own_duties(problem, result, name) if "duties" in result else None
+        draw = data["draw"] and _own_draw(data, name, position, whole_table)
     receipt = {
         "format": RECEIPT,
         "version": VERSION,
@@ -36,8 +41,9 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
         "person": problem["people"][position],
         "bundle": result["allocation"][name],
         "certificate": result["certificate"]["people"][position],
-        "roster": _own_duties(problem, result, name) if "duties" in result else None,
-        "draw": data["draw"] and _own_draw(data, name, position, whole_table),
+        "roster": roster,
+        "draw": draw,
+        **conventions.members(),
     }
     return sign(members(receipt), key)
 

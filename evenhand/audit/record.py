@@ -10,15 +10,17 @@ from importlib import metadata
 from typing import Any
 
 from evenhand.audit.canonical import canonical, joined, members
+from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import SigningKey, is_signed_by
 from evenhand.audit.proof import write_proof
 from evenhand.audit.story import Publishing, Story
+from evenhand.audit.wording import words_of
 from evenhand.formats.document_out import to_document
 from evenhand.formats.json_text import parse_json
 from evenhand.solver.plan import Plan
 from evenhand.solver.result import Result
 
-RECORD, RECEIPT, VERSION = "evenhand-record", "evenhand-receipt", 2
+RECORD, RECEIPT, VERSION = "evenhand-record", "evenhand-receipt", 3
 
 
 @cache
@@ -37,7 +39,8 @@ def unsigned_record(
 
     `document` is the problem document, which is canonical already.
     """
-    ties = result and result.problem.ties
+    ties, stated = result and result.problem.ties, result and result.to_dict()
+    conventions = Conventions.of_result(result.problem, stated) if result and stated else None
     return {"problem": document} | members(
         {
             "format": RECORD,
@@ -50,7 +53,8 @@ def unsigned_record(
                 "best_effort": plan.best_effort,
             },
             "ties": vars(ties) if ties else None,
-            "result": result and result.to_dict(),
+            "result": stated,
+            **(conventions or Conventions()).members(),
             "proof": result and write_proof(result),
             "draw": draw,
             "period": period,
@@ -86,10 +90,18 @@ def new_edition(first: bytes, publishings: Sequence[Publishing], key: SigningKey
     data = parse_json(first.decode(), doubles=True)
     if data["version"] == 1:
         return None
+    if old := data["version"] == 2:
+        publishings = [one.model_copy(update={"compared": False}) for one in publishings]
     added = {"publishings": list(publishings), "first_edition": fingerprint(first)}
-    story = Story.model_validate(data["story"]).model_copy(update=added).worded()
+    story = Story.model_validate(data["story"]).model_copy(update=added)
     del data["signature"]
-    return sign(members(data), key, story=story.model_dump())
+    told = story.worded(words_of(data["version"])).model_dump(exclude_defaults=old)
+    return sign(members(data), key, story=told)
+
+
+def format_of(record: bytes) -> int:
+    """Without reading the rest: `version` is the last member."""
+    return int(record[record.rindex(b":") + 1 : -1])
 
 
 def fingerprint(record: bytes) -> str:

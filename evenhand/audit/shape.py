@@ -1,4 +1,4 @@
-"""Every member of a record and of a receipt, in formats 1 and 2, as docs/audit.md specifies them.
+"""Every member of a record and of a receipt, in each format, as docs/audit.md specifies them.
 
 A problem is checked by the reader of documents, and a result by being computed again.
 """
@@ -44,7 +44,7 @@ class JobMember(Subject):
 class PlanMember(Strict):
     type: Literal["solve", "optimise", "lottery", "check"]
     method: str
-    guarantee: Literal["balanced", "prop1"]
+    guarantee: Literal["balanced", "prop1", "none"]
     best_effort: bool
 
 
@@ -74,11 +74,19 @@ class DutyRow(Strict):
     effort: Ratio
     timing: Literal["period", "day", "clock"]
     nth: Count = Field(alias="copy")
+    extra: bool = False
+    outsider: str | None = None
 
 
 class PreviousPeriod(Strict):
     job: Id
     after: dict[str, Ratio]
+
+
+class SeamMember(Strict):
+    duties: list[DutyRow]
+    since: str | None
+    resumed: str | None
 
 
 class PeriodMember(Strict):
@@ -92,6 +100,7 @@ class PeriodMember(Strict):
     between: dict[str, Ratio]
     before: dict[str, Ratio]
     after: dict[str, Ratio]
+    seam: SeamMember | None = None
 
 
 class OwnDuties(Strict):
@@ -220,6 +229,20 @@ class SecondRecord(FirstRecord):
     period: PeriodMember | None
 
 
+class OffsetMember(Strict):
+    since: Timestamp
+    seconds: Annotated[int, Field(gt=-86_400, lt=86_400)]
+
+
+class ConventionMembers(Strict):
+    offsets: list[OffsetMember]
+    decimals: Annotated[int, Field(ge=0, le=4)] | None
+
+
+class ThirdRecord(SecondRecord, ConventionMembers):
+    pass
+
+
 class AnyReceipt(Signed):
     record_hash: Hash
     person: dict[str, Any]
@@ -234,6 +257,10 @@ class FirstReceipt(AnyReceipt):
 class SecondReceipt(AnyReceipt):
     draw: PrivateDraw | MembersDraw | None
     story: Story | None
-    record_version: Literal[1, 2]
+    record_version: Literal[1, 2, 3]
     unwanted: list[str]
     roster: OwnDuties | None
+
+
+class ThirdReceipt(SecondReceipt, ConventionMembers):
+    pass

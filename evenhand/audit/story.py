@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
+from pydantic import Field
+
 from evenhand.audit.parts import Count, Hash, Id, Strict, Timestamp
 from evenhand.audit.wording import WORDS
 from evenhand.audit.wording import Line as Line
@@ -42,12 +44,14 @@ class Publishing(Strict):
     by: str
     runs_since: Count
     replaced: Replaced | None
+    compared: bool = False
+    """Whether the next run only tried another method on the same version."""
 
 
 class Story(Strict):
     chosen_by: Literal["solver", "draw", "organiser", "amendment"]
     asked_by: str
-    guarantee: Literal["balanced", "prop1"]
+    guarantee: Literal["balanced", "prop1", "none"]
     period: Id | None
     """The rota's period that it is for. Its runs are counted apart from the problem's."""
     runs_before: Count
@@ -62,20 +66,28 @@ class Story(Strict):
     first_edition: Hash | None
     """The SHA-256 of the record as it was first signed, if this was signed again on publishing."""
     told: list[str]
+    """The lines in words, for whoever reads the file itself."""
+    compared: bool = False
+    """Whether the run before it only tried another method on the same version."""
+    limits: dict[str, str] = Field(default_factory=dict)
+    """By name, the organiser who changed their `max_payment`. A receipt has only its person's."""
+    limits_changed: Count = 0
 
     def worded(self, words: Mapping[str, str] = WORDS) -> Story:
         return self.model_copy(update={"told": [line.worded(words) for line in self.lines()]})
 
     def lines(self) -> Iterator[Line]:
-        yield Line(f"by_{self.chosen_by}", {"by": self.asked_by}, self.chosen_by == "organiser")
+        chooser = "division_amended" if self._amends_a_division else f"by_{self.chosen_by}"
+        yield Line(chooser, {"by": self.asked_by}, self.chosen_by == "organiser")
         if self.guarantee == "prop1" and self.period:
             yield Line("prop1 evening_out")
         else:
             yield Line(self.guarantee, caution=self.guarantee != "balanced")
-        if self.chosen_by != "amendment":
-            runs = self.runs_before
-            yield Line("runs_before", {"n": runs}, caution=True) if runs else Line("first_run")
-        for code in ("rankings_changed", "rankings_entered"):
+        if self.chosen_by != "amendment" and self.runs_before > self.compared:
+            yield Line("runs_before", {"n": self.runs_before}, caution=True)
+        elif self.chosen_by != "amendment":
+            yield Line("compared" if self.compared else "first_run")
+        for code in ("rankings_changed", "rankings_entered", "limits_changed"):
             if people := getattr(self, code):
                 yield Line(code, {"n": people}, caution=True)
         if self.chosen_by in ("solver", "draw") and self.own_seed:
@@ -86,6 +98,14 @@ class Story(Strict):
         for publishing in self.publishings:
             yield from self._published(publishing)
 
+    def about_limit(self, name: str) -> Line | None:
+        by = self.limits.get(name)
+        return Line("limit_changed", {"by": by}, caution=True) if by else None
+
+    @property
+    def _amends_a_division(self) -> bool:
+        return self.chosen_by == "amendment" and not self.period
+
     def _elsewhere(self) -> Iterator[Line]:
         for things, drawn in (("draws", True), ("runs", False)):
             if found := [other for other in self.elsewhere if bool(other.commitment) == drawn]:
@@ -95,12 +115,14 @@ class Story(Strict):
 
     def _published(self, publishing: Publishing) -> Iterator[Line]:
         values = {"by": publishing.by, "at": publishing.at, "n": publishing.runs_since}
-        if publishing.runs_since:
+        if publishing.runs_since > publishing.compared:
             yield Line("picked", values, caution=True)
+        elif publishing.compared:
+            yield Line("compared")
         if replaced := publishing.replaced:
             values |= {"since": replaced.published_at, "reason": replaced.reason}
             why = "reason" if replaced.reason else "no_reason"
-            yield Line(f"replaced {why}", values, caution=True)
+            yield Line(f"replaced {why}", values, caution=not self._amends_a_division)
 
 
 def count_edits(rankings: Mapping[str, SentRanking]) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from evenhand.audit.shape import (
     SecondReceipt,
     Signed,
 )
+from evenhand.audit.wording import words_of
 
 File = FirstRecord | FirstReceipt | SecondReceipt
 
@@ -57,8 +58,10 @@ def _of_the_draw(file: File, commitment_held: bool) -> Iterator[str]:
 def _of_the_job(file: Signed) -> Iterator[str]:
     if file.job:
         yield "which software, job and log entry made it, or when. The server's log has those."
-    if getattr(file, "story", None):
+    if story := getattr(file, "story", None):
         yield "that its story is true: who did what and how often is the server's word."
+        if story != story.worded(words_of(getattr(file, "record_version", file.version))):
+            yield "that the sentences in its story.told fit its facts. Those shown here do."
 
 
 def _of_the_search(record: FirstRecord) -> Iterator[str]:

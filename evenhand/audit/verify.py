@@ -12,6 +12,7 @@ from evenhand.audit.canonical import canonical, digest
 from evenhand.audit.checks.period import follows
 from evenhand.audit.checks.receipt import receipt_checks
 from evenhand.audit.checks.record import record_checks
+from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import is_signed_by
 from evenhand.audit.record import RECEIPT, RECORD, VERSION
 from evenhand.audit.report import Check, Report
@@ -26,8 +27,10 @@ _MALFORMED = (LookupError, TypeError, ValueError, ArithmeticError, AttributeErro
 _SHAPES: dict[tuple[str, int], type[File]] = {
     (RECORD, 1): shape.FirstRecord,
     (RECORD, 2): shape.SecondRecord,
+    (RECORD, 3): shape.ThirdRecord,
     (RECEIPT, 1): shape.FirstReceipt,
     (RECEIPT, 2): shape.SecondReceipt,
+    (RECEIPT, 3): shape.ThirdReceipt,
 }
 
 
@@ -51,13 +54,16 @@ def verify(
         for check in _held_checks(data, commitment, key, server_keys):
             checks.append(check)
         file = _SHAPES[data["format"], data["version"]].model_validate(data)
-        limits = tuple(
-            cannot_prove(file, commitment is not None, bool(key or server_keys), bool(earlier))
+        conventions = Conventions.of_file(data)
+        limits = (
+            *cannot_prove(file, commitment is not None, bool(key or server_keys), bool(earlier)),
+            *conventions.disagreements(data),
         )
         story = tuple(_story(file))
         own = record_checks(file) if isinstance(file, shape.FirstRecord) else receipt_checks(file)
-        for check in own:
-            checks.append(check)
+        with conventions.in_force():
+            for check in own:
+                checks.append(check)
         if earlier:
             checks += _after(file, earlier)
     except _MALFORMED as error:
@@ -132,10 +138,12 @@ def _whose_key(key: str, intact: bool, server_keys: Sequence[str]) -> Check:
 
 def _story(file: File) -> Iterator[str]:
     if isinstance(file, shape.SecondRecord | shape.SecondReceipt) and file.story:
-        yield from file.story.told
+        yield from file.story.worded().told
         if isinstance(file, shape.SecondReceipt):
-            sent = file.story.rankings.get(file.person["name"])
-            yield about_ranking(sent, "ranking" in file.person).text
+            name = file.person["name"]
+            yield about_ranking(file.story.rankings.get(name), "ranking" in file.person).text
+            if limit := file.story.about_limit(name):
+                yield limit.text
 
 
 def _why(error: Exception) -> str:

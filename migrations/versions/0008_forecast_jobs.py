@@ -1,4 +1,4 @@
-"""Mark the jobs of drafts and repairs in a column, so that they can state their real method."""
+"""Mark the jobs that work out drafts and repairs, and the runs that only compare two methods."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,9 +8,9 @@ down_revision = "0007"
 
 
 def upgrade() -> None:
-    op.add_column(
-        "jobs", sa.Column("forecast", sa.Boolean(), nullable=False, server_default=sa.false())
-    )
+    for table, name in (("jobs", "forecast"), ("jobs", "compared"), ("publications", "compared")):
+        column = sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
+        op.add_column(table, column)
     columns = sa.column("forecast"), sa.column("method"), sa.column("given", sa.JSON())
     jobs = sa.table("jobs", *columns)
     method = sa.func.coalesce(jobs.c.given["method"].as_string(), jobs.c.method)

@@ -54,7 +54,7 @@ def test_a_receipt_shows_nobody_elses_ranking_or_salt(files):
         (lambda content: content[:-40], "damaged or cut short"),
         (lambda content: b"\xff" + content, "damaged or cut short"),
         (lambda content: b"[]", "not an Evenhand audit record"),
-        (lambda content: content[:-2] + b"3}", "This is format 3"),
+        (lambda content: content[:-2] + b"4}", "This is format 4"),
         (lambda content: content[:-1] + b',"result":null}', "stands twice"),
     ],
 )

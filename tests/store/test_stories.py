@@ -101,7 +101,7 @@ def division(shared, request):
 def test_an_honest_result_is_checked_in_three_lines(division):
     division.rank("Piano", "Clock")
     job = division.publish(division.run())
-    division.told(job, "chosen by the solver", "No run came before", "the server drew once")
+    division.told(job, "nobody picked it by hand", "No other attempt came before", "the server drew once")
     assert f'/runs/{job}/check">Check this' in division.bob.get(division.link).text
     page = division.checked(job)
     lines = ["It is fair to you.", "It used your ranking.", "It came from this server."]
@@ -200,7 +200,7 @@ def test_respelling_moves_no_tie_and_the_record_gives_the_same_result(shared):
     second = Division(*shared, ALL_TIED)
     story = second.record(second.run())["story"]
     assert second.record(second.run())["ties"]["seed"] != record["ties"]["seed"]
-    assert "the same items and people had 2 earlier runs" in " ".join(story["told"])
+    assert "the same items and people had 2 earlier attempts" in " ".join(story["told"])
 
 
 def test_a_problem_from_the_api_is_solved_as_the_command_line_solves_it(shared):
@@ -213,7 +213,7 @@ def test_an_organisers_seed_and_the_runs_around_it_are_disclosed(division):
     for seed in ("one", "two", "three", "four"):
         division.edit(lambda document, seed=seed: document.update(seed=seed))
         jobs.append(division.run())
-    sentences = 'chose the seed "three"', "2 runs came before", "by Imogen, over 1 later run"
+    sentences = 'chose the word "three"', "2 attempts came before", "by Imogen, over 1 later attempt"
     division.told(division.publish(jobs[2]), *sentences)
 
 
@@ -274,7 +274,7 @@ def test_a_rotas_period_is_checked_in_one_tap(shared):
     rota.world.work(3)
     [period] = rota.world.api.get(f"/rotas/{rota.id}/periods")["items"]
     page = rota.bob.text(f"{rota.link}/periods/{period['id']}/check")
-    for words in ("It is fair to you.", "It used your ranking.", 'chose the seed "lucky"'):
+    for words in ("It is fair to you.", "It used your ranking.", 'chose the word "lucky"'):
         assert words in page
 
 

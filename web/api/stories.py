@@ -8,8 +8,10 @@ from typing import Any, Literal
 from flask import request
 from pydantic import BaseModel, Field
 
+from evenhand.audit.record import format_of
 from evenhand.audit.story import Story
 from evenhand.audit.verify import verify
+from evenhand.audit.wording import words_of
 from evenhand.store.jobs import evidence, jobs
 from evenhand.store.jobs.tables import Job, Status
 from evenhand.store.stories import likeness, stories
@@ -45,10 +47,13 @@ class WholeStory(Answer):
 class Statement(Answer):
     passed: bool
     statement: str
+    about: Literal["genuine", "fair"]
 
 
 class Verification(Answer):
-    verified: bool
+    verified: bool = Field(description="Genuine and fair.")
+    genuine: bool = Field(description="It is as it was signed, and as recomputed.")
+    fair: bool | None = Field(description="Null if it is not genuine.")
     subject: str
     checks: list[Statement]
     cannot_prove: list[str]
@@ -80,6 +85,7 @@ def get_story(job_id: str) -> Any:
         job, story = scope.get(Job, job_id), None
         if job.status is Status.SUCCEEDED and job.number:
             story = stories.so_far(scope, job, jobs.frozen_problem(scope.session, job).problem.seed)
+            story = story.worded(words_of(format_of(jobs.record(scope, job, first_edition=True))))
         return {
             "story": story,
             "replaced_by": stories.successor(stories.publications(scope, job.problem_id), job.id),

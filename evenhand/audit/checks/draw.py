@@ -16,7 +16,7 @@ from evenhand.solver.problem import Problem
 
 def promise(method: str, kept: bool, whom: str = "") -> Check:
     how = "is kept" if kept else "is broken"
-    return Check(kept, f"The promise of {method} {how}{whom}. {odds.PROMISES[method]}")
+    return Check(kept, f"The promise of {method} {how}{whom}. {odds.PROMISES[method]}", "fair")
 
 
 def draw_checks(

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from evenhand.audit.report import Check
 from evenhand.audit.shape import Signed
 from evenhand.audit.story import Story, count_edits
+from evenhand.audit.wording import words_of
 from evenhand.solver.plan import CARRY_OVER, METHODS, Task
 
-_SINCE_FORMAT_2 = ("even",)
+_SINCE_FORMAT = {"even": 2, "amended": 3, "none": 3}
+_UNASKED = {Task.SOLVE: (CARRY_OVER,), Task.CHECK: ("amended",)}
+"""Methods that nobody can ask for by name."""
 _CHOOSERS = {
     "solve": ("solver",),
     "optimise": ("solver",),
@@ -35,10 +38,9 @@ def frame_checks(file: Signed, drawn: bool) -> Iterator[Check]:
             "It states a result, but not a job that succeeded with no error and was logged.",
         )
     task = Task(plan.type)
-    known = (*METHODS[task], CARRY_OVER) if task is Task.SOLVE else METHODS[task]
     yield Check.of(
-        plan.method in known
-        and (file.version > 1 or plan.method not in _SINCE_FORMAT_2)
+        plan.method in (*METHODS[task], *_UNASKED.get(task, ()))
+        and all(file.version >= _SINCE_FORMAT.get(n, 1) for n in (plan.method, plan.guarantee))
         and (plan.method != "matching" or plan.guarantee == "prop1")
         and not (plan.best_effort and (drawn or plan.method == "matching"))
         and drawn == (task is Task.LOTTERY),
@@ -51,16 +53,20 @@ def frame_checks(file: Signed, drawn: bool) -> Iterator[Check]:
 def story_check(file: Signed, story: Story, agrees: bool) -> Check:
     """`agrees` is whether it fits the members that only one sort of file has."""
     changed, entered = count_edits(story.rankings)
+    version = getattr(file, "record_version", file.version)
+    amended = story.period or file.plan.method == "amended"
     return Check.of(
         agrees
-        and story == story.worded()
+        and (version > 2 or story == story.worded(words_of(version)))
         and story.chosen_by in _CHOOSERS[file.plan.type]
-        and story.chosen_by != ("organiser" if story.period else "amendment")
+        and story.chosen_by != ("organiser" if amended else "amendment")
         and story.guarantee == file.plan.guarantee
         and story.rankings_changed >= changed
         and story.rankings_entered >= entered
+        and story.limits_changed >= len(story.limits)
+        and story.compared <= story.runs_before
         and all(sent.sent_at or sent.changed_by for sent in story.rankings.values())
         and bool(story.publishings) == bool(story.first_edition),
-        "Its story agrees with the rest, and its words with its facts.",
-        "Its story does not agree with the rest, or its words with its facts.",
+        "Its story agrees with the rest.",
+        "Its story does not agree with itself, or with the rest.",
     )

@@ -50,7 +50,8 @@ def receipt_checks(receipt: Receipt) -> Iterator[Check]:
     if isinstance(receipt, SecondReceipt) and (receipt.story or receipt.record_version > 1):
         if (story := receipt.story) is None:
             raise KeyError("story")
-        agrees = story.rankings.keys() <= {name} and receipt.record_version > 1
+        own = story.rankings.keys() | story.limits.keys() <= {name}
+        agrees = own and 1 < receipt.record_version <= receipt.version
         yield story_check(receipt, story, agrees)
 
 
@@ -77,13 +78,14 @@ def _roster_checks(
         not broken,
         f"{certificate.name}'s duties fall on days that they are free, and keep their own limits.",
         " ".join(breach.sentence for breach in broken[:5]),
+        "fair",
     )
 
 
 def _certificate_checks(
     receipt: Receipt, problem: Problem, certificate: PersonCertificate, bundle_fits: bool
 ) -> Iterator[Check]:
-    yield Check(certificate.fair, explain(certificate, problem.kind))
+    yield Check(certificate.fair, explain(certificate, problem.kind), "fair")
     yield Check.of(
         bundle_fits and canonical(receipt.certificate) == canonical(certificate.to_dict()),
         "The certificate is as recomputed.",
@@ -125,6 +127,7 @@ def _lottery_checks(
         odds.balanced_outcomes(problem, [person], lottery.table).all(),
         f"Every outcome that could have been drawn is fair to {name}.",
         f"An outcome that could have been drawn is unfair to {name}.",
+        "fair",
     )
     winning = odds.count_winning(problem, lottery.outcome_tickets, lottery.table)
     chances = {
@@ -143,7 +146,7 @@ def _lottery_checks(
         yield promise(method, kept, f" for {name}")
     else:
         expects = "expected their share or better" if kept else "expected less than their share"
-        yield Check(kept, f"Before the draw, {name} {expects}.")
+        yield Check(kept, f"Before the draw, {name} {expects}.", "fair")
     ticket = int(draw.drawn.ticket)
     outcome = None if isinstance(draw, PrivateDraw) else draw.drawn.outcome
     yield from draw_checks(receipt, draw, lottery, ticket, draw.drawn.commitment, outcome)

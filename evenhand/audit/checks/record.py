@@ -13,8 +13,16 @@ from evenhand.audit.checks.frame import frame_checks, story_check
 from evenhand.audit.checks.period import period_checks
 from evenhand.audit.checks.roster import duty_checks
 from evenhand.audit.commitment import describe, describe_as_format_1
+from evenhand.audit.conventions import decimals_in
 from evenhand.audit.report import Check
-from evenhand.audit.shape import Claims, FirstRecord, RecordDraw, SecondBody, SecondRecord
+from evenhand.audit.shape import (
+    Claims,
+    FirstRecord,
+    RecordDraw,
+    SecondBody,
+    SecondRecord,
+    ThirdRecord,
+)
 from evenhand.audit.story import count_edits
 from evenhand.formats.allocation import read_result
 from evenhand.formats.document import read_stored
@@ -38,9 +46,7 @@ def problem_in(record: FirstRecord) -> Problem:
 def record_checks(record: FirstRecord) -> Iterator[Check]:
     problem, stated = problem_in(record), record.result
     if stated is None:
-        cause = (record.job and record.job.error) or {}
-        said = "The job gave no allocation, so nothing is shown to be fair."
-        yield Check(False, f"{said} {cause.get('message', '')}".strip())
+        yield from _without_result(record)
         return
     yield from frame_checks(record, drawn=record.draw is not None)
     Claims.model_validate(stated)
@@ -50,7 +56,7 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
     else:
         copies = counted(len(result.owners), "item")
         yield Check(True, f"Everything that is shared out ({copies}) goes to exactly one person.")
-    yield Check(result.certificate.fair, verdict(result.certificate))
+    yield Check(result.certificate.fair, verdict(result.certificate), "fair")
     if result.lottery:
         require_table(result.lottery)
     yield _figures(record, stated, result)
@@ -69,6 +75,17 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
         yield from _story_checks(record, problem)
 
 
+def _without_result(record: FirstRecord) -> Iterator[Check]:
+    job = record.job
+    cause = (job and job.error) or {}
+    of_results = ("draw", "story", "ties", "proof", "period", "offsets", "decimals")
+    stated = [member for member in of_results if getattr(record, member, None) not in (None, [])]
+    if stated or not (job and job.status != "succeeded" and cause and record.log):
+        yield Check(False, "It has no result, and yet is not the record of a job that gave none.")
+    said = "The job gave no allocation, so nothing is shown to be fair."
+    yield Check(False, f"{said} {cause.get('message', '')}".strip(), "fair")
+
+
 def _figures(record: FirstRecord, stated: dict[str, Any], result: Result) -> Check:
     computed = result.to_dict()
     wrong = [
@@ -78,6 +95,9 @@ def _figures(record: FirstRecord, stated: dict[str, Any], result: Result) -> Che
         or canonical(stated[key]) != canonical(computed[key])
     ]
     wrong += [key for key in ("method", "guarantee") if getattr(record.plan, key) != stated[key]]
+    if isinstance(record, ThirdRecord) and not wrong:
+        wrong += ["decimals"] * (record.decimals != decimals_in(stated))
+        wrong += ["offsets"] * (bool(record.offsets) != ("period" in stated))
     return Check.of(
         not wrong,
         "The certificate and every figure in the result are as recomputed.",
@@ -96,7 +116,8 @@ def _story_checks(record: SecondRecord, problem: Problem) -> Iterator[Check]:
     yield story_check(
         record,
         story,
-        story.rankings.keys() <= people
+        story.rankings.keys() | story.limits.keys() <= people
+        and story.limits_changed == len(story.limits)
         and (story.rankings_changed, story.rankings_entered) == count_edits(story.rankings)
         and (story.ties == "server") == bool(ties)
         and (not ties or (people <= ties.people.keys() and items <= ties.items.keys()))
@@ -115,6 +136,7 @@ def _lottery_checks(
         not certificate.unfair_outcomes,
         f"Every outcome that could have been drawn is fair ({len(lottery.table):,} in all).",
         f"{counted(len(certificate.unfair_outcomes), 'outcome')} of the lottery would be unfair.",
+        "fair",
     )
     yield promise(lottery.method, certificate.promise_kept)
     second = isinstance(body, SecondBody)

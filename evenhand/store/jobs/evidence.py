@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from evenhand.audit.answer import ThreeLines, three_lines
 from evenhand.audit.receipt import make_receipt
@@ -32,16 +32,18 @@ def check(scope: Scope, job: Job, name: str) -> ThreeLines:
 def add_publication(scope: Scope, job: Job, reason: str | None) -> dict[str, str | None]:
     """Write down that the job is published, and say what the log should keep of that."""
     earlier = stories.publications(scope, job.problem_id)
-    runs = select(func.count()).where(
+    later = select(Job.compared).where(
         Job.problem_id == job.problem_id, Job.period_id.is_(None), Job.number > job.number
     )
+    runs_since = scope.session.scalars(later.order_by(Job.number)).all()
     replaces = earlier[-1].job_id if earlier and earlier[-1].job_id != job.id else None
     publication = Publication(
         problem_id=job.problem_id,
         job_id=job.id,
         author=scope.actor.name,
         reason=reason if replaces else None,
-        runs_since=scope.session.scalars(runs).one(),
+        runs_since=len(runs_since),
+        compared=any(runs_since[:1]),
         created_at=scope.now,
     )
     if replaces or publication.runs_since:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import bindparam, func, insert, literal_column, select, update
+from sqlalchemy import bindparam, exists, func, insert, literal_column, select, update
 
 from evenhand.audit.canonical import timestamp
 from evenhand.audit.record import sign, unsigned_record
+from evenhand.solver.plan import Task
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Record, Status, Verdict
 from evenhand.store.problems.problems import Frozen
@@ -33,6 +34,20 @@ _END = (
     .where(_jobs.c.status == bindparam("before"))
     .values(lease_until=None, wake_at=None, number=func.coalesce(_LAST_NUMBER, 0) + 1)
     .returning(*_jobs.c[stories.COLUMNS])
+)
+_COMPARED = (
+    update(_jobs)
+    .where(_jobs.c.id == bindparam("job"))
+    .where(
+        exists().where(
+            *(_earlier.c[same] == _jobs.c[same] for same in ("problem_id", "version", "task")),
+            *(_earlier.c[same] == _jobs.c[same] for same in ("guarantee", "best_effort", "status")),
+            _earlier.c.number == _jobs.c.number - 1,
+            _earlier.c.period_id.is_(None),
+            _earlier.c.method != _jobs.c.method,
+        )
+    )
+    .values(compared=True)
 )
 _STORE = insert(_records)
 
@@ -111,6 +126,9 @@ def _seal(
         raise Lost
     entry = scope.log(f"job.{status}", job.id, problem=job.problem_id, **details)
     succeeded = status is Status.SUCCEEDED
+    run = stories.Run.of(job)
+    if succeeded and run.task is Task.SOLVE and run.number > 1 and not run.period_id:
+        run = replace(run, compared=bool(connection.execute(_COMPARED, {"job": job.id}).rowcount))
     record = sign(
         parts,
         scope.store.keyring.signing_key(),
@@ -122,9 +140,7 @@ def _seal(
             "finished_at": timestamp(scope.now),
         },
         log={"sequence": entry.sequence, "hash": entry.hash},
-        story=stories.at_the_end(scope, stories.Run.of(job), seed).model_dump()
-        if succeeded
-        else None,
+        story=stories.at_the_end(scope, run, seed).model_dump() if succeeded else None,
     )
     result = parts["result"] if succeeded else None
     connection.execute(_STORE, {"job_id": job.id, "result": result, "record": record})

@@ -107,6 +107,8 @@ class Job(Owned):
     finished_at: Mapped[datetime | None]
     number: Mapped[int | None]
     """Its place among the ended jobs of its period or, if it has none, of its problem."""
+    compared: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether the job that ended just before it solved the same version by another method."""
     error: Mapped[dict[str, Any] | None]
     unfair: Mapped[bool]
     review: Mapped[Verdict | None]

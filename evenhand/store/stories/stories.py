@@ -15,7 +15,7 @@ from evenhand.solver.plan import Task
 from evenhand.solver.problem import Guarantee
 from evenhand.store.database import Scope
 from evenhand.store.problems.problems import stored_version
-from evenhand.store.stories import likeness, rankings
+from evenhand.store.stories import likeness, limits, rankings
 from evenhand.store.stories.authors import in_public
 from evenhand.store.stories.tables import Publication
 
@@ -34,6 +34,7 @@ class Run:
     requested_by: str
     number: int
     finished_at: datetime
+    compared: bool
     tied: bool
     """Whether the server's seed broke its ties."""
 
@@ -56,9 +57,10 @@ def at_the_end(scope: Scope, job: Run, seed: str) -> Story:
         seed = stored_version(scope.session, job.problem_id, job.version).problem.seed
     sent = rankings.sent(scope.session, job.problem_id, job.version)
     changed, entered = count_edits(sent)
+    changers = limits.changers(scope.session, job.problem_id, job.version)
     alike = likeness.alike(scope, job.id) if job.tied or job.task is Task.LOTTERY else []
     return Story(
-        chosen_by=_chooser(job.task, job.period_id),
+        chosen_by=_chooser(job),
         asked_by=in_public(job.requested_by),
         guarantee=job.guarantee.value,
         period=job.period_id,
@@ -81,6 +83,9 @@ def at_the_end(scope: Scope, job: Run, seed: str) -> Story:
         publishings=[],
         first_edition=None,
         told=[],
+        compared=job.compared,
+        limits=changers,
+        limits_changed=len(changers),
     ).worded()
 
 
@@ -105,7 +110,15 @@ def publishings(every: Sequence[Publication], job_id: str) -> list[Publishing]:
             replaced = Replaced(job=before.job_id, published_at=since, reason=own.reason)
         if own.job_id == job_id and (replaced or own.runs_since):
             at, by = timestamp(own.created_at), in_public(own.author)
-            found.append(Publishing(at=at, by=by, runs_since=own.runs_since, replaced=replaced))
+            found.append(
+                Publishing(
+                    at=at,
+                    by=by,
+                    runs_since=own.runs_since,
+                    compared=own.compared,
+                    replaced=replaced,
+                )
+            )
     return found
 
 
@@ -115,9 +128,7 @@ def successor(every: Sequence[Publication], job_id: str) -> Publication | None:
     return every[places[-1] + 1] if places and places[-1] + 1 < len(every) else None
 
 
-def _chooser(
-    task: Task, period_id: str | None
-) -> Literal["solver", "draw", "organiser", "amendment"]:
-    if task is Task.CHECK:
-        return "amendment" if period_id else "organiser"
-    return "draw" if task is Task.LOTTERY else "solver"
+def _chooser(job: Run) -> Literal["solver", "draw", "organiser", "amendment"]:
+    if job.task is Task.CHECK:
+        return "amendment" if job.period_id or job.method == "amended" else "organiser"
+    return "draw" if job.task is Task.LOTTERY else "solver"

@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from sqlalchemy import JSON, Index
+from sqlalchemy import JSON, Index, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from evenhand.store.rows import Owned, references
@@ -17,6 +17,8 @@ class Publication(Owned):
     reason: Mapped[str | None]
     """Why it replaces the one before."""
     runs_since: Mapped[int]
+    compared: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether the first of those only tried another method on the same version."""
     record: Mapped[bytes | None] = mapped_column(deferred=True)
     """The job's record signed again, if this added to its story."""
 
