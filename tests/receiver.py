@@ -21,12 +21,14 @@ class Calls(list):
     """It answers with each of `statuses` in turn, and then with 204."""
 
     def __init__(self):
-        self.statuses = []
+        self.statuses, self.headers, self.reply = [], {}, b""
 
     def answer(self, handler):
         handler.send_response(self.statuses.pop(0) if self.statuses else 204)
-        handler.send_header("Location", "/elsewhere")
+        for name, value in {"Location": "/elsewhere", **self.headers}.items():
+            handler.send_header(name, value)
         handler.end_headers()
+        handler.wfile.write(self.reply)
 
 
 @contextmanager

@@ -10,23 +10,55 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
 from ipaddress import ip_address
 
 from standardwebhooks import Webhook as Signer
 
+from evenhand.formats.chat import write_payload
 from evenhand.store.database import Store
-from evenhand.store.outbox import messages, webhooks
+from evenhand.store.outbox import calls, messages, webhooks
+from evenhand.store.outbox.calls import Failure
 from evenhand.store.outbox.destinations import PRIVATE, Destination, is_public
-from evenhand.store.outbox.messages import Undelivered
-from evenhand.store.outbox.tables import Delivery, DeliveryState
+from evenhand.store.outbox.messages import Undelivered, one_line
+from evenhand.store.outbox.tables import Delivery
 
 _LEASE = timedelta(minutes=5)
 _MAX_ADDRESSES = 4
+_MAX_REPLY_BYTES = 300
 
 
 def look_up(host: str) -> list[str]:
     found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
     return [str(address[0]) for *_, address in found]
+
+
+@dataclass(frozen=True)
+class _Reply:
+    status: int
+    outcome: str
+    retry_after: timedelta | None
+
+    @classmethod
+    def of(cls, response: http.client.HTTPResponse, now: datetime) -> _Reply:
+        outcome = f"It answered {response.status}."
+        if 300 <= response.status < 400:
+            outcome += " A redirect is not followed."
+        elif response.status >= 400:
+            with contextlib.suppress(OSError, http.client.HTTPException):
+                if said := one_line(response.read(_MAX_REPLY_BYTES)):
+                    outcome += f" It said: {said}"
+        return cls(response.status, outcome, _delay(response.getheader("Retry-After", ""), now))
+
+
+def _delay(retry_after: str, now: datetime) -> timedelta | None:
+    """From a number of seconds or a date (RFC 9110, 10.2.3)."""
+    with contextlib.suppress(ValueError, OverflowError):
+        return timedelta(seconds=max(float(retry_after), 0))
+    with contextlib.suppress(ValueError, OverflowError):
+        moment = parsedate_to_datetime(retry_after)
+        return max(moment.replace(tzinfo=moment.tzinfo or UTC) - now, timedelta())
+    return None
 
 
 @dataclass(frozen=True)
@@ -40,29 +72,27 @@ class Caller:
         if (delivery := messages.claim(store, Delivery, _LEASE)) is None:
             return False
         try:
-            status = self._post(store, delivery)
-            if not 200 <= status < 300:
-                redirect = " A redirect is not followed." if 300 <= status < 400 else ""
-                raise Undelivered(f"It answered {status}.{redirect}", status == http.client.GONE)
+            reply = self._post(store, delivery)
         except (Undelivered, OSError, http.client.HTTPException) as error:
-            if not (fault := _in_words(error)).final and delivery.attempts < 8:
-                wait = timedelta(minutes=2 ** (delivery.attempts - 1))
-                messages.postpone(store, delivery, fault.cause, wait)
-            else:
-                messages.close(store, delivery, DeliveryState.FAILED, fault.cause)
+            fault = _in_words(error)
+            calls.failed(store, delivery, Failure(fault.cause, final=fault.final))
+            return True
+        if 200 <= reply.status < 300:
+            calls.delivered(store, delivery, reply.outcome)
         else:
-            messages.close(store, delivery, DeliveryState.DELIVERED, f"It answered {status}.")
+            calls.failed(store, delivery, Failure(reply.outcome, reply.status, reply.retry_after))
         return True
 
-    def _post(self, store: Store, delivery: Delivery) -> int:
+    def _post(self, store: Store, delivery: Delivery) -> _Reply:
         to, now = Destination.of(delivery.webhook.url), datetime.now(UTC)
         signer = Signer(webhooks.secret(store, delivery.webhook))
+        payload = write_payload(delivery.webhook.format, delivery.payload)
         headers = {
-            "Content-Type": "application/json",
+            "Content-Type": payload.media_type,
             "User-Agent": "Evenhand",
             "webhook-id": delivery.id,
             "webhook-timestamp": str(int(now.timestamp())),
-            "webhook-signature": signer.sign(delivery.id, now, delivery.payload),
+            "webhook-signature": signer.sign(delivery.id, now, payload.text),
         }
         kind = http.client.HTTPSConnection if to.tls else http.client.HTTPConnection
         with contextlib.closing(kind(to.host, to.port)) as connection:
@@ -75,8 +105,8 @@ class Caller:
                     if to.tls:
                         tls = ssl.create_default_context()
                         connection.sock = tls.wrap_socket(connection.sock, server_hostname=to.host)
-                    connection.request("POST", to.target, delivery.payload.encode(), headers)
-                    return connection.getresponse().status
+                    connection.request("POST", to.target, payload.text.encode(), headers)
+                    return _Reply.of(connection.getresponse(), store.clock())
                 finally:
                     hang_up.cancel()
 

@@ -18,7 +18,7 @@ from evenhand.formats.mail import write_email
 from evenhand.store import addresses
 from evenhand.store.database import Store
 from evenhand.store.outbox import mail, messages
-from evenhand.store.outbox.messages import Undelivered
+from evenhand.store.outbox.messages import Undelivered, one_line
 from evenhand.store.outbox.tables import Email
 
 _LEASE = timedelta(minutes=30)
@@ -159,8 +159,7 @@ def _in_words(error: Exception) -> Undelivered:
         case Undelivered():
             return error
         case smtplib.SMTPResponseException(smtp_code=code, smtp_error=reply):
-            text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-            text = " ".join(text.replace("\0", " ").split())[:_MAX_REPLY_LENGTH]
+            text = one_line(reply)[:_MAX_REPLY_LENGTH]
             ours = code in _AUTHENTICATION_CODES or bool(_SENDING_LIMIT.search(text))
             cause = f"The mail server answered: {code} {text}"
             return Undelivered(cause, final=code >= 500 and not ours, senders_fault=ours)

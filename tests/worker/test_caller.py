@@ -8,6 +8,7 @@ import pytest
 import trustme
 from standardwebhooks import Webhook, WebhookVerificationError
 
+from evenhand.store.outbox.tables import Email
 from evenhand.worker.caller import Caller
 from tests.receiver import Calls, receiver
 
@@ -100,16 +101,73 @@ def test_a_delivery_is_signed_and_keeps_its_id_until_it_is_taken(world):
     assert (delivery["state"], delivery["attempts"], delivery["body"]) == ("delivered", 3, event)
 
 
-@pytest.mark.parametrize(("status", "tries"), [(503, 8), (410, 1)])
-def test_a_delivery_is_given_up_in_the_end(open_world, status, tries):
+def subjects(world):
+    with world.writing() as scope:
+        return [email.subject for email in scope.session.scalars(scope.select(Email))]
+
+
+@pytest.mark.parametrize(("status", "tries"), [(503, 10), (410, 1)])
+def test_a_webhook_is_switched_off_in_the_end_and_the_admins_are_told(world, status, tries):
+    world.store.webhooks_allow_private, admin = True, world.browser("admin")
+    world.store.sends_mail = True
     with receiver() as calls:
-        calls.statuses = [status] * 20
+        calls.statuses, calls.reply = [status] * tries, b"No such\n<b>hook</b>\0" + b"!" * 9_000
+        webhook = pinged(world, calls.url)
+        while Caller().send_next(world.store):
+            world.wait(hours=24)
+        assert len(calls) == tries
+        page, route = admin.text(f"/webhooks/{webhook['id']}"), f"/webhooks/{webhook['id']}"
+        assert f"Given up It answered {status}. It said: No such <b>hook</b> !!!" in page
+        assert len(last_delivery(world, webhook)["outcome"]) < 400
+        news = ["keeps failing", "is switched off"][-tries:]
+        assert sorted(subjects(world)) == sorted(f"The webhook to 127.0.0.1 {n}" for n in news)
+        assert "A webhook is not getting through" in admin.text("/")
+
+        world.finished("inheritance")
+        world.work()
+        world.api.post(f"{route}/ping", status=409)
+        assert not Caller().send_next(world.store)
+        admin.post(route, enabled="on")
+        world.api.post(f"/deliveries/{last_delivery(world, webhook)['id']}/retry")
+        Caller().send_next(world.store)
+    assert last_delivery(world, webhook)["state"] == "delivered"
+    assert "not getting through" not in admin.text("/")
+
+
+def test_one_event_that_is_always_refused_does_not_switch_a_working_webhook_off(open_world):
+    with receiver() as calls:
         webhook = pinged(open_world, calls.url)
-        while Caller().send_next(open_world.store):
-            open_world.wait(hours=2)
-    assert len(calls) == tries
-    page = open_world.browser("admin").text(f"/webhooks/{webhook['id']}")
-    assert f"Given up It answered {status}." in page
+        for _ in range(10):
+            calls.statuses = [400]
+            Caller().send_next(open_world.store)
+            open_world.api.post(f"/webhooks/{webhook['id']}/ping")
+            Caller().send_next(open_world.store)
+            open_world.wait(hours=24)
+    [after] = open_world.api.get("/webhooks")["items"]
+    assert (after["enabled"], after["failing_since"], len(calls)) == (True, None, 20)
+
+
+@pytest.mark.parametrize(
+    ("status", "header", "minutes"),
+    [
+        (503, "1200", 20),
+        (429, "Fri, 01 Jan 2027 12:20:00 GMT", 20),
+        (429, "soon", 1),
+        (502, "nan", 1),
+        (429, "999999999", 24 * 60),
+    ],
+)
+def test_a_pause_that_is_asked_for_holds_every_delivery(open_world, status, header, minutes):
+    with receiver() as calls:
+        calls.statuses, calls.headers = [status], {"Retry-After": header}
+        ping = f"/webhooks/{pinged(open_world, calls.url)['id']}/ping"
+        open_world.api.post(ping)
+        Caller().send_next(open_world.store)
+        open_world.api.post(ping)
+        open_world.wait(minutes=minutes, seconds=-1)
+        assert not Caller().send_next(open_world.store)
+        open_world.wait(seconds=1)
+        assert sum(Caller().send_next(open_world.store) for _ in range(4)) == 3
 
 
 @pytest.mark.parametrize(("name", "taken"), [("chat.example", True), ("other.example", False)])

@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic import Field, JsonValue
 
+from evenhand.formats.chat import WebhookFormat
+from evenhand.store.notices import subscriptions
 from evenhand.store.outbox import mail, messages, webhooks
 from evenhand.store.outbox.tables import Delivery, DeliveryState, Topic, Webhook
 from evenhand.web.api.access import api_blueprint, once
@@ -21,6 +23,12 @@ class NewWebhook(Body):
     url: str
     events: list[Topic] = Field(list(webhooks.TOPICS))
     problem_id: str | None = Field(None, description="To hear of only one rota or problem.")
+    format: WebhookFormat | None = Field(None, description="By default, what the address suggests.")
+
+
+class WebhookChange(Body):
+    format: WebhookFormat | None = None
+    enabled: bool | None = None
 
 
 class WebhookDetail(Answer):
@@ -28,6 +36,9 @@ class WebhookDetail(Answer):
     url: str
     events: list[Topic]
     problem_id: str | None
+    format: WebhookFormat
+    enabled: bool = Field(description="False after a 410, or three days of failure.")
+    failing_since: datetime | None
     secret: str = Field(description="For checking signatures, by the Standard Webhooks scheme.")
     created_at: datetime
 
@@ -47,7 +58,7 @@ class MessageDetail(Answer):
 
 class DeliveryDetail(MessageDetail):
     event: Topic
-    body: JsonValue
+    body: JsonValue = Field(description="The event in the standard format.")
     next_attempt_at: datetime | None
 
 
@@ -91,8 +102,8 @@ def _delivery(delivery: Delivery) -> DeliveryDetail:
 @blueprint.output(WebhookDetail, status_code=201)
 def create_webhook(json_data: NewWebhook) -> Any:
     """Add a webhook."""
-    url, events, problem_id = json_data.url, json_data.events, json_data.problem_id
-    return once(lambda scope: _webhook(webhooks.create(scope, url, events, problem_id)))
+    wanted = json_data.url, json_data.events, json_data.problem_id, json_data.format
+    return once(lambda scope: _webhook(subscriptions.subscribe(scope, *wanted)))
 
 
 @blueprint.get("/webhooks")
@@ -101,6 +112,15 @@ def list_webhooks() -> Any:
     """List the webhooks."""
     with reading() as scope:
         return {"items": [_webhook(webhook) for webhook in webhooks.for_admin(scope)]}
+
+
+@blueprint.put("/webhooks/<webhook_id>")
+@blueprint.input(WebhookChange)
+@blueprint.output(WebhookDetail)
+def change_webhook(webhook_id: str, json_data: WebhookChange) -> Any:
+    """Change a webhook's format, or switch it on or off."""
+    with writing() as scope:
+        return _webhook(webhooks.change(scope, webhook_id, json_data.format, json_data.enabled))
 
 
 @blueprint.delete("/webhooks/<webhook_id>")

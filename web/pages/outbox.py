@@ -6,7 +6,10 @@ from typing import Any
 
 from flask import flash, g, render_template
 
+from evenhand.formats.chat import WebhookFormat, suggested_format
+from evenhand.formats.fields import one_of
 from evenhand.store.accounts.tables import Role
+from evenhand.store.notices import subscriptions
 from evenhand.store.outbox import mail, webhooks
 from evenhand.store.outbox.tables import Topic
 from evenhand.web.context import reading, writing
@@ -24,6 +27,19 @@ _TOPICS = {
     Topic.TODAY: "Each morning, the duties of the day",
     Topic.JOB_FINISHED: "A run finishes",
 }
+_FORMATS = {
+    WebhookFormat.STANDARD: "Standard JSON, for a program of your own",
+    WebhookFormat.SLACK: "Slack",
+    WebhookFormat.MATTERMOST: "Mattermost",
+    WebhookFormat.GOOGLE_CHAT: "Google Chat",
+    WebhookFormat.DISCORD: "Discord",
+    WebhookFormat.TEAMS: "Microsoft Teams",
+    WebhookFormat.NTFY: "ntfy",
+}
+
+
+def _chosen_format() -> WebhookFormat | None:
+    return forms.read("format", one_of(WebhookFormat)) if field("format") else None
 
 
 @blueprint.app_template_global()
@@ -33,6 +49,15 @@ def undelivered_emails() -> int:
         return 0
     with reading() as scope:
         return mail.count_undelivered(scope)
+
+
+@blueprint.app_template_global()
+def webhooks_in_trouble() -> int:
+    """For the notice that an admin sees on every page."""
+    if "member" not in g or not g.actor.role.covers(Role.ADMIN):
+        return 0
+    with reading() as scope:
+        return webhooks.count_in_trouble(scope)
 
 
 @blueprint.get("/undelivered")
@@ -66,7 +91,8 @@ def list_webhooks() -> str:
             "outbox/webhooks.html",
             webhooks=webhooks.for_admin(scope),
             topics=_TOPICS,
-            rotas=webhooks.rota_names(scope),
+            formats=_FORMATS,
+            rotas=subscriptions.rota_names(scope),
         )
 
 
@@ -75,7 +101,9 @@ def list_webhooks() -> str:
 def create_webhook() -> Any:
     topics = [topic for topic in _TOPICS if field(topic)]
     with writing() as scope:
-        webhook = webhooks.create(scope, field("url"), topics, field("problem_id"))
+        webhook = subscriptions.subscribe(
+            scope, field("url"), topics, field("problem_id"), _chosen_format()
+        )
     return go("outbox.show_webhook", webhook_id=webhook.id)
 
 
@@ -87,12 +115,24 @@ def show_webhook(webhook_id: str, **_: str) -> str:
             "outbox/webhook.html",
             webhook=webhook,
             topics=_TOPICS,
+            formats=_FORMATS,
+            suggested=suggested_format(webhook.url),
             secret=webhooks.secret(scope.store, webhook),
             deliveries=webhooks.deliveries(scope, webhook_id, forms.cursor()),
         )
 
 
+@blueprint.post("/webhooks/<webhook_id>")
+@or_again(show_webhook)
+def change_webhook(webhook_id: str) -> Any:
+    with writing() as scope:
+        webhooks.change(scope, webhook_id, _chosen_format(), bool(field("enabled")))
+    flash("Saved.")
+    return go("outbox.show_webhook", webhook_id=webhook_id)
+
+
 @blueprint.post("/webhooks/<webhook_id>/ping")
+@or_again(show_webhook)
 def ping_webhook(webhook_id: str) -> Any:
     with writing() as scope:
         webhooks.ping(scope, webhook_id)

@@ -26,6 +26,12 @@ class Undelivered(Exception):
     """The trouble is with this installation's sign-in or sending limit, and not the message."""
 
 
+def one_line(reply: bytes | str) -> str:
+    """A receiver's own words, fit to be stored and shown."""
+    text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 def claim(store: Store, table: type[P], lease: timedelta) -> P | None:
     """The message that has been due longest. If its courier dies, it is due again after `lease`."""
     now = store.clock()

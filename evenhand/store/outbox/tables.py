@@ -3,9 +3,10 @@ from __future__ import annotations
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import JSON, Index
+from sqlalchemy import JSON, Index, false, true
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from evenhand.formats.chat import WebhookFormat
 from evenhand.store.rows import Owned, references
 
 
@@ -66,9 +67,20 @@ class Webhook(Owned):
     """The last entry of the audit log that has been searched for finished jobs."""
     starts_seen: Mapped[datetime]
     """It has been told of the duties that start up to this moment."""
+    format: Mapped[WebhookFormat] = mapped_column(server_default="standard")
+    enabled: Mapped[bool] = mapped_column(server_default=true())
+    reported: Mapped[bool] = mapped_column(server_default=false())
+    """Whether the admins have been told of its present trouble."""
+    failing_since: Mapped[datetime | None]
+    """The first failure since its last success."""
+    paused_until: Mapped[datetime | None]
+    """The receiver has asked not to be called before this."""
 
     def wants(self, topic: Topic, problem_id: str | None) -> bool:
-        return topic in self.topics and self.problem_id in (None, problem_id)
+        return self.enabled and topic in self.topics and self.problem_id in (None, problem_id)
+
+    def not_before(self, moment: datetime) -> datetime:
+        return max(moment, self.paused_until or moment)
 
 
 class Delivery(Message):
@@ -80,5 +92,6 @@ class Delivery(Message):
     webhook_id: Mapped[str] = mapped_column(references("webhooks.id"))
     topic: Mapped[Topic]
     payload: Mapped[str]
+    """The standard event. It is put into the webhook's format at each attempt."""
 
     webhook: Mapped[Webhook] = relationship(viewonly=True, lazy="joined", innerjoin=True)

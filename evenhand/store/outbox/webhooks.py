@@ -11,22 +11,19 @@ from dataclasses import dataclass, field
 from pydantic import JsonValue
 from sqlalchemy import delete
 
+from evenhand.formats.chat import WebhookFormat, standard_text, suggested_format
 from evenhand.solver.errors import BadInput
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope, Store
 from evenhand.store.errors import Conflict, TooMany
 from evenhand.store.outbox.destinations import PRIVATE, Destination
+from evenhand.store.outbox.messages import KEPT_FOR
 from evenhand.store.outbox.tables import Delivery, DeliveryState, Topic, Webhook
 from evenhand.store.paging import Cursor, Page, page
-from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas.tables import Rota, RotaState
 
 TOPICS = tuple(topic for topic in Topic if topic is not Topic.PING)
 MAX_WEBHOOKS, _MAX_URL_LENGTH = 20, 2_000
-
-# Chat services read <…> as a link or a mention, and @name as a call to everyone of that name.
-_AS_PLAIN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "@": "@\u200b"})
 
 
 @dataclass(frozen=True)
@@ -38,8 +35,13 @@ class Event:
 
 
 def create(
-    scope: Scope, url: str, topics: Collection[Topic], problem_id: str | None = None
+    scope: Scope,
+    url: str,
+    topics: Collection[Topic],
+    problem_id: str | None = None,
+    format_: WebhookFormat | None = None,
 ) -> Webhook:
+    """With no format, it gets the one that its address suggests."""
     scope.require(Role.ADMIN)
     url = texts.text("url", url, needed="Enter the address to call.", longest=_MAX_URL_LENGTH)
     destination = Destination.of(url)
@@ -47,11 +49,11 @@ def create(
         raise BadInput.at("url", PRIVATE)
     if not (wanted := [topic.value for topic in TOPICS if topic in topics]):
         raise BadInput.at("events", "Choose at least one event.")
-    if problem_id and not scope.find(StoredProblem, problem_id):
-        raise BadInput.at("problem_id", "There is no such rota or problem.")
     if len(every(scope)) >= MAX_WEBHOOKS:
         raise TooMany(f"An organisation can have {MAX_WEBHOOKS} webhooks.")
     webhook = Webhook(url=url, topics=wanted, problem_id=problem_id or None)
+    webhook.format, webhook.enabled = format_ or suggested_format(url), True
+    webhook.reported, webhook.failing_since = False, None
     webhook.nonce, webhook.starts_seen = secrets.token_hex(16), scope.now
     # The rest of an address is often a chat service's secret.
     entry = scope.log("webhook.created", scope.add(webhook).id, host=destination.host)
@@ -74,10 +76,39 @@ def every(scope: Scope) -> Sequence[Webhook]:
     return scope.session.scalars(scope.select(Webhook).order_by(Webhook.id)).all()
 
 
-def rota_names(scope: Scope) -> dict[str, str]:
-    """What a webhook can be narrowed to on the page, by id."""
-    rotas = scope.select(StoredProblem).join(Rota).where(Rota.state != RotaState.ENDED)
-    return {row.id: row.name for row in scope.session.scalars(rotas.order_by(StoredProblem.title))}
+def count_in_trouble(scope: Scope) -> int:
+    """How many keep failing, or were switched off for it."""
+    return sum(webhook.reported for webhook in for_admin(scope))
+
+
+def change(
+    scope: Scope, webhook_id: str, format_: WebhookFormat | None, enabled: bool | None
+) -> Webhook:
+    """None leaves a setting as it is. Switching it either way clears the warning about it."""
+    webhook = get(scope, webhook_id)
+    if format_ and format_ is not webhook.format:
+        webhook.format = format_
+        scope.log("webhook.changed", webhook.id, format=webhook.format.value)
+    if enabled is not None:
+        webhook.failing_since, webhook.reported = None, False
+        if enabled and not webhook.enabled:
+            webhook.enabled, webhook.paused_until = True, None
+            scope.log("webhook.enabled", webhook.id)
+        elif webhook.enabled and not enabled:
+            disable(scope, webhook)
+    return webhook
+
+
+def disable(scope: Scope, webhook: Webhook) -> None:
+    """What was waiting is given up, and can be sent again once the webhook is back on."""
+    webhook.enabled = False
+    waiting = scope.select(Delivery).where(
+        Delivery.webhook_id == webhook.id, Delivery.state == DeliveryState.WAITING
+    )
+    for delivery in scope.session.scalars(waiting):
+        delivery.state, delivery.due_at = DeliveryState.FAILED, scope.now + KEPT_FOR
+        delivery.outcome = delivery.outcome or "The webhook was switched off first."
+    scope.log("webhook.disabled", webhook.id)
 
 
 def remove(scope: Scope, webhook_id: str) -> None:
@@ -93,18 +124,18 @@ def secret(store: Store, webhook: Webhook) -> str:
 
 def ping(scope: Scope, webhook_id: str) -> Delivery:
     hello = Event(Topic.PING, None, f"Evenhand can reach you from {scope.organisation.name}.")
-    return send(scope, get(scope, webhook_id), hello)
+    return send(scope, _switched_on(get(scope, webhook_id)), hello)
 
 
 def send(scope: Scope, webhook: Webhook, event: Event) -> Delivery:
     payload = {
         "type": event.topic,
         "timestamp": scope.now.isoformat(),
-        "text": event.text.translate(_AS_PLAIN_TEXT),
+        "text": standard_text(event.text),
         "data": event.data,
     }
     delivery = Delivery(webhook_id=webhook.id, topic=event.topic, payload=json.dumps(payload))
-    delivery.problem_id, delivery.due_at = event.problem_id, scope.now
+    delivery.problem_id, delivery.due_at = event.problem_id, webhook.not_before(scope.now)
     delivery.state, delivery.attempts = DeliveryState.WAITING, 0
     return scope.add(delivery)
 
@@ -119,5 +150,12 @@ def retry(scope: Scope, delivery_id: str) -> Delivery:
     scope.require(Role.ADMIN)
     if delivery.state is not DeliveryState.FAILED:
         raise Conflict("Only a delivery that has been given up can be sent again.")
-    delivery.state, delivery.attempts, delivery.due_at = DeliveryState.WAITING, 0, scope.now
+    due_at = _switched_on(delivery.webhook).not_before(scope.now)
+    delivery.state, delivery.attempts, delivery.due_at = DeliveryState.WAITING, 0, due_at
     return delivery
+
+
+def _switched_on(webhook: Webhook) -> Webhook:
+    if not webhook.enabled:
+        raise Conflict("This webhook is switched off. Switch it on first.")
+    return webhook
