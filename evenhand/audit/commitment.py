@@ -17,7 +17,7 @@ from evenhand.solver.lottery import Lottery
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.result import Result
 
-_PUBLIC = ("title", "kind", "items", "cash", "currency", "unwanted")
+_PUBLIC = ("title", "kind", "items", "cash", "currency", "unwanted", "debts", "each")
 
 
 @dataclass(frozen=True)
@@ -125,8 +125,25 @@ def commit(frozen: dict[str, Any], salts: list[str], terms: Terms) -> Commitment
 
 def public_part(document: dict[str, Any]) -> dict[str, Any]:
     """The problem as any participant may see it: no rankings, barred items or costs."""
+    public = {k: document[k] for k in _PUBLIC if k in document}
     people = [{k: p[k] for k in ("name", "share") if k in p} for p in document["people"]]
-    return {k: document[k] for k in _PUBLIC if k in document} | {"people": people}
+    if quotas := _quotas_on_everyone(document) if "each" in document else []:
+        public["quotas"] = quotas
+        groups = sorted({quota["group"] for quota in quotas})
+        for shown, person in zip(people, document["people"], strict=True):
+            if own := [group for group in groups if group in person.get("groups", ())]:
+                shown["groups"] = own
+    return public | {"people": people}
+
+
+def _quotas_on_everyone(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """They limit the places that can be filled, and so bear on what is fair to each person."""
+    sharers = [person for person in document["people"] if person.get("share") != 0]
+    return [
+        quota
+        for quota in document.get("quotas", ())
+        if all(quota.get("group") in person.get("groups", ()) for person in sharers)
+    ]
 
 
 def salted(salt: str, value: Any) -> str:

@@ -11,39 +11,34 @@ from evenhand.solver.phrases import counted
 
 _MONTHS = "January February March April May June July August September October November December"
 
-WORDS = {
-    "by_solver": "Evenhand worked this out, and nobody picked it by hand. It was asked for by "
-    "{by}.",
+_FORMAT_2_WORDS = {
+    "by_solver": "This was chosen by the solver, and not by a person. It was asked for by {by}.",
     "by_draw": "This was chosen by a draw, and not by a person. It was asked for by {by}.",
     "by_organiser": "This was chosen by hand, by {by}. Evenhand checked it.",
     "by_amendment": "This is the period after a change by hand, by {by}.",
-    "division_amended": "This is the division after an amendment, entered by {by}.",
     "balanced": "It was held to the full guarantee, called balanced: everyone's share, as nearly "
     "as whole things allow.",
     "prop1": "It was held only to the weaker guarantee, called prop1, which lets someone be one "
     "whole thing worse off than their share.",
     "evening_out": "A rota does that to even out people's balances.",
-    "none": "It was held to no guarantee of fair shares, only to its rules and costs.",
-    "first_run": "No other attempt came before this one.",
-    "runs_before": "{n:attempt} came before this one.",
-    "compared": "It was compared with the result of one other method, from the same rankings.",
+    "first_run": "No run came before this one.",
+    "runs_before": "{n:run} came before this one.",
     "rankings_changed": "An organiser changed the ranking that {n:person/people} had sent.",
     "rankings_entered": "After it was set up, an organiser entered or changed the ranking of "
     "{n:person/people} who had sent none.",
-    "limits_changed": "An organiser changed the most that {n:person/people} would pay.",
-    "own_seed": 'An organiser chose the word "{seed}" to settle ties. Another word can give '
+    "own_seed": 'An organiser chose the seed "{seed}" to break ties. Another seed can give '
     "another result, which is fair too.",
-    "ties_server": "Ties were settled by a lot that the server drew once, and nobody chose.",
+    "ties_server": "Ties were broken by a seed that the server drew once, and nobody chose.",
     "ties_names": "Ties were broken by a fixed shuffle of the names, as they were spelt.",
     "same_draws": "Set up separately, the same items and people had {n:earlier draw}, most "
     "recently on {at:day}.",
-    "same_runs": "Set up separately, the same items and people had {n:earlier attempt}, most "
-    "recently on {at:day}.",
+    "same_runs": "Set up separately, the same items and people had {n:earlier run}, most recently "
+    "on {at:day}.",
     "similar_draws": "Set up separately, nearly the same items and people had {n:earlier draw}, "
     "most recently on {at:day}.",
-    "similar_runs": "Set up separately, nearly the same items and people had {n:earlier attempt}, "
+    "similar_runs": "Set up separately, nearly the same items and people had {n:earlier run}, "
     "most recently on {at:day}.",
-    "picked": "It was picked for publishing by {by}, over {n:later attempt}.",
+    "picked": "It was picked for publishing by {by}, over {n:later run}.",
     "replaced": "It replaced the result that was published on {since:day}. That was done by {by} "
     "on {at:day}.",
     "reason": 'The reason given: "{reason}"',
@@ -55,24 +50,29 @@ WORDS = {
     "ranking_changed": "The ranking that you sent on {at:day} was changed by {by}.",
     "ranking_used": "It used the ranking that you sent on {at:day}.",
     "items_changed": "After that, items were added, removed or renamed by {by}.",
+}
+"""Format 2 signed these sentences as facts, so they never change. Reword them in `WORDS`."""
+
+WORDS = _FORMAT_2_WORDS | {
+    "by_solver": "Evenhand worked this out, and nobody picked it by hand. It was asked for by "
+    "{by}.",
+    "division_amended": "This is the division after an amendment, entered by {by}.",
+    "none": "It was held to no guarantee of fair shares, only to its rules and costs.",
+    "first_run": "No other attempt came before this one.",
+    "runs_before": "{n:attempt} came before this one.",
+    "compared": "It was compared with the result of one other method, from the same rankings.",
+    "limits_changed": "An organiser changed the most that {n:person/people} would pay.",
+    "own_seed": 'An organiser chose the word "{seed}" to settle ties. Another word can give '
+    "another result, which is fair too.",
+    "ties_server": "Ties were settled by a lot that the server drew once, and nobody chose.",
+    "same_runs": "Set up separately, the same items and people had {n:earlier attempt}, most "
+    "recently on {at:day}.",
+    "similar_runs": "Set up separately, nearly the same items and people had {n:earlier attempt}, "
+    "most recently on {at:day}.",
+    "picked": "It was picked for publishing by {by}, over {n:later attempt}.",
     "limit_changed": "The most that you would pay was changed by {by}.",
 }
 """`{n:attempt}` counts attempts, and `{at:day}` is the day of a timestamp."""
-
-_FORMAT_2_WORDS = WORDS | {
-    "by_solver": "This was chosen by the solver, and not by a person. It was asked for by {by}.",
-    "first_run": "No run came before this one.",
-    "runs_before": "{n:run} came before this one.",
-    "own_seed": 'An organiser chose the seed "{seed}" to break ties. Another seed can give '
-    "another result, which is fair too.",
-    "ties_server": "Ties were broken by a seed that the server drew once, and nobody chose.",
-    "same_runs": "Set up separately, the same items and people had {n:earlier run}, most recently "
-    "on {at:day}.",
-    "similar_runs": "Set up separately, nearly the same items and people had {n:earlier run}, "
-    "most recently on {at:day}.",
-    "picked": "It was picked for publishing by {by}, over {n:later run}.",
-}
-"""Format 2 signed its sentences as facts. To reword one that it has, keep the old words here."""
 
 
 def words_of(record_format: int) -> Mapping[str, str]:

@@ -5,8 +5,10 @@ import re
 import pytest
 
 import evenhand
+from evenhand.audit import wording
 from evenhand.audit.canonical import canonical, digest
 from evenhand.audit.receipt import make_receipt
+from evenhand.audit.verify import verify
 from tests.audit.forging import FORGER, changed, every_member, signed_again, verifies
 from tests.data import ROOT
 from tests.world import words
@@ -151,3 +153,45 @@ def test_the_example_in_the_docs_reproduces_a_real_ticket(
     exec(example, {})
     draw = json.loads(files["lottery"])["result"]["draw"]
     assert capsys.readouterr().out.split() == [draw["commitment"], draw["ticket"]]
+
+
+def test_genuine_and_fair_are_said_apart(small_world):
+    def said(content):
+        found = small_world.api.send("POST", "/verify", data=content).json
+        assert found == verify(content, server_keys=keys).to_dict()
+        page = small_world.browser().post("/verify", record=(io.BytesIO(content), "record.json"))
+        assert ("Not genuine" in page.text) != found["genuine"]
+        return found["verified"], found["genuine"], found["fair"]
+
+    document = {"kind": "goods", "items": ["x", "y"], "people": ["A", "B"]}
+    fair = small_world.api.record(small_world.finished(document)["id"])
+    job = small_world.finished(document, "check", allocation={"A": ["x", "y"]})["id"]
+    unfair, keys = small_world.api.record(job), small_world.store.keyring.public_keys()
+    assert said(fair) == (True, True, True)
+    assert said(unfair) == (False, True, False)
+    receipt = small_world.api.send("GET", f"/jobs/{job}/receipt?person=B").data
+    assert said(receipt) == (False, True, False)
+    assert said(fair.replace(b"Co-op", b"Other")) == (False, False, None)
+    whitewashed = changed(json.loads(unfair), ("result", "certificate", "fair"), True)
+    assert not evenhand.verify(signed_again(whitewashed)).genuine
+
+    cancelled = small_world.api.submit(small_world.api.problem(document))
+    small_world.api.post(f"/jobs/{cancelled}/cancel")
+    assert said(small_world.api.record(cancelled)) == (False, True, False)
+    emptied = changed(json.loads(fair), ("result",), None)
+    assert not evenhand.verify(signed_again(emptied)).genuine
+
+
+def test_rewording_a_story_leaves_every_record_valid(files, monkeypatch):
+    monkeypatch.setitem(wording.WORDS, "balanced", "Chacun a sa part.")
+    old = (ROOT / "tests/releases/0.2.0/solve-record.json").read_bytes()
+    for content in (old, files["solve"]):
+        report = evenhand.verify(content)
+        assert report.verified
+        assert "Chacun a sa part." in report.story
+    lie = changed(json.loads(old), ("story", "told", 0), "It was chosen by a judge.")
+    assert not evenhand.verify(signed_again(lie)).genuine
+    lie = changed(json.loads(files["solve"]), ("story", "told", 0), "It was chosen by a judge.")
+    report = evenhand.verify(signed_again(lie))
+    assert "judge" not in " ".join(report.story)
+    assert "story.told" in " ".join(report.cannot_prove)

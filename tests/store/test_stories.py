@@ -8,6 +8,7 @@ import pytest
 from sqlalchemy import update
 
 import evenhand
+from evenhand.audit.story import Story
 from evenhand.solver.ties import Ties
 from evenhand.store.accounts import members
 from evenhand.store.erasure import guards
@@ -101,7 +102,9 @@ def division(shared, request):
 def test_an_honest_result_is_checked_in_three_lines(division):
     division.rank("Piano", "Clock")
     job = division.publish(division.run())
-    division.told(job, "nobody picked it by hand", "No other attempt came before", "the server drew once")
+    division.told(
+        job, "nobody picked it by hand", "No other attempt came before", "the server drew once"
+    )
     assert f'/runs/{job}/check">Check this' in division.bob.get(division.link).text
     page = division.checked(job)
     lines = ["It is fair to you.", "It used your ranking.", "It came from this server."]
@@ -213,7 +216,11 @@ def test_an_organisers_seed_and_the_runs_around_it_are_disclosed(division):
     for seed in ("one", "two", "three", "four"):
         division.edit(lambda document, seed=seed: document.update(seed=seed))
         jobs.append(division.run())
-    sentences = 'chose the word "three"', "2 attempts came before", "by Imogen, over 1 later attempt"
+    sentences = (
+        'chose the word "three"',
+        "2 attempts came before",
+        "by Imogen, over 1 later attempt",
+    )
     division.told(division.publish(jobs[2]), *sentences)
 
 
@@ -300,3 +307,45 @@ def test_the_server_signs_nothing_from_a_record_that_was_changed_in_its_database
         connection.execute(update(Record).where(Record.job_id == job).values(record=forged))
     for page in ("receipt", "check"):
         assert division.bob.get(f"{division.link}/runs/{job}/{page}").status_code == 409
+
+
+def cautions(division, job):
+    story = Story.model_validate(division.record(job)["story"])
+    return [line.codes for line in story.lines() if line.caution]
+
+
+def test_respelling_a_ranking_is_not_changing_it(division):
+    division.rank(["Piano", "Clock"], "Spoon")
+    division.rank_for_bob(["Clock", "Piano"], "Spoon", "*")
+    assert "It used your ranking." in division.checked(division.publish(division.run()))
+    division.rank_for_bob("Clock", "Piano", "Spoon")
+    assert "did not use the ranking" in division.checked(division.publish(division.run()))
+
+
+def priced(request, **bob):
+    """With items of its own, so that no test's problem is like another's."""
+    items = [{"name": f"{request.node.name} {n}"[-60:], "value": 100 * n} for n in (1, 2, 3)]
+    return {"kind": "goods", "items": items, "people": ["Ann", {"name": "Bob", **bob}, "Cy"]}
+
+
+@pytest.mark.parametrize("chosen", [0, 1])
+def test_comparing_two_methods_raises_no_caution_but_a_third_try_does(shared, request, chosen):
+    division = Division(*shared, priced(request))
+    jobs = [shared[0].finished(division.id, method=m)["id"] for m in ("preferred", "even")]
+    division.told(division.publish(jobs[chosen]), "compared with the result of one other method")
+    assert cautions(division, jobs[chosen]) == []
+    assert cautions(division, division.run()) == ["runs_before"]
+
+
+def test_a_limit_on_payments_that_an_organiser_changes_is_told(shared, request):
+    def limit(amount):
+        division.edit(lambda document: document["people"][1].update(max_payment=amount))
+        return division.publish(division.run())
+
+    division = Division(*shared, priced(request, max_payment=10))
+    job = limit(500)
+    division.told(job, "An organiser changed the most that 1 person would pay.")
+    assert "The most that you would pay was changed by Imogen." in division.checked(job)
+    anns = shared[0].api.send("GET", f"/jobs/{job}/receipt?person=Ann").json
+    assert (anns["story"]["limits"], anns["story"]["limits_changed"]) == ({}, 1)
+    assert "limits_changed" not in cautions(division, limit(10))

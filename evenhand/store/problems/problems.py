@@ -23,6 +23,7 @@ from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import identities, links, patches
 from evenhand.store.problems.identities import Identities
+from evenhand.store.problems.rankings import same_ranking
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
 from evenhand.store.rotas import edits
 from evenhand.store.rotas.tables import Rota
@@ -101,7 +102,8 @@ def record_answer(
 ) -> None:
     """A new version in which a participant has changed only what is theirs."""
     earlier, ids = version(scope, row), _ids(scope, row)
-    reranked = _reranked(earlier.problem, ids, problem, ids)
+    rankings = zip(earlier.problem.people, problem.people, strict=True)
+    reranked = [by.person_id] if any(old.ranking != new.ranking for old, new in rankings) else []
     _add_version(scope, row, Frozen.of(problem), action, earlier, reranked, by.person_id)
     if rota := scope.find(Rota, row.id):
         edits.follow(scope, rota, earlier.problem, ids, problem, ids)
@@ -151,7 +153,7 @@ def _reranked(old: Problem, old_ids: _Ids, new: Problem, new_ids: _Ids) -> list[
     for person in new.people:
         if was := earlier.get(id_ := new_ids[Sort.PEOPLE][person.name]):
             pair = (was, person) if same_items else (was.with_items(moved), person.with_items(kept))
-            if pair[0].ranking != pair[1].ranking:
+            if not same_ranking(*pair, kept.keys(), naming_counts=bool(new.unwanted)):
                 found.append(id_)
     return found
 

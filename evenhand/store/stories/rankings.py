@@ -11,9 +11,10 @@ from sqlalchemy.orm import Session
 
 from evenhand.audit.canonical import timestamp
 from evenhand.audit.story import SentRanking
-from evenhand.solver.problem import Tier
+from evenhand.solver.problem import Problem
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.problems import stored_version
+from evenhand.store.problems.rankings import same_ranking
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort
 from evenhand.store.stories.authors import in_public
 
@@ -32,9 +33,16 @@ def sent(session: Session, problem_id: str, version: int) -> dict[str, SentRanki
     returns = [(id_, since) for id_, _, since, _ in people.namings if (id_, since) not in ends]
 
     @cache
-    def rankings(number: int) -> dict[str, tuple[Tier, ...]]:
-        problem, ids = stored_version(session, problem_id, number).problem, people.ids(number)
-        return {ids[person.name]: person.ranking for person in problem.people}
+    def problem(number: int) -> Problem:
+        return stored_version(session, problem_id, number).problem
+
+    def as_sent(id_: str, at: int) -> bool:
+        then, now = (
+            problem(n).people[problem(n).person_positions[people.names(n)[id_]]]
+            for n in (at, version)
+        )
+        items, unwanted = problem(version).item_positions.keys(), problem(version).unwanted
+        return same_ranking(then, now, items, naming_counts=bool(unwanted))
 
     def author(number: int, after: int) -> str | None:
         return in_public(versions[number - 1].author) if number > after else None
@@ -45,7 +53,7 @@ def sent(session: Session, problem_id: str, version: int) -> dict[str, SentRanki
             back = [n for who, n in returns if who == id_ and at < n <= version]
             later = [n for n in edits[id_] if n > at] + back
             unsure = back or len(later) > 1
-            put_back = unsure and rankings(at)[id_] == rankings(version)[id_]
+            put_back = unsure and as_sent(id_, at)
             found[name] = SentRanking(
                 sent_at=timestamp(versions[at - 1].created_at),
                 changed_by=None if put_back else author(max(later, default=0), at),
