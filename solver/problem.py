@@ -62,6 +62,8 @@ class Kind(StrEnum):
 class Guarantee(StrEnum):
     BALANCED = "balanced"
     PROP1 = "prop1"
+    NONE = "none"
+    """For optimising a roster where contracts set the hours. Such a result is never called fair."""
 
 
 class Sense(StrEnum):
@@ -225,6 +227,8 @@ class Problem:
     unwanted: Unwanted | None = None
     ties: Ties | None = field(default=None, compare=False)
     """What breaks ties in place of the names. It is no part of the document."""
+    decimals: int | None = field(default=None, compare=False)
+    """Of the currency, where a stored result fixed them. It is no part of the document."""
     even: tuple[Tally, ...] = ()
     pins: tuple[Pin, ...] = ()
     penalties: Penalties = Penalties()

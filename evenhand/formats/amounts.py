@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -56,7 +57,10 @@ def read_money(value: object) -> Decimal:
     return Decimal(amount)
 
 
-def read_currency(value: object) -> str:
+def read_currency(value: object, *, stored: bool = False) -> str:
+    """A `stored` code must open whichever currencies this version of Babel knows."""
+    if stored and isinstance(value, str) and re.fullmatch("[A-Z]{3}", value):
+        return value
     from babel.numbers import is_currency  # Slow to import, and of no use to most problems.
 
     if not is_currency(code := read_text(value).upper()):

@@ -172,7 +172,7 @@ class _Reader:
             rules=self.rules(fields),
             effort_unit=fields.get("effort_unit", one_of(EffortUnit), None),
             cash=fields.get("cash", read_money, None),
-            currency=fields.get("currency", read_currency, None),
+            currency=fields.get("currency", partial(read_currency, stored=self.stored), None),
             unwanted=fields.get("unwanted", one_of(Unwanted), None),
             even=self.steering.tallies(fields) if "even" in fields else (),
             pins=tuple(self.steering.pin(*e) for e in fields.entries("pins", limits.MAX_PINS)),
