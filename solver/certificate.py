@@ -8,15 +8,18 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain, compress, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenhand.solver import phrases
+from evenhand.solver.places import capacity
+from evenhand.solver.places.fit import Fit, choice, fit
 from evenhand.solver.problem import Amount, EffortUnit, Guarantee, Kind, Owners, Problem, plain
 
 if TYPE_CHECKING:
@@ -69,10 +72,16 @@ class PersonCertificate:
     total: Amount
     """All that is divided."""
     unit: EffortUnit | None = None
+    repeated: tuple[str, ...] = ()
+    """`distinct` items of which they hold several copies."""
+    choices: tuple[int | None, ...] | None = None
+    """Under `each`, which choice each of their places is. None is one that they did not list."""
+    agreed: bool = False
+    """Whether a miss comes only of amendments to a fair division, and none against their will."""
 
     @property
     def fair(self) -> bool:
-        return not self.tightest.miss and not self.forbidden
+        return (self.agreed or not self.tightest.miss) and not (self.forbidden or self.repeated)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -86,6 +95,9 @@ class PersonCertificate:
             "tightest_prefix": {key: plain(size) for key, size in vars(self.tightest).items()},
             "witness": list(self.witness),
             "forbidden": list(self.forbidden),
+            **({"repeated": list(self.repeated)} if self.repeated else {}),
+            **({} if self.choices is None else {"choices": list(self.choices)}),
+            **({"agreed": True} if self.agreed else {}),
         }
 
 
@@ -107,6 +119,12 @@ class Certificate:
     """Those whom the settlement asks for more than their `max_payment`."""
     broken_rules: tuple[Breach, ...] | None = None
     """None where no duties were looked at, but only a bag of items."""
+    places: Fit | None = None
+    """Under `each`. It has no bearing on `fair`: an objective may call for a worse fit."""
+    amended: int = 0
+    """How many amendments there have been since it was divided."""
+    unasked: tuple[str, ...] = ()
+    """Those whose items an amendment changed without their agreement."""
 
     @property
     def fair(self) -> bool:
@@ -114,7 +132,7 @@ class Certificate:
         return all(person.fair for person in self.people) and not broken
 
     def to_dict(self) -> dict[str, Any]:
-        data = {
+        data: dict[str, Any] = {
             "fair": self.fair,
             "guarantee": self.guarantee.value,
             "people": [person.to_dict() for person in self.people],
@@ -124,6 +142,8 @@ class Certificate:
             ],
             **({"overcharged": list(self.overcharged)} if self.overcharged else {}),
         }
+        if self.places:
+            data["places"] = self.places.to_dict()
         if self.broken_rules is not None:
             data["broken_rules"] = [breach.to_dict() for breach in self.broken_rules]
         return data
@@ -132,14 +152,21 @@ class Certificate:
 def certify(problem: Problem, owners: Owners, guarantee: Guarantee) -> Certificate:
     """The certificate of a complete allocation."""
     bundles = problem.bundle_positions(owners)
+    broken = tuple(broken_quotas(problem, bundles))
+    if problem.each:
+        placed = tuple(_certify_places(problem, range(len(bundles)), bundles, guarantee))
+        choices = [rank for person in placed for rank in person.choices or ()]
+        return Certificate(guarantee, placed, broken, places=fit(problem, owners, choices))
     people = (certify_person(problem, i, bundle, guarantee) for i, bundle in enumerate(bundles))
-    return Certificate(guarantee, tuple(people), tuple(broken_quotas(problem, bundles)))
+    return Certificate(guarantee, tuple(people), broken)
 
 
 def certify_person(
     problem: Problem, person: int, bundle: Sequence[int], guarantee: Guarantee
 ) -> PersonCertificate:
     """One person's part of a certificate. `bundle` has the position of each copy's item."""
+    if problem.each:
+        return next(_certify_places(problem, [person], [bundle], guarantee))
     share, total = problem.shares[person], len(problem.copies)
     depths, sizes = depths_and_sizes(problem, person)
     held = sorted(depths[list(bundle)].tolist())
@@ -181,7 +208,53 @@ def certify_person(
         forbidden=tuple(problem.items[item].name for item in forbidden),
         ranked=bool(problem.people[person].ranking),
         total=total,
+        repeated=_repeated(problem, bundle),
     )
+
+
+def _certify_places(
+    problem: Problem, people: Sequence[int], bundles: Sequence[Sequence[int]], guarantee: Guarantee
+) -> Iterator[PersonCertificate]:
+    """Under `each`, for all these people at once: thousands may have only one place apiece."""
+    ranks, rows = problem.ranks[list(people)], np.arange(len(people))
+    least = {rule: capacity.least_due(problem, people, rule) for rule in Guarantee}
+    held = np.zeros_like(least[guarantee])
+    holders = rows.repeat([len(bundle) for bundle in bundles])
+    np.add.at(held, (holders, ranks[holders, list(chain.from_iterable(bundles))]), 1)
+    held, due = held.cumsum(axis=1), least[guarantee][:, -1]
+    exact = held[:, -1] == due
+    kept = {rule: (exact & (held >= least[rule]).all(axis=1)).tolist() for rule in Guarantee}
+
+    # The prefix that is missed by most, or else the shortest in which all that is due must lie.
+    short = least[guarantee] - held
+    tiers = np.where(short.max(axis=1) > 0, short.argmax(axis=1), least[guarantee].argmax(axis=1))
+    tiers = np.where(exact, tiers, ranks.max(axis=1, initial=0))
+    inside = ranks <= tiers[:, None]
+    columns = tiers, inside @ problem.counts, held[rows, tiers], least[guarantee][rows, tiers], due
+    prefixes = map(Prefix, *(column.tolist() for column in columns))
+    names, barred, total = list(problem.item_positions), problem.barred, len(problem.copies)
+    for row, (person, bundle, tightest) in enumerate(zip(people, bundles, prefixes, strict=True)):
+        own = problem.people[person]
+        yield PersonCertificate(
+            name=own.name,
+            share=problem.shares[person],
+            due=Fraction(tightest.most),
+            held=len(bundle),
+            tightest=tightest,
+            witness=tuple(compress(names, inside[row])) if tightest.miss else (),
+            balanced=kept[Guarantee.BALANCED][row],
+            prop1=kept[Guarantee.PROP1][row],
+            forbidden=tuple(names[i] for i in bundle if not tightest.most or barred[person, i]),
+            ranked=bool(own.ranking),
+            total=total,
+            repeated=_repeated(problem, bundle),
+            choices=tuple(choice(problem, person, item) for item in bundle),
+        )
+
+
+def _repeated(problem: Problem, bundle: Sequence[int]) -> tuple[str, ...]:
+    twice = (problem.items[item] for item, same in pairwise(sorted(bundle)) if item == same)
+    return tuple(dict.fromkeys(item.name for item in twice if item.distinct))
 
 
 def every_prefix(
@@ -191,13 +264,13 @@ def every_prefix(
     depths, sizes = depths_and_sizes(problem, person)
     held = sorted(depths[list(bundle)].tolist())
     share, total = problem.shares[person], len(problem.copies)
+    if problem.each:
+        [least] = capacity.least_due(problem, [person], guarantee).tolist()
+        bands = [(fewest, least[-1]) for fewest in least]
+    else:
+        bands = [fair_band(problem.kind, guarantee, share, n, total) for n in sizes.tolist()]
     return [
-        Prefix(
-            tiers,
-            size,
-            bisect_right(held, tiers),
-            *fair_band(problem.kind, guarantee, share, size, total),
-        )
+        Prefix(tiers, size, bisect_right(held, tiers), *bands[tiers])
         for tiers, size in enumerate(sizes[1:].tolist(), start=1)
     ]
 
@@ -217,9 +290,12 @@ def fair_band(
 
 
 def depths_and_sizes(problem: Problem, person: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each item's tier counted from the heaviest end, and the size of each prefix from 0 tiers."""
-    ranks = problem.ranks[person]
-    depths = ranks if problem.kind is Kind.GOODS else ranks.max(initial=0) + 1 - ranks
+    """Each item's tier counted from the heaviest end, and the size of each prefix from 0 tiers.
+
+    Under `each`, few of the worst means enough of the best, so chores are counted as goods are.
+    """
+    ranks, as_goods = problem.ranks[person], problem.kind is Kind.GOODS or problem.each
+    depths = ranks if as_goods else ranks.max(initial=0) + 1 - ranks
     return depths, np.cumsum(np.bincount(depths[problem.copies], minlength=1))
 
 
@@ -230,13 +306,18 @@ def broken_quotas(problem: Problem, bundles: Sequence[Sequence[int]]) -> Iterato
         Counter(c for item in bundle for c in (None, *problem.items[item].categories))
         for bundle in bundles
     ]
+    groups: defaultdict[str, Counter[str | None]] = defaultdict(Counter)
+    for person, tally in zip(problem.people, tallies, strict=True):
+        for group in person.groups:
+            groups[group].update(tally)
     for position, quota in enumerate(problem.quotas):
-        holders: Counter[str] = Counter()
-        for person, tally in zip(problem.people, tallies, strict=True):
-            if quota.group in person.groups:
-                holders[quota.group] += tally[quota.category]
-            elif quota.group is None and person.share:
-                holders[person.name] = tally[quota.category]
+        if quota.group is None:
+            each = zip(problem.people, tallies, strict=True)
+            holders = {person.name: own[quota.category] for person, own in each if person.share}
+        else:
+            holders = (
+                {quota.group: groups[quota.group][quota.category]} if quota.group in groups else {}
+            )
         for holder, held in holders.items():
             if not (quota.min or 0) <= held <= (math.inf if quota.max is None else quota.max):
                 yield BrokenQuota(position, phrases.rule(quota), holder, held)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from evenhand.solver.certificate import Certificate, PersonCertificate
-from evenhand.solver.phrases import amount, counted, listed, noun, part
+from evenhand.solver.phrases import amount, counted, listed, noun, ordinal, part
+from evenhand.solver.places.fit import Fit
 from evenhand.solver.problem import Guarantee, Kind
 
 GUARANTEES = {
@@ -20,10 +23,19 @@ _WITH_EFFORT = {
     Guarantee.PROP1: "Everyone has their share of the effort, up to the largest duty.",
 }
 _MOST_BREACHES = 5
+_MOST_CHOICES = 6
 
 
 def verdict(certificate: Certificate) -> str:
     """What the certificate comes to."""
+    if certificate.fair and certificate.places:
+        return _places_verdict(certificate.places)
+    if certificate.fair and (agreed := [p.name for p in certificate.people if p.agreed]):
+        return (
+            f"This division was fair, and has been amended by agreement. {listed(agreed)} now "
+            f"{'has' if len(agreed) == 1 else 'have'} more or fewer items than the guarantee "
+            "gives, through no change against their will."
+        )
     if certificate.fair:
         weighted = any(person.unit for person in certificate.people)
         promise = (_WITH_EFFORT if weighted else GUARANTEES)[certificate.guarantee]
@@ -32,6 +44,10 @@ def verdict(certificate: Certificate) -> str:
     sentences = ["This allocation is not fair."]
     if wronged:
         sentences.append(f"The guarantee fails for {listed(wronged)}.")
+    if unasked := [name for name in wronged if name in certificate.unasked]:
+        sentences.append(
+            f"An amendment changed the items of {listed(unasked)} without their agreement."
+        )
     if certificate.overcharged:
         sentences.append(f"{listed(certificate.overcharged)} would pay more than they agreed to.")
     sentences += [breach.sentence for breach in (certificate.broken_rules or ())[:_MOST_BREACHES]]
@@ -42,23 +58,86 @@ def verdict(certificate: Certificate) -> str:
     return " ".join(sentences)
 
 
+def _places_verdict(fit: Fit) -> str:
+    if fit.improvable:
+        lead = "Everyone has a place, but some could do better at nobody's cost."
+    else:
+        lead = "This allocation is fair. Everyone has the same number of places."
+    return " ".join([lead, *fit_sentences(fit)])
+
+
+def fit_sentences(fit: Fit) -> Iterator[str]:
+    """It names nobody, since that would tell of their rankings."""
+    counts = [f"{ordinal(rank)}: {n:,}" for rank, n in enumerate(fit.choices[:_MOST_CHOICES], 1)]
+    if later := sum(fit.choices[_MOST_CHOICES:]):
+        counts.append(f"later: {later:,}")
+    yield f"Choices met: {', '.join([*counts, f'not listed: {fit.unlisted:,}'])}."
+    if fit.prefer_empty:
+        people = counted(len(fit.prefer_empty), "person", "people")
+        yield f"{people} would rather have a place that is empty."
+    if fit.trade:
+        yield f"A trade among {len(fit.trade)} people would be better for some and worse for none."
+    if fit.trade is not None and not fit.improvable:
+        yield "Nobody would rather have a place that is free, and no trade would suit all in it."
+
+
 def explain(person: PersonCertificate, kind: Kind, *, to_them: bool = False) -> str:
     """Why a bundle is fair or not, said about the person or `to_them`."""
     they = "you" if to_them else "they"
     whose = "Your" if to_them else f"{person.name}'s"
     due = f", or {amount(person.due, person.unit)}" if person.unit and person.share else ""
     sentences = [f"{whose} share is {part(person.share)}{due}."]
+    if person.choices is not None and person.share:
+        sentences = [_places_held(person, they)]
+    if person.repeated:
+        sentences.append(f"{they.title()} have {listed(person.repeated)} more than once.")
     if person.forbidden:
         sentences.append(f"{they.title()} have {listed(person.forbidden)}, which {they} may not.")
     if not person.share:
         return " ".join(sentences)
+    if person.agreed:
+        return " ".join([*sentences, _as_agreed(person, kind, to_them)])
 
-    sentences.append(_tightest(person, kind, they))
+    plain = person.choices is None
+    sentences += [_tightest(person, kind, they)] if plain else _places_due(person, they)
     if person.tightest.miss and person.tightest.size < person.total:
         sentences.append(f"Those are {listed(person.witness)}.")
-    if person.fair:
+    if person.fair and plain:
         sentences.append(_promise(person, kind, to_them))
     return " ".join(sentences)
+
+
+def _as_agreed(person: PersonCertificate, kind: Kind, to_them: bool) -> str:
+    they, them, their = ("you", "you", "your") if to_them else ("they", "them", "their")
+    return (
+        f"{they.title()} had that when it was divided. It has been amended since, and {they} now "
+        f"have {counted(int(person.held), noun(kind))}. Nothing was given to {them} or taken from "
+        f"{them} without {their} agreement."
+    )
+
+
+def _places_due(person: PersonCertificate, they: str) -> Iterator[str]:
+    prefix = person.tightest
+    if person.held != person.due:
+        yield f"Everyone is due {person.due}."
+    elif prefix.miss or (person.due > 1 and prefix.size < person.total):
+        yield (
+            f"Of the {counted(int(prefix.size), 'place')} {they} like most {they} have "
+            f"{prefix.held}, {'but' if prefix.miss else 'and'} at least {prefix.least} is fair."
+        )
+
+
+def _places_held(person: PersonCertificate, they: str) -> str:
+    lead, their = ("You have", "your") if they == "you" else (f"{person.name} has", "their")
+    ranks = sorted(filter(None, person.choices or ()))
+    unlisted = int(person.held) - len(ranks)
+    if not person.ranked:
+        return f"{lead} {counted(unlisted, 'place')}, and gave no ranking."
+    held = [f"{their} {listed(list(map(ordinal, ranks)))} choice{'s' * (len(ranks) > 1)}"] * bool(
+        ranks
+    )
+    held += [f"{counted(unlisted, 'place')} that {they} did not list"] * bool(unlisted)
+    return f"{lead} {', and '.join(held) or 'no place'}."
 
 
 def _promise(person: PersonCertificate, kind: Kind, to_them: bool) -> str:

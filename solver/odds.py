@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.certificate import depths_and_sizes, fair_band
-from evenhand.solver.problem import Guarantee, Kind, Problem
+from evenhand.solver.places import capacity
+from evenhand.solver.problem import NOBODY, Guarantee, Kind, Problem
 
 PROMISES = {
     "eating": "Before the draw, nobody would swap their odds for another's, share for share.",
@@ -56,7 +57,9 @@ def certify_lottery(
     winning = count_winning(problem, tickets, table)
     everyone = range(len(problem.people))
     kept = all(keeps_promise(problem, method, p, winning, sum(tickets)) for p in everyone)
-    unfair = np.flatnonzero(~balanced_outcomes(problem, everyone, table))
+    unfair = np.flatnonzero(
+        ~(balanced_outcomes(problem, everyone, table) & _within_pools(problem, table))
+    )
     return LotteryCertificate(winning, tuple(unfair.tolist()), PROMISES[method], kept)
 
 
@@ -67,7 +70,8 @@ def unbroken_runs(problem: Problem, table: NDArray[np.int16]) -> tuple[NDArray[A
     copy, start = np.nonzero(changes)
     stop = np.roll(start, -1)
     stop[stop == 0] = len(table)
-    return table[start, copy], problem.copies[copy], start, stop
+    held = table[start, copy] != NOBODY
+    return table[start, copy][held], problem.copies[copy[held]], start[held], stop[held]
 
 
 def count_winning(
@@ -87,7 +91,7 @@ def keeps_promise(
     """Whether the odds are as `method` promises one person. Only their ranking is looked at."""
     share, own = problem.shares[person], winning[person]
     numerator, denominator = share.numerator * tickets, share.denominator
-    if sum(own.values()) * denominator != numerator * len(problem.copies):
+    if sum(own.values()) * denominator != numerator * capacity.needed(problem):
         return False
     if method == "uniform":
         counts = enumerate(problem.counts.tolist())
@@ -98,7 +102,10 @@ def keeps_promise(
     # Since the totals are exact, enough of the most wanted is the same as few enough of the least.
     # The margin is thinnest just before a tier in which the person has a chance.
     ranks = problem.ranks[person]
-    sizes = np.cumsum(np.bincount(ranks[problem.copies])).tolist()
+    if problem.each:
+        [sizes] = capacity.favourites(problem, [person]).tolist()
+    else:
+        sizes = np.cumsum(np.bincount(ranks[problem.copies])).tolist()
     so_far = 0
     for rank, tier in groupby(sorted(own, key=ranks.__getitem__), key=ranks.__getitem__):
         if so_far * denominator < numerator * sizes[rank - 1]:
@@ -135,9 +142,9 @@ def balanced_outcomes(
     ends with the chore's tier; a good's place must pass the least for the prefix before its tier.
     So each copy gets a key, its owner and that bound, and one sort per outcome lines them all up.
     """
-    total, chores = len(problem.copies), problem.kind is Kind.CHORES
-    stride, everyone = total + 2, len(problem.people)
-    keys = np.full(problem.ranks.shape, total if chores else 0, dtype=np.int32)
+    total, chores = len(problem.copies), problem.kind is Kind.CHORES and not problem.each
+    stride, everyone = total + 2, len(problem.people) + 1  # The last is `NOBODY`.
+    keys = np.full((everyone, len(problem.items)), total if chores else 0, dtype=np.int32)
     least, most = np.zeros(everyone, dtype=int), np.full(everyone, total)
 
     @cache
@@ -145,12 +152,16 @@ def balanced_outcomes(
         rule = Guarantee.BALANCED
         return np.array([fair_band(problem.kind, rule, share, k, total) for k in range(total + 1)])
 
-    for person in people:
+    due = capacity.least_due(problem, people, Guarantee.BALANCED) if problem.each else None
+    for row, person in enumerate(people):
         depths, sizes = depths_and_sizes(problem, person)
-        band = bands(problem.shares[person])
-        keys[person] = band[sizes[depths], 1] if chores else band[sizes[depths - 1], 0]
+        if due is None:
+            band = bands(problem.shares[person])
+            keys[person] = band[sizes[depths], 1] if chores else band[sizes[depths - 1], 0]
+            least[person], most[person] = band[total]
+        else:
+            keys[person], least[person], most[person] = due[row, depths - 1], *due[row, [-1, -1]]
         keys[person, problem.barred[person]] = 0 if chores else total + 1
-        least[person], most[person] = band[total]
     keys += np.arange(everyone, dtype=np.int32)[:, None] * stride
 
     verdicts, step = [], max(_CELLS_AT_ONCE // total, 1)
@@ -160,5 +171,27 @@ def balanced_outcomes(
         held = np.bincount(cell.ravel(), minlength=len(rows) * everyone).reshape(len(rows), -1)
         before = np.arange(total) - (held.cumsum(axis=1) - held).take(cell)
         in_place = before < bound if chores else before >= bound
-        verdicts.append(in_place.all(axis=1) & ((least <= held) & (held <= most)).all(axis=1))
+        verdicts.append(
+            in_place.all(axis=1)
+            & ((least <= held) & (held <= most)).all(axis=1)
+            & ~_any_repeated(problem, people, rows)
+        )
     return np.concatenate(verdicts)
+
+
+def _any_repeated(
+    problem: Problem, people: Sequence[int], table: NDArray[np.int16]
+) -> NDArray[np.bool_]:
+    """For each outcome, whether one of `people` has two copies of a `distinct` item."""
+    columns, items = capacity.distinct_items(problem)[problem.copies], len(problem.items)
+    pairs = np.sort(table[:, columns].astype(np.int64) * items + problem.copies[columns], axis=1)
+    return ((np.diff(pairs) == 0) & np.isin(pairs[:, 1:] // items, people)).any(axis=1)
+
+
+def _within_pools(problem: Problem, table: NDArray[np.int16]) -> NDArray[np.bool_]:
+    """For each outcome, whether it keeps the only quotas that a lottery takes."""
+    kept = np.ones(len(table), dtype=np.bool_)
+    for pool in capacity.pools(problem):
+        filled = (table[:, np.isin(problem.copies, list(pool.items))] != NOBODY).sum(axis=1)
+        kept &= (pool.least <= filled) & (filled <= pool.most)
+    return kept

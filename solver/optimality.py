@@ -5,6 +5,9 @@ prefixes. Whoever takes a copy, its cost plus their potential is at least the le
 the potentials that a person collects in a fair bundle are limited by their prefixes' bounds.
 The difference is a floor under every fair allocation's cost, and one that costs no more is best.
 
+The copies of a `distinct` item go to different people, so they cost at least its few least sums.
+Under `each` only some copies are taken, and those cost at least the cheapest that the quotas allow.
+
 Like the certificate, this shares nothing with the search that found the numbers.
 """
 
@@ -18,7 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.certificate import depths_and_sizes, fair_band
-from evenhand.solver.problem import Guarantee, Owners, Problem, Sense
+from evenhand.solver.places import capacity
+from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem, Sense
 
 _SAFE_IN_64_BITS = 2**61
 
@@ -58,7 +62,10 @@ def proves_best(
     exact = np.int64 if largest < _SAFE_IN_64_BITS and matrix.dtype != object else object
     least = np.zeros(len(problem.items), dtype=exact)
     untaken, collected = np.ones(len(problem.items), dtype=np.bool_), 0
-    for person in sharers:
+    distinct = np.flatnonzero(capacity.distinct_items(problem))
+    offers: dict[int, list[int]] = {item: [] for item in distinct.tolist()}
+    due = capacity.least_due(problem, sharers, guarantee) if problem.each else None
+    for row, person in enumerate(sharers):
         steps = potentials.get(problem.people[person].name, ())
         depths, sizes = depths_and_sizes(problem, person)
         ends = [step.size for step in steps]
@@ -68,10 +75,48 @@ def proves_best(
         sums = matrix[person].astype(exact) + by_step[np.searchsorted(ends, sizes)][depths]
         lower = ~problem.barred[person] & (untaken | (sums < least))
         least[lower], untaken[lower] = sums[lower], False
-        collected += _most_collected(problem, person, guarantee, steps)
+        takes = distinct[~problem.barred[person, distinct]]
+        for item, offer in zip(takes.tolist(), sums[takes].tolist(), strict=True):
+            offers[item].append(offer)
+        if due is None:
+            share, total = problem.shares[person], len(problem.copies)
+            bands = [fair_band(problem.kind, guarantee, share, n, total) for n in (*ends, total)]
+        else:
+            fewest = [*due[row, np.searchsorted(sizes, ends)].tolist(), due[row, -1]]
+            bands = [(int(n), problem.each or 0) for n in fewest]
+        collected += _most_collected(steps, bands)
 
-    floor = sum(least[problem.copies].tolist()) - collected
-    return not untaken.any() and sum(matrix[list(owners), problem.copies].tolist()) == floor
+    prices = [
+        sorted(offers[item])[:count] if item in offers else [price] * count * (not untaken[item])
+        for item, (price, count) in enumerate(
+            zip(least.tolist(), problem.counts.tolist(), strict=True)
+        )
+    ]
+    paid = _cheapest_filling(problem, prices)
+    holders = np.array(owners)
+    taken = holders != NOBODY
+    cost = sum(matrix[holders[taken], problem.copies[taken]].tolist())
+    return len(paid) == capacity.needed(problem) and cost == sum(paid) - collected
+
+
+def _cheapest_filling(problem: Problem, prices: Sequence[list[int]]) -> list[int]:
+    """Of each item's copies' prices, the cheapest that fill what is needed and keep the pools.
+
+    Each pool takes its least at once, and hands on no more offers than it has room for.
+    """
+    pools, needed = capacity.pools(problem), capacity.needed(problem)
+    of_item, of_pool = capacity.parents(pools, len(prices))
+    bounds = [*((pool.least, pool.most) for pool in pools), (needed, needed)]
+    taken: list[list[int]] = [[] for _ in range(len(bounds) + 1)]
+    offered: list[list[int]] = [[] for _ in taken]
+    for parent, own in zip(of_item.tolist(), prices, strict=True):
+        offered[parent] += own
+    for node, parent in enumerate([*of_pool, len(bounds)]):
+        least, most = (max(bound - len(taken[node]), 0) for bound in bounds[node])
+        cheapest = sorted(offered[node])
+        taken[parent] += taken[node] + cheapest[:least]
+        offered[parent] += cheapest[least:most]
+    return taken[-1]
 
 
 def _are_prefixes(ends: Sequence[int], sizes: NDArray[Any]) -> bool:
@@ -79,15 +124,11 @@ def _are_prefixes(ends: Sequence[int], sizes: NDArray[Any]) -> bool:
     return rising and sizes[np.searchsorted(sizes, ends)].tolist() == ends
 
 
-def _most_collected(
-    problem: Problem, person: int, guarantee: Guarantee, steps: Sequence[Step]
-) -> int:
-    """The greatest sum of potentials that a fair bundle of this person's could have."""
-    kind, share, total = problem.kind, problem.shares[person], len(problem.copies)
-    _, most_of_all = fair_band(kind, guarantee, share, total, total)
-    collected = 0
-    for step, following in pairwise([*steps, Step(total, 0)]):
-        least, most = fair_band(kind, guarantee, share, step.size, total)
-        drop = step.potential - following.potential
+def _most_collected(steps: Sequence[Step], bands: Sequence[tuple[int, int]]) -> int:
+    """The greatest sum of potentials in a fair bundle. `bands` are the steps' and the whole's."""
+    collected, (_, most_of_all) = 0, bands[-1]
+    potentials = pairwise([*(step.potential for step in steps), 0])
+    for (own, following), (least, most) in zip(potentials, bands, strict=False):
+        drop = own - following
         collected += drop * (min(most, most_of_all) if drop > 0 else least)
     return collected

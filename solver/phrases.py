@@ -21,6 +21,12 @@ def counted(number: int, thing: str, things: str = "") -> str:
     return f"{number:,} {thing if number == 1 else things or thing + 's'}"
 
 
+def ordinal(number: int) -> str:
+    """`1st`, `12th`, `23rd`."""
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number:,}{endings.get(number % 10, 'th')}"
+
+
 def amount(size: Amount, unit: EffortUnit | None) -> str:
     """`3 h 20 min`, `4.5 points` or, with no unit, `1,200`."""
     if unit in (EffortUnit.MINUTES, EffortUnit.HOURS):

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import compress
 
 from evenhand.solver import limits
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.estate.division import Division, divide
-from evenhand.solver.phrases import listed
+from evenhand.solver.phrases import counted, listed, rule
+from evenhand.solver.places import capacity
 from evenhand.solver.problem import Guarantee, Problem
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -33,6 +35,9 @@ METHODS = {
 
 CARRY_OVER = "carry-over"
 """The method of a rota's period, which needs a ledger and so cannot be asked for by name."""
+
+AMENDED = "amended"
+"""The method of a published division after changes by hand. It is a check, like `submitted`."""
 
 MINDING_MONEY = ("preferred", "even", "optimise", "submitted")
 """The methods that keep a `max_payment` or, for the last, check it."""
@@ -59,8 +64,12 @@ def make_plan(
 ) -> Plan:
     """Fill in the defaults. Raises `BadInput` if the method cannot serve the problem."""
     if method is None:
-        needs_proportional = task is Task.LOTTERY and any(p.cannot for p in problem.people)
-        method = "proportional" if needs_proportional else METHODS[task][0]
+        beyond_eating = task is Task.LOTTERY and (
+            any(p.cannot for p in problem.people)
+            or capacity.distinct_items(problem).any()
+            or capacity.pools(problem)
+        )
+        method = "proportional" if beyond_eating else METHODS[task][0]
     if method not in METHODS[task]:
         choices = listed(METHODS[task])
         raise BadInput.at("method", f'"{method}" is unknown. The methods of {task} are {choices}.')
@@ -71,6 +80,8 @@ def make_plan(
     plan = Plan(task, method, Guarantee(guarantee), best_effort, time_limit)
     division = divide(problem)
     faults = [*_estate_refusals(division, plan), *_refusals(division.shared, plan)]
+    if not problem.is_roster:
+        faults += [*_place_refusals(division, plan), *_distinct_refusals(division.shared, plan)]
     if task is Task.LOTTERY:
         faults += _lottery_refusals(division)
     elif problem.is_roster:
@@ -94,20 +105,62 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
         instead = "preferred" if method == "picking" else "the proportional lottery"
         cause = f"{method} has no way to respect what {listed(barred, 3)} cannot take"
         yield Fault("method", f"{cause}. Use {instead} instead.")
-    if problem.quotas and (plan.task is Task.LOTTERY or method in ("picking", "matching")):
-        what = "A lottery" if plan.task is Task.LOTTERY else method
-        instead = "the best fit (solve with preferred) or the cheapest allocation (optimise)"
-        yield Fault("method", f"{what} cannot keep quotas. Use {instead}.")
-    elif problem.quotas and plan.task is not Task.CHECK:
-        most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
-        if len(problem.people) * len(problem.items) > most:
-            yield Fault("quotas", f"With quotas, the limit is {most:,} people × items.")
+    yield from _quota_refusals(problem, plan)
 
     if method == "matching" and plan.guarantee is not Guarantee.PROP1:
         yield Fault("guarantee", "matching gives prop1 only. Use preferred for balanced.")
     if method == "matching" and copies > limits.MAX_COPIES_FOR_MATCHING:
         most = limits.MAX_COPIES_FOR_MATCHING
         yield Fault("method", f"matching is limited to {most:,} items. Use preferred instead.")
+
+
+def _quota_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    method, crossing = plan.method, capacity.crossing_quotas(problem)
+    if (crossing and plan.task is Task.LOTTERY) or (
+        problem.quotas and method in ("picking", "matching")
+    ):
+        what = "A lottery" if plan.task is Task.LOTTERY else method
+        which = f"the quota that {rule(crossing[0])}" if crossing and problem.each else "quotas"
+        instead = "the best fit (solve with preferred) or the cheapest allocation (optimise)"
+        yield Fault("method", f"{what} cannot keep {which}. Use {instead}.")
+    elif problem.quotas and method == "eating":
+        yield Fault("method", "eating cannot keep quotas. Use the proportional lottery instead.")
+    elif crossing and plan.task is not Task.CHECK:
+        most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
+        if len(problem.people) * len(problem.items) > most:
+            yield Fault("quotas", f"With quotas, the limit is {most:,} people × items.")
+
+
+def _place_refusals(division: Division, plan: Plan) -> Iterator[Fault]:
+    problem = division.shared
+    if not problem.each:
+        return
+    needed, places = capacity.needed(problem), int(capacity.capacities(problem).sum())
+    if places < needed:
+        people = counted(needed // problem.each, "person", "people")
+        usable = " that different people can fill" * (places < len(problem.copies))
+        yield Fault(
+            "each",
+            f"Too few places: {needed - places:,} missing. It takes {needed:,} to give {people} "
+            f"{problem.each:,} each, and the items have {places:,}{usable}.",
+        )
+    if plan.method in ("picking", "matching", "even", "uniform"):
+        instead = "eating or proportional" if plan.task is Task.LOTTERY else "preferred"
+        cause = f"{plan.method} gives out every copy, and cannot leave places unfilled (each)"
+        yield Fault("method", f"{cause}. Use {instead} instead.")
+    if division.limited:
+        yield Fault("each", "A max_payment cannot go with each. Remove one or the other.")
+
+
+def _distinct_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    items = list(compress(problem.items, capacity.distinct_items(problem)))
+    if plan.method == "uniform":
+        items = [item for item in items if item.count * max(problem.shares) > 1]
+    if items and plan.method in ("picking", "matching", "eating", "uniform"):
+        instead = "the proportional lottery" if plan.task is Task.LOTTERY else "preferred"
+        names = listed([item.name for item in items], 3)
+        cause = f"{plan.method} could give someone two copies of {names} (distinct)"
+        yield Fault("method", f"{cause}. Use {instead} instead.")
 
 
 def _roster_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:

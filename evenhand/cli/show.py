@@ -11,9 +11,11 @@ from evenhand.cli import show_roster
 from evenhand.cli.terminal import wrapped
 from evenhand.solver import phrases
 from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.estate.division import copies, for_sale
 from evenhand.solver.estate.settlement import Settlement
 from evenhand.solver.explanation import explain, verdict
 from evenhand.solver.lottery import Lottery
+from evenhand.solver.places.fit import Fit
 from evenhand.solver.result import Result
 from evenhand.solver.roster.result import RosterResult
 
@@ -33,7 +35,11 @@ def _sections(found: Result) -> Iterator[str]:
     problem, certificate = found.shared, found.certificate
     if problem.title:
         yield style(problem.title, bold=True)
-    yield style(wrapped(verdict(certificate)), fg="green" if certificate.fair else "red")
+    improvable = certificate.places and certificate.places.improvable
+    colour = "red" if not certificate.fair else "yellow" if improvable else "green"
+    yield style(wrapped(verdict(certificate)), fg=colour)
+    if certificate.places:
+        yield from _switches(certificate.places)
     yield from map(wrapped, found.notes)
     if isinstance(found, RosterResult):
         yield from show_roster.sections(found.period)
@@ -45,7 +51,12 @@ def _sections(found: Result) -> Iterator[str]:
         yield _odds(found.lottery)
         yield f"Drawn: outcome {found.draw.outcome}, under commitment {found.draw.commitment}."
     aside = [(f"Left to {name}, outside the shares", own) for name, own in found.bequests.items()]
-    aside += [("Nobody wants, so sold", found.sold), ("Nobody wants, so donated", found.donated)]
+    sales = {True: "Sold", False: "Nobody wants, so sold"}
+    aside += [
+        (why, copies(item for item in found.division.sold if for_sale(item) is ordered))
+        for ordered, why in sales.items()
+    ]
+    aside += [("Nobody wants, so donated", found.donated), ("Unfilled", found.unfilled)]
     yield from (wrapped(f"{why}: {phrases.bundle(own)}", "", "  ") for why, own in aside if own)
     if found.settlement:
         yield _settlement(found.settlement)
@@ -57,6 +68,13 @@ def _sections(found: Result) -> Iterator[str]:
     )
     yield wrapped(figures + ("" if total is None else f" Objective: {total:f}."))
     yield style(wrapped(f"Not promised: {'; '.join(NOT_PROMISED)}."), dim=True)
+
+
+def _switches(fit: Fit) -> Iterator[str]:
+    for lead, switches in (("To an empty place", fit.prefer_empty), ("A trade", fit.trade)):
+        if switches:
+            said = [f"{one.person} from {one.old} to {one.new}" for one in switches]
+            yield wrapped(f"{lead}: {phrases.listed(said)}.", "", "  ")
 
 
 def _odds(lottery: Lottery) -> str:
@@ -71,14 +89,24 @@ def _odds(lottery: Lottery) -> str:
 def _settlement(settlement: Settlement) -> str:
     money = settlement.currency.written
     what = "With the cash and sales, the" if settlement.pays_out else "The"
-    lines = [f"  The estate pays {a.name} {money(a.cash)}" for a in settlement.people if a.cash]
+    if settlement.debts:
+        what = f"With the cash and sales, and less {money(settlement.debts)} of debts, the"
+    lines = [f"  The estate pays {a.name} {money(a.cash)}" for a in settlement.people if a.cash > 0]
+    lines += [
+        f"  {a.name} pays the estate {money(-a.cash)}, towards its shortfall"
+        for a in settlement.makers_up
+    ]
     lines += [f"  {p.payer} pays {p.payee} {money(p.amount)}" for p in settlement.payments]
     heading = f"{what} appraisals come to {money(settlement.total)}. To even them out:"
     return "\n".join([heading, *(lines or ["  nobody pays anything"])])
 
 
 def report(found: Report) -> str:
-    ending = style("VERIFIED", fg="green") if found.verified else style("NOT VERIFIED", fg="red")
+    ending = style("NOT VERIFIED", fg="red")
+    if found.verified:
+        ending = style("VERIFIED", fg="green")
+    elif found.genuine:
+        ending = style("GENUINE, BUT NOT VERIFIED AS FAIR", fg="yellow")
     return "\n".join(
         [
             f"{found.subject}.",
@@ -93,6 +121,7 @@ def report(found: Report) -> str:
             "This cannot prove:",
             *(wrapped(limit, "  - ", "    ") for limit in found.cannot_prove),
             "",
+            wrapped(found.conclusion),
             ending,
         ]
     )

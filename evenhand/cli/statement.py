@@ -66,5 +66,5 @@ def _verified(file: str, record: bytes) -> Result:
     if failed := [check for check in evenhand.verify(record).checks if not check.passed]:
         raise BadInput.at(file, f"This record does not verify. {failed[0].statement}")
     data = parse_json(record.decode("utf-8-sig"), doubles=True)
-    stated = (shape.FirstRecord if data["version"] == 1 else shape.SecondRecord)(**data)
+    stated = (shape.FirstRecord, shape.SecondRecord, shape.ThirdRecord)[data["version"] - 1](**data)
     return read_result(problem_in(stated), data["result"])

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from evenhand.formats.amendments import read_amendment
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import read_list
 from evenhand.formats.json_text import parse_json
@@ -23,11 +25,14 @@ from evenhand.formats.roster.duties import (
 )
 from evenhand.solver.draw import Draw
 from evenhand.solver.errors import BadInput
-from evenhand.solver.estate.division import Division, divide
+from evenhand.solver.estate.amended import amend
+from evenhand.solver.estate.division import Division, divide, for_sale
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.phrases import counted, listed
-from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem
 from evenhand.solver.result import Optimality, Result
+
+_OF_THE_FIRST = ("allocation", "donated")
 
 
 def read_allocation_file(problem: Problem, file: File) -> Owners:
@@ -84,6 +89,7 @@ def _listed_duties(problem: Problem, data: object) -> object:
 def _owners(
     problem: Problem, entries: Iterable[tuple[str, object, object]], faults: Faults
 ) -> Owners:
+    """Under `each`, the copies that nobody is given are unfilled."""
     people, items = Names("person", problem.person_positions), Names("item", problem.item_positions)
     division = divide(problem)
     holders: dict[str, list[int]] = {item.name: [] for item in division.shared.items}
@@ -104,7 +110,10 @@ def _owners(
             holders[name].append(holder)
     faults.raise_any()
     for thing in division.shared.items:
-        if missing := thing.count - len(holders[thing.name]):
+        missing = thing.count - len(holders[thing.name])
+        if problem.each:
+            holders[thing.name] += [NOBODY] * missing
+        elif missing:
             copies = counted(missing, "copy", "copies")
             faults.add("allocation", f"Nobody is given {quoted(thing.name)} ({copies}).")
     faults.raise_any()
@@ -116,7 +125,10 @@ def _why_not_shared(division: Division, name: str) -> str:
     if item.to:
         copies = counted(item.count, "copy", "copies")
         return f"{quoted(name)} ({copies}) is for {listed(item.to)}, and is not shared out."
-    return f"No ranking names {quoted(name)}, so it is {'sold' if division.sold else 'given away'}."
+    if for_sale(item):
+        return f"{quoted(name)} is sold, and is not shared out."
+    fate = "sold" if item in division.sold else "given away"
+    return f"No ranking names {quoted(name)}, so it is {fate}."
 
 
 def read_lottery(problem: Problem, method: str, outcomes: list[dict[str, Any]]) -> Lottery:
@@ -132,6 +144,11 @@ def read_result(problem: Problem, data: dict[str, Any]) -> Result:
         return read_roster_result(problem, data)
     if problem.is_roster:
         raise KeyError("duties")
+    if "amendments" in data:
+        plan = {"method": data["method"], "guarantee": data["guarantee"], "notes": []}
+        first = read_result(problem, plan | {key: data["first"][key] for key in _OF_THE_FIRST})
+        amended = amend(first, *(read_amendment(problem, own) for own in data["amendments"]))
+        return replace(amended, notes=tuple(data["notes"]))
     lottery = draw = None
     if "lottery" in data:
         lottery = read_lottery(problem, data["method"], data["lottery"]["outcomes"])
@@ -148,4 +165,5 @@ def read_result(problem: Problem, data: dict[str, Any]) -> Result:
         lottery=lottery,
         draw=draw,
         notes=tuple(data["notes"]),
+        donates_debts=any((problem.item(name).value or 0) < 0 for name in data.get("donated", ())),
     )

@@ -7,14 +7,15 @@ flows exactly the fair allocations.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from evenhand.solver.algorithms.instance import Instance, Integers
-from evenhand.solver.problem import Guarantee, Kind
+from evenhand.solver.places import capacity
+from evenhand.solver.problem import Guarantee, Kind, Quota
 
 Bounds = Callable[[int, Integers], tuple[Integers, Integers]]
 """From a weight and the sizes of someone's prefixes to their least and most flow."""
@@ -32,19 +33,26 @@ class Chains:
     upper: Integers
     unit: int
     """The flow that stands for one copy."""
+    pools: Sequence[capacity.Pool] = ()
+    """Quotas that the flow keeps, on its way to the items."""
 
     @property
     def sink(self) -> int:
-        """Links are the nodes below this one, and items the nodes above it."""
+        """Links are the nodes below this one. Above it are the items, and then the pools."""
         return len(self.person)
 
     @property
     def nodes(self) -> int:
-        return self.sink + 1 + len(self.instance.items)
+        return self.sink + 1 + len(self.instance.items) + len(self.pools)
 
     @property
     def item_nodes(self) -> Integers:
-        return np.arange(self.sink + 1, self.nodes)
+        return self.sink + 1 + np.arange(len(self.instance.items))
+
+    def keeping(self, quotas: Sequence[Quota]) -> Chains:
+        """With only the pools of these quotas."""
+        kept = set(quotas)
+        return replace(self, pools=[pool for pool in self.pools if pool.quota in kept])
 
     @property
     def successors(self) -> Integers:
@@ -57,6 +65,9 @@ class Chains:
 
 def fair_chains(instance: Instance, guarantee: Guarantee, *, every_tier: bool = False) -> Chains:
     """The chains of a guarantee. Tiers between which no bound changes share a link."""
+    if instance.each:
+        least = capacity.least_due(instance.problem, instance.people, guarantee)
+        return _place_chains(instance, least, unit=1)
     total, whole = instance.total, instance.whole
 
     @cache
@@ -81,6 +92,9 @@ def fair_chains(instance: Instance, guarantee: Guarantee, *, every_tier: bool = 
 
 def proportional_chains(instance: Instance) -> Chains:
     """The chains of exact proportionality, with a copy split into as many parts as the weights."""
+    if instance.each:
+        least = capacity.favourites(instance.problem, instance.people)
+        return _place_chains(instance, least, unit=instance.whole)
     total = instance.total
     exact = np.int64 if instance.whole * total < 2**62 else object
 
@@ -111,6 +125,21 @@ def _chains(instance: Instance, bounds: Bounds, unit: int, every_tier: bool) -> 
         first += len(ends)
     person_of, size, lower, upper = map(np.concatenate, zip(*links, strict=True))
     return Chains(instance, entry, person_of, size, lower, upper, unit)
+
+
+def _place_chains(instance: Instance, least: Integers, unit: int) -> Chains:
+    """Under `each`: a link wherever `least`, which is people × tiers from 0, rises, and a last."""
+    ranks, width, whole = instance.ranks, least.shape[1], (instance.each or 0) * unit
+    tiers, last = np.arange(width), ranks.max(axis=1)[:, None]
+    binding = (np.diff(least, prepend=0) > 0) & (tiers < last) | (tiers == last)
+    person, end = np.nonzero(binding)
+    link_of_tier = (binding.cumsum(dtype=np.int32) - binding.ravel()).reshape(binding.shape)
+    entry = np.take_along_axis(link_of_tier, ranks, axis=1)
+    size = capacity.by_tier(ranks, instance.counts, width)[person, end]
+    lower = np.where(size == instance.total, whole, least[person, end])
+    return Chains(
+        instance, entry, person, size, lower, np.full_like(lower, whole), unit, instance.pools
+    )
 
 
 def _rounded_shares(weight: int, whole: int, total: int) -> tuple[Integers, Integers]:

@@ -51,19 +51,19 @@ def slot_graph(instance: Instance, fractional: Holdings, unit: int) -> SlotGraph
     owners: list[int] = []
     for position, portion in zip(instance.people, portions, strict=True):
         portion.append((blank, -sum(amount for _, amount in portion) % unit))
-        for slot, item, amount in _pour(portion, unit, first=len(owners)):
+        for slot, item, amount in pour(portion, unit, first=len(owners)):
             takers[item].append((slot, amount))
         owners += [position] * (slot + 1 - len(owners))
 
     first_copy = np.append(0, instance.problem.counts.cumsum())[[*instance.items, -1]].tolist()
     edges: list[dict[int, int]] = [{} for _ in owners]
     for first, slots in zip(first_copy, takers, strict=True):
-        for copy, slot, amount in _pour(slots, unit, first):
+        for copy, slot, amount in pour(slots, unit, first):
             edges[slot][copy] = amount
     return SlotGraph(unit, edges, owners)
 
 
-def _pour(amounts: Iterable[tuple[T, int]], unit: int, first: int) -> Iterator[tuple[int, T, int]]:
+def pour(amounts: Iterable[tuple[T, int]], unit: int, first: int) -> Iterator[tuple[int, T, int]]:
     """Fill vessels of size `unit`, numbered from `first`: each piece's vessel, label and amount."""
     vessel, room = first, unit
     for label, amount in amounts:

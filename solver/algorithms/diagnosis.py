@@ -16,21 +16,73 @@ from evenhand.solver.algorithms.chains import Chains
 from evenhand.solver.algorithms.instance import Instance, Integers
 from evenhand.solver.algorithms.network import Network, plain_network
 from evenhand.solver.errors import NoFairAllocation, OutOfTime
-from evenhand.solver.phrases import listed
+from evenhand.solver.phrases import counted, listed
+from evenhand.solver.places import capacity
 from evenhand.solver.problem import Quota
 
 
 def barred_cause(chains: Chains) -> NoFairAllocation | None:
     """How barred items alone defeat the bounds, if they do: a minimum cut, as in Hall's theorem."""
-    return untakeable(chains.instance) or _overload(chains) or _shortfall(chains)
+    if chains.instance.each:
+        return unfillable(chains) or _shortfall(chains)
+    return unfillable(chains) or _overload(chains) or _shortfall(chains)
+
+
+def unfillable(chains: Chains) -> NoFairAllocation | None:
+    """Why there is no allocation, however unfair, and whatever the quotas."""
+    if chains.instance.each:
+        return _unplaced(replace(chains, lower=chains.lower * (chains.successors == chains.sink)))
+    return untakeable(chains.instance)
 
 
 def untakeable(instance: Instance) -> NoFairAllocation | None:
-    items = instance.item_names(np.flatnonzero(~instance.allowed.any(axis=0)))
-    if not items:
+    takers = instance.allowed.sum(axis=0)
+    if items := instance.item_names(np.flatnonzero(takers == 0)):
+        message = f"No allocation exists: nobody with a share can take {listed(items)}."
+        return NoFairAllocation(message, items=items)
+    short = np.flatnonzero(instance.distinct & (takers < instance.counts))
+    if not len(short):
         return None
-    message = f"No allocation exists: nobody with a share can take {listed(items)}."
-    return NoFairAllocation(message, items=items)
+    first, items = min(short.tolist(), key=lambda item: instance.items[item]), instance.item_names(short)
+    more = f" {listed(items[1:])} cannot be filled either." if items[1:] else ""
+    return NoFairAllocation(
+        f"No allocation exists: {items[0]} needs {instance.counts[first]} different people, and "
+        f"only {takers[first]} can take it.{more}",
+        items=items,
+    )
+
+
+def _unplaced(chains: Chains) -> NoFairAllocation | None:
+    """People who need more places than are open to them."""
+    if (cut := _unmet_demand(chains)) is None:
+        return None
+    people, items, available, due = cut
+    where = f" ({listed(items)})" if items else ""
+    return NoFairAllocation(
+        f"No allocation exists. {listed(people)} must have {counted(int(due), 'place')}, and can "
+        f"take only {available}{where}: {due - available} missing.",
+        people=people,
+        items=items,
+    )
+
+
+def pool_cause(instance: Instance) -> NoFairAllocation | None:
+    """Quotas on everyone together that leave too few places."""
+    problem, pools = instance.problem, instance.pools
+    of_item, of_pool = capacity.parents(pools, len(problem.items))
+    room = np.bincount(of_item, capacity.capacities(problem), len(pools) + 1).astype(int).tolist()
+    rules = []
+    for position, (pool, parent) in enumerate(zip(pools, of_pool, strict=True)):
+        room[parent] += min(room[position], pool.most)
+        rules += [phrases.rule(pool.quota)] * (pool.most < room[position])
+    if not rules or (missing := capacity.needed(problem) - room[-1]) <= 0:
+        return None
+    more = f"; and {len(rules) - 8} more" if rules[8:] else ""
+    return NoFairAllocation(
+        f"Too few places: {missing:,} missing. Only {room[-1]:,} can be filled under the quotas "
+        f"that {'; '.join(rules[:8])}{more}.",
+        quotas=rules,
+    )
 
 
 def quota_cause(
@@ -63,9 +115,12 @@ def _overload(chains: Chains) -> NoFairAllocation | None:
     names, takers = instance.item_names(items), np.flatnonzero(allowed.any(axis=1))
     only = instance.person_names(takers)
     barred = instance.person_names(np.flatnonzero(~allowed.all(axis=1)))
+    reasons = [f"what {listed(barred)} cannot take"] if barred else []
+    if distinct := instance.item_names(items[instance.distinct[items]]):
+        reasons.append(f"nobody's having two of {listed(distinct)}")
     return NoFairAllocation(
         f"No fair allocation exists. {listed(names)} can go only to {listed(only)}, who can "
-        f"fairly take {room} of these {load}. That follows from what {listed(barred)} cannot take.",
+        f"fairly take {room} of these {load}. That follows from {', and from '.join(reasons)}.",
         people=dict.fromkeys(only + barred),
         items=names,
     )
@@ -73,6 +128,24 @@ def _overload(chains: Chains) -> NoFairAllocation | None:
 
 def _shortfall(chains: Chains) -> NoFairAllocation | None:
     """People who are due more than the only items that they may take."""
+    if (cut := _unmet_demand(chains)) is None:
+        return None
+    people, names, available, due = cut
+    offer = f"only {listed(names)} can count towards it" if names else "nothing is open to them"
+    lack = f"with what they cannot take, {offer}: {available} in all"
+    if chains.instance.distinct.any():
+        lack = f"only {available} can count towards it, as nobody takes two of a distinct item"
+        lack += "" if chains.instance.allowed.all() else " or one that they cannot"
+    return NoFairAllocation(
+        f"No fair allocation exists. The share of {listed(people)} comes to at least {due}, "
+        f"but {lack}.",
+        people=people,
+        items=names,
+    )
+
+
+def _unmet_demand(chains: Chains) -> tuple[list[str], list[str], Fraction, Fraction] | None:
+    """The people and items of a cut that the lower bounds overfill, what it holds, and its due."""
     instance, network = chains.instance, plain_network(chains)
     links, ends = np.arange(chains.sink), chains.successors == chains.sink
     demands = chains.lower - np.roll(chains.lower * ~ends, 1)
@@ -85,14 +158,8 @@ def _shortfall(chains: Chains) -> NoFairAllocation | None:
     if cut is None:
         return None
     short_links, items, available, due = cut
-    people, names = instance.person_names(chains.person[short_links]), instance.item_names(items)
-    offer = f"only {listed(names)} can count towards it" if names else "nothing is open to them"
-    return NoFairAllocation(
-        f"No fair allocation exists. The share of {listed(people)} comes to at least {due}, "
-        f"but with what they cannot take, {offer}: {available} in all.",
-        people=people,
-        items=names,
-    )
+    people = instance.person_names(chains.person[short_links])
+    return people, instance.item_names(items), available, due
 
 
 def _minimum_cut(

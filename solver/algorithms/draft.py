@@ -8,6 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from evenhand.solver.algorithms.instance import Holdings, Instance
+from evenhand.solver.places import capacity
 from evenhand.solver.problem import Kind
 
 
@@ -24,7 +25,7 @@ def turns(instance: Instance) -> list[int]:
     order = []
     # Unequal fractions over weights differ by at least 1 / whole², so whole numbers can rank them.
     scale = whole * whole
-    for turn in range(1, instance.total + 1):
+    for turn in range(1, capacity.needed(instance.problem) + 1):
         for person in eligible_from.pop(turn, ()):
             heapq.heappush(eligible, ((held[person] + 1) * scale // weights[person], person))
         _, person = heapq.heappop(eligible)
@@ -35,8 +36,18 @@ def turns(instance: Instance) -> list[int]:
 
 
 def draft(instance: Instance) -> Holdings:
-    """Each turn's pick of a best remaining item, in order. Barred items are merely picked last."""
-    ranks, left = instance.ranks, instance.counts.tolist()
+    """Each turn's pick of a best remaining item, in order.
+
+    Barred items, and a second copy of a `distinct` one, are merely picked last.
+    """
+    distinct, left = instance.distinct.tolist(), instance.counts.tolist()
+    ranks = instance.ranks.copy() if any(distinct) else instance.ranks
+    position = np.argsort(instance.items)
+    pools = [position[list(pool.items)] for pool in instance.pools]
+    room, pools_of = [pool.most for pool in instance.pools], defaultdict(list)
+    for number, members in enumerate(pools):
+        for item in members.tolist():
+            pools_of[item].append(number)
     gone = np.zeros(len(left), dtype=ranks.dtype)
     people, items, last = turns(instance), [], np.iinfo(ranks.dtype).max
     for person in people:
@@ -45,4 +56,10 @@ def draft(instance: Instance) -> Holdings:
         left[item] -= 1
         if not left[item]:
             gone[item] = last
+        if distinct[item]:
+            ranks[person, item] = last - 1
+        for number in pools_of.get(item, ()):
+            room[number] -= 1
+            if room[number] <= 0:
+                gone[pools[number]] = last
     return Holdings(np.array(people), np.array(items), np.ones(len(items), dtype=np.int64))

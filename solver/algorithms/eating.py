@@ -20,6 +20,7 @@ def eat(instance: Instance) -> tuple[Holdings, int]:
 
     All eat their best remaining item at the speed of their weight, until none is left. Ties go by
     the instance's order, which is the same for all, so that people who are alike get alike odds.
+    Under `each` they stop when they have had that much.
     """
     weights = instance.weights
     menus = [iter(row.tolist()) for row in np.argsort(instance.ranks, axis=1, kind="stable")]
@@ -33,12 +34,14 @@ def eat(instance: Instance) -> tuple[Holdings, int]:
     times, since = [Fraction(0)], [0] * len(weights)
     meals: list[tuple[int, int, int, int]] = []
     unit, hungry = 1, list(range(len(weights)))
+    plates = [0] * len(weights)
 
-    for _ in range(len(work)):
+    while len(times) <= len(work) and times[-1] != instance.each:
         arriving: dict[int, int] = {}
         for person in hungry:
             item = next(item for item in menus[person] if not finished[item])
             eaters[item].append(person)
+            plates[person] = item
             arriving[item] = arriving.get(item, 0) + weights[person]
         for item, weight in arriving.items():
             work[item] += weight * times[-1]
@@ -51,9 +54,11 @@ def eat(instance: Instance) -> tuple[Holdings, int]:
         while finished[item]:  # An earlier forecast, overtaken when more eaters came.
             _, now, item = heapq.heappop(finishes)
         finished[item], hungry = True, eaters[item]
+        if instance.each and now >= instance.each:
+            now, hungry = Fraction(instance.each), list(range(len(weights)))
         for person in hungry:
             if now > times[since[person]]:
-                meals.append((person, item, since[person], len(times)))
+                meals.append((person, plates[person], since[person], len(times)))
             since[person] = len(times)
         times.append(now)
         unit = math.lcm(unit, now.denominator)

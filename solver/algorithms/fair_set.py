@@ -43,14 +43,15 @@ class FairSet:
 
     def cause(self) -> NoFairAllocation:
         """Why the set is empty."""
-        from evenhand.solver.algorithms.diagnosis import barred_cause, quota_cause
+        from evenhand.solver.algorithms.diagnosis import barred_cause, pool_cause, quota_cause
 
-        return barred_cause(self._chains) or quota_cause(
+        cause = barred_cause(self._chains.keeping(())) or pool_cause(self._instance)
+        return cause or quota_cause(
             self._instance.problem.quotas, lambda some: self._feasible(0, some), "fair allocation"
         )
 
     def _narrowed(self, slack: int, narrow: Callable[[Search], None]) -> Search:
-        network = self._network(slack)
+        network = self._network(slack, self._instance.problem.quotas)
         search = self.start(network)
         for penalty in network.penalties:
             search.minimise(self._no_costs(), whole_numbers(penalty, search.stage_limit))
@@ -72,25 +73,26 @@ class FairSet:
 
     def _impossible(self) -> NoFairAllocation:
         """Why there is no allocation, however unfair."""
-        from evenhand.solver.algorithms.diagnosis import quota_cause, untakeable
+        from evenhand.solver.algorithms.diagnosis import pool_cause, quota_cause, unfillable
 
         total, quotas = self._instance.total, self._instance.problem.quotas
-        return untakeable(self._instance) or quota_cause(
-            quotas, lambda some: self._feasible(total, some), "allocation"
-        )
+        cause = unfillable(self._chains.keeping(())) or pool_cause(self._instance)
+        return cause or quota_cause(quotas, lambda some: self._feasible(total, some), "allocation")
 
     def _feasible(self, slack: int, quotas: Sequence[Quota]) -> bool:
         try:
-            self._start(self._network(slack), quotas).minimise(self._no_costs())
+            self._start(self._network(slack, quotas), quotas).minimise(self._no_costs())
         except Infeasible:
             return False
         return True
 
-    def _network(self, slack: int) -> Network:
-        return priced_network(self._chains, slack, None) if slack else plain_network(self._chains)
+    def _network(self, slack: int, quotas: Sequence[Quota]) -> Network:
+        chains = self._chains.keeping(quotas)
+        return priced_network(chains, slack, None) if slack else plain_network(chains)
 
     def _start(self, network: Network, quotas: Sequence[Quota]) -> Search:
-        if not quotas:
+        pooled = {pool.quota for pool in network.chains.pools}
+        if not (quotas := [quota for quota in quotas if quota not in pooled]):
             return FlowSearch(network)
         from evenhand.solver.algorithms.integer_search import IntegerSearch
 

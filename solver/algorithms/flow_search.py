@@ -51,7 +51,7 @@ class _Optimum:
     def reduced_costs(self, items: slice) -> Integers:
         chains, potentials = self.network.chains, self.potentials
         entering = potentials.take(chains.entry[:, items])
-        return np.add(self.pair_costs[:, items] - entering, potentials[chains.sink + 1 :][items])
+        return np.add(self.pair_costs[:, items] - entering, potentials[chains.item_nodes[items]])
 
     def where(self, test: Callable[[Integers], Mask]) -> Mask:
         """People × items: the pairs whose reduced cost passes a test."""
@@ -80,13 +80,21 @@ class FlowSearch:
         self._network = network
         self._bounds = LazyBounds(network)
         self._open = network.chains.instance.allowed
+        self._kept: Mask | None = None
+        """Pairs of a `distinct` item that every allocation left in the set has."""
         self._optimum: _Optimum | None = None
 
     def open_pairs(self) -> Mask:
         # Narrowing is left until now because the last `minimise` of a search has no use for it.
         if self._optimum and self._optimum.network is self._network:
             self._network = self._optimum.face()
+            kept = self._kept
+            if self._network.chains.instance.distinct.any():
+                full = self._optimum.improving(self._open)
+                self._kept = kept = full if kept is None else kept | full
             self._open = self._open & self._optimum.where(lambda reduced: reduced == 0)
+            if kept is not None:
+                self._open |= kept
         return self._open
 
     def minimise(self, pairs: Integers, arcs: Integers | None = None) -> None:
@@ -95,11 +103,11 @@ class FlowSearch:
             arcs = np.zeros(len(self._network.arcs), dtype=np.int64)
         active, optimum = self._first_optimum(pairs, arcs)
         wanted = PEOPLE_PER_ITEM
-        while active is not open_pairs and (better := optimum.improving(open_pairs)).any():
+        while (
+            active is not open_pairs and (better := optimum.improving(open_pairs & ~active)).any()
+        ):
             nearly_done = np.count_nonzero(better) <= _FEW_IMPROVING
-            active |= (
-                better if nearly_done else shortlist(optimum.reduced_costs, open_pairs, wanted)
-            )
+            active |= better if nearly_done else self._shortlist(optimum.reduced_costs, wanted)
             optimum, wanted = self._solve(active, pairs, arcs), wanted + wanted // 4
         self._optimum, self.holdings = optimum, optimum.holdings
 
@@ -122,8 +130,8 @@ class FlowSearch:
         if np.count_nonzero(self._open) > FEW_PAIRS:
             instance = self._network.chains.instance
             guess, wanted = first_guess(instance, pairs), PEOPLE_PER_ITEM
-            while wanted < len(instance.people):
-                active = shortlist(guess, self._open, wanted)
+            while wanted < len(instance.items if instance.each else instance.people):
+                active = self._shortlist(guess, wanted)
                 if self._optimum is None and wanted == PEOPLE_PER_ITEM:
                     # The promising pairs often suffice, and a draft is slow to make.
                     with contextlib.suppress(Infeasible):
@@ -136,9 +144,21 @@ class FlowSearch:
                     wanted *= 6
         return self._open, self._solve(self._open, pairs, arcs)
 
+    def _shortlist(self, costs: Callable[[slice], Integers], wanted: int) -> Mask:
+        """Each item's cheapest people or, under `each`, each person's cheapest items."""
+        instance = self._network.chains.instance
+        if instance.each:
+            by_item = costs(slice(None)).T
+            wanted += instance.each - 1
+            return shortlist(lambda people: by_item[:, people], self._open.T, wanted).T
+        several = instance.counts[instance.distinct].max(initial=1)
+        return shortlist(costs, self._open, wanted + int(several) - 1)
+
     def _solve(self, active: Mask, pairs: Integers, arc_costs: Integers) -> _Optimum:
         people, items = np.nonzero(active)
         arcs = self._network.with_pairs(people, items)
+        if self._kept is not None:  # They are always active, as part of the last allocation.
+            arcs.lower[len(arc_costs) :] = self._kept[people, items] * self._network.chains.unit
         costs = np.concatenate([arc_costs, pairs[people, items]])
         amounts = self._bounds.min_cost_circulation(arcs, costs)
         if amounts is None:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.order import item_order, people_order
-from evenhand.solver.problem import Kind, Owners, Problem, Quota
+from evenhand.solver.places import capacity
+from evenhand.solver.problem import NOBODY, Kind, Owners, Problem, Quota
 
 Integers: TypeAlias = NDArray[Any]
 """Whole numbers: a NumPy integer type or, where they may pass 64 bits, Python's own."""
@@ -44,7 +45,21 @@ class Instance:
 
     @property
     def kind(self) -> Kind:
-        return self.problem.kind
+        """Under `each`, chores have the bounds of goods."""
+        return Kind.GOODS if self.each else self.problem.kind
+
+    @property
+    def each(self) -> int | None:
+        return self.problem.each
+
+    @cached_property
+    def distinct(self) -> Mask:
+        """The items of which one person takes at most one copy, though there are several."""
+        return capacity.distinct_items(self.problem).take(self.items)
+
+    @cached_property
+    def pools(self) -> list[capacity.Pool]:
+        return capacity.pools(self.problem)
 
     @property
     def total(self) -> int:
@@ -96,8 +111,14 @@ class Instance:
         """Whole holdings, in the problem's own order."""
         item = np.take(self.items, holdings.item)
         order = np.lexsort((holdings.person, item))
-        person = np.take(self.people, holdings.person[order])
-        return tuple(person.repeat(holdings.amount[order]).tolist())
+        amounts = holdings.amount[order]
+        person = np.take(self.people, holdings.person[order]).repeat(amounts)
+        if not self.each:
+            return tuple(person.tolist())
+        held, owners = item[order].repeat(amounts), np.full(self.total, NOBODY)
+        nth_copy = np.arange(len(held)) - np.searchsorted(held, held)
+        owners[np.searchsorted(self.problem.copies, held) + nth_copy] = person
+        return tuple(owners.tolist())
 
     def person_names(self, people: Integers) -> list[str]:
         return [self.problem.people[p].name for p in sorted({self.people[p] for p in people})]

@@ -61,7 +61,8 @@ class LazyBounds:
         is_open[: chains.sink] = ~self._waived
         upper = arcs.upper * is_open
         # Push-relabel starts by filling arcs, and must then take back what a pair has to spare.
-        upper[chains.nodes - 1 :] -= 1
+        pairs = slice(chains.nodes - 1, None)
+        upper[pairs] = np.minimum(upper[pairs], chains.supplies[arcs.tail[pairs] - chains.sink - 1])
         return flow.Arcs(arcs.tail, merged[arcs.head], arcs.lower * is_open, upper)
 
     def _loads(self, entries: Integers, amounts: Integers) -> Integers:

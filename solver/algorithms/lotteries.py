@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,18 +17,23 @@ from evenhand.solver.algorithms.eating import eat
 from evenhand.solver.algorithms.flow_search import FlowSearch
 from evenhand.solver.algorithms.instance import Holdings, Instance
 from evenhand.solver.algorithms.network import plain_network
+from evenhand.solver.algorithms.rounding import roundings
 from evenhand.solver.algorithms.search import Infeasible
 from evenhand.solver.errors import BadInput, NoFairAllocation, Uncertified
 from evenhand.solver.estate.division import divide
 from evenhand.solver.lottery import Lottery
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import Problem, Quota
 
 
 def build_lottery(problem: Problem, method: str) -> Lottery:
     """A certified lottery, with no outcome drawn yet."""
     instance = Instance.of(divide(problem).shared)
-    graph = slot_graph(instance, *_FRACTIONAL[method](instance))
-    lottery = tabulate(instance, method, birkhoff(graph))
+    fractional, unit = _FRACTIONAL[method](instance)
+    if instance.each or instance.distinct.any():
+        outcomes = roundings(instance, fractional, unit)
+    else:
+        outcomes = birkhoff(slot_graph(instance, fractional, unit))
+    lottery = tabulate(instance, method, outcomes)
     return lottery if instance.problem is problem else replace(lottery, problem=problem)
 
 
@@ -37,7 +42,7 @@ def tabulate(
 ) -> Lottery:
     """Merge the matchings that are the same allocation, and certify the table."""
     problem, total = instance.problem, instance.total
-    place = np.zeros(len(problem.people), dtype=np.intp)
+    place = np.full(len(problem.people) + 1, len(problem.people))  # The last is `NOBODY`'s.
     place[instance.people] = range(len(instance.people))
     outcomes: Counter[bytes] = Counter()
     for tickets, owners in matchings:
@@ -68,17 +73,26 @@ def _uniform(instance: Instance) -> tuple[Holdings, int]:
 def _proportional(instance: Instance) -> tuple[Holdings, int]:
     """The least expected total rank that gives everyone their share of every prefix."""
     chains = proportional_chains(instance)
-    search = FlowSearch(plain_network(chains))
-    try:
-        search.minimise(instance.ranks)
-    except Infeasible:
-        from evenhand.solver.algorithms.diagnosis import barred_cause  # SciPy is slow to import.
 
-        cause = barred_cause(chains)
-        assert cause, "only barred items can make the shares impossible"
-        advice = "A lottery has to meet the shares exactly. The best fit (solve) may round them."
-        raise NoFairAllocation(f"{cause} {advice}", cause.people, cause.items) from None
-    return search.holdings, chains.unit
+    def cheapest(quotas: Sequence[Quota]) -> Holdings | None:
+        search = FlowSearch(plain_network(chains.keeping(quotas)))
+        try:
+            search.minimise(instance.ranks)
+        except Infeasible:
+            return None
+        return search.holdings
+
+    if holdings := cheapest(quotas := instance.problem.quotas):
+        return holdings, chains.unit
+    from evenhand.solver.algorithms import diagnosis  # SciPy is slow to import.
+
+    if too_few := diagnosis.pool_cause(instance):
+        raise too_few
+    cause = diagnosis.barred_cause(chains.keeping(())) or diagnosis.quota_cause(
+        quotas, lambda some: bool(cheapest(some)), "lottery"
+    )
+    advice = "A lottery has to meet the shares exactly. The best fit (solve) may round them."
+    raise NoFairAllocation(f"{cause} {advice}", cause.people, cause.items, cause.quotas)
 
 
 _FRACTIONAL = {"uniform": _uniform, "eating": eat, "proportional": _proportional}

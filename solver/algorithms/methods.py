@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
-from decimal import Decimal
 
 from evenhand.solver.algorithms.draft import draft
 from evenhand.solver.algorithms.fair_set import FairSet
@@ -17,14 +16,15 @@ from evenhand.solver.algorithms.sequence import picking_sequence
 from evenhand.solver.errors import NoFairAllocation, Uncertified
 from evenhand.solver.estate.division import Division, divide
 from evenhand.solver.estate.settlement import Books
+from evenhand.solver.notes import Nearest, Note, Rounded, Unproved
 from evenhand.solver.phrases import listed
+from evenhand.solver.places.capacity import needed
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.period import Progress
 
 _PROVABLE = ("preferred", "optimise")
-_OUT_OF_TIME = "The time limit passed. This is the best allocation found, not a proven best."
 
 
 def allocate(problem: Problem, plan: Plan, progress: Progress | None = None) -> Result:
@@ -55,7 +55,7 @@ def allocate(problem: Problem, plan: Plan, progress: Progress | None = None) -> 
 def _nothing_to_share(division: Division, plan: Plan) -> Result:
     result = Result(division.problem, plan.method, plan.guarantee, (), (), Optimality())
     if names := result.certificate.overcharged:
-        cause = f"The sales leave a debt, and it is more than {listed(names)} will pay."
+        cause = f"The estate is left in debt, by more than {listed(names)} will pay."
         raise NoFairAllocation(cause, names)
     if rules := list(dict.fromkeys(quota.rule for quota in result.certificate.broken_quotas)):
         cause = f"Nothing is left to share, so this cannot be kept: {'; '.join(rules)}."
@@ -82,14 +82,14 @@ def _matching(problem: Problem, instance: Instance, plan: Plan) -> Result:
 def _searched(division: Division, instance: Instance, plan: Plan) -> Result:
     """Money is left out at first: the quick answer often keeps every limit, and is then best."""
     started = time.monotonic()
-    rounding: list[str] = []
+    rounding: list[Note] = []
     minds_money = plan.method == "even" or bool(division.limited)
 
     def narrow(search: Search) -> None:
         if plan.task is Task.OPTIMISE:
             costs, step = objective_costs(instance, search.cost_limit)
             search.minimise(costs)
-            rounding[:] = [_rounding(step, instance.total)] if step else []
+            rounding[:] = [Rounded(step, needed(instance.problem))] if step else []
         elif plan.method == "rank-maximal":
             rank_maximal(instance, search)
         else:
@@ -97,7 +97,7 @@ def _searched(division: Division, instance: Instance, plan: Plan) -> Result:
 
     deadline = started + plan.time_limit / (2 if minds_money else 1)
     search, cause = FairSet(instance, plan, deadline).search(narrow)
-    doubts = [] if search.optimality.status == "optimal" else [_OUT_OF_TIME]
+    doubts = [] if search.optimality.status == "optimal" else [Unproved(timed_out=True)]
     if minds_money and (doubts or _too_dear(division, plan, instance.owners(search.holdings))):
         # CP-SAT is slow to import.
         from evenhand.solver.algorithms.estate.methods import mind_money
@@ -105,14 +105,14 @@ def _searched(division: Division, instance: Instance, plan: Plan) -> Result:
         search, unaffordable, doubts = mind_money(division, plan, search.holdings, narrow, started)
         cause = cause or unaffordable
 
-    unfair = [f"{cause} This is the nearest allocation, and it is not fair."] if cause else []
-    owners, notes = instance.owners(search.holdings), (*rounding, *unfair, *doubts)
+    unfair = [Nearest(cause)] if cause else []
+    owners, notes = instance.owners(search.holdings), tuple(map(str, (*rounding, *unfair, *doubts)))
     result = Result(
         division.problem, plan.method, plan.guarantee, owners, None, search.optimality, notes=notes
     )
     if isinstance(search, FlowSearch) and plan.method in _PROVABLE and not notes:
         result = replace(result, potentials=search.potentials())
-    if plan.task is Task.OPTIMISE:
+    if plan.task is Task.OPTIMISE or instance.each or instance.distinct.any():
         return result
     turns = picking_sequence(instance, search.holdings)
     return result if turns is None else replace(result, picking_sequence=_names(instance, turns))
@@ -123,14 +123,6 @@ def _too_dear(division: Division, plan: Plan, owners: Owners) -> bool:
     if plan.method == "even":
         return max(books.pays(owners)) > 0
     return bool(books.overcharged(owners))
-
-
-def _rounding(step: Decimal, copies: int) -> str:
-    return (
-        f"The objective's values have too many digits, so they were rounded to the nearest "
-        f"{step:f} for the search. The total is exact for this allocation, and within "
-        f"{step * copies:f} of the best."
-    )
 
 
 def _names(instance: Instance, turns: list[int]) -> tuple[str, ...]:

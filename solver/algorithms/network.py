@@ -13,6 +13,7 @@ import numpy as np
 from evenhand.solver.algorithms.chains import Chains
 from evenhand.solver.algorithms.flow import Arcs
 from evenhand.solver.algorithms.instance import Integers
+from evenhand.solver.places import capacity
 from evenhand.solver.problem import Kind
 
 
@@ -31,6 +32,7 @@ class Network:
         chains = self.chains
         # One above the supply, so that these arcs are never full and need no dual of their own.
         room = chains.supplies[items] + 1
+        room[chains.instance.distinct[items]] = chains.unit
         pairs = Arcs(chains.sink + 1 + items, chains.entry[people, items], room * 0, room)
         return self.arcs + pairs
 
@@ -72,8 +74,10 @@ def _segments(
     `balance` is in parts of which `copy` make a copy.
     """
     lower, upper = int(chains.lower[link]), int(chains.upper[link])
-    least, most = max(lower - slack, 0), upper + slack
     whole = chains.size[link] == chains.instance.total
+    if whole and chains.instance.each:
+        slack = 0
+    least, most = max(lower - slack, 0), upper + slack
     counts_excess = whole or chains.instance.kind is Kind.CHORES
     counts_shortfall = whole or chains.instance.kind is Kind.GOODS
 
@@ -94,5 +98,14 @@ def _segments(
 
 
 def _supply_arcs(chains: Chains) -> Arcs:
-    items, supplies = chains.item_nodes, chains.supplies
-    return Arcs(np.full(len(items), chains.sink), items, supplies, supplies)
+    """One into each item and then each pool. Under `each`, a supply need not be used up."""
+    instance, items, supplies = chains.instance, chains.item_nodes, chains.supplies
+    if not instance.each:
+        return Arcs(np.full(len(items), chains.sink), items, supplies, supplies)
+    pools = chains.pools
+    of_item, of_pool = capacity.parents(pools, len(items))
+    heads = np.arange(chains.sink + 1, chains.nodes)
+    tails = np.append(heads[len(items) :], chains.sink)[[*of_item[instance.items], *of_pool]]
+    lower = [*(supplies * 0), *(pool.least * chains.unit for pool in pools)]
+    upper = [*supplies, *(pool.most * chains.unit for pool in pools)]
+    return Arcs(tails, heads, np.array(lower), np.array(upper))

@@ -18,8 +18,10 @@ def objective_costs(instance: Instance, limit: int) -> tuple[Integers, Decimal |
     costs = instance.arrange(values.units)
     if objective.sense is Sense.MAX:
         np.negative(costs, out=costs)
-    # Someone takes each copy, so only what it costs above its cheapest taker matters.
-    costs -= costs.min(axis=0, where=instance.allowed, initial=costs.max())
+    # Someone takes each copy, so only what it costs above its cheapest taker matters. Under
+    # `each` it may stay unfilled, and only the total number taken is fixed.
+    axis = None if instance.each else 0
+    costs -= costs.min(axis=axis, where=instance.allowed, initial=costs.max(), keepdims=True)
     costs[~instance.allowed] = 0
 
     largest, dropped = int(costs.max()), 0

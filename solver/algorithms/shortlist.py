@@ -28,6 +28,8 @@ def first_guess(instance: Instance, costs: Integers) -> Callable[[slice], Intege
     Everyone has to take about their due, so each person's costs are measured from what the last
     item of that due would cost them above its cheapest taker.
     """
+    if instance.each:
+        return lambda items: costs[:, items]
     cheapest, last = costs.min(axis=0), len(instance.items) - 1
     dues = (weight * last // instance.whole for weight in instance.weights)
     margins = [np.partition(row - cheapest, due)[due] for row, due in zip(costs, dues, strict=True)]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import cycle, islice
 
-from evenhand.solver.phrases import listed
-from evenhand.solver.problem import Item, Owners, Problem, Unwanted
+from evenhand.solver.notes import Unanswered
+from evenhand.solver.problem import NOBODY, Item, Owners, Problem, Unwanted
 
 
 @dataclass(frozen=True)
@@ -38,35 +40,63 @@ class Division:
         bequests, bundles = self.bequests, self.shared.bundles(owners)
         return {name: bequests.get(name, []) + bundle for name, bundle in bundles.items()}
 
+    def filled(self, owners: Owners) -> tuple[Division, Owners]:
+        """The same without the places that are left unfilled, which are worth nothing to anyone."""
+        if NOBODY not in owners:
+            return self, owners
+        held = Counter(name for own in self.shared.bundles(owners).values() for name in own)
+        shared = with_counts(self.shared, held)
+        return replace(self, shared=shared), tuple(owner for owner in owners if owner != NOBODY)
+
     @property
     def limited(self) -> list[str]:
         """Those with a share who have said the most that they will pay."""
         return [p.name for p in self.problem.people if p.share and p.max_payment is not None]
 
     @property
-    def warning(self) -> str | None:
+    def warning(self) -> Unanswered | None:
         """Who has had no say in what is to be sold or given away."""
-        silent, unwanted = self.problem.unanswered, self.sold or self.donated
+        silent, selling = self.problem.unanswered, self.problem.unwanted is Unwanted.SELL
+        unwanted = [item for item in self.sold if not for_sale(item)] if selling else self.donated
         if not (silent and unwanted):
             return None
-        return (
-            f"{listed(silent, len(silent))} {'has' if len(silent) == 1 else 'have'} not answered, "
-            f"and may want what is to be {'sold' if self.sold else 'given away'}: "
-            f"{listed([item.name for item in unwanted])}. Ask before anything goes."
-        )
+        return Unanswered(tuple(silent), tuple(item.name for item in unwanted), selling)
 
 
-def divide(problem: Problem) -> Division:
-    """Set aside each item with a `to` and, if the problem says so, each that nobody wants."""
-    bequeathed = tuple(item for item in problem.items if item.to)
-    unwanted: tuple[Item, ...] = ()
-    if problem.unwanted:
-        wanted = _wanted(problem)
-        unwanted = tuple(i for i in problem.items if not i.to and i.name not in wanted)
-    shared = without(problem, {item.name for item in bequeathed + unwanted})
-    if problem.unwanted is Unwanted.SELL:
-        return Division(problem, shared, bequeathed, sold=unwanted)
-    return Division(problem, shared, bequeathed, donated=unwanted)
+def divide(problem: Problem, *, donates_debts: bool = False) -> Division:
+    """Set aside what is bequeathed or for sale and, if the problem says so, what nobody wants.
+
+    What is worth less than nothing cannot be given away: it is counted as a sale at a loss. Only
+    to read a result of an earlier release, `donates_debts` turns that off.
+    """
+    wanted = _wanted(problem) if problem.unwanted else problem.item_positions
+    bequeathed, sold, donated = [], [], []
+    for item in problem.items:
+        if item.to:
+            bequeathed.append(item)
+        elif for_sale(item):
+            sold.append(item)
+        elif item.name not in wanted:
+            free = donates_debts or (item.value or 0) >= 0
+            (donated if free and problem.unwanted is Unwanted.DONATE else sold).append(item)
+    shared = without(problem, {item.name for item in bequeathed + sold + donated})
+    return Division(problem, shared, tuple(bequeathed), tuple(sold), tuple(donated))
+
+
+def for_sale(item: Item) -> bool:
+    """Whether it is sold whoever wants it. One that has fetched a price is sold already."""
+    return item.sell or item.sold_for is not None
+
+
+def price(item: Item) -> Decimal | None:
+    """What one copy fetched, or else is expected to."""
+    return item.value if item.sold_for is None else item.sold_for
+
+
+def with_counts(problem: Problem, counts: Mapping[str, int]) -> Problem:
+    """The problem with so many copies of each item, and without those that have none."""
+    left = without(problem, {name for name in problem.item_positions if not counts.get(name)})
+    return replace(left, items=tuple(replace(i, count=counts[i.name]) for i in left.items))
 
 
 def without(problem: Problem, names: Collection[str]) -> Problem:

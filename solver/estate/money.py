@@ -9,15 +9,25 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
+from evenhand.solver.problem import Problem
+
 
 @dataclass(frozen=True)
 class Currency:
     """With no ISO 4217 `code`, amounts have two decimals and no symbol."""
 
     code: str | None = None
+    decimals: int | None = None
+    """Those of a stored result, which hold even if the currency's own have changed since."""
+
+    @classmethod
+    def of(cls, problem: Problem) -> Currency:
+        return cls(problem.currency)
 
     @cached_property
     def places(self) -> int:
+        if self.decimals is not None:
+            return self.decimals
         if self.code is None:
             return 2
         from babel.numbers import get_currency_precision  # Slow to import.

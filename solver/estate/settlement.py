@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from evenhand.solver.estate.division import Division
+from evenhand.solver.estate.division import Division, price
 from evenhand.solver.estate.money import Currency, largest_remainders
 from evenhand.solver.order import people_order
 from evenhand.solver.problem import Kind, Owners
@@ -23,7 +23,7 @@ class Account:
     pays: Decimal
     """Negative for someone who is paid, whether by the others or out of the estate's money."""
     cash: Decimal
-    """What they are paid out of the estate's money."""
+    """What they are paid out of the estate's money. Negative if they make up its shortfall."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Payment:
 @dataclass(frozen=True)
 class Settlement:
     total: Decimal
-    """The items that are shared, the cash and the proceeds."""
+    """The items that are shared, the cash and the proceeds, less the debts."""
     people: tuple[Account, ...]
     payments: tuple[Payment, ...]
     """Between people. What the estate itself pays out is in their accounts."""
@@ -44,8 +44,20 @@ class Settlement:
     """Items with no value, which count as 0."""
     cash: Decimal
     proceeds: Decimal
-    """The value of what is sold."""
+    """What the sales fetched, or else are expected to."""
     currency: Currency
+    debts: Decimal = Decimal(0)
+
+    @property
+    def shortfall(self) -> Decimal:
+        """What the cash and the sales leave unpaid."""
+        units = sum(self.currency.units(account.cash) for account in self.makers_up)
+        return self.currency.amount(-int(units))
+
+    @property
+    def makers_up(self) -> list[Account]:
+        """Those who pay the shortfall: whoever holds more than their due, in proportion."""
+        return [account for account in self.people if account.cash < 0]
 
     @property
     def paid(self) -> Decimal:
@@ -54,8 +66,8 @@ class Settlement:
 
     @property
     def pays_out(self) -> bool:
-        """Whether the estate has money of its own."""
-        return bool(self.cash or self.proceeds)
+        """Whether the estate has money of its own, or owes any."""
+        return bool(self.cash or self.proceeds or self.debts)
 
     def told_to(self, name: str) -> Iterator[tuple[str, str]]:
         """Each sum that one person pays or is paid, such as `You pay Tom` and `£40.00`."""
@@ -81,6 +93,15 @@ class Settlement:
         }
         if self.pays_out:
             data |= {"cash": str(self.cash), "proceeds": str(self.proceeds)}
+        if self.debts:
+            made_up = [
+                {"name": a.name, "amount": str(a.cash.copy_negate())} for a in self.makers_up
+            ]
+            data |= {
+                "debts": str(self.debts),
+                "shortfall": str(self.shortfall),
+                "made_up_by": made_up,
+            }
         if self.currency.code:
             data["currency"] = self.currency.code
         return data
@@ -91,7 +112,7 @@ class Books:
 
     def __init__(self, division: Division) -> None:
         shared = division.shared
-        self.currency = currency = Currency(shared.currency)
+        self.currency = currency = Currency.of(shared)
         self.order = people_order(shared)
         self.sign = 1 if shared.kind is Kind.GOODS else -1
         """Whoever holds more than their share of goods pays. For chores, they are paid."""
@@ -100,10 +121,12 @@ class Books:
         exact = [
             sum((v * i.count for v, i in zip(self.values, shared.items, strict=True)), Fraction(0)),
             currency.units(shared.cash),
-            sum((currency.units(item.value) * item.count for item in division.sold), Fraction(0)),
+            sum((currency.units(price(item)) * item.count for item in division.sold), Fraction(0)),
+            -sum((currency.units(debt.amount) for debt in shared.debts), Fraction(0)),
         ]
         self.total = round(sum(exact))
-        self.in_items, self.cash, self.proceeds = largest_remainders(exact, self.total, range(3))
+        *assets, less = largest_remainders(exact, self.total, range(len(exact)))
+        self.in_items, self.cash, self.proceeds, self.debts = *assets, -less
         self._shared = shared
 
     @cached_property
@@ -120,27 +143,34 @@ class Books:
         held = zip(self.appraised(owners), self.due, strict=True)
         return [self.sign * (has - owed) for has, owed in held]
 
-    def overcharged(self, owners: Owners) -> tuple[str, ...]:
-        """Those who would pay more than their `max_payment`."""
+    def overcharged(
+        self, owners: Owners, accepted: Mapping[str, Decimal] | None = None
+    ) -> tuple[str, ...]:
+        """Those who would pay more than their `max_payment`, and than they have since accepted."""
+        units, more = self.currency.units, accepted or {}
         return tuple(
             person.name
             for person, pays in zip(self._shared.people, self.pays(owners), strict=True)
-            if person.max_payment is not None and pays > self.currency.units(person.max_payment)
+            if person.max_payment is not None
+            and pays > units(max(person.max_payment, more.get(person.name, 0)))
         )
 
 
 def settle(division: Division, owners: Owners) -> Settlement | None:
-    """The settlement, or None where there is no appraisal and no cash.
+    """The settlement, or None where there is no appraisal, cash or debt.
 
-    The estate's money goes to those who fall short of their due, in proportion to how far, so
-    that none of them is left to rely on the others' paying more than the rest are.
+    The debts come out of the cash and the sales. The rest of the estate's money goes to those who
+    fall short of their due, in proportion to how far, so that none of them is left to rely on the
+    others' paying more than the rest are.
     """
     problem = division.problem
-    if not problem.cash and all(item.value is None for item in problem.items):
+    priced = any(price(item) is not None for item in (*problem.items, *division.sold))
+    if not (priced or problem.cash or problem.debts):
         return None
     books = Books(division)
-    amount, pays, money = books.currency.amount, books.pays(owners), books.cash + books.proceeds
-    # A sale at a loss can leave the estate in debt. Then those who are over their due cover it.
+    amount, pays = books.currency.amount, books.pays(owners)
+    money = books.cash + books.proceeds - books.debts
+    # If that is below zero, those who are over their due make it up.
     needs = [max(-owed if money > 0 else owed, 0) for owed in pays]
     parts = [Fraction(money * need, sum(needs) or 1) for need in needs]
     cash = largest_remainders(parts, money, books.order)
@@ -148,7 +178,7 @@ def settle(division: Division, owners: Owners) -> Settlement | None:
 
     names = [person.name for person in problem.people]
     columns = zip(names, books.appraised(owners), books.due, pays, cash, strict=True)
-    counted = {item.name for item in (*division.shared.items, *division.sold)}
+    unpriced = {i.name for i in (*division.shared.items, *division.sold) if price(i) is None}
     return Settlement(
         total=amount(books.total),
         people=tuple(Account(name, *map(amount, units)) for name, *units in columns),
@@ -156,10 +186,11 @@ def settle(division: Division, owners: Owners) -> Settlement | None:
             Payment(names[payer], names[payee], amount(units))
             for payer, payee, units in _transfers(left, books.order)
         ),
-        unappraised=tuple(i.name for i in problem.items if i.value is None and i.name in counted),
+        unappraised=tuple(i.name for i in problem.items if i.name in unpriced),
         cash=amount(books.cash),
         proceeds=amount(books.proceeds),
         currency=books.currency,
+        debts=amount(books.debts),
     )
 
 

@@ -7,36 +7,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from evenhand.formats.statement.changes import change_listings
+from evenhand.formats.statement.listing import Listing, ListingRow
+from evenhand.solver.certificate import Certificate
 from evenhand.solver.errors import BadInput
-from evenhand.solver.estate.money import largest_remainders
+from evenhand.solver.estate.amended import AmendedResult
+from evenhand.solver.estate.division import price
+from evenhand.solver.estate.money import Currency, largest_remainders
 from evenhand.solver.estate.settlement import Settlement
-from evenhand.solver.explanation import GUARANTEES
+from evenhand.solver.explanation import GUARANTEES, verdict
 from evenhand.solver.phrases import listed
-from evenhand.solver.problem import Kind
+from evenhand.solver.problem import Item, Kind
 from evenhand.solver.result import Result
 
 ESTATE = "The estate"
-
-
-@dataclass(frozen=True)
-class ListingRow:
-    cells: Sequence[str]
-    note: str = ""
-    """Small print under the first cell."""
-
-
-@dataclass(frozen=True)
-class Listing:
-    heading: str
-    columns: Sequence[str]
-    lines: Sequence[ListingRow]
-    total: Sequence[str] = ()
-    lead: str = ""
-    worded: int = 1
-    """How many columns hold words. The rest hold figures."""
 
 
 @dataclass(frozen=True)
@@ -48,36 +35,70 @@ class DistributionStatement:
     signers: Sequence[str]
     fingerprint: str
     """The SHA-256 of the signed record."""
+    replaces: str = ""
+    """The fingerprint of the statement that this one takes the place of."""
 
 
 def statement(
-    result: Result, fingerprint: str, standing: str = "", warning: str = ""
+    result: Result, fingerprint: str, standing: str = "", warning: str = "", replaces: str = ""
 ) -> DistributionStatement:
-    """`standing` says when it was published, and `warning` why nobody should sign it."""
+    """`standing` says when it was published, and `warning` why nobody should sign it.
+
+    `replaces` is the fingerprint of the statement before, which an amended result knows itself.
+    """
     problem = result.problem
     if problem.kind is not Kind.GOODS or problem.is_roster:
         raise BadInput.at("kind", "A distribution statement is for goods, with no dates or effort.")
-    fair = result.certificate.fair
+    if isinstance(result, AmendedResult):
+        replaces = result.amendments[-1].replaces
+    certificate = result.certificate
+    plainly_fair = certificate.fair and not any(own.agreed for own in certificate.people)
     about = [
         standing,
-        f"The division is certified fair. {GUARANTEES[result.guarantee]}" if fair else "",
+        f"The division is certified fair. {GUARANTEES[result.guarantee]}" if plainly_fair else "",
+        verdict(certificate) if certificate.fair and not plainly_fair else "",
         f"Amounts are in {problem.currency}." if problem.currency else "",
     ]
-    warnings = [warning, "" if fair else "This division is not fair.", result.division.warning]
+    warnings = [warning, _unfairness(certificate), *map(str, result.warnings)]
+    if debts := [item.name for item in result.division.donated if (item.value or 0) < 0]:
+        warnings.append(
+            f"These figures leave out {listed(debts)}, which is worth less than nothing and "
+            "cannot be donated. Amend them, with its value as the price that it fetched."
+        )
     return DistributionStatement(
         title=problem.title or "Untitled estate",
         about=list(filter(None, about)),
         warnings=list(filter(None, warnings)),
-        listings=[*money_listings(result), *share_listings(result), *aside_listings(result)],
+        listings=[
+            *change_listings(result),
+            *money_listings(result),
+            *share_listings(result),
+            *aside_listings(result),
+        ],
         signers=[person.name for person in problem.people],
         fingerprint=fingerprint,
+        replaces=replaces,
     )
+
+
+def _unfairness(certificate: Certificate) -> str:
+    if certificate.fair:
+        return ""
+    unasked = [p.name for p in certificate.people if not p.fair and p.name in certificate.unasked]
+    sentences = ["This division is not fair."]
+    if unasked:
+        sentences.append(f"An amendment changed the items of {listed(unasked)} without agreement.")
+    if certificate.overcharged:
+        sentences.append("It has an heir pay more than they agreed to.")
+    return " ".join(sentences)
 
 
 def money_listings(result: Result) -> Iterator[Listing]:
     if settlement := result.settlement:
         if settlement.pays_out:
             yield _whole(settlement)
+        if settlement.debts:
+            yield _debts(result, settlement)
         yield _accounts(result, settlement)
         yield payment_listing(settlement)
 
@@ -87,20 +108,61 @@ def share_listings(result: Result) -> Iterator[Listing]:
     for position, (name, bundle) in enumerate(result.shared.bundles(result.owners).items()):
         if result.problem.people[position].share or bundle:
             total = settlement.people[position].appraised if settlement else None
-            yield _items(result, f"Items for {name}", bundle, "" if bundle else "None.", total)
+            items = _valued(result, bundle)
+            yield _items(result, f"Items for {name}", items, "" if bundle else "None.", total)
 
 
 def aside_listings(result: Result) -> Iterator[Listing]:
     """What is not shared out."""
     for name, own in result.bequests.items() if result.problem.kind is Kind.GOODS else ():
-        yield _items(result, f"Bequeathed to {name}", own, "Outside the shares. Nothing is owed.")
-    if result.sold:
-        lead = "Nobody asked for these. The figures assume that each fetches its value."
+        lead = "Outside the shares. Nothing is owed."
+        yield _items(result, f"Bequeathed to {name}", _valued(result, own), lead)
+    if sold := result.division.sold:
         total = result.settlement.proceeds if result.settlement else None
-        yield _items(result, "To be sold", result.sold, lead, total)
+        yield _items(result, "Sales", [_as_sold(result, item) for item in sold], "", total)
     if result.donated:
         lead = "Nobody asked for these. They bring in no money."
-        yield _items(result, "To be donated", result.donated, lead)
+        yield _items(result, "To be donated", _valued(result, result.donated), lead)
+
+
+def _valued(result: Result, copies: Sequence[str]) -> list[Item]:
+    return [replace(result.problem.item(name), count=n) for name, n in Counter(copies).items()]
+
+
+def _as_sold(result: Result, item: Item) -> Item:
+    """With its price for its value, and a note of how sure that is."""
+    if item.sold_for is not None:
+        written = Currency.of(result.problem).written
+        each = " each" * (item.count > 1)
+        state = (
+            "Sold."
+            if item.value is None
+            else f"Sold. It was valued at {written(item.value)}{each}."
+        )
+    elif (item.value or 0) < 0:
+        state = "Worth less than nothing, so the estate bears the cost."
+    else:
+        state = f"{'Nobody asked for it. ' * (not item.sell)}To be sold, and counted at its value."
+    return replace(item, value=price(item), note=f"{state} {item.note}".strip())
+
+
+def _debts(result: Result, settlement: Settlement) -> Listing:
+    currency, debts = settlement.currency, result.division.problem.debts
+    exact, whole = [currency.units(debt.amount) for debt in debts], currency.units(settlement.debts)
+    rounded = largest_remainders(exact, int(whole), range(len(exact)))
+    lines = [
+        ListingRow((debt.name, currency.written(currency.amount(units))))
+        for debt, units in zip(debts, rounded, strict=True)
+    ]
+    lead = "Paid from the cash and the sales."
+    if settlement.shortfall:
+        parts = [f"{own.name} ({currency.written(-own.cash)})" for own in settlement.makers_up]
+        lead = (
+            f"The cash and the sales fall {currency.written(settlement.shortfall)} short of these. "
+            f"That is made up by whoever holds more than their due: {listed(parts, len(parts))}."
+        )
+    total = ("Total", currency.written(settlement.debts)) * (len(debts) > 1)
+    return Listing("Debts", ("Debt", "Amount"), lines, total, lead)
 
 
 def _whole(settlement: Settlement) -> Listing:
@@ -109,6 +171,7 @@ def _whole(settlement: Settlement) -> Listing:
         "Items that are shared": sum(account.appraised for account in settlement.people),
         "Cash": settlement.cash,
         "Sales": settlement.proceeds,
+        "Debts": -settlement.debts,
     }
     lines = [ListingRow((name, written(amount))) for name, amount in parts.items() if amount]
     total = "Total", written(settlement.total)
@@ -150,23 +213,22 @@ def payment_listing(settlement: Settlement) -> Listing:
 
 
 def _items(
-    result: Result, heading: str, copies: Sequence[str], lead: str, total: Decimal | None = None
+    result: Result, heading: str, items: Sequence[Item], lead: str, total: Decimal | None = None
 ) -> Listing:
     """Values that are finer than the currency are rounded so that the column adds up."""
-    items = [(result.problem.item(name), count) for name, count in Counter(copies).items()]
     if result.settlement is None:
-        lines = [ListingRow((item.name, f"{count:,}"), item.note) for item, count in items]
+        lines = [ListingRow((item.name, f"{item.count:,}"), item.note) for item in items]
         return Listing(heading, ("Item", "Number"), lines, lead=lead)
     currency = result.settlement.currency
-    exact = [currency.units(item.value) * count for item, count in items]
+    exact = [currency.units(item.value) * item.count for item in items]
     whole = round(sum(exact) if total is None else currency.units(total))
     rounded = largest_remainders(exact, whole, range(len(exact)))
     values = [currency.written(currency.amount(units)) for units in (*rounded, whole)]
     lines = [
         ListingRow(
-            (item.name, f"{count:,}", "not valued" if item.value is None else value), item.note
+            (item.name, f"{item.count:,}", "not valued" if item.value is None else value), item.note
         )
-        for (item, count), value in zip(items, values, strict=False)
+        for item, value in zip(items, values, strict=False)
     ]
-    footing = "Total", f"{sum(count for _, count in items):,}", values[-1]
+    footing = "Total", f"{sum(item.count for item in items):,}", values[-1]
     return Listing(heading, ("Item", "Number", "Value"), lines, footing * (len(items) > 1), lead)

@@ -61,6 +61,11 @@
 
 #statement.about.map(said).join(" ")
 
+#if statement.replaces != "" [
+  *This replaces an earlier statement*, which has this at the foot of each page: \
+  #text(size: 8pt, fill: muted)[Record #statement.replaces]
+]
+
 #for warning in statement.warnings {
   block(width: 100%, inset: 8pt, stroke: 0.8pt, strong(said(warning)))
 }

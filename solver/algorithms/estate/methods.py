@@ -13,6 +13,7 @@ from evenhand.solver.algorithms.search import Search
 from evenhand.solver.errors import NoFairAllocation
 from evenhand.solver.estate.division import Division
 from evenhand.solver.estate.settlement import Books
+from evenhand.solver.notes import Unproved
 from evenhand.solver.plan import Plan
 from evenhand.solver.result import Optimality
 
@@ -26,7 +27,7 @@ def mind_money(
     start: Holdings,
     narrow: Callable[[Search], None],
     started: float,
-) -> tuple[Search, NoFairAllocation | None, list[str]]:
+) -> tuple[Search, NoFairAllocation | None, list[Unproved]]:
     """As `FairSet.search`, followed by notes. For `even`, money is made least before `narrow`."""
     instance, books = Instance.of(division.shared), Books(division)
 
@@ -44,15 +45,10 @@ def mind_money(
     if search.optimality.status == "optimal":
         return search, cause, []
 
-    doubt = "This is the best allocation found, not a proven best."
+    saving = None
     if search.least_paid is not None:
         paid = sum(max(pays, 0) for pays in books.pays(owners))
         gap = paid - search.least_paid
         search.optimality = Optimality("feasible", gap / max(abs(books.total), gap, 1))
-        saving = books.currency.written(books.currency.amount(gap))
-        doubt = (
-            f"Another fair allocation might need up to {saving} less to be paid."
-            if gap
-            else "No fair allocation needs less to be paid. One might suit the rankings better."
-        )
-    return search, cause, [f"The time limit passed. {doubt}" if search.timed_out else doubt]
+        saving = books.currency.amount(gap)
+    return search, cause, [Unproved(search.timed_out, saving, books.currency)]

@@ -47,7 +47,8 @@ class MoneyModel:
 
     def _circulation(self, network: Network) -> list[IntVar]:
         arcs = network.with_pairs(self.people, self.items)
-        upper = [*network.arcs.upper.tolist(), *self._instance.counts[self.items].tolist()]
+        copies = np.where(self._instance.distinct, 1, self._instance.counts)
+        upper = [*network.arcs.upper.tolist(), *copies[self.items].tolist()]
         flows = [self._variable(*bounds) for bounds in zip(arcs.lower.tolist(), upper, strict=True)]
         through: list[list[LinearExpr]] = [[] for _ in range(network.chains.nodes)]
         for flow, tail, head in zip(flows, arcs.tail.tolist(), arcs.head.tolist(), strict=True):

@@ -107,8 +107,9 @@ class Trades:
 
     def _moves(self, held: Integers, pair: list[int]) -> tuple[Integers, Integers]:
         """Items, with 1 for each that the first may give and -1 the second. Move 0 does nothing."""
+        open_to = self._instance.allowed & ~(self._instance.distinct & (held > 0))
         sides = [
-            self._random.permutation(np.flatnonzero(held[giver] * self._instance.allowed[taker]))
+            self._random.permutation(np.flatnonzero(held[giver] * open_to[taker]))
             for giver, taker in (pair, pair[::-1])
         ]
         gives, takes = (side[:_MOST_ITEMS] for side in sides)

@@ -52,7 +52,7 @@ def test_money_adds_up_to_the_smallest_unit(document):
     settlement, (shared, unwanted) = result.settlement, by_hand(document)
     unit = Decimal({"JPY": "1", "KWD": "0.001"}.get(problem.currency, "0.01"))
     counted = [item for item in document["items"] if item["name"] in shared]
-    counted += unwanted if problem.unwanted == "sell" else []
+    counted += [item for item in unwanted if problem.unwanted == "sell" or item["value"] < 0]
     worth = document.get("cash", 0) + sum(item["value"] * item["count"] for item in counted)
     assert abs(settlement.total - worth) <= unit / 2
     assert sum(account.due for account in settlement.people) == settlement.total

@@ -1,0 +1,1 @@
+"""Filling places: everyone gets `each` of them, counts are capacities, and some stay empty."""
