@@ -5,10 +5,15 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
-.PHONY: run quick test faults lowest lint bench rosters wards load soak lock
+.PHONY: run quick test faults lowest lint bench rosters wards isolation load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
+
+# The rules, with no server, browser or PostgreSQL, and a fifth of the random examples.
+QUICK := tests/solver tests/formats tests/audit tests/store/rotas
+quick: $(VENV)/dev.installed
+	EVENHAND_EXAMPLES=20 $(PYTEST) --numprocesses 2 $(QUICK) -k 'not postgresql' $(ARGS)
 
 test: $(VENV)/$(PINS).installed
 	$(PYTEST) -m 'not faults' $(ARGS)
@@ -34,6 +39,9 @@ rosters: $(VENV)/dev.installed
 
 wards: $(VENV)/dev.installed .venv-timefold/installed
 	$(BIN)/python -m benchmarks.wards $(ARGS)
+
+isolation: $(VENV)/dev.installed
+	$(BIN)/python -m benchmarks.isolation $(ARGS)
 
 load: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.load $(ARGS)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from http import HTTPStatus
 
 from apiflask import APIFlask, HTTPError
-from flask import Response, jsonify, make_response, render_template, request
+from flask import Response, jsonify, make_response, render_template, request, session
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -15,6 +15,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from evenhand.formats.options import MAX_FILE_BYTES
 from evenhand.solver.errors import BadInput, EvenhandError, Fault
 from evenhand.store.errors import Conflict, Forbidden, NotFound, TooMany
+from evenhand.web.context import site
 
 STATUSES = {BadInput: 422, Forbidden: 403, NotFound: 404, Conflict: 409, TooMany: 429}
 
@@ -41,7 +42,7 @@ def _handle(error: Exception) -> Response:
         size = f"{most // 2**20} MB" if most >= 2**20 else f"{most // 2**10} KB"
         return respond(413, f"The upload passes the limit of {size}.")
     if isinstance(error, CSRFError):
-        return respond(400, "This form has expired. Go back, reload the page and try again.")
+        return respond(400, _why_the_form_failed())
     if isinstance(error, HTTPException):
         response = respond(error.code or 500, error.description or "")
         response.headers.extend(h for h in error.get_headers() if h[0] != "Content-Type")
@@ -51,6 +52,17 @@ def _handle(error: Exception) -> Response:
         return respond(503, "The database is not answering. Try again shortly.")
     log.error("A request failed", exc_info=error, extra={"route": str(request.url_rule)})
     return respond(500, "Something went wrong on the server, and it has been logged.")
+
+
+def _why_the_form_failed() -> str:
+    """A browser keeps no secure cookie from a page that it reached over plain http."""
+    address = site().public_url
+    if address.startswith("https:") and not request.is_secure and not session:
+        return (
+            f"Signing in works only at this server's secure address. Open {address}/sign-in. "
+            "If you are there already, allow cookies and try again."
+        )
+    return "This form has expired. Go back, reload the page and try again."
 
 
 def respond(status: int, detail: str, faults: Sequence[Fault] = ()) -> Response:

@@ -13,6 +13,7 @@ from flask import Response, jsonify, make_response, render_template, request, se
 
 from evenhand.formats.data_packages import folder_of
 from evenhand.formats.options import Layout
+from evenhand.web.api import naming
 from evenhand.web.api.access import PREFIX
 from evenhand.web.context import site
 from evenhand.web.guards import POLICY
@@ -62,6 +63,7 @@ _ERRORS = {
     "429": "Past the rate limit or the queue limit.",
     "503": "The database is not answering.",
 }
+_TAKE_A_FILE = ("verify_file", "set_photo")
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -80,7 +82,7 @@ def install(app: APIFlask) -> None:
         AUTO_OPERATION_ID=False,
         SECURITY_SCHEMES={"token": {"type": "http", "scheme": "bearer"}},
     )
-    app.spec_processor(_complete)
+    app.spec_processor(lambda spec: _complete(spec, app))
     cached: Callable[[], Any] = cache(lambda: app.spec)
     # Where the server is can differ from one request to the next, unlike the rest.
     app.view_functions["openapi.spec"] = lambda: jsonify(
@@ -88,11 +90,12 @@ def install(app: APIFlask) -> None:
     )
 
 
-def _complete(spec: Any) -> Any:
+def _complete(spec: Any, app: APIFlask) -> Any:
     """Add what is the same for every route."""
     document = json.loads(Path(__file__).with_name("problem.schema.json").read_text())
-    spec["components"]["schemas"] |= {"Error": _ERROR, "Problem": document}
+    spec["components"]["schemas"] |= {"Error": _ERROR, "Problem": document, "Upload": _UPLOAD}
     error = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    naming.name_operations(spec, app)
     for path, operations in spec["paths"].items():
         for method, operation in operations.items():
             if not path.endswith("/keys"):
@@ -106,10 +109,33 @@ def _complete(spec: Any) -> Any:
                     "required": True,
                     "content": {
                         "application/json": {"schema": {"$ref": "#/components/schemas/Problem"}},
-                        "multipart/form-data": {"schema": _UPLOAD},
+                        "multipart/form-data": {"schema": {"$ref": "#/components/schemas/Upload"}},
                     },
                 }
+            if operation["operationId"] in _TAKE_A_FILE:
+                content = {"application/octet-stream": {"schema": _FILE}}
+                operation["requestBody"] = {"required": True, "content": content}
+            for message in (operation.get("requestBody", {}), *operation["responses"].values()):
+                _describe_files(message)
+    naming.name_schemas(spec)
     return spec
+
+
+def _describe_files(message: dict[str, Any]) -> None:
+    """Generators know few media types, so whatever is not text is also described as plain bytes."""
+    content = message.get("content", {})
+    for media_type, described in content.items():
+        if not described.get("schema"):
+            kind = (
+                {"type": "object"}
+                if "json" in media_type
+                else _TEXT
+                if "text/" in media_type
+                else _FILE
+            )
+            content[media_type] = {"schema": kind}
+    if any(described["schema"] == _FILE for described in content.values()):
+        message["content"] = {"application/octet-stream": {"schema": _FILE}, **content}
 
 
 @blueprint.get("")
