@@ -11,17 +11,19 @@ from evenhand.audit import shape
 from evenhand.audit.canonical import canonical, digest
 from evenhand.audit.checks.period import follows
 from evenhand.audit.checks.receipt import receipt_checks
-from evenhand.audit.checks.record import record_checks
+from evenhand.audit.checks.record import problem_in, record_checks
 from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import is_signed_by
 from evenhand.audit.record import RECEIPT, RECORD, VERSION
 from evenhand.audit.report import Check, Report
 from evenhand.audit.story import about_ranking
 from evenhand.audit.unproved import File, cannot_prove
+from evenhand.formats.allocation import read_result
 from evenhand.formats.encoding import decode
 from evenhand.formats.faults import Faults
 from evenhand.formats.json_text import parse_json
 from evenhand.solver.errors import BadInput
+from evenhand.solver.result import Result
 
 _MALFORMED = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError)
 _SHAPES: dict[tuple[str, int], type[File]] = {
@@ -70,6 +72,16 @@ def verify(
         checks.append(Check(False, f"The content is damaged and cannot be checked: {_why(error)}"))
     subject = "An audit record" if data["format"] == RECORD else "A personal receipt"
     return Report(subject, tuple(checks), limits, story)
+
+
+def result_in(record: bytes) -> Result:
+    """The result in a record that has been found genuine, whatever its format."""
+    data = _parse(record)
+    file = _SHAPES[data["format"], data["version"]].model_validate(data)
+    if not isinstance(file, shape.FirstRecord) or file.result is None:
+        raise BadInput.at("record", "This is not the record of a result.")
+    with Conventions.of_file(data).in_force():
+        return read_result(problem_in(file), file.result)
 
 
 def _parse(content: bytes) -> dict[str, Any]:
