@@ -23,6 +23,7 @@ from evenhand.web import transfers
 from evenhand.web.api.access import once
 from evenhand.web.api.jobs.shared import JobPage, JobSummary, PersonQuery, blueprint
 from evenhand.web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
+from evenhand.web.api.result import ResultJson
 from evenhand.web.context import reading
 
 
@@ -60,7 +61,7 @@ class ReviewEntry(Answer):
 
 
 class JobDetail(JobSummary):
-    result: dict[str, Any] | None = Field(description="As `evenhand solve --json` prints it.")
+    result: ResultJson | None
     draw: DrawState | None
     reviews: list[ReviewEntry]
 

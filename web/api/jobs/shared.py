@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from datetime import datetime
-from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Guarantee
 from evenhand.store.jobs.tables import Job, Status, Verdict
 from evenhand.web.api.access import api_blueprint
 from evenhand.web.api.models import Answer
+from evenhand.web.api.result import ErrorJson
 
 blueprint = api_blueprint("Jobs")
 
@@ -26,7 +26,7 @@ class JobSummary(Answer):
     version: int
     fair: bool | None
     review: Verdict | None
-    error: dict[str, Any] | None = Field(description="A `type` and a `message`.")
+    error: ErrorJson | None
     created_at: datetime
     finished_at: datetime | None
     published_at: datetime | None
