@@ -20,8 +20,10 @@ from evenhand.solver.problem import Problem
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
+from evenhand.store.events import emit
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems import identities, links, patches
+from evenhand.store.problems.events import Ids, Revised
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.rankings import same_ranking
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
@@ -34,7 +36,6 @@ MAX_PATCHES = 64
 Renamed = Mapping[str, Mapping[str, str | None]]
 """For `people` and `items`: old names, each with its new name, or None if it was removed."""
 
-_Ids = Mapping[Sort, Mapping[str, str]]
 
 _wanted = aliased(ProblemVersion)
 _BASE = select(func.coalesce(_wanted.base, _wanted.number)).where(
@@ -74,7 +75,7 @@ def create(scope: Scope, frozen: Frozen, *, listed: bool = True) -> StoredProble
     scope.require(Role.ORGANISER)
     tie_seed = secrets.token_hex(16) if scope.actor.on_pages else None
     row = scope.add(StoredProblem(version=0, listed=listed, tie_seed=tie_seed))
-    nobody: _Ids = {sort: {} for sort in Sort}
+    nobody: Ids = {sort: {} for sort in Sort}
     _add_version(scope, row, frozen, "problem.created")
     _name(scope, row, nobody, _carried_over(nobody, frozen.problem, {}))
     return row
@@ -105,8 +106,13 @@ def record_answer(
     rankings = zip(earlier.problem.people, problem.people, strict=True)
     reranked = [by.person_id] if any(old.ranking != new.ranking for old, new in rankings) else []
     _add_version(scope, row, Frozen.of(problem), action, earlier, reranked, by.person_id)
-    if rota := scope.find(Rota, row.id):
-        edits.follow(scope, rota, earlier.problem, ids, problem, ids)
+    _announce(scope, Revised(row, earlier.problem, ids, problem, ids))
+
+
+def _announce(scope: Scope, event: Revised) -> None:
+    if rota := scope.find(Rota, event.row.id):
+        edits.follow(scope, rota, event.old, event.old_ids, event.new, event.ids)
+    emit(scope, event)
 
 
 def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
@@ -117,22 +123,21 @@ def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
     return row
 
 
-def _replace(scope: Scope, row: StoredProblem, frozen: Frozen, ids: _Ids, action: str) -> None:
+def _replace(scope: Scope, row: StoredProblem, frozen: Frozen, ids: Ids, action: str) -> None:
     earlier, earlier_ids = version(scope, row), _ids(scope, row)
     if (frozen, ids) != (earlier, earlier_ids):
         links.keep_only(scope, row.id, set(ids[Sort.PEOPLE].values()))
         reranked = _reranked(earlier.problem, earlier_ids, frozen.problem, ids)
         _add_version(scope, row, frozen, action, earlier, reranked)
         _name(scope, row, earlier_ids, ids)
-        if rota := scope.find(Rota, row.id):
-            edits.follow(scope, rota, earlier.problem, earlier_ids, frozen.problem, ids)
+        _announce(scope, Revised(row, earlier.problem, earlier_ids, frozen.problem, ids))
 
 
-def _ids(scope: Scope, row: StoredProblem, number: int | None = None) -> _Ids:
+def _ids(scope: Scope, row: StoredProblem, number: int | None = None) -> Ids:
     return {sort: Identities.of(scope.session, row.id, sort).ids(number) for sort in Sort}
 
 
-def _carried_over(before: _Ids, problem: Problem, renamed: Renamed) -> _Ids:
+def _carried_over(before: Ids, problem: Problem, renamed: Renamed) -> Ids:
     names = {Sort.PEOPLE: problem.person_positions, Sort.ITEMS: problem.item_positions}
     return {
         sort: identities.carried_over(before[sort], names[sort], renamed.get(sort, {}))
@@ -140,7 +145,7 @@ def _carried_over(before: _Ids, problem: Problem, renamed: Renamed) -> _Ids:
     }
 
 
-def _reranked(old: Problem, old_ids: _Ids, new: Problem, new_ids: _Ids) -> list[str]:
+def _reranked(old: Problem, old_ids: Ids, new: Problem, new_ids: Ids) -> list[str]:
     """The ids of the people in both versions who order the items in both differently."""
     new_names = {id_: name for name, id_ in new_ids[Sort.ITEMS].items()}
     moved = {name: new_names[id_] for name, id_ in old_ids[Sort.ITEMS].items() if id_ in new_names}
@@ -158,7 +163,7 @@ def _reranked(old: Problem, old_ids: _Ids, new: Problem, new_ids: _Ids) -> list[
     return found
 
 
-def _name(scope: Scope, row: StoredProblem, before: _Ids, after: _Ids) -> None:
+def _name(scope: Scope, row: StoredProblem, before: Ids, after: Ids) -> None:
     for sort in Sort:
         identities.record(scope.session, row.id, sort, row.version, before[sort], after[sort])
 
