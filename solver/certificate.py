@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from evenhand.solver.roster.breaches import Breach
 
 _CHORES, _PROP1 = Kind.CHORES, Guarantee.PROP1  # An enum's members are slow to look up.
+_FAIR = Guarantee.BALANCED, Guarantee.PROP1
 
 NOT_PROMISED = (
     "that nobody envies another person's bundle",
@@ -78,10 +79,16 @@ class PersonCertificate:
     """Under `each`, which choice each of their places is. None is one that they did not list."""
     agreed: bool = False
     """Whether a miss comes only of amendments to a fair division, and none against their will."""
+    judged: bool = True
+    """False under the guarantee `none`, which sets no bounds and calls nothing fair."""
+
+    @property
+    def kept(self) -> bool:
+        return (self.agreed or not self.tightest.miss) and not (self.forbidden or self.repeated)
 
     @property
     def fair(self) -> bool:
-        return (self.agreed or not self.tightest.miss) and not (self.forbidden or self.repeated)
+        return self.judged and self.kept
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -128,8 +135,13 @@ class Certificate:
 
     @property
     def fair(self) -> bool:
+        return self.guarantee is not Guarantee.NONE and self.kept
+
+    @property
+    def kept(self) -> bool:
+        """Whether all that was asked for holds, which under the guarantee `none` is the rules."""
         broken = self.broken_quotas or self.overcharged or self.broken_rules
-        return all(person.fair for person in self.people) and not broken
+        return all(person.kept for person in self.people) and not broken
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {
@@ -182,7 +194,7 @@ def certify_person(
     # Plain tuples, since a large problem has tens of thousands of these.
     rows = {
         rule: [(*row, *fair_band(problem.kind, rule, share, row[1], total)) for row in critical]
-        for rule in Guarantee
+        for rule in _FAIR
     }
     kept = {rule: all(least <= n <= most for _, _, n, least, most in rows[rule]) for rule in rows}
     chores, (numerator, denominator) = problem.kind is Kind.CHORES, share.as_integer_ratio()
@@ -217,13 +229,13 @@ def _certify_places(
 ) -> Iterator[PersonCertificate]:
     """Under `each`, for all these people at once: thousands may have only one place apiece."""
     ranks, rows = problem.ranks[list(people)], np.arange(len(people))
-    least = {rule: capacity.least_due(problem, people, rule) for rule in Guarantee}
+    least = {rule: capacity.least_due(problem, people, rule) for rule in _FAIR}
     held = np.zeros_like(least[guarantee])
     holders = rows.repeat([len(bundle) for bundle in bundles])
     np.add.at(held, (holders, ranks[holders, list(chain.from_iterable(bundles))]), 1)
     held, due = held.cumsum(axis=1), least[guarantee][:, -1]
     exact = held[:, -1] == due
-    kept = {rule: (exact & (held >= least[rule]).all(axis=1)).tolist() for rule in Guarantee}
+    kept = {rule: (exact & (held >= least[rule]).all(axis=1)).tolist() for rule in _FAIR}
 
     # The prefix that is missed by most, or else the shortest in which all that is due must lie.
     short = least[guarantee] - held

@@ -36,11 +36,13 @@ def verdict(certificate: Certificate) -> str:
             f"{'has' if len(agreed) == 1 else 'have'} more or fewer items than the guarantee "
             "gives, through no change against their will."
         )
+    if certificate.guarantee is Guarantee.NONE and certificate.kept:
+        return "Every rule is kept. No guarantee was asked for, so this is not certified as fair."
     if certificate.fair:
         weighted = any(person.unit for person in certificate.people)
         promise = (_WITH_EFFORT if weighted else GUARANTEES)[certificate.guarantee]
         return f"This allocation is fair. {promise}"
-    wronged = [person.name for person in certificate.people if not person.fair]
+    wronged = [person.name for person in certificate.people if not person.kept]
     sentences = ["This allocation is not fair."]
     if wronged:
         sentences.append(f"The guarantee fails for {listed(wronged)}.")
@@ -93,7 +95,7 @@ def explain(person: PersonCertificate, kind: Kind, *, to_them: bool = False) -> 
         sentences.append(f"{they.title()} have {listed(person.repeated)} more than once.")
     if person.forbidden:
         sentences.append(f"{they.title()} have {listed(person.forbidden)}, which {they} may not.")
-    if not person.share:
+    if not (person.share and person.judged):
         return " ".join(sentences)
     if person.agreed:
         return " ".join([*sentences, _as_agreed(person, kind, to_them)])

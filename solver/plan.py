@@ -42,6 +42,8 @@ AMENDED = "amended"
 MINDING_MONEY = ("preferred", "even", "optimise", "submitted")
 """The methods that keep a `max_payment` or, for the last, check it."""
 
+_UNGUARANTEED = ("optimise", "submitted")
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -95,7 +97,9 @@ def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
     method, copies = plan.method, len(problem.copies)
     if not 0 < plan.time_limit < float("inf"):
         yield Fault("time_limit", "The time limit must be a number of seconds above 0.")
-    if plan.task is Task.OPTIMISE and problem.objective is None:
+    if plan.guarantee is Guarantee.NONE and not (problem.is_roster and method in _UNGUARANTEED):
+        yield Fault("guarantee", "none is only for optimising or checking a roster.")
+    if plan.task is Task.OPTIMISE and problem.objective is None and not problem.is_roster:
         yield Fault("objective", "There is nothing to optimise. Add an objective, or use solve.")
     if plan.best_effort and (plan.task is Task.LOTTERY or method == "matching"):
         yield Fault("best_effort", f"{method} has no best effort. Use solve with preferred.")
@@ -164,7 +168,7 @@ def _distinct_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
 
 
 def _roster_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
-    if plan.method not in ("preferred", "submitted"):
+    if plan.method not in ("preferred", *_UNGUARANTEED):
         cause = f"{plan.method} counts every item as one, and cannot keep effort, dates or rules"
         yield Fault("method", f"{cause}. Use the best fit (solve with preferred), or a rota.")
     if problem.has_dates and problem.schedule is None:

@@ -30,6 +30,12 @@ class Optimality:
 
     status: Literal["optimal", "feasible"] = "optimal"
     gap: float | None = 0.0
+    bound: float | None = None
+    """For a roster, an objective value that none is better than, where one is known."""
+
+    def to_dict(self) -> dict[str, Any]:
+        bound = {} if self.bound is None else {"bound": self.bound}
+        return {"status": self.status, "gap": self.gap, **bound}
 
 
 @dataclass(frozen=True)
@@ -151,7 +157,7 @@ class Result:
             data["objective_value"] = int(value) if whole else float(value)
             data["objective_exact"] = f"{value:f}"
         if self.optimality:
-            data["optimality"] = vars(self.optimality).copy()
+            data["optimality"] = self.optimality.to_dict()
         if self.lottery:
             data["lottery"] = self.lottery.to_dict()
         if self.draw:

@@ -36,7 +36,7 @@ def _sections(found: Result) -> Iterator[str]:
     if problem.title:
         yield style(problem.title, bold=True)
     improvable = certificate.places and certificate.places.improvable
-    colour = "red" if not certificate.fair else "yellow" if improvable else "green"
+    colour = "red" if not certificate.kept else "yellow" if improvable else "green"
     yield style(wrapped(verdict(certificate)), fg=colour)
     if certificate.places:
         yield from _switches(certificate.places)

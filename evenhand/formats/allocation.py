@@ -32,6 +32,7 @@ from evenhand.solver.phrases import counted, listed
 from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem
 from evenhand.solver.result import Optimality, Result
 
+_MOST_DECIMALS = 4
 _OF_THE_FIRST = ("allocation", "donated")
 
 
@@ -144,6 +145,10 @@ def read_result(problem: Problem, data: dict[str, Any]) -> Result:
         return read_roster_result(problem, data)
     if problem.is_roster:
         raise KeyError("duties")
+    if "settlement" in data:
+        if (decimals := len(data["settlement"]["total"].partition(".")[2])) > _MOST_DECIMALS:
+            raise ValueError("no currency has so many decimals")
+        problem = replace(problem, decimals=decimals)
     if "amendments" in data:
         plan = {"method": data["method"], "guarantee": data["guarantee"], "notes": []}
         first = read_result(problem, plan | {key: data["first"][key] for key in _OF_THE_FIRST})

@@ -22,7 +22,7 @@ class Currency:
 
     @classmethod
     def of(cls, problem: Problem) -> Currency:
-        return cls(problem.currency)
+        return cls(problem.currency, problem.decimals)
 
     @cached_property
     def places(self) -> int:

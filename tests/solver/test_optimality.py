@@ -10,7 +10,8 @@ from evenhand.solver.problem import Guarantee, Kind
 from tests import reference
 
 methods = st.sampled_from([evenhand.solve, evenhand.optimise])
-guarantees = st.sampled_from(list(Guarantee))
+FAIR = Guarantee.BALANCED, Guarantee.PROP1
+guarantees = st.sampled_from(FAIR)
 
 
 def proved(result, owners=None, potentials=None):
@@ -43,7 +44,7 @@ def test_the_shortcuts_for_large_problems_keep_the_proof(monkeypatch, kind, valu
     monkeypatch.setattr(flow_search, "FEW_PAIRS", 0)
     monkeypatch.setattr(lazy_bounds, "FEW_LINKS", 0)
     problem = generate(25, 300, values, kind)
-    for guarantee in Guarantee:
+    for guarantee in FAIR:
         assert proved(evenhand.optimise(problem, guarantee=guarantee))
 
 

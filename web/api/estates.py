@@ -86,7 +86,7 @@ def get_photo(problem_id: str, photo_id: str) -> Response:
 def set_photo(problem_id: str, query: ItemQuery) -> Any:
     """Give an item a photo
 
-    The body is a JPEG, PNG or WebP, or a form with one as `file`.
+    The body is a JPEG, PNG, WebP or HEIC, or a form with one as `file`.
     """
     with reading() as scope:
         row = scope.get(StoredProblem, problem_id)

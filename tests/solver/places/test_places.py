@@ -22,7 +22,8 @@ ANY = st.one_of(
     places.problems(objective=True, quotas=True),
     places.problems(objective=True, each=None),
 )
-GUARANTEES = st.sampled_from(list(Guarantee))
+FAIR = Guarantee.BALANCED, Guarantee.PROP1
+GUARANTEES = st.sampled_from(FAIR)
 
 
 def fair_allocations(problem, guarantee):
@@ -214,7 +215,7 @@ def test_a_check_says_when_everyone_has_a_project_that_they_did_not_list():
     assert explain(certificate.people[0], "goods") == "S0 has 1 place that they did not list."
 
 
-@pytest.mark.parametrize("guarantee", list(Guarantee))
+@pytest.mark.parametrize("guarantee", FAIR)
 def test_two_places_or_none_are_not_fair(guarantee):
     problem = evenhand.load(students(3, 4, 1, listed=4))
     given_out = {"S0": ["P0", "P1"], "S1": [], "S2": [problem.people[2].ranking[0]]}

@@ -43,7 +43,7 @@ def inventory(problem_id: str) -> str:
         page=page,
         pages=len(pages),
         photos=pictured,
-        currency=Currency(problem.currency),
+        currency=Currency.of(problem),
     )
 
 
