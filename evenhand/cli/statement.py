@@ -7,12 +7,9 @@ from pathlib import Path
 import click
 
 import evenhand
-from evenhand.audit import shape
-from evenhand.audit.checks.record import problem_in
 from evenhand.audit.record import RECORD, fingerprint, standalone_record
+from evenhand.audit.verify import result_in
 from evenhand.cli import options
-from evenhand.formats.allocation import read_result
-from evenhand.formats.json_text import parse_json
 from evenhand.formats.options import Options
 from evenhand.formats.reader import read_problem
 from evenhand.formats.statement import content
@@ -63,8 +60,8 @@ def statement(file: str, pdf: str, method: str | None, time_limit: float, option
 
 
 def _verified(file: str, record: bytes) -> Result:
-    if failed := [check for check in evenhand.verify(record).checks if not check.passed]:
-        raise BadInput.at(file, f"This record does not verify. {failed[0].statement}")
-    data = parse_json(record.decode("utf-8-sig"), doubles=True)
-    stated = (shape.FirstRecord, shape.SecondRecord, shape.ThirdRecord)[data["version"] - 1](**data)
-    return read_result(problem_in(stated), data["result"])
+    """One that is genuine but not fair has a statement too, which says so at its head."""
+    if not (report := evenhand.verify(record)).genuine:
+        failed = next(c for c in report.checks if not c.passed and c.about != "fair")
+        raise BadInput.at(file, f"This record does not verify. {failed.statement}")
+    return result_in(record)

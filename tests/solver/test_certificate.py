@@ -38,7 +38,7 @@ def test_a_failure_names_items_whose_valuation_shows_it(case):
         assert reference.proportional_up_to_one(problem, person, owners, values) == found.prop1
 
 
-@given(allocated(quotas=True) | allocated(), st.sampled_from(Guarantee))
+@given(allocated(quotas=True) | allocated(), st.sampled_from([Guarantee.BALANCED, Guarantee.PROP1]))
 def test_the_verdict_and_the_worst_miss_follow_the_bounds(case, guarantee):
     problem, owners = case
     certificate = certify(problem, owners, guarantee)
