@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from icalendar import Calendar, Event, Timezone, TimezoneStandard
+from icalendar import Alarm, Calendar, Event, Timezone, TimezoneStandard, vDuration
 
 from evenhand.solver.roster.duties import Timing
+
+_REFRESH = timedelta(hours=1)
+"""A hint. Some calendar services fetch only once or twice a day, whatever it says."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Appointment:
     """Give the times in the rota's zone: a duty for any time of a day is shown on that day."""
     tentative: bool = False
     description: str = ""
+    alarm: datetime | None = None
 
 
 def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
@@ -34,6 +38,8 @@ def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
     feed.add("prodid", "-//Evenhand//Rota//EN")
     feed.add("version", "2.0")
     feed.add("x-wr-calname", name)
+    feed.add("refresh-interval", vDuration(_REFRESH), parameters={"VALUE": "DURATION"})
+    feed.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())
     for entry in entries:
         feed.add_component(_event(entry))
     if not feed.subcomponents:
@@ -44,7 +50,8 @@ def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
 def _event(entry: Appointment) -> Event:
     event = Event()
     event.add("uid", entry.uid)
-    event.add("summary", entry.summary)
+    # Many calendars show a cancelled event as they do any other.
+    event.add("summary", f"Cancelled: {entry.summary}" if entry.cancelled else entry.summary)
     if entry.description:
         event.add("description", entry.description)
     if entry.timing is Timing.DAY:
@@ -59,7 +66,17 @@ def _event(entry: Appointment) -> Event:
     settled = "TENTATIVE" if entry.tentative else "CONFIRMED"
     event.add("status", "CANCELLED" if entry.cancelled else settled)
     event.add("transp", "TRANSPARENT")
+    if entry.alarm and not entry.cancelled:
+        event.add_component(_alarm(entry.summary, entry.alarm - entry.start))
     return event
+
+
+def _alarm(summary: str, from_start: timedelta) -> Alarm:
+    alarm = Alarm()
+    alarm.add("action", "DISPLAY")
+    alarm.add("description", summary)
+    alarm.add("trigger", from_start)
+    return alarm
 
 
 def _utc() -> Timezone:

@@ -25,7 +25,7 @@ OF_NO_PROBLEM = {
     *("organisations", "members", "tokens", "passes", "throttles", "workers"),
     *("batches", "batch_runs", "erased_problems", "likenesses", "log_entries"),
 }
-ERASED_BY_HAND = {"log_words", "idempotency_keys"}
+ERASED_BY_HAND = {"log_words", "idempotency_keys", "individuals"}
 
 
 def dump(world):

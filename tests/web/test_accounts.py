@@ -148,3 +148,16 @@ def test_removing_or_demoting_an_admin_ends_what_they_handed_out(small_world, st
     theirs.get("/problems", 401)
     Api(world.app.test_client(), second).get("/problems", 401)
     kept.get("/problems", 200)
+
+
+def test_a_token_that_is_made_for_a_member_ends_with_them(small_world):
+    world = small_world
+    world.browser("admin", name="Stay"), world.browser("admin", name="Leave")
+    leave = world.api.get("/organisation")["members"][-1]["id"]
+    world.api.post("/tokens", {"name": "Lost", "role": "admin", "member_id": "nobody"}, 422)
+    made = world.api.post("/tokens", {"name": "Theirs", "role": "admin", "member_id": leave})
+    theirs = Api(world.app.test_client(), made["secret"])
+    second = theirs.post("/tokens", {"name": "Second hand", "role": "admin"})["secret"]
+    world.api.send("DELETE", f"/members/{leave}")
+    theirs.get("/problems", 401)
+    Api(world.app.test_client(), second).get("/problems", 401)

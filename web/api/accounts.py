@@ -27,6 +27,7 @@ class NewInvitation(NewRole):
 
 class NewToken(NewRole):
     name: str
+    member_id: str | None = Field(None, description="Who will use it. It ends with their access.")
 
 
 class Approval(Body):
@@ -151,7 +152,7 @@ def invite(body: NewInvitation) -> Any:
 def create_token(body: NewToken) -> Any:
     """Make a token, which ends with the member who made the one in use"""
     with writing() as scope:
-        return {"secret": organisations.create_token(scope, body.name, body.role)}
+        return {"secret": organisations.create_token(scope, body.name, body.role, body.member_id)}
 
 
 @blueprint.delete("/invitations/<invitation>")

@@ -9,6 +9,7 @@ from flask import g, redirect, render_template, request
 from flask import session as cookie
 
 from evenhand.store.accounts import members, passes
+from evenhand.store.people import addresses
 from evenhand.web.context import site, writing
 from evenhand.web.pages import session
 from evenhand.web.pages.forms import field, go, or_again
@@ -51,6 +52,8 @@ def forgot() -> str:
 @or_again(forgot)
 def send_reset() -> Any:
     passes.email_reset_link(site().store, field("email"), request.remote_addr or "")
+    # Someone who has only a private link, and has lost it, is as likely to ask here.
+    addresses.email_links(site().store, field("email"))
     return go("accounts.forgot", sent=1)
 
 

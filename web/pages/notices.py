@@ -6,12 +6,14 @@ from typing import Any
 
 from flask import flash, g, render_template
 
+from evenhand.store import texts
 from evenhand.store.database import Scope
 from evenhand.store.notices import preferences, reminders
 from evenhand.store.notices.preferences import Preferences
 from evenhand.store.notices.tables import ORGANISERS
+from evenhand.store.people import addresses
 from evenhand.store.rotas.tables import Rota
-from evenhand.web.context import reading, writing
+from evenhand.web.context import reading, site, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.participant.link import blueprint as by_link
@@ -61,6 +63,16 @@ def save_own_notices(link: str) -> Any:
     with writing() as scope:
         reminders.choose(scope, g.participant.problem_id, _chosen(), g.participant)
     return go("participant.own_notices", link=link, saved=1)
+
+
+@by_link.post("/p/<link>/address")
+@or_again(own_notices)
+def propose_address(link: str) -> Any:
+    email = texts.email("email", field("email"))
+    addresses.limit_mail(site().store, g.participant)
+    with writing() as scope:
+        addresses.propose(scope, g.participant, email)
+    return go("participant.own_notices", link=link, asked=1)
 
 
 def _chosen() -> Preferences:

@@ -80,7 +80,9 @@ def _and_stopped(news: str, stopped: list[str]) -> str:
 @or_again(index)
 def create_token() -> str:
     with writing() as scope:
-        token = organisations.create_token(scope, field("name"), field("token_role"))
+        token = organisations.create_token(
+            scope, field("name"), field("token_role"), field("member_id") or None
+        )
     return index(("This is the new API token.", token))
 
 

@@ -1,4 +1,4 @@
-"""The access that a member has handed out. It ends with their own."""
+"""The access that a member has handed out, or been given as a token. It ends with their own."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def _described(pass_: Pass) -> str:
 def made_by(scope: Scope, member: Member) -> Grants:
     """What would stop working if the member were removed or demoted."""
     scope.require(Role.ADMIN)
-    tokens = [token for token in organisations.tokens(scope) if token.maker_id == member.id]
+    tokens = [t for t in organisations.tokens(scope) if member.id in (t.maker_id, t.user_id)]
     live = select(Pass).where(Pass.maker_id == member.id, Pass.expires_at > scope.now)
     return Grants(tokens, scope.session.scalars(live.order_by(Pass.expires_at)).all())
 

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from evenhand.audit.chain import GENESIS
 from evenhand.solver.errors import BadInput
 from evenhand.store import texts
-from evenhand.store.accounts.tables import Organisation, Role, Token
+from evenhand.store.accounts.tables import Member, Organisation, Role, Token
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.rows import new_id
 
@@ -51,21 +51,23 @@ def member_role(role: str) -> Role:
     return Role(role)
 
 
-def create_token(scope: Scope, name: str, role: str) -> str:
-    """The new token, which is shown this once and never stored."""
+def create_token(scope: Scope, name: str, role: str, user_id: str | None = None) -> str:
+    """The new token, which is shown this once and never stored. `user_id` is a member's."""
     scope.require(Role.ADMIN)
     name = texts.text("name", name, needed="Say what the token is for.")
+    if user_id and scope.find(Member, user_id) is None:
+        raise BadInput.at("member_id", "Choose one of the organisation's members.")
     secret = f"eh_{secrets.token_urlsafe(32)}"
     token = scope.add(Token(name=name, role=member_role(role), hash=texts.fingerprint(secret)))
-    token.maker_id = responsible_member(scope)
+    token.maker_id, token.user_id = responsible_member(scope), user_id
     scope.log("token.created", token.id, name=name, role=role)
     return secret
 
 
 def responsible_member(scope: Scope) -> str | None:
-    """The id of the member who is acting, or who made the token that is."""
+    """The id of the member who is acting, or who uses or else made the token that is."""
     token = scope.find(Token, scope.actor.id)
-    return token.maker_id if token else scope.actor.id or None
+    return (token.user_id or token.maker_id) if token else scope.actor.id or None
 
 
 def tokens(scope: Scope) -> Sequence[Token]:

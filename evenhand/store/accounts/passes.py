@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import delete, select
@@ -15,10 +16,22 @@ from evenhand.store.accounts import members, organisations, throttle
 from evenhand.store.accounts.tables import Member, Organisation, Pass, Role
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.errors import NotFound
-from evenhand.store.outbox import mail
+from evenhand.store.events import emit
 from evenhand.store.rows import new_id
 
 INVITATION_LIFE, RESET_LIFE = timedelta(days=7), timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Invited:
+    email: str
+    link: str
+
+
+@dataclass(frozen=True)
+class ResetRequested:
+    email: str
+    link: str
 
 
 def founding_link(store: Store) -> str | None:
@@ -40,8 +53,8 @@ def invite(scope: Scope, email: str | None, role: str) -> str:
     invitation.maker_id = organisations.responsible_member(scope)
     link = _issue(scope.store, scope.session, invitation, INVITATION_LIFE)
     scope.log("member.invited", address or "", role=role)
-    body = f"You are invited to {organisation.name} on Evenhand. This link works once, for a week:"
-    mail.queue(scope, address, f"Join {organisation.name} on Evenhand", f"{body}\n\n{link}")
+    if address:
+        emit(scope, Invited(address, link))
     return link
 
 
@@ -81,9 +94,7 @@ def email_reset_link(store: Store, email: str, address: str) -> None:
     throttle.count_attempt(store, f"reset {texts.known_email('email', email)[0]}", 3)
     if store.sends_mail and (member := members.by_email(store, email)):
         with store.writing(Actor.system(member.organisation_id, "password reset form")) as scope:
-            body = "This link sets a new password. It works once, for an hour:"
-            link = reset_link(scope, member.id)
-            mail.queue(scope, member.email, "Reset your Evenhand password", f"{body}\n\n{link}")
+            emit(scope, ResetRequested(member.email, reset_link(scope, member.id)))
 
 
 def _issue(store: Store, session: Session, pass_: Pass, life: timedelta) -> str:

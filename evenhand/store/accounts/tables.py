@@ -50,6 +50,8 @@ class Token(Owned):
     revoked_at: Mapped[datetime | None]
     maker_id: Mapped[str | None]
     """The member with whose access it ends. None if it was made at the command line."""
+    user_id: Mapped[str | None]
+    """The member for whom it was made, if any. It ends with their access too."""
 
 
 class Pass(Base):

@@ -19,6 +19,7 @@ from evenhand.store.errors import Conflict
 from evenhand.store.jobs.tables import IdempotencyKey
 from evenhand.store.journal import log
 from evenhand.store.journal.tables import LogEntry, LogWords
+from evenhand.store.people import joining
 
 _ADDRESS_COLUMNS = ("email", "recipient")
 _AUTHOR_COLUMN = re.compile(r"author|reviewer|\w+_by")
@@ -36,6 +37,7 @@ def erase(scope: Scope, email: str) -> int:
     if scope.session.scalar(scope.select(Member).where(Member.email == address)):
         raise Conflict("This address is a member's. Remove the member first.")
 
+    joining.forget_address(scope, address)
     own = hanging_from(Organisation.table(), scope.actor.organisation_id)
     del own[LogEntry.table()], own[LogWords.table()]
     with guards.lifted(scope) as connection:

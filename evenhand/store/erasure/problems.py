@@ -16,9 +16,10 @@ from evenhand.store.erasure import guards
 from evenhand.store.erasure.reach import hanging_from
 from evenhand.store.erasure.tables import ErasedProblem
 from evenhand.store.errors import Conflict
-from evenhand.store.jobs.tables import FORECAST, IdempotencyKey, Job
+from evenhand.store.jobs.tables import IdempotencyKey, Job
 from evenhand.store.journal import log
 from evenhand.store.outbox.tables import Email
+from evenhand.store.people import joining
 from evenhand.store.problems.tables import StoredProblem
 
 _ID = re.compile("[0-9a-f]{32}")
@@ -29,7 +30,7 @@ def obstacle(scope: Scope, row: StoredProblem) -> str | None:
     """Why the problem cannot be erased now, if there is a reason."""
     if row.listed:
         return "Only an archived problem can be erased. Archive it first."
-    if scope.session.scalar(Job.unfinished(row.id).where(Job.method != FORECAST).limit(1)):
+    if scope.session.scalar(Job.unfinished(row.id).where(~Job.forecast).limit(1)):
         return "One of its runs has not finished. Cancel that first."
     return None
 
@@ -50,6 +51,7 @@ def erase(scope: Scope, problem_id: str) -> ErasedProblem:
                 ids.update(connection.scalars(select(table.c.id).where(doomed)))
             connection.execute(delete(table).where(doomed))
         log.erase_words(scope, partial(_without, ids, name), "problem.erased", problem_id)
+    joining.forget_the_absent(scope)
     _forget_answers(scope, ids)
     return scope.add(ErasedProblem(id=problem_id, runs=runs))
 

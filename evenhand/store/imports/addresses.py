@@ -35,7 +35,4 @@ def keep(scope: Scope, row: StoredProblem, addresses: Mapping[str, str]) -> None
     known = links.for_organiser(scope, row)
     # A link that was revoked stays revoked.
     participants = links.issue(scope, row, [name for name in addresses if name not in known])
-    for name, address in addresses.items():
-        if participants[name].email != address:
-            participants[name].email = address
-            scope.log("link.addressed", row.id, person=name, email=address)
+    links.set_addresses(scope, {participants[name]: email for name, email in addresses.items()})

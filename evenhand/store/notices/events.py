@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from itertools import groupby
 
 from pydantic import JsonValue
-from sqlalchemy import exists, select
+from sqlalchemy import Text, cast, exists, select
 
 from evenhand.solver.roster import words
 from evenhand.solver.rota import DutyStatus
+from evenhand.solver.zones import zone
 from evenhand.store.accounts.tables import Organisation
 from evenhand.store.database import Scope, Store
 from evenhand.store.jobs.tables import Job, Status
@@ -25,11 +26,12 @@ from evenhand.store.rotas import duties
 from evenhand.store.rotas.books.openings import PUBLISHED
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, StoredDuty
+from evenhand.store.rotas.tables import Period, Rota, StoredDuty
 
 _ENDINGS = [f"job.{status}" for status in Status if status.finished]
 _LINES_IN_A_CHAT, _ENTRIES_AT_ONCE = 20, 500
 _STILL_NEWS = timedelta(minutes=10)
+MORNING = time(7)
 
 
 def published(scope: Scope, period: Period, all_duties: Sequence[NamedDuty]) -> None:
@@ -54,14 +56,19 @@ def changed(
 
 def behind(store: Store) -> list[tuple[str, str]]:
     """The organisation and id of each webhook that `catch_up` may have something for."""
+    now = store.clock()
     started = exists().where(
         StoredDuty.organisation_id == Webhook.organisation_id,
         StoredDuty.start > Webhook.starts_seen,
-        StoredDuty.start <= store.clock(),
+        StoredDuty.start <= now,
     )
+    # Somewhere it may have turned morning at each quarter of an hour.
+    quarter = now.replace(minute=now.minute // 15 * 15, second=0, microsecond=0)
+    morning = (Webhook.starts_seen < quarter) & cast(Webhook.topics, Text).contains(Topic.TODAY)
     query = select(Webhook.organisation_id, Webhook.id).join(Organisation)
     with store.session() as session:
-        rows = session.execute(query.where((Webhook.log_seen < Organisation.log_length) | started))
+        unseen = (Webhook.log_seen < Organisation.log_length) | started | morning
+        rows = session.execute(query.where(unseen))
         return [(organisation, webhook) for organisation, webhook in rows]
 
 
@@ -86,7 +93,23 @@ def catch_up(scope: Scope, webhook_id: str) -> None:
         _tell_starting(
             scope, webhook, rota_id, duties.named(scope, Directory.of(scope, rota_id), rows)
         )
+    _tell_mornings(scope, webhook)
     webhook.log_seen, webhook.starts_seen = last, max(scope.now, webhook.starts_seen)
+
+
+def _tell_mornings(scope: Scope, webhook: Webhook) -> None:
+    """For each rota whose morning has come: the day's duties, and undated ones due by its end."""
+    current = scope.select(Period).where(PUBLISHED, Period.end > scope.now)
+    current = current.where(Period.start < scope.now + timedelta(1)).order_by(Period.start)
+    zones = {period.rota_id: zone(period.timezone) for period in scope.session.scalars(current)}
+    for rota_id, local in zones.items():
+        today = scope.now.astimezone(local).date()
+        morning, midnight = (datetime.combine(today, at, local) for at in (MORNING, time()))
+        if not (webhook.wants(Topic.TODAY, rota_id) and webhook.starts_seen < morning <= scope.now):
+            continue
+        found = duties.between(scope, scope.get(Rota, rota_id), scope.now, midnight + timedelta(1))
+        if due := [d for d in found if d.status.open and (d.dated or d.last_day == today)]:
+            _tell(scope, webhook, Topic.TODAY, rota_id, f"today, {words.day(today)}.", due)
 
 
 def _finished(job: Job) -> Event:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from evenhand.solver.phrases import listed
 from evenhand.solver.roster import words
 from evenhand.store.notices.tables import News
 from evenhand.store.rotas.duties import NamedDuty
@@ -25,8 +26,23 @@ class Line(NamedTuple):
     why: str = ""
 
 
-def letter(rota: str, lines: Sequence[Line]) -> tuple[str, str]:
-    """A subject and a text. A duty that is both news and coming up is told once."""
+class Part(NamedTuple):
+    """What a letter says of one rota."""
+
+    rota: str
+    lines: Sequence[Line]
+
+
+def letter(parts: Sequence[Part]) -> tuple[str, str]:
+    """A subject and a text."""
+    if len(parts) == 1:
+        return _part(*parts[0])
+    subject = f"Your duties in {listed([part.rota for part in parts])}"
+    return subject, "\n\n".join(f"== {part.rota} ==\n{_part(*part)[1]}" for part in parts)
+
+
+def _part(rota: str, lines: Sequence[Line]) -> tuple[str, str]:
+    """A duty that is both news and coming up is told once."""
     news = {line.duty.id for line in lines if line.news is News.GAINED}
     lines = [line for line in lines if line.news is not News.REMINDER or line.duty.id not in news]
     lines.sort(key=lambda line: line.duty.start)

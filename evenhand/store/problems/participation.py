@@ -16,7 +16,7 @@ from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.jobs.tables import Job, StoredDraw
-from evenhand.store.problems import problems
+from evenhand.store.problems import participant_limits, problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Participant, StoredProblem
 from evenhand.store.stories.tables import Publication
@@ -43,6 +43,7 @@ def rank(scope: Scope, participant: Participant, tiers: list[Any], stamp: str) -
                 "Your ranking was changed elsewhere after you opened this page. Save again to "
                 "replace it with this one."
             )
+        participant_limits.check_ranking(tiers, len(problem.items))
         items = tuple(Item(item.name) for item in problem.items)
         alone = to_document(Problem(problem.kind, items, (Person(person.name),)))
         alone["people"][0]["ranking"] = tiers
@@ -69,6 +70,7 @@ def change_own(
 ) -> None:
     row, problem, person = standing(scope, participant)
     if (changed := change(problem, person)) != person:
+        participant_limits.check_days(person, changed)
         people = tuple(changed if other is person else other for other in problem.people)
         problems.record_answer(scope, row, participant, replace(problem, people=people), action)
 

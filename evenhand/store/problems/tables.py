@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, UniqueConstraint, select
+from sqlalchemy import Index, UniqueConstraint, false, select
 from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from evenhand.solver.problem import Kind
@@ -15,7 +15,7 @@ class StoredProblem(Owned):
     """A problem, with enough of its latest version to list it."""
 
     __tablename__ = "problems"
-    __table_args__ = (Index(None, "organisation_id", "listed", "id"),)
+    __table_args__ = (Index(None, "organisation_id", "listed", "batched", "id"),)
 
     version: Mapped[int]
     title: Mapped[str]
@@ -23,7 +23,9 @@ class StoredProblem(Owned):
     people: Mapped[int]
     copies: Mapped[int]
     listed: Mapped[bool]
-    """False once archived, and for a problem that came in a batch."""
+    """False once archived."""
+    batched: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether it came in a batch, and is shown there and not in the list."""
     tie_seed: Mapped[str | None]
     """Drawn once by the server, for a problem that was made on the pages."""
 
@@ -71,6 +73,22 @@ class Naming(Base):
     name: Mapped[str]
 
 
+class Individual(Owned):
+    """One human being, who may be a participant of many problems, and their link to them all."""
+
+    __tablename__ = "individuals"
+
+    nonce: Mapped[str]
+    link_hash: Mapped[str | None] = mapped_column(unique=True)
+    """None until the link is first sent."""
+    feed_hash: Mapped[str | None] = mapped_column(unique=True)
+
+
+class ByHand(StrEnum):
+    JOINED = "joined"
+    PARTED = "parted"
+
+
 class Participant(Owned):
     """A person's private link to one problem."""
 
@@ -82,8 +100,14 @@ class Participant(Owned):
     name: Mapped[str] = column_property(
         select(Naming.name).where(Naming.id == person_id, Naming.until.is_(None)).scalar_subquery()
     )
-    email: Mapped[str | None]
+    email: Mapped[str | None] = mapped_column(index=True)
     nonce: Mapped[str]
     """With the installation's secret, gives the link: the database alone does not."""
     link_hash: Mapped[str | None] = mapped_column(unique=True)
     feed_hash: Mapped[str | None] = mapped_column(unique=True)
+    individual_id: Mapped[str | None] = mapped_column(references("individuals.id"), index=True)
+    """None for someone who has no address, and whom nobody has joined by hand."""
+    by_hand: Mapped[ByHand | None]
+    """What an organiser has said about who this is. It overrules the address."""
+    copied_absences: Mapped[list[Any] | None]
+    """Digests of the absences that were entered in another of the individual's rotas."""

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from sqlalchemy import or_, select
+from sqlalchemy import or_, select, update
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.roster import words
+from evenhand.solver.roster.duties import Duty
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
@@ -21,6 +22,7 @@ from evenhand.store.problems import links
 from evenhand.store.rotas import amendments, duties, swaps
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.events import DutiesChanged
 from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDuty
 
 _GONE = "This is no longer on offer: someone else was first, or it has changed."
@@ -143,6 +145,13 @@ def decide(scope: Scope, offer_id: str, approve: bool) -> Offer:
     return _carry_out(scope, directory, offer)
 
 
+def lapse(scope: Scope, event: DutiesChanged) -> None:
+    ids = [duty.id for duty in event.before]
+    touched = or_(Offer.duty_id.in_(ids), Offer.in_return_id.in_(ids))
+    live = update(Offer).where(Offer.rota_id == event.rota_id, Offer.state.in_(LIVE), touched)
+    scope.session.execute(live.values(state=OfferState.LAPSED))
+
+
 def listing(scope: Scope, rota: Rota, person_id: str | None = None) -> list[NamedOffer]:
     """Those that still stand. For one person: their own, those to them, and those to anyone."""
     query = select(Offer).where(Offer.rota_id == rota.id, Offer.state.in_(LIVE)).order_by(Offer.id)
@@ -249,9 +258,12 @@ def _of_own_rota(scope: Scope, by: Acting, offer_id: str) -> Offer:
     return offer
 
 
-def _called(directory: Directory, row: StoredDuty) -> str:
-    duty = directory.duty(row)
+def called(duty: Duty) -> str:
     return words.named(duty) + ("" if duty.dated else f" (from {words.day(duty.day)})")
+
+
+def _called(directory: Directory, row: StoredDuty) -> str:
+    return called(directory.duty(row))
 
 
 def _log(scope: Scope, offer: Offer, action: str) -> None:

@@ -1,6 +1,5 @@
 """A participant's pages, reached by a private link and with no account."""
 
-from evenhand.web.pages.participant import days, duties, estate, home, ranking, rota, runs
 from evenhand.web.pages.participant.link import blueprint
 
-__all__ = ["blueprint", "days", "duties", "estate", "home", "ranking", "rota", "runs"]
+__all__ = ["blueprint"]

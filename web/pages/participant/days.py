@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import g
+from flask import g, request
 
 from evenhand.formats.faults import Faults
 from evenhand.formats.fields import read_date
@@ -20,6 +20,7 @@ from evenhand.web.pages.editor.sentences import days_phrase
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.participant.home import home
 from evenhand.web.pages.participant.link import blueprint
+from evenhand.web.pages.participant.overview import in_a_rota
 from evenhand.web.pages.participant.rota import typed_days
 
 
@@ -28,10 +29,16 @@ from evenhand.web.pages.participant.rota import typed_days
 def change_absence(link: str) -> Any:
     absence = Days(forms.read("from", read_date), forms.read("until", read_date))
     with writing() as scope:
+        me = in_a_rota(scope)
         if field("remove"):
-            absences.remove(scope, g.participant, absence)
-        waits = not field("remove") and not absences.add(scope, g.participant, absence)
-    return go("participant.home", link=link, saved="late-absence" if waits else "absence")
+            absences.remove(scope, me, absence)
+            saved = "absence-removed"
+        elif "back_on" in request.form:
+            absences.shorten(scope, me, absence, forms.read("back_on", read_date))
+            saved = "absence-shortened"
+        else:
+            saved = "absence" if absences.add(scope, me, absence) else "absence-waits"
+    return go("participant.home", link=link, saved=saved)
 
 
 @blueprint.post("/p/<link>/unavailable")

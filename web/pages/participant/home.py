@@ -11,6 +11,7 @@ from evenhand.store.problems import participation
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading
 from evenhand.web.pages.aftermath import Aftermath
+from evenhand.web.pages.participant import overview
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.participant.own_part import OwnPart
 from evenhand.web.pages.participant.rota import OwnRota, typed_days
@@ -18,6 +19,8 @@ from evenhand.web.pages.participant.rota import OwnRota, typed_days
 
 @blueprint.get("/p/<link>")
 def home(link: str, **_: object) -> str:
+    if g.holder.whole:
+        return overview.page(link)
     with reading() as scope:
         row, problem, person = participation.standing(scope, g.participant)
         every_draw, rota = draws.of_problem(scope, row.id), scope.find(Rota, row.id)
@@ -39,6 +42,8 @@ def home(link: str, **_: object) -> str:
             now=scope.now,
             rota=rota,
             own=OwnRota.of(scope, rota, problem, g.participant) if rota else None,
+            feed=overview.feed_address(scope),
+            tabs=overview.tabs(scope, link),
             typed_days=typed_days(),
         )
 

@@ -12,9 +12,8 @@ from evenhand.solver.draw import Input
 from evenhand.solver.problem import Person
 from evenhand.solver.result import Result
 from evenhand.store.database import Scope
-from evenhand.store.jobs import draws, jobs
+from evenhand.store.jobs import draws, jobs, visibility
 from evenhand.store.jobs.tables import Job, Status, StoredDraw
-from evenhand.store.problems import participation
 from evenhand.store.stories import rankings, stories
 from evenhand.web.pages import certificate
 from evenhand.web.pages.aftermath import Aftermath
@@ -41,7 +40,7 @@ class OwnPart:
 
     @classmethod
     def of(cls, scope: Scope, job: Job) -> OwnPart:
-        name = participation.name_in(scope, g.participant, job)
+        name = visibility.name_in(scope, g.participant, job)
         draw = scope.find(StoredDraw, job.id)
         problem = jobs.frozen_problem(scope.session, job).problem
         result = jobs.result(scope, job) if job.status is Status.SUCCEEDED else None

@@ -34,7 +34,13 @@ class Stake:
 def _stake(problem: Problem, person: Person) -> Stake | None:
     """None where no money is at stake."""
     valued = any(item.value for item in problem.items if not item.to)
-    if problem.kind is not Kind.GOODS or problem.schedule or problem.is_roster or not valued:
+    if (
+        problem.kind is not Kind.GOODS
+        or problem.schedule
+        or problem.is_roster
+        or problem.each
+        or not valued
+    ):
         return None
     books = Books(divide(replace(problem, unwanted=None)))
     due = books.due[problem.person_positions[person.name]]
@@ -60,7 +66,11 @@ def ranking(link: str) -> str:
             "photo": photo and url_for("participant.photo", link=link, photo_id=photo),
         }
 
-    open_to_them = [i for i in problem.items if not i.to and i.name not in person.cannot]
+    open_to_them = [
+        i
+        for i in problem.items
+        if not (i.to or i.sell or i.sold_for is not None or i.name in person.cannot)
+    ]
     data = {
         "items": list(map(shown, open_to_them)),
         "tiers": write_ranking(person.ranking),

@@ -7,23 +7,22 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 
-from flask import Response, g, render_template, request, url_for
+from flask import g, render_template, request, url_for
 
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import Days, Problem
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
-from evenhand.store.problems import links
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import absences, amendments, duties, feeds, ledgers, offers, rotas, swaps
-from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas import absences, amendments, duties, ledgers, offers, rotas, swaps
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.grid import today_in
 from evenhand.store.rotas.offers import NamedOffer
 from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota, StoredDuty
-from evenhand.web.context import reading, root_url
+from evenhand.web.context import reading
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
-from evenhand.web.pages.rotas.view import Calendar, today_in
+from evenhand.web.pages.rotas.view import Calendar
 
 _BACK, _AHEAD = timedelta(days=7), timedelta(days=185)
 _MOST_OPEN = 20
@@ -32,6 +31,8 @@ _MOST_OPEN = 20
 @dataclass(frozen=True)
 class OwnRota:
     rota: Rota
+    me: str
+    """Their id."""
     today: date
     past: Sequence[NamedDuty]
     coming: Sequence[NamedDuty]
@@ -41,13 +42,14 @@ class OwnRota:
     changes: Sequence[Amendment]
     """Recent changes that affect them, the latest first."""
     failed: Sequence[Period]
+    to_check: Period | None
+    """The published period that is running, or else the nearest."""
     ticks: dict[tuple[str, int], int]
     """For the period and position of each duty that is marked done, the amendment that did so."""
     tickable: set[tuple[str, int]]
     movable: set[str | None]
-    absences: Sequence[WaitingAbsence]
+    absences: Sequence[Days]
     balance: Fraction
-    feed: str
 
     @classmethod
     def of(cls, scope: Scope, rota: Rota, problem: Problem, me: Participant) -> OwnRota:
@@ -63,9 +65,17 @@ class OwnRota:
         def can_take(duty: NamedDuty) -> bool:
             return could_take(scope, str(duty.id), me.person_id)
 
-        changes = [a for period in periods for a in period.changes if me.person_id in a.affects]
+        published = [period for period in periods if period.published]
+        # An exchange between two periods is an amendment to each.
+        changes = {
+            a.exchange or a.id: a
+            for period in periods
+            for a in period.changes
+            if me.person_id in a.affects
+        }
         return cls(
             rota=rota,
+            me=me.person_id,
             today=today_in(problem, now),
             past=[duty for duty in own if duty.published and duty.end <= now],
             coming=[duty for duty in own if duty.published and duty.end > now],
@@ -75,11 +85,14 @@ class OwnRota:
                 o for o in live if o.taker_id or o.giver_id == me.person_id or can_take(o.duty)
             ],
             changes=sorted(
-                (change for change in changes if change.created_at > now - _BACK),
+                (change for change in changes.values() if change.created_at > now - _BACK),
                 key=lambda change: change.created_at,
                 reverse=True,
             ),
             failed=[period for period in periods if period.state is PeriodState.FAILED],
+            to_check=next(
+                (p for p in published if p.end > now), published[-1] if published else None
+            ),
             ticks={
                 (period.id, position): amendment.number
                 for period in periods
@@ -94,11 +107,10 @@ class OwnRota:
                 if duty.period_id == period.id and duties.can_be_ticked(duty, period, now)
             },
             movable={duty.id for duty in own if is_movable(duty, now)},
-            absences=absences.waiting(scope, rota, me.person_id),
+            absences=absences.waiting_of(scope, me),
             balance=ledgers.balances(scope, rota, only_published=True).get(
                 me.person_id, Fraction()
             ),
-            feed=f"{root_url()}/feed/{links.secret(scope.store, me, 'feed')}.ics",
         )
 
 
@@ -137,9 +149,3 @@ def _calendar(link: str) -> Calendar:
         if not rota.members_see_group:
             raise NotFound("The organiser has not shared the whole calendar.")
         return Calendar.asked(scope, rota, page_of)
-
-
-@blueprint.get("/feed/<feed>.ics")
-def calendar(feed: str) -> Response:
-    with reading() as scope:
-        return Response(feeds.own(scope, g.participant), mimetype="text/calendar")

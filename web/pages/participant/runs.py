@@ -7,14 +7,13 @@ from typing import Any
 from flask import Response, g, render_template
 
 from evenhand.solver.certificate import NOT_PROMISED
-from evenhand.store.jobs import draws, evidence
+from evenhand.store.jobs import draws, evidence, visibility
 from evenhand.store.jobs.tables import StoredDraw
-from evenhand.store.problems import participation
 from evenhand.store.rotas import amendments
-from evenhand.store.rotas.tables import Period
 from evenhand.web import transfers
 from evenhand.web.context import reading, writing
 from evenhand.web.pages.forms import field, go, or_again
+from evenhand.web.pages.participant import periods
 from evenhand.web.pages.participant.home import home
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.participant.own_part import OwnPart
@@ -23,7 +22,7 @@ from evenhand.web.pages.participant.own_part import OwnPart
 @blueprint.get("/p/<link>/runs/<job_id>")
 def run(link: str, job_id: str) -> str:
     with reading() as scope:
-        part = OwnPart.of(scope, job := participation.visible_job(scope, g.participant, job_id))
+        part = OwnPart.of(scope, job := visibility.visible_job(scope, g.participant, job_id))
         return render_template(
             "participant/run.html",
             link=link,
@@ -39,30 +38,25 @@ def run(link: str, job_id: str) -> str:
 @or_again(home)
 def contribute(link: str, job_id: str) -> Any:
     with writing() as scope:
-        job = participation.visible_job(scope, g.participant, job_id)
-        name = participation.name_in(scope, g.participant, job)
+        job = visibility.visible_job(scope, g.participant, job_id)
+        name = visibility.name_in(scope, g.participant, job)
         draws.add_participant_input(scope, scope.get(StoredDraw, job.id), name, field("text"))
     return go("participant.home", link=link, saved="input")
-
-
-@blueprint.get("/p/<link>/periods/<period_id>/check")
-def check_period(link: str, period_id: str) -> str:
-    with reading() as scope:
-        job_id = scope.get(Period, period_id).job_id
-    return check(link, job_id or "")
 
 
 @blueprint.get("/p/<link>/runs/<job_id>/check")
 def check(link: str, job_id: str) -> str:
     with reading() as scope:
-        part = OwnPart.of(scope, job := participation.visible_job(scope, g.participant, job_id))
+        job = visibility.visible_job(scope, g.participant, job_id)
+        if job.period_id and job.published_at:
+            return periods.checked(scope, link, job.period_id)
+        part = OwnPart.of(scope, job)
         checked = evidence.check(scope, job, part.name)
         return render_template(
             "participant/check.html",
             link=link,
             row=job.problem,
             part=part,
-            amended=bool(amendments.since(scope, job)),
             findings=checked.findings,
             report=checked.report,
             key=scope.store.keyring.signing_key().public,
@@ -72,6 +66,6 @@ def check(link: str, job_id: str) -> str:
 @blueprint.get("/p/<link>/runs/<job_id>/receipt")
 def receipt(link: str, job_id: str) -> Response:
     with reading() as scope:
-        job = participation.visible_job(scope, g.participant, job_id)
-        content = evidence.receipt(scope, job, participation.name_in(scope, g.participant, job))
+        job = visibility.visible_job(scope, g.participant, job_id)
+        content = evidence.receipt(scope, job, visibility.name_in(scope, g.participant, job))
     return transfers.download(content, "receipt", "json")

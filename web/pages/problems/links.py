@@ -69,6 +69,7 @@ def email_links(problem_id: str, participant_id: str | None = None) -> Any:
         asked = [scope.get(Participant, participant_id)] if participant_id else []
         people = list(dict.fromkeys([*asked, *_with_new_addresses(scope, problem_id)]))
         _check_addresses(people)
+        links.set_addresses(scope, {one: texts.email("", field(_place(one))) for one in people})
         sent = [links.send(scope, person.id, field(_place(person))) for person in people]
     names = listed([person.name for person in people])
     if not people:

@@ -1,0 +1,1 @@
+"""People across an organisation's problems: who is who, and what follows them everywhere."""
