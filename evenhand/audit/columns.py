@@ -9,7 +9,7 @@ import numpy as np
 from evenhand.solver import limits
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.odds import unbroken_runs
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import NOBODY, Problem
 
 RawColumn = dict[str, list[str]]
 
@@ -33,7 +33,7 @@ def columns(lottery: Lottery) -> list[RawColumn]:
 
 
 def seen_by(problem: Problem, person: int, method: str, column: RawColumn, tickets: int) -> Lottery:
-    """The lottery as far as one column tells: whatever is not theirs goes to the next person.
+    """The lottery as far as one column tells: what is not theirs is another's, or unfilled.
 
     Raises `ValueError` for a column that no table has.
     """
@@ -49,10 +49,10 @@ def seen_by(problem: Problem, person: int, method: str, column: RawColumn, ticke
         steps[row[start], problem.item_positions[name]] += 1
         steps[row[end], problem.item_positions[name]] -= 1
     held = steps.cumsum(axis=0, dtype=np.int32)[:-1]
-    alone = len(problem.people) == 1
+    alone = len(problem.people) == 1 and not problem.each
     if (held > problem.counts).any() or (alone and (held < problem.counts).any()):
         raise ValueError("the column does not fit its problem")
     nth_copy = np.arange(len(problem.copies)) - np.searchsorted(problem.copies, problem.copies)
-    other = (person + 1) % len(problem.people)
+    other = NOBODY if problem.each else (person + 1) % len(problem.people)
     table = np.where(nth_copy < held[:, problem.copies], np.int16(person), np.int16(other))
     return Lottery(problem, method, tuple(end - start for start, end in pairwise(cuts)), table)

@@ -6,6 +6,7 @@ from typing import Any
 
 from evenhand.audit.shape import ProofMember
 from evenhand.solver.optimality import Potentials, Step, costs, proves_best
+from evenhand.solver.places.capacity import crossing_quotas
 from evenhand.solver.result import Result
 
 
@@ -41,7 +42,7 @@ def is_owed(result: Result) -> bool:
     return (
         result.method in ("preferred", "optimise")
         and result.certificate.fair
-        and not (problem.is_roster or problem.quotas or result.division.limited)
+        and not (problem.is_roster or crossing_quotas(result.shared) or result.division.limited)
         and not _may_be_rounded(result)
     )
 

@@ -33,6 +33,8 @@ def cannot_prove(
             "that the others were treated fairly too, or that the allocation is the best of the "
             "fair ones. The full record shows that."
         )
+    if file.plan.method == "amended":
+        yield "that those named agreed to its amendments, or that its first division was published."
     if period := getattr(file, "period", None):
         if period.previous and not previous_held:
             yield "that the period before ended as stated. Give its record (--previous)."

@@ -1,9 +1,15 @@
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from evenhand import load
 from evenhand.cli.admin import operator
+from evenhand.solver.estate.amended import amend
+from evenhand.solver.estate.amendment import Agreement, Amendment, Move, Sale
+from evenhand.solver.plan import Plan, Task
+from evenhand.store.jobs.jobs import record_now, result
+from evenhand.store.jobs.tables import Job
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from tests.data import example
@@ -49,6 +55,40 @@ CHORES = {
     ],
 }
 
+INDEBTED = ESTATE | {
+    "items": [*ESTATE["items"], {"name": "Car", "value": 500, "sell": True, "sold_for": 450}],
+    "people": [
+        {"name": "Ann", "ranking": ["Piano", "Rug"], "max_payment": 900},
+        {"name": "Bob", "ranking": ["Clock"]},
+    ],
+    "debts": [{"name": "Funeral", "amount": 300}],
+}
+PLACES = {
+    "kind": "goods",
+    "each": 2,
+    "items": [
+        {"name": "Optics", "count": 2, "distinct": True, "categories": ["Dr Lee"]},
+        {"name": "Lasers", "count": 3, "distinct": True, "categories": ["Dr Lee"]},
+        {"name": "Soil", "count": 4},
+    ],
+    "people": [
+        {"name": name, "ranking": ranking, "groups": ["All", name + "'s friends"]}
+        for name, ranking in (("Ann", ["Optics", "Lasers"]), ("Bob", ["Optics"]), ("Cy", ["Soil"]))
+    ],
+}
+SUPERVISED = PLACES | {"quotas": [{"category": "Dr Lee", "group": "All", "max": 3}]}
+
+
+def amended(world, job_id):
+    """Bob gives Ann the clock, and the piano is sold."""
+    changes = Move("Clock", "Bob", "Ann"), Sale("Piano", "Ann", Decimal(650))
+    amendment = Amendment(changes, (Agreement("Ann", in_person=True), Agreement("Bob")), "A trade")
+    with world.writing() as scope:
+        job = scope.get(Job, job_id)
+        changed = amend(result(scope, job), amendment)
+        plan = Plan(Task.CHECK, changed.method, changed.guarantee)
+        return {"id": record_now(scope, job.problem, job.version, plan, changed).id}
+
 
 @pytest.fixture(scope="session")
 def files(tmp_path_factory):
@@ -71,6 +111,10 @@ def files(tmp_path_factory):
             "public draw": public,
             "solve": world.finished(on_the_pages),
             "optimise": world.finished(ESTATE | costed, "optimise"),
+            "debts": (indebted := world.finished(INDEBTED)),
+            "amended": amended(world, indebted["id"]),
+            "places": world.finished(SUPERVISED),
+            "places drawn": world.finished(PLACES, "lottery"),
             "roster": world.finished(
                 SHIFTS, "check", allocation={"Ann": ["Night"], "Bob": ["Day"]}
             ),
@@ -91,6 +135,10 @@ def files(tmp_path_factory):
             ("plain receipt", jobs["solve"], "Tom"),
             ("period's receipt", jobs["first period"], "Ann"),
             ("roster receipt", jobs["roster"], "Bob"),
+            ("debtor's receipt", jobs["debts"], "Ann"),
+            ("amended receipt", jobs["amended"], "Ann"),
+            ("place's receipt", jobs["places"], "Ann"),
+            ("drawn place's receipt", jobs["places drawn"], "Bob&private=true"),
         ):
             found[name] = world.api.send("GET", f"/jobs/{job['id']}/receipt?person={query}").data
         return found

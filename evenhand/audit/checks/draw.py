@@ -11,7 +11,7 @@ from evenhand.audit.shape import Nothing, Reveal, SecondBody, Signed, Subject
 from evenhand.solver import odds
 from evenhand.solver.draw import Input, Source, derive_ticket
 from evenhand.solver.lottery import Lottery
-from evenhand.solver.problem import Problem
+from evenhand.solver.problem import NOBODY, Problem
 
 
 def promise(method: str, kept: bool, whom: str = "") -> Check:
@@ -84,9 +84,10 @@ def _fault_in_inputs(draw: Reveal, problem: Problem, drawn_at: str | None) -> st
 def require_table(lottery: Lottery) -> None:
     problem, table = lottery.shared, lottery.table
     fits = table.shape == (len(lottery.outcome_tickets), len(problem.copies))
+    first = NOBODY if problem.each else 0
     if (
         not fits
         or min(lottery.outcome_tickets) < 1
-        or not 0 <= table.min(initial=0) <= table.max(initial=0) < len(problem.people)
+        or not first <= table.min(initial=0) <= table.max(initial=0) < len(problem.people)
     ):
         raise ValueError("the lottery's table does not fit its problem")

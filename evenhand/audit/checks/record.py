@@ -54,8 +54,7 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
     if isinstance(result, RosterResult):
         yield from duty_checks(record, result)
     else:
-        copies = counted(len(result.owners), "item")
-        yield Check(True, f"Everything that is shared out ({copies}) goes to exactly one person.")
+        yield from _division_checks(record, result)
     yield Check(result.certificate.fair, verdict(result.certificate), "fair")
     if result.lottery:
         require_table(result.lottery)
@@ -73,6 +72,26 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
     if isinstance(record, SecondRecord):
         yield from period_checks(record, result)
         yield from _story_checks(record, problem)
+
+
+def _division_checks(record: FirstRecord, result: Result) -> Iterator[Check]:
+    """That each copy is given out once at most was seen in reading the result."""
+    if result.problem.each:
+        places = counted(len(result.owners), "place")
+        yield Check(
+            True, f"No place goes to two people. {len(result.unfilled):,} of {places} stay empty."
+        )
+    else:
+        copies = counted(len(result.owners), "item")
+        yield Check(True, f"Everything that is shared out ({copies}) goes to exactly one person.")
+    if (amended := result.certificate.amended) or result.method == "amended":
+        yield Check.of(
+            amended and result.method == "amended",
+            f"It is what {counted(amended, 'amendment')} made of the first division.",
+            "Its amendments do not fit its method.",
+        )
+    elif result.donates_debts and record.version > 2:
+        yield Check(False, "It gives away something that is worth less than nothing.")
 
 
 def _without_result(record: FirstRecord) -> Iterator[Check]:
