@@ -12,6 +12,7 @@ from evenhand.audit.story import SentRanking, about_ranking
 from evenhand.audit.verify import verify
 from evenhand.audit.wording import Line
 from evenhand.solver.phrases import listed
+from evenhand.solver.plan import AMENDED
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
         headline = "It is fair by the limit on payments that it used."
         return Finding("fair", "note", headline, Line("limit_changed", {"by": by}).text)
     detail = "Worked out again just now: you have your share, if not always what you wanted most."
+    if receipt["certificate"].get("agreed"):
+        amended = "It was fair to you when it was divided, and nothing of yours has changed since"
+        return Finding("fair", "note", "It is as you agreed.", f"{amended} without your agreement.")
+    if receipt["plan"]["method"] == AMENDED:
+        return Finding("fair", "note", "It is fair to you.", f"{detail} It has been amended.")
     if receipt["plan"]["type"] == "check":
         by_hand = "Many results can be fair, and this one was picked by hand."
         return Finding("fair", "note", "It is fair to you.", f"{detail} {by_hand}")

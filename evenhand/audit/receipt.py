@@ -10,6 +10,7 @@ from evenhand.audit.commitment import public_part, table_salt
 from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import SigningKey
 from evenhand.audit.own_duties import own_duties
+from evenhand.audit.own_estate import own_estate
 from evenhand.audit.record import RECEIPT, VERSION, fingerprint, sign, software
 from evenhand.formats.allocation import read_lottery
 from evenhand.formats.document import read_stored
@@ -42,6 +43,7 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
         "bundle": result["allocation"][name],
         "certificate": result["certificate"]["people"][position],
         "roster": roster,
+        "estate": None if roster else own_estate(result, position),
         "draw": draw,
         **conventions.members(),
     }

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
+from evenhand.audit.own_estate import OwnEstate
 from evenhand.audit.parts import (
     Count,
     Digits,
@@ -263,4 +264,4 @@ class SecondReceipt(AnyReceipt):
 
 
 class ThirdReceipt(SecondReceipt, ConventionMembers):
-    pass
+    estate: OwnEstate | None

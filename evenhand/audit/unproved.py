@@ -13,6 +13,7 @@ from evenhand.audit.shape import (
     Signed,
 )
 from evenhand.audit.wording import words_of
+from evenhand.solver.plan import AMENDED
 
 File = FirstRecord | FirstReceipt | SecondReceipt
 
@@ -33,8 +34,10 @@ def cannot_prove(
             "that the others were treated fairly too, or that the allocation is the best of the "
             "fair ones. The full record shows that."
         )
-    if file.plan.method == "amended":
+    if file.plan.method == AMENDED:
         yield "that those named agreed to its amendments, or that its first division was published."
+    if getattr(file, "estate", None):
+        yield "that the estate comes to the total that it states. The full record shows that."
     if period := getattr(file, "period", None):
         if period.previous and not previous_held:
             yield "that the period before ended as stated. Give its record (--previous)."

@@ -8,10 +8,10 @@ from evenhand.audit.report import Check
 from evenhand.audit.shape import Signed
 from evenhand.audit.story import Story, count_edits
 from evenhand.audit.wording import words_of
-from evenhand.solver.plan import CARRY_OVER, METHODS, Task
+from evenhand.solver.plan import AMENDED, CARRY_OVER, METHODS, Task
 
-_SINCE_FORMAT = {"even": 2, "amended": 3, "none": 3}
-_UNASKED = {Task.SOLVE: (CARRY_OVER,), Task.CHECK: ("amended",)}
+_SINCE_FORMAT = {"even": 2, AMENDED: 3, "none": 3}
+_UNASKED = {Task.SOLVE: (CARRY_OVER,), Task.CHECK: (AMENDED,)}
 """Methods that nobody can ask for by name."""
 _CHOOSERS = {
     "solve": ("solver",),
@@ -54,7 +54,7 @@ def story_check(file: Signed, story: Story, agrees: bool) -> Check:
     """`agrees` is whether it fits the members that only one sort of file has."""
     changed, entered = count_edits(story.rankings)
     version = getattr(file, "record_version", file.version)
-    amended = story.period or file.plan.method == "amended"
+    amended = story.period or file.plan.method == AMENDED
     return Check.of(
         agrees
         and (version > 2 or story == story.worded(words_of(version)))

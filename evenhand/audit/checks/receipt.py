@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from evenhand.audit.canonical import canonical, digest
@@ -12,6 +13,7 @@ from evenhand.audit.checks.frame import frame_checks, story_check
 from evenhand.audit.columns import columns, seen_by
 from evenhand.audit.commitment import public_part, salted
 from evenhand.audit.own_duties import certify_own
+from evenhand.audit.own_estate import money_checks
 from evenhand.audit.report import Check
 from evenhand.audit.shape import (
     FirstDraw,
@@ -21,14 +23,16 @@ from evenhand.audit.shape import (
     PrivateDraw,
     SecondBody,
     SecondReceipt,
+    ThirdReceipt,
 )
 from evenhand.formats.allocation import read_lottery
 from evenhand.formats.document import read_stored
 from evenhand.solver import odds
 from evenhand.solver.certificate import PersonCertificate, certify_person
-from evenhand.solver.estate.division import divide, without
+from evenhand.solver.estate.division import divide, with_counts, without
 from evenhand.solver.explanation import explain
 from evenhand.solver.lottery import Lottery
+from evenhand.solver.plan import AMENDED
 from evenhand.solver.problem import Guarantee, Problem
 
 Receipt = FirstReceipt | SecondReceipt
@@ -58,11 +62,23 @@ def receipt_checks(receipt: Receipt) -> Iterator[Check]:
 def _bundle_checks(receipt: Receipt, whole: Problem, person: int) -> Iterator[Check]:
     if whole.is_roster:
         raise KeyError("roster")
-    problem, shared = _shared(receipt, whole)
+    estate = receipt.estate if isinstance(receipt, ThirdReceipt) else None
+    counts = estate.shared if estate else None
+    if (counts is not None) != (receipt.plan.method == AMENDED):
+        raise KeyError("estate")
+    problem, shared = _shared(receipt, whole, counts)
     bundle = [problem.item_positions[item] for item in shared]
     certificate = certify_person(problem, person, bundle, Guarantee(receipt.plan.guarantee))
+    if counts is not None and certificate.tightest.miss:
+        certificate = replace(certificate, agreed="agreed" in receipt.certificate)
     exists = all(n <= whole.item(item).count for item, n in Counter(receipt.bundle).items())
     yield from _certificate_checks(receipt, problem, certificate, exists)
+    priced = whole.cash or any(item.value is not None for item in whole.items)
+    if isinstance(receipt, ThirdReceipt) and (priced or (estate and estate.money)):
+        if not (estate and estate.money) or receipt.decimals is None:
+            raise KeyError("estate")
+        problem = replace(problem, decimals=receipt.decimals)
+        yield from money_checks(estate.money, problem, person, bundle)
     if receipt.draw:
         yield from _lottery_checks(receipt, receipt.draw, problem, person, shared)
 
@@ -93,17 +109,25 @@ def _certificate_checks(
     )
 
 
-def _shared(receipt: Receipt, whole: Problem) -> tuple[Problem, list[str]]:
-    """The problem and the bundle, without bequests and what is sold or given away."""
+def _shared(
+    receipt: Receipt, whole: Problem, counts: Mapping[str, int] | None
+) -> tuple[Problem, list[str]]:
+    """The problem and the bundle, without bequests and what is sold or given away.
+
+    After amendments, `counts` say what is left to the heirs.
+    """
     division = divide(whole)
     name, held = receipt.person["name"], Counter(receipt.bundle)
     unwanted = Counter(receipt.unwanted if isinstance(receipt, SecondReceipt) else ())
-    if not unwanted <= Counter(item.name for item in division.sold + division.donated):
+    aside = Counter(item.name for item in division.sold + division.donated)
+    if counts is None and not unwanted <= aside:
         raise ValueError("it sets aside an item that was wanted")
     if any(item.to == (name,) and held[item.name] != item.count for item in division.bequeathed):
         raise ValueError("its bundle lacks a bequest")
     own = {item.name for item in division.bequeathed if name in item.to}
     problem = without(whole, {*unwanted, *(item.name for item in division.bequeathed)})
+    if counts is not None:
+        problem = with_counts(whole, counts)
     return problem, [item for item in receipt.bundle if item not in own]
 
 

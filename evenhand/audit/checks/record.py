@@ -28,6 +28,7 @@ from evenhand.formats.allocation import read_result
 from evenhand.formats.document import read_stored
 from evenhand.solver.explanation import verdict
 from evenhand.solver.phrases import counted, listed
+from evenhand.solver.plan import AMENDED
 from evenhand.solver.problem import Problem
 from evenhand.solver.replay import replays
 from evenhand.solver.result import Result
@@ -84,9 +85,9 @@ def _division_checks(record: FirstRecord, result: Result) -> Iterator[Check]:
     else:
         copies = counted(len(result.owners), "item")
         yield Check(True, f"Everything that is shared out ({copies}) goes to exactly one person.")
-    if (amended := result.certificate.amended) or result.method == "amended":
+    if (amended := result.certificate.amended) or result.method == AMENDED:
         yield Check.of(
-            amended and result.method == "amended",
+            amended and result.method == AMENDED,
             f"It is what {counted(amended, 'amendment')} made of the first division.",
             "Its amendments do not fit its method.",
         )

@@ -12,3 +12,10 @@ class Reviewed:
     """An admin has given a verdict, other than one that withdraws a published result."""
 
     job: Job
+
+
+@dataclass(frozen=True)
+class Publishing:
+    """A result is about to be published, in place of any other. A handler may refuse."""
+
+    job: Job

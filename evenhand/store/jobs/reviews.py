@@ -13,7 +13,7 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.events import emit
 from evenhand.store.jobs import evidence, jobs
-from evenhand.store.jobs.events import Reviewed
+from evenhand.store.jobs.events import Publishing, Reviewed
 from evenhand.store.jobs.tables import Job, Review, StoredDraw, Verdict
 from evenhand.store.outbox import mail
 from evenhand.store.problems import links
@@ -111,6 +111,7 @@ def publish(scope: Scope, job_id: str, reason: str | None = None) -> Job:
     reason = texts.text("reason", reason, longest=texts.MAX_COMMENT_LENGTH)
     if job.published_at:
         return job
+    emit(scope, Publishing(job))
     news = ""
     if earlier := to_replace(scope, job):
         earlier.published_at = None

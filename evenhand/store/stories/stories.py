@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from evenhand.audit.canonical import timestamp
 from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story, count_edits
-from evenhand.solver.plan import Task
+from evenhand.solver.plan import AMENDED, Task
 from evenhand.solver.problem import Guarantee
 from evenhand.store.database import Scope
 from evenhand.store.problems.problems import stored_version
@@ -130,5 +130,5 @@ def successor(every: Sequence[Publication], job_id: str) -> Publication | None:
 
 def _chooser(job: Run) -> Literal["solver", "draw", "organiser", "amendment"]:
     if job.task is Task.CHECK:
-        return "amendment" if job.period_id or job.method == "amended" else "organiser"
+        return "amendment" if job.period_id or job.method == AMENDED else "organiser"
     return "draw" if job.task is Task.LOTTERY else "solver"
