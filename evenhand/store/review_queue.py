@@ -45,7 +45,7 @@ def _stale(scope: Scope) -> ColumnElement[bool]:
     amendment = and_(Job.period_id.is_not(None), Job.task == Task.CHECK, ~Job.unfair)
     amended_again = siblings.where(other.period_id == Job.period_id, other.number > Job.number)
     return or_(
-        archived.correlate(Job) & ~Job.batched,
+        archived.correlate(Job),
         Job.period_id.is_(None) & Job.published_at.is_(None) & overtaken,
         over.exists(),
         made_again.exists(),

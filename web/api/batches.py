@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -14,13 +15,15 @@ from evenhand.formats.schedule import read_schedule
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Guarantee, Kind
-from evenhand.store.batches import batch_progress, batches
+from evenhand.store.batches import batch_progress, batches, submissions
+from evenhand.store.batches.submissions import Submission
 from evenhand.store.batches.tables import Batch
+from evenhand.store.database import Scope
 from evenhand.store.jobs import jobs
 from evenhand.web import transfers
 from evenhand.web.api.access import api_blueprint, once
 from evenhand.web.api.models import Answer, Body, ExportQuery, Moment, PageQuery, file_answer, paged
-from evenhand.web.context import reading
+from evenhand.web.context import reading, writing
 
 blueprint = api_blueprint("Batches")
 
@@ -65,6 +68,7 @@ class RunPage(Answer):
 
 
 class OutcomeDetail(Answer):
+    position: int
     name: str
     status: str
     problem_id: str | None
@@ -79,6 +83,17 @@ class BatchProgress(BatchSummary):
     outcomes: list[OutcomeDetail]
 
 
+class BatchRetried(BatchSummary):
+    queued: int
+    left: int = Field(description="Failures that were not queued, such as unreadable files.")
+
+
+class BatchReplacement(Body):
+    problem: Any = Field(None, description="As in a new batch. Default: the file that was sent.")
+    kind: Kind | None = Field(None, description="For a table.")
+    mapping: dict[str, Any] | None = Field(None, description="For a table.")
+
+
 class BatchResults(Answer):
     items: list[dict[str, Any]]
 
@@ -91,13 +106,13 @@ class RunExportQuery(RunQuery, ExportQuery):
     pass
 
 
-def _submission(problem: object, options: Options, recall: Recall) -> batches.Submission:
+def _submission(problem: object, options: Options, recall: Recall) -> Submission:
     if isinstance(problem, str):
-        return batches.Submission("", problem_id=problem)
+        return Submission("", problem_id=problem)
     if isinstance(problem, dict) and isinstance(text := problem.get("file"), str):
         file = File(text.encode(errors="replace"), str(problem.get("name") or ""))
-        return batches.Submission.of_file(file, options, recall)
-    return batches.Submission.of_document(problem)
+        return Submission.of_file(file, options, recall)
+    return Submission.of_document(problem)
 
 
 @blueprint.post("/batches")
@@ -181,10 +196,52 @@ def export_batch(batch_id: str, query: RunExportQuery) -> Response:
 
 
 @blueprint.post("/batches/<batch_id>/retry")
-@blueprint.output(BatchSummary, 202)
+@blueprint.output(BatchRetried, 202)
 def retry_batch(batch_id: str) -> Any:
-    """Queue again only what failed in the latest run"""
-    return once(lambda scope: BatchSummary.model_validate(batches.retry_failures(scope, batch_id)))
+    """Queue again only what failed in the latest run, reading unread files once more"""
+    with reading() as scope:
+        uploads = submissions.unread(scope, batch_id)
+    read_again = {position: kept.read(transfers.recall()) for position, kept in uploads.items()}
+
+    def retry(scope: Scope) -> BatchRetried:
+        retried = batches.retry_failures(scope, batch_id, read_again)
+        return BatchRetried(**dict(_summary(scope, batch_id)), **vars(retried))
+
+    return once(retry)
+
+
+@blueprint.put("/batches/<batch_id>/problems/<int:position>")
+@blueprint.input(BatchReplacement, arg_name="body")
+@blueprint.output(BatchSummary, 202)
+def replace_in_batch(batch_id: str, position: int, body: BatchReplacement) -> Any:
+    """Replace a problem that failed, or read its file in another way, and queue it"""
+    with reading() as scope:
+        batches.entry_to_mend(scope, batch_id, position)
+        kept = submissions.unread(scope, batch_id, position).get(position)
+    stated = body.model_dump(include={"kind", "mapping"}, exclude_none=True)
+    options, recall = replace(kept.options if kept else Options(), **stated), transfers.recall()
+    if body.problem is not None:
+        given = _submission(body.problem, options, recall)
+    elif kept:
+        given = Submission.of_file(kept.file, options, recall)
+    else:
+        raise BadInput.at("problem", "No file is kept for this entry. Send the problem.")
+    with writing() as scope:
+        batches.replace_entry(scope, batch_id, position, given)
+        return _summary(scope, batch_id)
+
+
+@blueprint.delete("/batches/<batch_id>/problems/<int:position>/file")
+@blueprint.output(BatchSummary)
+def discard_batch_file(batch_id: str, position: int) -> Any:
+    """Delete the kept copy of a file that could not be read"""
+    with writing() as scope:
+        batches.discard_file(scope, batch_id, position)
+        return _summary(scope, batch_id)
+
+
+def _summary(scope: Scope, batch_id: str) -> BatchSummary:
+    return BatchSummary.model_validate(scope.get(Batch, batch_id))
 
 
 @blueprint.post("/batches/<batch_id>/stop")

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import select
-from sqlalchemy.orm import joinedload
+from sqlalchemy.orm import defer, joinedload
 
+from evenhand.formats.advice import without_advice
 from evenhand.formats.export import Table, Value
-from evenhand.store.batches.tables import Batch, BatchEntry, BatchOutcome, BatchRun
+from evenhand.store.batches.tables import Batch, BatchEntry, BatchOutcome, BatchRun, UnreadFile
 from evenhand.store.database import Scope
 from evenhand.store.jobs import jobs
 from evenhand.store.jobs.tables import Job, Status
@@ -28,6 +29,8 @@ class Outcome:
     job: Job | None
     error: str | None
     warning: str | None
+    kept: UnreadFile | None
+    """Its file, if that could not be read and is still there to be mended."""
 
     @property
     def status(self) -> str:
@@ -66,6 +69,8 @@ def runs(scope: Scope, batch: Batch, cursor: Cursor) -> Page[BatchRun]:
 def progress(scope: Scope, batch: Batch, run_id: str | None = None) -> Progress:
     """How one run stands, or else the latest."""
     run, entries = find_run(scope, batch, run_id), entries_of(scope, batch)
+    files = select(UnreadFile).filter_by(batch_id=batch.id).options(defer(UnreadFile.content))
+    kept = {file.position: file for file in scope.session.scalars(files)}
     outcomes = []
     for entry, found in zip(
         entries, outcomes_of(scope, run) if run else [None] * len(entries), strict=True
@@ -73,9 +78,8 @@ def progress(scope: Scope, batch: Batch, run_id: str | None = None) -> Progress:
         job, error = (found.job, found.error) if found else (None, entry.error)
         if job and job.error:
             error = job.error["message"]
-        outcomes.append(
-            Outcome(entry.position, entry.name, entry.problem_id, job, error, entry.warning)
-        )
+        facts = entry.position, entry.name, entry.problem_id, job, error, entry.warning
+        outcomes.append(Outcome(*facts, kept.get(entry.position)))
     return Progress(batch, run, outcomes)
 
 
@@ -85,7 +89,7 @@ def results(scope: Scope, found: Progress) -> Iterator[dict[str, Any]]:
         yield {
             "name": outcome.name,
             "status": outcome.status,
-            "error": outcome.error,
+            "error": outcome.error and without_advice(outcome.error),
             "result": result,
         }
 

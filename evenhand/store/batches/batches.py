@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import select
 
-from evenhand.formats.document import read_document
-from evenhand.formats.options import File, Options, Recall
-from evenhand.formats.reader import read_problem
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import METHODS, Task
 from evenhand.solver.problem import Schedule
 from evenhand.solver.recurrence import spans
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
+from evenhand.store.batches import submissions
 from evenhand.store.batches.batch_progress import entries_of, find_run, outcomes_of
+from evenhand.store.batches.submissions import Submission
 from evenhand.store.batches.tables import Batch, BatchEntry, BatchOutcome, BatchRun
 from evenhand.store.database import Scope, Store
-from evenhand.store.errors import Conflict
+from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.imports import addresses
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.specs import Draw, DrawTerms, Solve
@@ -33,37 +32,8 @@ MAX_PROBLEMS = 5_000
 
 _ASKED = ("task", "method", "guarantee", "best_effort")
 
-
-@dataclass(frozen=True)
-class Submission:
-    """A new problem, the id of a stored one, or the reason why it could not be read."""
-
-    name: str
-    frozen: Frozen | None = None
-    problem_id: str | None = None
-    error: str | None = None
-    warning: str | None = None
-    addresses: Mapping[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def of_document(cls, document: object) -> Submission:
-        try:
-            problem = read_document(document, case=None)
-        except BadInput as error:
-            return cls("", error=str(error))
-        return cls(problem.title, Frozen.of(problem))
-
-    @classmethod
-    def of_file(cls, file: File, options: Options, recall: Recall) -> Submission:
-        """Nobody is there to ask, so a file that does not say its kind gets one, and a warning."""
-        name = "".join(c for c in file.name[:200] if c.isprintable())
-        try:
-            read = addresses.checked(read_problem(file, replace(options, assume_kind=True), recall))
-        except BadInput as error:
-            return cls(name, error=str(error))
-        problem = replace(read.problem, title=read.problem.title or file.title)
-        warning = "\n".join(map(str, read.warnings)) or None
-        return cls(name, Frozen.of(problem), warning=warning, addresses=read.addresses)
+_Fresh = Mapping[str, tuple[StoredProblem, Frozen]]
+"""By id, the problems that were just stored, and need not be read back."""
 
 
 def check_count(count: int) -> None:
@@ -97,32 +67,34 @@ def create(
     batch.due_at = when or scope.now
     scope.log("batch.created", batch.id, name=batch.name, problems=batch.size)
 
-    rows, fresh = [], {}
-    draws_lots = request.task is Task.LOTTERY
-    for position, entry in enumerate(
-        _first_draws(scope, entries, reason) if draws_lots else entries
-    ):
-        row = BatchEntry(
-            batch_id=batch.id,
-            position=position,
-            name=entry.name,
-            error=entry.error,
-            warning=entry.warning,
-        )
-        if entry.frozen:
-            stored = problems.create(scope, entry.frozen, listed=False)
-            addresses.keep(scope, stored, entry.addresses)
-            row.problem_id, fresh[stored.id] = stored.id, (stored, entry.frozen)
-        elif known := scope.find(StoredProblem, entry.problem_id or ""):
-            row.problem_id, row.name = known.id, known.name
-        else:
-            row.error = entry.error or "There is no problem with this id."
-        row.name = row.name or f"Problem {position + 1}"
-        rows.append(row)
+    if request.task is Task.LOTTERY:
+        entries = list(_first_draws(scope, entries, reason))
+    rows = [BatchEntry(batch_id=batch.id, position=position) for position in range(len(entries))]
+    fresh = _enter(scope, zip(rows, entries, strict=True))
     scope.session.add_all(rows)
     if batch.due_at <= scope.now:
         _start_run(scope, batch, rows, fresh)
     return batch
+
+
+def _enter(scope: Scope, pairs: Iterable[tuple[BatchEntry, Submission]]) -> _Fresh:
+    """Make each entry stand for what was handed in."""
+    fresh = {}
+    for entry, given in pairs:
+        entry.name, entry.problem_id = given.name, None
+        entry.error, entry.warning = given.error, given.warning
+        if given.frozen:
+            stored = problems.create(scope, given.frozen, batched=True)
+            addresses.keep(scope, stored, given.addresses)
+            entry.problem_id, fresh[stored.id] = stored.id, (stored, given.frozen)
+        elif known := scope.find(StoredProblem, given.problem_id or ""):
+            entry.problem_id, entry.name = known.id, known.name
+        else:
+            entry.error = given.error or "There is no problem with this id."
+        if given.unread:
+            submissions.keep(scope, entry, given.unread)
+        entry.name = entry.name or f"Problem {entry.position + 1}"
+    return fresh
 
 
 def _first_draws(scope: Scope, entries: Sequence[Submission], reason: str) -> Iterator[Submission]:
@@ -159,7 +131,7 @@ def _start_run(
     scope: Scope,
     batch: Batch,
     entries: Sequence[BatchEntry],
-    fresh: Mapping[str, tuple[StoredProblem, Frozen]],
+    fresh: _Fresh,
 ) -> None:
     run = scope.add(BatchRun(batch_id=batch.id, due_at=batch.due_at))
     batch.due_at = _next_time(batch, scope.now)
@@ -178,13 +150,13 @@ def _queue(
     scope: Scope,
     batch: Batch,
     pairs: Sequence[tuple[BatchEntry, BatchOutcome]],
-    fresh: Mapping[str, tuple[StoredProblem, Frozen]],
+    fresh: _Fresh,
     occasion: str,
 ) -> None:
     request = jobs.Request(**{**batch.request, "task": Task(batch.request["task"])})
     reason = f"{request.reason} ({occasion})" if request.reason else occasion
     spec = Draw(terms=DrawTerms(reason=reason)) if request.task is Task.LOTTERY else Solve()
-    first = jobs.next_turn(scope, len(pairs), batched=True)
+    first = jobs.next_turn(scope, sum(bool(entry.problem_id) for entry, _ in pairs), batched=True)
     with scope.session.no_autoflush:
         for turn, (entry, outcome) in enumerate(pairs, start=first):
             outcome.job_id, outcome.error = None, entry.error
@@ -212,21 +184,83 @@ def _next_time(batch: Batch, now: datetime) -> datetime | None:
     return next((span.start for span in spans(schedule) if span.start > now), None)
 
 
-def retry_failures(scope: Scope, batch_id: str) -> Batch:
-    """Queue again what failed in the latest run, on each problem's latest version."""
+@dataclass(frozen=True)
+class Retried:
+    queued: int
+    left: int
+    """The failures that a retry cannot help, such as a file that still cannot be read."""
+
+
+def retry_failures(
+    scope: Scope, batch_id: str, read_again: Mapping[int, Submission] | None = None
+) -> Retried:
+    """Queue again what failed in the latest run, on each problem's latest version.
+
+    `read_again` has, by position, new readings of files that could not be read.
+    """
     batch = scope.get(Batch, batch_id)
     scope.require(Role.ORGANISER)
     if (run := find_run(scope, batch)) is None:
         raise Conflict("This batch has not run yet.")
-    pairs = [
-        (entry, outcome)
-        for entry, outcome in zip(entries_of(scope, batch), outcomes_of(scope, run), strict=True)
-        if entry.problem_id
-        and (not outcome.job or outcome.job.status in (Status.FAILED, Status.CANCELLED))
-    ]
-    _queue(scope, batch, pairs, {}, f"A retry in the batch {batch.name}.")
-    scope.log("batch.retried", batch.id, name=batch.name, problems=len(pairs))
-    return batch
+    every = zip(entries_of(scope, batch), outcomes_of(scope, run), strict=True)
+    failed, again = [pair for pair in every if _has_failed(pair[1])], read_again or {}
+    unread = [entry for entry, _ in failed if entry.position in again and not entry.problem_id]
+    for entry in unread:
+        submissions.forget(scope, entry)
+    fresh = _enter(scope, ((entry, again[entry.position]) for entry in unread))
+    _queue(scope, batch, failed, fresh, f"A retry in the batch {batch.name}.")
+    queued = sum(outcome.job_id is not None for _, outcome in failed)
+    scope.log("batch.retried", batch.id, name=batch.name, problems=queued)
+    return Retried(queued, len(failed) - queued)
+
+
+def entry_to_mend(scope: Scope, batch_id: str, position: int) -> BatchEntry:
+    """Raises `Conflict` if the entry has a result, or is on its way to one."""
+    batch = scope.get(Batch, batch_id)
+    scope.require(Role.ORGANISER)
+    if not 0 <= position < batch.size:
+        raise NotFound
+    if (outcome := _latest(scope, batch, position)) and not _has_failed(outcome):
+        raise Conflict("This has not failed, so there is nothing to mend. Edit it on its own page.")
+    return scope.session.get_one(BatchEntry, (batch.id, position))
+
+
+def replace_entry(scope: Scope, batch_id: str, position: int, given: Submission) -> BatchEntry:
+    """Put another problem in a failure's place, and queue it if the batch has run."""
+    entry, batch = entry_to_mend(scope, batch_id, position), scope.get(Batch, batch_id)
+    if batch.request["task"] == Task.LOTTERY:
+        [given] = _first_draws(scope, [given], batch.request.get("reason", ""))
+    if given.error:
+        raise BadInput.at("problem", given.error)
+    own = scope.find(StoredProblem, entry.problem_id or "")
+    fresh: _Fresh = {}
+    if given.frozen and own and own.batched:  # Its earlier attempts stay in its story.
+        problems.revise(scope, own.id, given.frozen, own.version)
+        addresses.keep(scope, own, given.addresses)
+        entry.name, entry.warning = given.name or entry.name, given.warning
+    else:
+        submissions.forget(scope, entry)
+        fresh = _enter(scope, [(entry, given)])
+    if entry.error:
+        raise BadInput.at("problem", entry.error)
+    scope.log("batch.mended", batch.id, name=batch.name, problem=entry.problem_id)
+    if outcome := _latest(scope, batch, position):
+        _queue(scope, batch, [(entry, outcome)], fresh, f"Mended in the batch {batch.name}.")
+    return entry
+
+
+def discard_file(scope: Scope, batch_id: str, position: int) -> None:
+    """Delete a file that could not be read. Its entry stays, as a failure."""
+    submissions.forget(scope, entry_to_mend(scope, batch_id, position))
+
+
+def _latest(scope: Scope, batch: Batch, position: int) -> BatchOutcome | None:
+    run = find_run(scope, batch)
+    return scope.session.get(BatchOutcome, (run.id, position)) if run else None
+
+
+def _has_failed(outcome: BatchOutcome) -> bool:
+    return not outcome.job or outcome.job.status in (Status.FAILED, Status.CANCELLED)
 
 
 def stop(scope: Scope, batch_id: str) -> Batch:

@@ -34,6 +34,18 @@ class BatchEntry(Base):
     warning: Mapped[str | None]
 
 
+class UnreadFile(Base):
+    """An entry's file that could not be read. It is kept for a while, so that it can be mended."""
+
+    __tablename__ = "unread_files"
+
+    batch_id: Mapped[str] = mapped_column(references("batches.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+    options: Mapped[dict[str, Any]]
+    expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
 class BatchRun(Owned):
     __tablename__ = "batch_runs"
     __table_args__ = (UniqueConstraint("batch_id", "due_at"),)

@@ -71,10 +71,10 @@ def _thawed(document: bytes) -> Problem:
     return read_stored(parse_json(document.decode()))
 
 
-def create(scope: Scope, frozen: Frozen, *, listed: bool = True) -> StoredProblem:
+def create(scope: Scope, frozen: Frozen, *, batched: bool = False) -> StoredProblem:
     scope.require(Role.ORGANISER)
     tie_seed = secrets.token_hex(16) if scope.actor.on_pages else None
-    row = scope.add(StoredProblem(version=0, listed=listed, tie_seed=tie_seed))
+    row = scope.add(StoredProblem(version=0, listed=True, batched=batched, tie_seed=tie_seed))
     nobody: Ids = {sort: {} for sort in Sort}
     _add_version(scope, row, frozen, "problem.created")
     _name(scope, row, nobody, _carried_over(nobody, frozen.problem, {}))
@@ -242,7 +242,7 @@ def require_unedited(scope: Scope, row: StoredProblem, seen: int) -> None:
 
 
 def listing(scope: Scope, cursor: Cursor, *, listed: bool = True) -> Page[StoredProblem]:
-    query = scope.select(StoredProblem).where(StoredProblem.listed == listed)
+    query = scope.select(StoredProblem).filter_by(listed=listed, batched=False)
     return page(scope, StoredProblem, query, cursor)
 
 
@@ -250,5 +250,5 @@ def set_listed(scope: Scope, problem_id: str, listed: bool) -> None:
     """Archive or bring back. Nothing is deleted: only an erasure does that."""
     row = scope.get(StoredProblem, problem_id)
     scope.require(Role.ORGANISER)
-    row.listed = listed
+    row.listed, row.batched = listed, False
     scope.log("problem.restored" if listed else "problem.archived", row.id, title=row.title)
