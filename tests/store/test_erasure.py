@@ -24,6 +24,7 @@ DOCUMENT = {
 OF_NO_PROBLEM = {
     *("organisations", "members", "tokens", "passes", "throttles", "workers"),
     *("batches", "batch_runs", "erased_problems", "likenesses", "log_entries"),
+    "unread_files",
 }
 ERASED_BY_HAND = {"log_words", "idempotency_keys", "individuals"}
 
@@ -104,6 +105,7 @@ def test_a_problem_of_a_batch_is_erased_and_the_batch_still_reads(small_world):
     other = {"kind": "goods", "items": ["x"], "people": ["A"]}
     batch = api.post("/batches", {"name": "Both", "problems": [DOCUMENT, other]})["id"]
     first = api.get("/jobs")["items"][-1]
+    api.send("PUT", f"/problems/{first['problem_id']}/archived")
     assert "not finished" in str(api.post(f"/problems/{first['problem_id']}/erase", status=409))
     small_world.work()
     assert api.post(f"/problems/{first['problem_id']}/erase")["runs"] == 1
