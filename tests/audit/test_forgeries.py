@@ -238,3 +238,46 @@ def test_a_period_that_repays_a_debt_states_the_weaker_guarantee_throughout(file
     record = json.loads(files["first plain period"])
     assert {record[part]["guarantee"] for part in ("plan", "result", "story")} == {"prop1"}
     assert verifies(files["first plain period"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "lie", "said"),
+    [
+        ("debts", {"problem.debts": DELETED}, "settlement"),
+        ("debts", {"result.sold": []}, "sold"),
+        ("amended", {"result.amendments": []}, ""),
+        (
+            "amended",
+            {"result.first.allocation": {"Ann": ["Clock"], "Bob": ["Piano", "Rug"]}},
+            "Bob",
+        ),
+        (
+            "debts",
+            {"plan.method": "amended", "plan.type": "check", "result.method": "amended"},
+            "amendments do not",
+        ),
+        ("places", {"result.unfilled": []}, "unfilled"),
+        ("places", {"proof": None}, "lacks the proof"),
+        ("places", {"problem.each": 3}, "not as recomputed"),
+        ("debtor's receipt", {"estate.money.pays": "0.00"}, "does not bring them"),
+        ("debtor's receipt", {"estate": None}, "'estate' is missing"),
+        ("amended receipt", {"estate.shared": None}, "'estate' is missing"),
+    ],
+)
+def test_a_lie_about_debts_sales_amendments_or_places_is_not_genuine(files, kind, lie, said):
+    content = forged(json.loads(files[kind]), lie)
+    assert not evenhand.verify(content).genuine
+    assert said in failures(content)
+
+
+def test_two_copies_of_a_distinct_item_cannot_pass_for_fair(files):
+    honest = json.loads(files["places"])
+    bundles = {"Ann": ["Optics", "Optics"], "Bob": ["Lasers", "Soil"], "Cy": ["Soil", "Soil"]}
+    assert not evenhand.verify(forged(honest, {"result.allocation": bundles})).genuine
+    checked = evenhand.check(evenhand.load(honest["problem"]), bundles).to_dict()
+    assert "Ann" in failures(forged(honest, {"result": checked}))
+
+
+def test_a_receipt_for_a_place_shows_no_group_but_those_of_everyone(files):
+    shown = json.loads(files["place's receipt"])["problem"]
+    assert [person["groups"] for person in shown["people"]] == [["All"]] * 3
