@@ -32,11 +32,15 @@ def form(problem_id: str | None = None) -> str:
     with reading() as scope:
         row = scope.get(StoredProblem, problem_id) if problem_id else None
         scope.require(Role.ORGANISER)
+    return render_form("uploads/upload.html", row=row)
+
+
+def render_form(template: str, **values: object) -> str:
     carried = {
         key: (file.name, base64.urlsafe_b64encode(file.content).decode())
         for key, file in files_sent().items()
     }
-    return render_template("uploads/upload.html", row=row, carried=carried, layouts=LAYOUT_CHOICES)
+    return render_template(template, carried=carried, layouts=LAYOUT_CHOICES, **values)
 
 
 @blueprint.post("/problems/upload")

@@ -6,7 +6,7 @@ import base64
 import binascii
 from dataclasses import replace
 
-from flask import request
+from flask import g, request
 
 from evenhand.formats import replacement
 from evenhand.formats.advice import on_a_page
@@ -28,7 +28,10 @@ _WHICH_KIND = Fault("kind", "What is being divided? The file does not say: choos
 
 
 def files_sent() -> dict[str, File]:
-    """What was just uploaded or pasted, or else what the page carried over from last time."""
+    """What was just uploaded or pasted, or else what the page carried over from last time.
+
+    Failing those, any that the view has put in `g.kept_files`.
+    """
     files = {}
     for name in _FILES:
         if upload := transfers.uploaded(name):
@@ -40,7 +43,7 @@ def files_sent() -> dict[str, File]:
                 files[name] = File(base64.urlsafe_b64decode(carried), field(f"{name}_name"))
             except (binascii.Error, ValueError):
                 continue
-    return files
+    return files or g.get("kept_files", {})
 
 
 class Preview:
