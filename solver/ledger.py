@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate
@@ -37,26 +36,6 @@ class Ledger:
 
     def total(self, person: str) -> Fraction:
         return sum(self.account(person).values(), Fraction(0))
-
-    def after(self, shares: Mapping[str, Fraction], done: Iterable[tuple[str, str]]) -> Ledger:
-        """The ledger after a period with these shares. `done` has a person and item for each copy.
-
-        Only what was done falls due, so each item's column always sums to zero.
-        """
-        accounts = {person: dict(account) for person, account in self.accounts.items()}
-
-        def post(person: str, item: str, copies: Fraction) -> None:
-            account = accounts.setdefault(person, {})
-            account[item] = account.get(item, 0) + copies
-
-        totals: Counter[str] = Counter()
-        for person, item in done:
-            post(person, item, Fraction(1))
-            totals[item] += 1
-        for person, share in shares.items():
-            for item, copies in totals.items():
-                post(person, item, -share * copies)
-        return Ledger(accounts)
 
     def standings(self, problem: Problem) -> list[Standing]:
         sign = 1 if problem.kind is Kind.CHORES else -1

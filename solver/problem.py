@@ -8,6 +8,7 @@ people and items. Nothing here validates: `formats.document` does that for all o
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -29,7 +30,7 @@ from evenhand.solver.ties import Ties
 from evenhand.solver.values import Values
 
 if TYPE_CHECKING:
-    from evenhand.solver.roster.rules import Rule
+    from evenhand.solver.roster.rules.base import Rule
 
 REST: Final = "*"
 """In a ranking, the tier of every item that the ranking does not name."""
@@ -300,14 +301,23 @@ class Problem:
     @cached_property
     def shares(self) -> tuple[Fraction, ...]:
         """Each person's part of the whole."""
-        whole = sum(person.share for person in self.people)
-        return tuple(Fraction(person.share, whole) for person in self.people)
+        stated = [person.share.as_integer_ratio() for person in self.people]
+        alike = Counter(stated)  # Thousands of people have few shares, and fractions are slow.
+        whole = sum(Fraction(*share) * people for share, people in alike.items())
+        parts = {share: Fraction(*share) / whole for share in alike}
+        return tuple(map(parts.__getitem__, stated))
+
+    @cached_property
+    def sharers(self) -> list[int]:
+        """The positions of the people who have a share."""
+        return [position for position, person in enumerate(self.people) if person.share]
 
     @cached_property
     def weights(self) -> tuple[int, ...]:
         """The shares as the least whole numbers. They can outgrow 64 bits: keep them from NumPy."""
-        whole = math.lcm(*(share.denominator for share in self.shares))
-        return tuple(int(share * whole) for share in self.shares)
+        ratios = [share.as_integer_ratio() for share in self.shares]
+        whole = math.lcm(*{denominator for _, denominator in ratios})
+        return tuple(numerator * (whole // denominator) for numerator, denominator in ratios)
 
     @cached_property
     def barred(self) -> NDArray[np.bool_]:

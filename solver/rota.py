@@ -27,8 +27,8 @@ class Policy(StrEnum):
         """Chores need doing even when no allocation is fair, so the plan is a best effort."""
         if self is Policy.LOTTERY:
             return make_plan(problem, Task.LOTTERY)
-        if self is Policy.OPTIMISE and (problem.is_roster or any(i.to for i in problem.items)):
-            raise BadInput.at("policy", "Only carry-over keeps effort, dates, rules and turns.")
+        if self is Policy.OPTIMISE and not problem.is_roster and any(i.to for i in problem.items):
+            raise BadInput.at("policy", "Only carry-over keeps turns.")
         if self is Policy.OPTIMISE:
             return make_plan(problem, Task.OPTIMISE, best_effort=True)
         return replace(make_plan(problem, Task.SOLVE, best_effort=True), method=CARRY_OVER)
@@ -53,10 +53,8 @@ def rota_refusals(problem: Problem) -> Iterator[Fault]:
 
 def presence(person: Person, span: Span, schedule: Schedule | None = None) -> Fraction:
     """The part of the span's days for which the person is there."""
-    whole_period = Duty("", span.start, span.end)
-    return Attendance(Problem(Kind.CHORES, (), (person,), schedule=schedule)).presence(
-        person, whole_period
-    )
+    attendance = Attendance(Problem(Kind.CHORES, (), (person,), schedule=schedule))
+    return Fraction(attendance.presence(person, Duty("", span.start, span.end)))
 
 
 def period_problem(problem: Problem, span: Span) -> Problem | None:

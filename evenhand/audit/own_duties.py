@@ -16,11 +16,12 @@ from evenhand.solver.certificate import PersonCertificate
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.breaches import Breach, Checker
-from evenhand.solver.roster.certificate import Load
+from evenhand.solver.roster.certificate import Load, forbidden
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import read_duties, write_duties
 from evenhand.solver.roster.result import NO_TIME, RosterResult, one_off
-from evenhand.solver.roster.rules import Cap, Rest
+from evenhand.solver.roster.rules import blocks
+from evenhand.solver.roster.rules.base import PersonalRule
 
 _SOMEONE_ELSE = "\0"
 
@@ -29,10 +30,10 @@ def own_duties(document: Mapping[str, Any], result: RosterResult, name: str) -> 
     period = result.period
     person = period.problem.people[period.problem.person_positions[name]]
     attendance = Attendance(period.problem)
-    rules = (r for r in period.problem.rules if isinstance(r, Rest | Cap) and r.binds(person))
+    rules = (r for r in period.problem.rules if isinstance(r, PersonalRule) and r.binds(person))
     settings = {key: document[key] for key in ("schedule", "effort_unit") if key in document}
     return {
-        "settings": settings | {"rules": [write_rule(replace(r, who=None)) for r in rules]},
+        "settings": settings | {"rules": [write_rule(replace(r, who=())) for r in rules]},
         "duties": write_duties(
             duty if duty.person in (name, None) else duty.given_to("") for duty in period.duties
         ),
@@ -54,13 +55,12 @@ def certify_own(
         problem = one_off(problem).problem
     own = [duty for duty in duties if duty.person == name]
     broken = list(Checker(problem).breaches(own, nearby))
-    forbidden = [
-        breach.duties[0].item
-        for breach in broken
-        if len(breach.duties) == 1 and not isinstance(breach.rule, int)
-    ]
-    load = Load(_Stated(problem, position, duties, stated.parts), duties)
-    return load.certify(position, guarantee, forbidden), [duty.item for duty in own], broken
+    load = Load(_Stated(problem, position, duties, stated.parts), duties, blocks(problem))
+    return (
+        load.certify(position, guarantee, forbidden(broken, name)),
+        [duty.item for duty in own],
+        broken,
+    )
 
 
 def _read(rows: Sequence[DutyRow], name: str) -> list[Duty]:

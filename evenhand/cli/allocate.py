@@ -115,4 +115,4 @@ def _report(result: Result, as_json: bool, output: str | None, table: str | None
         options.print_json(result.to_dict(), indent=None if result.lottery else 2)
     else:
         click.echo(show.result(result))
-    sys.exit(not result.certificate.fair)
+    sys.exit(not result.certificate.kept)

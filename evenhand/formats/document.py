@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -27,10 +27,12 @@ from evenhand.formats.roster.days import (
     read_places,
     read_whens,
 )
+from evenhand.formats.roster.pins import pin_faults
 from evenhand.formats.roster.rules import RuleReader
 from evenhand.formats.roster.steering import SteeringReader
 from evenhand.formats.schedule import read_schedule
 from evenhand.solver import limits
+from evenhand.solver.dates import Pin, Schedule
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import (
@@ -43,11 +45,10 @@ from evenhand.solver.problem import (
     Person,
     Problem,
     Quota,
-    Schedule,
     Tier,
     Unwanted,
 )
-from evenhand.solver.roster.rules import Rule
+from evenhand.solver.roster.rules.base import Rule
 
 _PROBLEM = (
     *("title", "kind", "items", "people", "objective", "quotas", "seed"),
@@ -70,12 +71,16 @@ def read_document(data: object, kind: str | None = None, case: str | None = "mat
 
 
 def read_noting_percentages(
-    data: object, kind: str | None, case: str | None, kept: Schedule | None = None
+    data: object,
+    kind: str | None,
+    case: str | None,
+    kept: Schedule | None = None,
+    pins: Collection[Pin] = (),
 ) -> tuple[Problem, list[str]]:
     """As `read_document`, with the names of those whose share is written as a percentage.
 
-    `kept` is the schedule of the stored problem that this one replaces. Sent back unchanged, it is
-    taken as `read_stored` takes it.
+    `kept` and `pins` are the schedule and the pins of the stored problem that this one replaces.
+    Sent back unchanged, they are taken as `read_stored` takes them.
     """
     stated = data.get("schedule") if isinstance(data, dict) else None
     unchanged = (
@@ -84,7 +89,10 @@ def read_noting_percentages(
         and write_schedule(replace(kept, breaks=())).items() <= stated.items()
     )
     reader = _Reader(case, stored=bool(unchanged))
-    return check_consistent(reader.problem(data, kind)), reader.in_percent
+    problem = check_consistent(reader.problem(data, kind))
+    if faults := list(islice(pin_faults(problem, set(pins)), MAX_FAULTS)):
+        raise BadInput(faults)
+    return problem, reader.in_percent
 
 
 def read_stored(data: object) -> Problem:
@@ -219,7 +227,9 @@ class _Reader:
 
     def with_takers(self, item: Item) -> Item:
         if fields := self.reserved.get(item.name):
-            item = replace(item, group=fields.get("for", self.groups.resolve, None))
+            # A receipt's document has only one person's groups.
+            read = partial(self.label, self.groups) if self.stored else self.groups.resolve
+            item = replace(item, group=fields.get("for", read, None))
         if (fields := self.given.get(item.name)) is None:
             return item
         if not isinstance(fields.raw("to"), list | tuple):

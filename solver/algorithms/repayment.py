@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from evenhand.solver.roster.opening import in_balance
+from evenhand.solver.roster.accounts import in_balance
 from evenhand.solver.roster.period import Period
 
 _PROGRESS = Fraction(1, 10)
@@ -44,7 +44,11 @@ def repays(relaxed: Period, balanced: Period) -> bool:
 
 
 def _largest(period: Period) -> Fraction:
-    efforts = (duty.effort for duty in period.duties if in_balance(period.problem, duty))
+    blocks, counted = (
+        period.certificate.blocks,
+        (d for d in period.duties if in_balance(period.problem, d)),
+    )
+    efforts = (max(duty.effort, blocks.get(duty.item, 0)) for duty in counted)
     return Fraction(max(efforts, default=1))
 
 

@@ -11,12 +11,12 @@ from evenhand.solver import limits
 from evenhand.solver.algorithms import repayment
 from evenhand.solver.algorithms.carry import CarryOver
 from evenhand.solver.algorithms.roster.seats import seated
-from evenhand.solver.errors import BadInput, NoFairAllocation, OutOfTime, Uncertified
+from evenhand.solver.dates import DaysFor
+from evenhand.solver.errors import BadInput, NoFairAllocation, OutOfTime
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import REST, Guarantee, Problem
 from evenhand.solver.recurrence import spans
 from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.breaches import new_breaches
 from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
@@ -51,14 +51,10 @@ def solve_period(request: PeriodRequest, progress: Progress | None = None) -> Pe
         progress(0)
     solve = partial(_on_network, request) if _fits_network(request) else _roster(request, progress)
     period = solve(request.guarantee or Guarantee.BALANCED)
-    if request.guarantee is None and repayment.stuck(period):
+    if request.guarantee is None and not request.optimise and repayment.stuck(period):
         relaxed = solve(Guarantee.PROP1)
         best = relaxed if repayment.repays(relaxed, period) else period
         period = best if best.cut_short or not relaxed.cut_short else replace(best, cut_short=True)
-    if period.certificate.broken_rules and new_breaches(
-        request.problem, seated(request, {}), period.duties, request.opening.nearby
-    ):
-        raise Uncertified
     if progress:
         progress(1)
     return period
@@ -75,7 +71,12 @@ def _fits_network(request: PeriodRequest) -> bool:
     problem, duties = request.problem, request.duties
     named = [item for item in problem.items if item.to]
     return not (
-        request.pinned
+        request.fixed
+        or request.optimise
+        or problem.even
+        or any(item.group or item.least or item.most for item in problem.items)
+        or not duties
+        or any(isinstance(days, DaysFor) for p in problem.people for days in p.unavailable)
         or request.stated is not None
         or problem.has_dates
         or len({duty.effort for duty in duties if not problem.item(duty.item).to}) > 1

@@ -2,89 +2,107 @@
 
 from __future__ import annotations
 
-import calendar
 from collections.abc import Mapping, Sequence
-from datetime import date, time
+from datetime import date
 from enum import StrEnum
 from fractions import Fraction
+from typing import TypeAlias
 
-from evenhand.solver.problem import Days, Person, Problem
-from evenhand.solver.recurrence import days_of
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.zones import zone
+from evenhand.solver.dates import DaysFor
+from evenhand.solver.problem import Item, Person, Problem
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.calendar import Calendar
+from evenhand.solver.roster.duties import Duty, Timing
+
+Busy: TypeAlias = Mapping[str, Sequence[Span]]
+"""By their names, the times at which people have a duty in another rota."""
 
 
 class Bar(StrEnum):
     """Why a person may not have a duty, whatever else they hold."""
 
     NOT_THEIRS = "to"
+    NOT_IN_GROUP = "for"
     NO_SHARE = "share"
     CANNOT = "cannot"
     AWAY = "away"
     UNAVAILABLE = "unavailable"
+    BUSY = "busy"
 
 
 class Attendance:
     """Answers are remembered, so make one for a problem and ask it about many duties."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._origin = problem.schedule.start.date() if problem.schedule else date.min
-        self._midnight = time(tzinfo=zone(problem.schedule.timezone) if problem.schedule else None)
-        self._months: dict[tuple[str, bool, int, int], frozenset[date]] = {}
-        self._dues: dict[tuple[bool, date, date], Mapping[str, Fraction]] = {}
+    def __init__(self, problem: Problem, busy: Busy | None = None) -> None:
+        self.problem, self.calendar, self._busy = problem, Calendar(problem), busy or {}
+        self._dues: dict[tuple[str | None, bool, date, date], Mapping[str, Fraction]] = {}
+        self._alike: dict[tuple[Fraction | int, ...], Mapping[str, Fraction]] = {}
 
     def there(self, person: Person, day: date) -> bool:
         """Whether they have joined, have not left, and are not away."""
         joined = (person.first_day or day) <= day <= (person.last_day or day)
-        return joined and not self._among(person, day, away=True)
+        return joined and not self.calendar.has_any(person.away, day)
 
-    def free(self, person: Person, day: date) -> bool:
-        return self.there(person, day) and not self._among(person, day, away=False)
+    def free(self, person: Person, day: date, item: Item | None = None) -> bool:
+        """For the item or, with none, for anything at all."""
+        barring = (
+            days
+            for days in person.unavailable
+            if not isinstance(days, DaysFor) or (item and item.is_among(days.what))
+        )
+        return self.there(person, day) and not self.calendar.has_any(barring, day)
 
-    def presence(self, person: Person, duty: Duty) -> Fraction:
+    def presence(self, person: Person, duty: Duty) -> Fraction | int:
         """1 or 0 for a dated duty. For another, the part of its days for which they are there."""
         if not (person.away or person.first_day or person.last_day):
-            return Fraction(1)
+            return 1
         there = [self.there(person, day) for day in duty.days]
-        return Fraction(all(there)) if duty.dated else Fraction(sum(there), len(there))
+        return int(all(there)) if duty.dated else Fraction(sum(there), len(there))
 
     def bar(self, person: Person, duty: Duty) -> Bar | None:
         """Why the person may not have the duty, or None if they may. Rules are not looked at."""
-        takers = self.problem.item(duty.item).to
-        if takers and person.name not in takers:
+        item = self.problem.item(duty.item)
+        return (
+            self.item_bar(person, item)
+            or self.day_bar(person, duty)
+            or (Bar.BUSY if self.is_busy(person, duty) else None)
+        )
+
+    def item_bar(self, person: Person, item: Item) -> Bar | None:
+        if item.to and person.name not in item.to:
             return Bar.NOT_THEIRS
-        if not (takers or person.share):
+        if item.group and item.group not in person.groups:
+            return Bar.NOT_IN_GROUP
+        if not (item.to or person.share):
             return Bar.NO_SHARE
-        if duty.item in person.cannot:
-            return Bar.CANNOT
+        return Bar.CANNOT if item.name in person.cannot else None
+
+    def day_bar(self, person: Person, duty: Duty) -> Bar | None:
         if not self.presence(person, duty):
             return Bar.AWAY
-        enough = all if duty.dated else any
-        if person.unavailable and not enough(self.free(person, day) for day in duty.days):
+        item, enough = self.problem.item(duty.item), all if duty.dated else any
+        if person.unavailable and not enough(self.free(person, day, item) for day in duty.days):
             return Bar.UNAVAILABLE
         return None
+
+    def is_busy(self, person: Person, duty: Duty) -> bool:
+        times = self._busy.get(person.name, ()) if duty.timing is Timing.CLOCK else ()
+        return any(time.start < duty.end and duty.start < time.end for time in times)
 
     def dues(self, duty: Duty) -> Mapping[str, Fraction]:
         """The part of the duty that falls due to each person who is there, if it is done.
 
-        The parts sum to 1, unless nobody with a share is there. Duties with the same days share
-        one mapping.
+        The parts sum to 1, unless nobody with a share is there. Duties that the same people are
+        there for share one mapping.
         """
-        key = duty.dated, duty.day, duty.last_day
-        if key not in self._dues:
-            shares = {p.name: p.share * self.presence(p, duty) for p in self.problem.people}
-            whole = sum(shares.values())
-            self._dues[key] = {name: share / whole for name, share in shares.items() if share}
+        group, people = self.problem.item(duty.item).group, self.problem.people
+        if (key := (group, duty.dated, duty.day, duty.last_day)) not in self._dues:
+            there = tuple(
+                self.presence(p, duty) if group in (None, *p.groups) else 0 for p in people
+            )
+            if there not in self._alike:
+                shares = {p.name: p.share * part for p, part in zip(people, there, strict=True)}
+                whole = sum(shares.values())
+                self._alike[there] = {name: own / whole for name, own in shares.items() if own}
+            self._dues[key] = self._alike[there]
         return self._dues[key]
-
-    def _among(self, person: Person, day: date, *, away: bool) -> bool:
-        sets: Sequence[Days] = person.away if away else person.unavailable
-        if not sets:
-            return False
-        key = person.name, away, day.year, day.month
-        if key not in self._months:
-            first, last = day.replace(day=1), day.replace(day=calendar.monthrange(*key[2:])[1])
-            found = (days_of(days, self._origin, first, last, self._midnight) for days in sets)
-            self._months[key] = frozenset().union(*found)
-        return day in self._months[key]

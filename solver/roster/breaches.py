@@ -1,195 +1,198 @@
-"""Which rules some duties break, decided from the problem and the duties alone.
-
-Nothing here is shared with the search, so that a mistake in it cannot vouch for itself.
-"""
+"""Which rules some duties break, decided from the problem and the duties alone."""
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from fractions import Fraction
-from typing import Any, TypeVar
+from itertools import takewhile
+from typing import Any
 
-from evenhand.solver.phrases import counted, listed
-from evenhand.solver.problem import Person, Problem
+from evenhand.solver.phrases import listed
+from evenhand.solver.problem import Amount, Person, Problem
+from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster import words
-from evenhand.solver.roster.attendance import Attendance, Bar
+from evenhand.solver.roster.attendance import Attendance, Bar, Busy
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.roster.rules import Apart, Cap, Needs, Rest, Rule, Together
-
-K = TypeVar("K", bound=Hashable)
-T = TypeVar("T")
+from evenhand.solver.roster.rules import reach
+from evenhand.solver.roster.rules.base import Violation
+from evenhand.solver.roster.rules.successions import closer_than
+from evenhand.solver.roster.timeline import Horizon, Timeline
 
 
 @dataclass(frozen=True)
 class Breach:
     rule: int | str
     """A rule's position in the problem; or `overlap`, `twice` or a `Bar`, which always hold."""
-    duties: tuple[Duty, ...]
-    sentence: str
-    """What is wrong, in the present tense."""
-    would: str
-    """The same of a change that is only proposed."""
+    violation: Violation
+
+    @property
+    def duties(self) -> tuple[Duty, ...]:
+        return tuple(self.violation.duties)
+
+    @property
+    def amount(self) -> Amount:
+        return self.violation.amount
 
     @property
     def people(self) -> list[str]:
-        return list(dict.fromkeys(duty.person for duty in self.duties if duty.person))
+        holders = dict.fromkeys(duty.person for duty in self.duties if duty.person)
+        return list(holders) or [self.violation.subject]
+
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and last day of what is lacking, or else of its duties."""
+        return self.violation.days or (self.duties[0].day, self.duties[-1].day)
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.violation.subject} has {self.violation.what}."
+
+    @property
+    def would(self) -> str:
+        """The same of a change that is only proposed."""
+        return f"{self.violation.subject} would have {self.violation.what}."
+
+    def is_within(self, known: Breach) -> bool:
+        """Whether it is no more than a breach that was known already."""
+        if self.rule != known.rule or bool(self.violation.days) != bool(known.violation.days):
+            return False
+        if not self.violation.days:
+            return set(self.duties) <= set(known.duties)
+        meets = self.days[0] <= known.days[1] and known.days[0] <= self.days[1]
+        return meets and self.people == known.people and self.amount <= known.amount
 
     def to_dict(self) -> dict[str, Any]:
         """No sentence: records hash this, and a better wording must not fail an old one."""
         rule = self.rule if isinstance(self.rule, int) else str(self.rule)
-        return {"rule": rule, "duties": [duty.to_dict() for duty in self.duties]}
-
-
-def breaches(problem: Problem, duties: Sequence[Duty], nearby: Sequence[Duty] = ()) -> list[Breach]:
-    """Every breach that one of `duties` has a part in. `nearby` are those of other periods."""
-    return list(Checker(problem).breaches(duties, nearby))
-
-
-def new_breaches(
-    problem: Problem, before: Sequence[Duty], after: Sequence[Duty], nearby: Sequence[Duty] = ()
-) -> list[Breach]:
-    """What a change such as a swap would break that was not broken already. Say their `would`."""
-    return Checker(problem).new_breaches(before, after, nearby)
+        data = {"rule": rule, "duties": [duty.to_dict() for duty in self.duties]}
+        if self.violation.days:
+            first, last = map(str, self.days)
+            data |= {"person": self.people[0], "from": first, "until": last}
+        return data
 
 
 class Checker:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.attendance = problem, Attendance(problem)
+    """`duties` are to be judged, and `nearby` are others within the rules' reach.
+
+    `span` is their period. Without it, it is found from the schedule.
+    """
+
+    def __init__(self, problem: Problem, busy: Busy | None = None) -> None:
+        self.problem, self.attendance = problem, Attendance(problem, busy)
+        self._reach = reach(problem)
+
+    def breaches(
+        self, duties: Sequence[Duty], nearby: Sequence[Duty] = (), span: Span | None = None
+    ) -> Iterator[Breach]:
+        """Those of the hard rules, and of what always holds."""
+        yield from filter(None, map(self.barred, (duty for duty in duties if duty.person)))
+        yield from self._judge(duties, nearby, span, soft=False)
+
+    def misses(
+        self, duties: Sequence[Duty], nearby: Sequence[Duty] = (), span: Span | None = None
+    ) -> Iterator[Breach]:
+        """Those of the soft rules."""
+        if any(rule.soft for rule in self.problem.rules):
+            yield from self._judge(duties, nearby, span, soft=True)
 
     def new_breaches(
-        self, before: Sequence[Duty], after: Sequence[Duty], nearby: Sequence[Duty] = ()
+        self,
+        before: Sequence[Duty],
+        after: Sequence[Duty],
+        nearby: Sequence[Duty] = (),
+        span: Span | None = None,
     ) -> list[Breach]:
-        old = _grouped(self.breaches(before, nearby), lambda breach: breach.rule)
-        return [
-            breach
-            for breach in self.breaches(after, nearby)
-            if not any(set(breach.duties) <= set(known.duties) for known in old[breach.rule])
-        ]
-
-    def breaches(self, duties: Sequence[Duty], nearby: Sequence[Duty] = ()) -> Iterator[Breach]:
-        held = [duty for duty in duties if duty.person]
-        yield from filter(None, map(self.barred, held))
-        own = {duty for duty in held if duty.dated}
-        slots = {duty.slot for duty in duties}
-        others = (d for d in nearby if d.person and d.dated and d.slot not in slots)
-        dated = sorted([*own, *others], key=lambda d: (d.start, d.end, d.item, d.copy))
-        found = [
-            _clashes(dated),
-            *(self._of(*rule, dated) for rule in enumerate(self.problem.rules)),
-        ]
-        yield from (
-            breach for some in found for breach in some if not own.isdisjoint(breach.duties)
-        )
+        """What a change such as a swap would break that was not broken already."""
+        if not (found := list(self.breaches(after, nearby, span))):
+            return []
+        old = list(self.breaches(before, nearby, span))
+        return [breach for breach in found if not any(map(breach.is_within, old))]
 
     def barred(self, duty: Duty) -> Breach | None:
         """Why its holder may not have this duty, whatever else they hold."""
-        person = self._holder(duty)
+        person, item = self._person(duty.person or ""), self.problem.item(duty.item)
         if (bar := self.attendance.bar(person, duty)) is None:
             return None
-        if bar is Bar.NOT_THEIRS:
-            reason = (
-                f"it is kept for {listed(list(dict.fromkeys(self.problem.item(duty.item).to)))}"
-            )
-        else:
-            reason = {
-                Bar.NO_SHARE: "has no share in the rota",
-                Bar.CANNOT: "cannot do it",
-                Bar.AWAY: "is away",
-                Bar.UNAVAILABLE: "is not available",
-            }[bar]
-        return _said(bar, [duty], person.name, f"{words.named(duty)}, but {reason}")
+        reason = {
+            Bar.NOT_THEIRS: f"it is kept for {listed(list(dict.fromkeys(item.to)))}",
+            Bar.NOT_IN_GROUP: f"is not in {item.group}",
+            Bar.NO_SHARE: "has no share in the rota",
+            Bar.CANNOT: "cannot do it",
+            Bar.AWAY: "is away",
+            Bar.UNAVAILABLE: "is not available",
+            Bar.BUSY: "is busy elsewhere then",
+        }[bar]
+        return Breach(bar, Violation([duty], person.name, f"{words.named(duty)}, but {reason}"))
 
-    def _holder(self, duty: Duty) -> Person:
+    def horizon(self, periods: Sequence[Span], nearby: Sequence[Duty]) -> Horizon:
+        """A rota may have begun after its schedule did, so the past is known only from `nearby`."""
+        first, last = periods[0].first_day, periods[-1].last_day
+        earliest = min((duty.start for duty in nearby), default=periods[0].start)
+        if earliest < periods[0].start:
+            own = (
+                next(spans(self.problem.schedule, earliest), None)
+                if self.problem.schedule
+                else None
+            )
+            began = min(own.first_day if own else first, earliest.date())
+            first = max(began, first - self._reach)
+        later = (duty.day for duty in nearby if duty.starts_from(periods[-1].end))
+        return Horizon(self.attendance, first, max([last, *later]), tuple(periods))
+
+    def _judge(
+        self, duties: Sequence[Duty], nearby: Sequence[Duty], span: Span | None, *, soft: bool
+    ) -> Iterator[Breach]:
+        dated = [duty for duty in duties if duty.dated]
+        if not (dated or (span and self.problem.has_dates)):
+            return
+        own, slots = {duty for duty in dated if duty.person}, {duty.slot for duty in duties}
+        others = [d for d in nearby if d.person and d.dated and d.slot not in slots]
+        horizon = self.horizon([span] if span else self._periods_of(dated), others)
+        timelines = self._timelines([*own, *others], horizon)
+        first, last = horizon.periods[0].first_day, horizon.periods[-1].last_day
+        found = [] if soft else [breach for line in timelines for breach in _clashes(line)]
+        for position, rule in enumerate(self.problem.rules):
+            if rule.soft == soft:
+                found += [Breach(position, v) for v in rule.violations(timelines, horizon)]
+        for breach in found:
+            lacking = breach.violation.days
+            if not own.isdisjoint(breach.duties) or (
+                lacking and lacking[0] <= last and first <= lacking[1]
+            ):
+                yield breach
+
+    def _periods_of(self, dated: Sequence[Duty]) -> list[Span]:
+        first, last = min(duty.start for duty in dated), max(duty.start for duty in dated)
+        schedule = self.problem.schedule
+        later = spans(schedule, first - timedelta(1)) if schedule else ()
+        near = takewhile(lambda span: span.start <= last + timedelta(1), later)
+        found = [span for span in near if any(duty.starts_in(span) for duty in dated)]
+        covered = all(any(duty.starts_in(span) for span in found) for duty in dated)
+        return found if covered else [Span(first, last + timedelta(1))]
+
+    def _timelines(self, duties: Sequence[Duty], horizon: Horizon) -> list[Timeline]:
+        """Everyone's, in the order of their first duties."""
+        held: dict[str, list[Duty]] = defaultdict(list)
+        for duty in sorted(duties, key=lambda duty: duty.order):
+            held[duty.person or ""].append(duty)
+        idle = [p.name for p in self.problem.people if p.share and p.name not in held]
+        return [Timeline(self._person(name), held[name], horizon) for name in [*held, *idle]]
+
+    def _person(self, name: str) -> Person:
         """Someone who has since been removed has no share and no groups."""
-        position = self.problem.person_positions.get(name := duty.person or "")
+        position = self.problem.person_positions.get(name)
         return Person(name, Fraction(0)) if position is None else self.problem.people[position]
 
-    def _of(self, position: int, rule: Rule, dated: Sequence[Duty]) -> Iterator[Breach]:
-        covered = [duty for duty in dated if rule.covers(self.problem.item(duty.item))]
-        if isinstance(rule, Needs):
-            yield from self._needs(position, rule, covered)
-        elif isinstance(rule, Together | Apart):
-            yield from _company(position, rule, covered)
-        else:
-            for own in _grouped(covered, lambda duty: duty.person).values():
-                if rule.binds(self._holder(own[0])):
-                    yield from (
-                        _rest(position, rule, own)
-                        if isinstance(rule, Rest)
-                        else _cap(position, rule, own)
-                    )
 
-    def _needs(self, position: int, rule: Needs, duties: Sequence[Duty]) -> Iterator[Breach]:
-        for copies in _grouped(duties, lambda duty: duty.occurrence).values():
-            team = [self._holder(duty) for duty in copies]
-            if any(map(rule.binds, team)) and not any(rule.group in p.groups for p in team):
-                yield _said(position, copies, words.named(copies[0]), f"nobody from {rule.group}")
-
-
-def _clashes(dated: Sequence[Duty]) -> Iterator[Breach]:
-    for name, own in _grouped(dated, lambda duty: duty.person or "").items():
-        for first, second in _closer_than(timedelta(microseconds=1), own):
-            if first.occurrence == second.occurrence:
-                yield _said("twice", [first, second], name, f"two places at {words.named(first)}")
-            elif first.timing is second.timing is Timing.CLOCK and second.start < first.end:
-                both = f"{words.named(first)} and {words.named(second)}, which overlap"
-                yield _said("overlap", [first, second], name, both)
-
-
-def _rest(position: int, rule: Rest, own: Sequence[Duty]) -> Iterator[Breach]:
-    for first, second in _closer_than(timedelta(microseconds=int(rule.hours * 3600 * 10**6)), own):
-        rest = f"only {words.gap(first, second)} of" if second.start > first.end else "no"
-        between = f"between {words.named(first)} and {words.named(second)}"
-        what = f"{rest} rest {between}, where the rule is {rule.hours} h"
-        yield _said(position, [first, second], first.person or "", what)
-
-
-def _cap(position: int, rule: Cap, own: Sequence[Duty]) -> Iterator[Breach]:
-    days, reported = [duty.day.toordinal() for duty in own], 0
-    for first, begins in enumerate(days):
-        past = bisect_left(days, begins + rule.days)
-        if past - first > rule.most and past > reported:
-            window, reported = own[first:past], past
-            on = words.day(window[0].day)
-            within = f"on {on}" if rule.days == 1 else f"in the {rule.days} days from {on}"
-            sort = f"{rule.what} " if rule.what else ""
-            duties = counted(len(window), f"{sort}duty", f"{sort}duties")
-            what = f"{duties} {within}, where the most is {rule.most}"
-            yield _said(position, window, window[0].person or "", what)
-
-
-def _company(position: int, rule: Together | Apart, duties: Sequence[Duty]) -> Iterator[Breach]:
-    theirs = (duty for duty in duties if duty.person in rule.people)
-    for day, held in _grouped(theirs, lambda duty: duty.day).items():
-        serving = [name for name in rule.people if any(duty.person == name for duty in held)]
-        absent = [name for name in rule.people if name not in serving]
-        on = f"a duty on {words.day(day)}"
-        if isinstance(rule, Together) and absent:
-            yield _said(position, held, serving[0], f"{on} without {listed(absent)}")
-        elif isinstance(rule, Apart) and len(serving) > 1:
-            what = f"{on} as well as {listed(serving[1:])}, and they are to be kept apart"
-            yield _said(position, held, serving[0], what)
-
-
-def _closer_than(gap: timedelta, own: Sequence[Duty]) -> Iterator[tuple[Duty, Duty]]:
-    """Pairs with less than `gap` from the end of one to the start of the next. `own` is sorted."""
-    for position, first in enumerate(own):
-        for later in range(position + 1, len(own)):
-            if own[later].start - first.end >= gap:
-                break
-            yield first, own[later]
-
-
-def _said(rule: int | str, duties: Sequence[Duty], subject: str, what: str) -> Breach:
-    return Breach(rule, tuple(duties), f"{subject} has {what}.", f"{subject} would have {what}.")
-
-
-def _grouped(things: Iterable[T], key: Callable[[T], K]) -> defaultdict[K, list[T]]:
-    groups: defaultdict[K, list[T]] = defaultdict(list)
-    for thing in things:
-        groups[key(thing)].append(thing)
-    return groups
+def _clashes(timeline: Timeline) -> Iterator[Breach]:
+    name = timeline.person.name
+    for first, second in closer_than(timedelta.resolution, timeline.duties):
+        pair, named = [first, second], words.named(first)
+        if first.occurrence == second.occurrence:
+            yield Breach("twice", Violation(pair, name, f"two places at {named}"))
+        elif first.timing is second.timing is Timing.CLOCK and second.start < first.end:
+            both = f"{named} and {words.named(second)}, which overlap"
+            yield Breach("overlap", Violation(pair, name, both))

@@ -12,9 +12,12 @@ from evenhand.solver.phrases import counted, listed
 from evenhand.solver.problem import Kind, Person
 from evenhand.solver.roster import words
 from evenhand.solver.roster.attendance import Bar
-from evenhand.solver.roster.breaches import Checker
+from evenhand.solver.roster.breaches import Breach, Checker
 from evenhand.solver.roster.duties import Duty, Occurrence
-from evenhand.solver.roster.rules import Apart, Together
+from evenhand.solver.roster.pins import Pinboard, pins_in
+from evenhand.solver.roster.rules.crews import Company
+from evenhand.solver.roster.rules.totals import Total
+from evenhand.solver.roster.wishes import DayWish
 
 if TYPE_CHECKING:
     from evenhand.solver.roster.period import Period
@@ -26,6 +29,7 @@ _MOST_TOLD = 8
 _BARS = {
     Bar.AWAY: ("is away", "are away"),
     Bar.UNAVAILABLE: ("is not available", "are not available"),
+    Bar.BUSY: ("is busy elsewhere", "are busy elsewhere"),
     Bar.CANNOT: ("cannot do it", "cannot do it"),
 }
 
@@ -33,6 +37,10 @@ _BARS = {
 def why_open(period: Period, duty: Duty) -> str:
     """Which duty on which day, and what stands in each person's way."""
     return Obstacles(period).why_open([duty])
+
+
+def why_lost(period: Period, wish: DayWish) -> str:
+    return Obstacles(period).why_lost(wish)
 
 
 def flags(period: Period) -> Iterator[str]:
@@ -52,6 +60,8 @@ def flags(period: Period) -> Iterator[str]:
         yield f"The quota that {quota.rule} is broken: {quota.holder} has {quota.held}."
     short = [person for person in certificate.people if person.tightest.miss]
     yield from _some(map(obstacles.why_short, short), len(short), "people miss their guarantee")
+    unkept = list(obstacles.unkept_pins())
+    yield from _some(unkept, len(unkept), "pins are not kept")
     yield from period.notes
     if period.cut_short:
         yield CUT_SHORT
@@ -62,7 +72,7 @@ class Obstacles:
 
     def __init__(self, period: Period) -> None:
         self._period, self._problem = period, period.problem
-        self._checker = Checker(period.problem)
+        self._checker = Checker(period.problem, period.opening.busy)
         self.attendance = self._checker.attendance
         self._held: dict[str | None, list[Duty]] = defaultdict(list)
         self._copies: dict[Occurrence, list[Duty]] = defaultdict(list)
@@ -77,11 +87,17 @@ class Obstacles:
             return bar
         company = {person.name}
         for rule in self._problem.rules:
-            if isinstance(rule, Together | Apart) and person.name in rule.people:
+            if isinstance(rule, Company) and person.name in rule.people:
                 company.update(rule.people)
         around = {*self._copies[duty.occurrence], *(d for n in company for d in self._held[n])}
-        found = self._checker.breaches([duty.given_to(person.name)], list(around))
-        return next((breach.would for breach in found), None)
+        taken = duty.given_to(person.name)
+        found = self._checker.breaches([taken], list(around), self._period.span)
+        # Having too little of something is not caused by taking one more.
+        return next((b.would for b in found if taken in b.duties and not self._too_little(b)), None)
+
+    def _too_little(self, breach: Breach) -> bool:
+        rule = self._problem.rules[breach.rule] if isinstance(breach.rule, int) else None
+        return isinstance(rule, Total) and breach.violation.days is not None
 
     def others(self, duty: Duty) -> tuple[list[str], list[str]]:
         """Who else could take the duty, and sentences about those who could not."""
@@ -98,6 +114,8 @@ class Obstacles:
         told = [f"{listed(barred[b])} {_BARS[b][len(barred[b]) > 1]}." for b in _BARS if barred[b]]
         if takers := list(dict.fromkeys(self._problem.item(duty.item).to)):
             told.insert(0, f"It is kept for {listed(takers)}.")
+        if group := self._problem.item(duty.item).group:
+            told.insert(0, f"It is for {group}.")
         if not duty.person and (there := sorted(filter(None, serving))):
             told.append(f"{listed(there)} {'has' if len(there) == 1 else 'have'} a place already.")
         return able, told + list(_some(said, len(said), "people would break a rule", most=4))
@@ -108,10 +126,55 @@ class Obstacles:
         lead = f"{words.named(duty)} is open"
         if len(copies) > 1 or len(self._copies[duty.occurrence]) > 1:
             lead = f"{words.named(duty)} has {counted(len(copies), 'place')} open"
+        if self._kept_open(duty):
+            return f"{lead}, as a pin asks."
         if not able:
             return " ".join([f"{lead}, because nobody can take it.", *said])
         quotas = ", where the quotas allow" if self._problem.quotas else ""
         return f"{lead}. {listed(able, 4)} could take it{quotas}."
+
+    def _kept_open(self, duty: Duty) -> bool:
+        board = Pinboard([duty])
+        return any(board.holding(pin) for pin in self._problem.pins if not pin.person)
+
+    def why_lost(self, wish: DayWish) -> str:
+        """What stands in the way of a wish that was not met."""
+        problem = self._problem
+        person = problem.people[problem.person_positions[wish.person]]
+        duties = [
+            duty
+            for duty in self._period.duties
+            if duty.dated and duty.day == wish.day and problem.item(duty.item).is_among(wish.what)
+        ]
+        if not wish.want:
+            own = next((duty for duty in duties if duty.person == wish.person), None)
+            if own is None or not self.others(own)[0]:
+                return "Nobody else was free to take it within the rules."
+            return "Someone had to, and fair shares or other people's wishes came first."
+        if not duties:
+            return "There is no such duty that day."
+        found = [self.of(person, duty) for duty in duties]
+        if None in found:
+            return "It went to others, since fair shares or other people's wishes came first."
+        if said := next((text for text in found if not isinstance(text, Bar)), None):
+            return said
+        barred = self._checker.barred(duties[0].given_to(wish.person))
+        return barred.would if barred else ""
+
+    def unkept_pins(self) -> Iterator[str]:
+        period, board = self._period, Pinboard(self._period.duties)
+        for pin in pins_in(self._problem, period.span):
+            meant, name = board.meant_by(pin), pin.person or pin.outsider
+            if not name or board.holding(pin):
+                continue
+            lead = f"The pin of {name} to {pin.item} on {words.day(pin.day)} is not kept"
+            if meant:
+                barred = pin.person and self._checker.barred(meant[0].given_to(name))
+                yield f"{lead}. {barred.would}" if barred else f"{lead}."
+            elif pin.day <= period.span.last_day and not self.attendance.calendar.starting_on(
+                pin.day, [pin.item]
+            ):
+                yield f"{lead}, since there is no such duty."
 
     def why_short(self, person: PersonCertificate) -> str:
         prefix, problem = person.tightest, self._problem

@@ -1,7 +1,6 @@
 """Whether one period's duties are fair and keep the rules, in exact arithmetic.
 
-Like `solver.certificate`, this shares nothing with the search. With equal efforts and no dates the
-two agree in every figure.
+With equal efforts and no dates, this and `solver.certificate` agree in every figure.
 """
 
 from __future__ import annotations
@@ -9,9 +8,9 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from evenhand.solver.certificate import (
     BrokenQuota,
@@ -21,41 +20,109 @@ from evenhand.solver.certificate import (
     broken_quotas,
     depths_and_sizes,
 )
-from evenhand.solver.problem import Amount, Guarantee, Kind, Problem
-from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.breaches import Checker
+from evenhand.solver.problem import Amount, Guarantee, Kind, Problem, plain
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.attendance import Attendance, Bar, Busy
+from evenhand.solver.roster.breaches import Breach, Checker
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.pins import Pinboard
+from evenhand.solver.roster.report import PersonReport, reports
+from evenhand.solver.roster.rules import blocks
 
 _Row: TypeAlias = tuple[int, int, int, int, int]
 """A prefix: its tiers, its size, what is held, what is due, and its largest effort."""
 
 
+@dataclass(frozen=True)
+class Exemption:
+    """A breach that an organiser has chosen, with the reason that its pin gives."""
+
+    breach: Breach
+    reason: str
+
+
+@dataclass(frozen=True)
+class RosterCertificate(Certificate):
+    """The JSON has these members only where a document uses the fields that they are about."""
+
+    exceptions: tuple[Exemption, ...] = ()
+    misses: tuple[Breach, ...] = ()
+    """Of soft rules."""
+    reports: tuple[PersonReport, ...] = ()
+    """Parallel to `people`; or none, with no soft rules, wishes or tallies."""
+    blocks: Mapping[str, Amount] = field(default_factory=dict)
+    """For items that rules tie to other duties, the effort that counts as indivisible."""
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        for person, report in zip(data["people"], self.reports, strict=False):
+            person.update(report.to_dict())
+        if self.exceptions:
+            data["exceptions"] = [
+                e.breach.to_dict() | {"reason": e.reason} for e in self.exceptions
+            ]
+        if self.blocks:
+            data["blocks"] = {item: plain(effort) for item, effort in self.blocks.items()}
+        return data
+
+
 def certify_duties(
-    problem: Problem, duties: Sequence[Duty], guarantee: Guarantee, nearby: Sequence[Duty] = ()
-) -> Certificate:
+    problem: Problem,
+    duties: Sequence[Duty],
+    guarantee: Guarantee,
+    nearby: Sequence[Duty] = (),
+    span: Span | None = None,
+    busy: Busy | None = None,
+) -> RosterCertificate:
     """The certificate of one period. `nearby` are duties of other periods, for the rules.
 
     An open duty is due to nobody, and one that is given by `to` stands outside the guarantee.
     """
-    checker = Checker(problem)
-    load = Load(checker.attendance, duties)
-    broken = tuple(checker.breaches(duties, nearby))
-    forbidden: dict[str | None, list[str]] = {}
-    for breach in broken:
-        if len(breach.duties) == 1 and not isinstance(breach.rule, int):
-            forbidden.setdefault(breach.duties[0].person, []).append(breach.duties[0].item)
+    checker, tied = Checker(problem, busy), blocks(problem)
+    load = Load(checker.attendance, duties, tied)
+    broken, exceptions = excused(problem, list(checker.breaches(duties, nearby, span)))
     people = (
-        load.certify(position, guarantee, forbidden.get(person.name, ()))
+        load.certify(position, guarantee, forbidden(broken, person.name))
         for position, person in enumerate(problem.people)
     )
-    quotas = _broken_quotas(checker.attendance, duties)
-    return Certificate(guarantee, tuple(people), quotas, broken_rules=broken)
+    misses = tuple(checker.misses(duties, nearby, span))
+    return RosterCertificate(
+        guarantee,
+        tuple(people),
+        _broken_quotas(checker.attendance, duties),
+        broken_rules=broken,
+        exceptions=exceptions,
+        misses=misses,
+        reports=reports(checker.attendance, span, duties, nearby, misses),
+        blocks=tied,
+    )
+
+
+def excused(
+    problem: Problem, breaches: Sequence[Breach]
+) -> tuple[tuple[Breach, ...], tuple[Exemption, ...]]:
+    """The breaches that stand, and those in which a pin with a reason has a part."""
+    board = Pinboard({duty for breach in breaches for duty in breach.duties})
+    reasons = {d: pin.reason for pin in problem.pins if pin.reason for d in board.holding(pin)}
+    found = [(b, next((reasons[d] for d in b.duties if d in reasons), "")) for b in breaches]
+    return (
+        tuple(breach for breach, reason in found if not reason),
+        tuple(Exemption(breach, reason) for breach, reason in found if reason),
+    )
+
+
+def forbidden(broken: Sequence[Breach], name: str) -> list[str]:
+    """The items that a person holds in spite of a bar."""
+    barred = (breach.duties[0] for breach in broken if isinstance(breach.rule, Bar))
+    return [duty.item for duty in barred if duty.person == name]
 
 
 class Load:
     """The duties that a period's guarantee is about, counted in steps that divide every effort."""
 
-    def __init__(self, attendance: Attendance, duties: Sequence[Duty]) -> None:
+    def __init__(
+        self, attendance: Attendance, duties: Sequence[Duty], blocks: Mapping[str, Amount]
+    ) -> None:
         self.problem = problem = attendance.problem
         shared = [
             duty
@@ -64,7 +131,7 @@ class Load:
             and duty.item in problem.item_positions
             and not problem.item(duty.item).to
         ]
-        efforts = {duty.effort for duty in shared} or {1}
+        efforts = {duty.effort for duty in shared} | set(blocks.values()) or {1}
         scale = math.lcm(*(effort.denominator for effort in efforts))
         step = math.gcd(*(int(effort * scale) for effort in efforts))
         self._step: Amount = step if scale == 1 else Fraction(step, scale)
@@ -74,7 +141,9 @@ class Load:
         for duty in shared:
             item, steps = problem.item_positions[duty.item], int(duty.effort // self._step)
             self._sizes[item] += steps
-            self._largest[item] = max(self._largest[item], steps)
+            self._largest[item] = max(
+                self._largest[item], steps, blocks.get(duty.item, 0) // self._step
+            )
             self._held.setdefault(duty.person, Counter())[item] += steps
             dues = attendance.dues(duty)
             self._owed.setdefault(id(dues), (dues, Counter()))[1][item] += steps
@@ -98,7 +167,8 @@ class Load:
             if row is rows[-1] or not chores or row[2] > earlier[n]
         ][::-1]
         prefixes = {
-            rule: [self._prefix(row, whole, rule, total) for row in critical] for rule in Guarantee
+            rule: [self._prefix(row, whole, rule, total) for row in critical]
+            for rule in {guarantee, Guarantee.BALANCED, Guarantee.PROP1}
         }
 
         def strain(pair: tuple[Prefix, _Row]) -> tuple[Amount, bool, int]:
@@ -126,6 +196,7 @@ class Load:
             ranked=bool(problem.people[person].ranking),
             unit=problem.unit,
             total=total * self._step,
+            judged=guarantee is not Guarantee.NONE,
         )
 
     def _rows(self, person: int) -> tuple[list[_Row], int]:
@@ -150,9 +221,11 @@ class Load:
         tiers, size, held, due, largest = row
         floor, ceiling = due // whole, -(-due // whole)
         chores = self.problem.kind is Kind.CHORES
-        if guarantee is Guarantee.PROP1:
+        if guarantee is Guarantee.NONE:
+            least, most = 0, size
+        elif guarantee is Guarantee.PROP1:
             least, most = (0, floor + largest) if chores else (ceiling - largest, size)
-        else:  # Strictly within the largest effort of what is due.
+        else:  # Strictly within the largest effort, or block, of what is due.
             least = floor - largest + 1 if size == total or not chores else 0
             most = ceiling + largest - 1 if size == total or chores else size
         steps = (size, held, max(least, 0), min(most, size))

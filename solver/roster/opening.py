@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
-from evenhand.solver.problem import Amount, Item, Kind, Problem
-from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.roster.rules import Cap, Rest
+from evenhand.solver.dates import WEEKENDS, Tally
+from evenhand.solver.problem import Item, Problem
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster import wishes
+from evenhand.solver.roster.accounts import in_balance as in_balance
+from evenhand.solver.roster.accounts import movements
+from evenhand.solver.roster.attendance import Attendance, Busy
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.duties import read_duties as read_duties
+from evenhand.solver.roster.duties import write_duties as write_duties
+from evenhand.solver.roster.rules import reach as reach
 
 _ZERO = Fraction(0)
 
@@ -25,14 +32,17 @@ class Opening:
     """`carried`, plus effort done, minus effort due."""
     accounts: Mapping[str, Mapping[str, Fraction]] = field(default_factory=dict)
     """Copies done minus copies due, of each item."""
-    weekends: Mapping[str, Fraction] = field(default_factory=dict)
-    """Effort done minus effort due, of duties that start on a Saturday or Sunday."""
+    tallies: Mapping[str, Mapping[str, Fraction]] = field(default_factory=dict)
+    """By the names of `tallies_of` and then of people, effort done minus effort due."""
     latest: Mapping[str, Mapping[str, datetime]] = field(default_factory=dict)
     """The start of their latest duty of each item."""
     turns: Mapping[str, int] = field(default_factory=dict)
     """For an item with `to`, the position in that list of whoever is next."""
     nearby: tuple[Duty, ...] = ()
     """Dated duties that people hold in other periods, earlier or later, within `reach`."""
+    wishes: Mapping[str, Fraction] = field(default_factory=dict)
+    """How many more wishes they have lost than the others who wished."""
+    busy: Busy = field(default_factory=dict)
 
     @classmethod
     def first(cls, problem: Problem) -> Opening:
@@ -41,16 +51,29 @@ class Opening:
     def balance(self, person: str) -> Fraction:
         return self.balances.get(person, _ZERO)
 
-    def after(self, problem: Problem, duties: Sequence[Duty]) -> Opening:
-        """The next period's opening, if everyone does what they hold."""
+    @property
+    def weekends(self) -> Mapping[str, Fraction]:
+        return self.tallies.get(WEEKENDS.name, {})
+
+    def after(self, problem: Problem, duties: Sequence[Duty], span: Span | None = None) -> Opening:
+        """The next period's opening, if everyone does what they hold. Wishes need the `span`."""
         held = sorted((duty for duty in duties if duty.person), key=lambda d: (d.start, d.copy))
-        attendance = Attendance(problem)
+        attendance = Attendance(problem, self.busy)
+        credits = [(duty, 1) for duty in held if in_balance(problem, duty)]
         accounts = {name: dict(row) for name, row in self.accounts.items()}
-        for person, duty, copies in movements(attendance, held):
+        for person, duty, copies, _ in movements(credits, attendance.dues, lambda duty: duty.item):
             row = accounts.setdefault(person, {})
             row[duty.item] = row.get(duty.item, _ZERO) + copies
-        balances = _with_effort(self.balances, attendance, held)
-        weekends = _with_effort(self.weekends, attendance, [d for d in held if d.at_weekend])
+
+        def with_effort(before: Mapping[str, Fraction], tally: Tally | None) -> dict[str, Fraction]:
+            own = (c for c in credits if not tally or attendance.calendar.counts(tally, c[0]))
+            entries = movements(own, attendance.dues, lambda _: None)
+            return _added(before, ((entry.person, entry.effort) for entry in entries))
+
+        tallies = {
+            t.name: with_effort(self.tallies.get(t.name, {}), t) for t in tallies_of(problem)
+        }
+        lost = wishes.balance_changes(attendance, span, [*held, *self.nearby]) if span else {}
 
         latest, turns = {name: dict(row) for name, row in self.latest.items()}, dict(self.turns)
         for duty in held:
@@ -61,74 +84,52 @@ class Opening:
         if duties:
             horizon = max(duty.start for duty in duties) - reach(problem) - timedelta(1)
             nearby = [duty for duty in nearby if duty.end >= horizon]
-        return Opening(balances, accounts, weekends, latest, turns, tuple(nearby))
+        return Opening(
+            with_effort(self.balances, None),
+            accounts,
+            tallies,
+            latest,
+            turns,
+            tuple(nearby),
+            _added(self.wishes, lost.items()),
+            self.busy,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data that loses nothing."""
         return {
             "balances": _texts(self.balances),
             "accounts": {name: _texts(row) for name, row in self.accounts.items()},
-            "weekends": _texts(self.weekends),
+            "tallies": {name: _texts(row) for name, row in self.tallies.items()},
             "latest": {name: _texts(row) for name, row in self.latest.items()},
             "turns": dict(self.turns),
             "nearby": write_duties(self.nearby),
+            "wishes": _texts(self.wishes),
+            "busy": write_busy(self.busy),
         }
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Opening:
+        """A job that 0.2.0 queued has only the one tally, and no wishes or busy times."""
+        tallies = data["tallies"] if "tallies" in data else {WEEKENDS.name: data["weekends"]}
         return cls(
             _fractions(data["balances"]),
             {name: _fractions(row) for name, row in data["accounts"].items()},
-            _fractions(data["weekends"]),
+            {name: _fractions(row) for name, row in tallies.items()},
             {
                 name: {item: datetime.fromisoformat(text) for item, text in row.items()}
                 for name, row in data["latest"].items()
             },
             dict(data["turns"]),
             read_duties(data["nearby"]),
+            _fractions(data.get("wishes", {})),
+            read_busy(data.get("busy", {})),
         )
 
 
-def in_balance(problem: Problem, duty: Duty) -> bool:
-    """Goods that are given by `to` are gifts, which nobody owes anything for."""
-    return problem.kind is Kind.CHORES or not problem.item(duty.item).to
-
-
-def movements(attendance: Attendance, duties: Iterable[Duty]) -> Iterator[tuple[str, Duty, Amount]]:
-    """What doing these duties adds to each person's account, in copies of a duty. They sum to 0."""
-    alike: dict[tuple[object, ...], list[Duty]] = {}
-    for duty in _credited(attendance, duties):
-        alike.setdefault((duty.occurrence, duty.effort), []).append(duty)
-    owed: dict[tuple[int, int], list[tuple[str, Fraction]]] = {}
-    for copies in alike.values():
-        for person, done in Counter(duty.person or "" for duty in copies).items():
-            yield person, copies[0], done
-        dues = attendance.dues(copies[0])
-        if (key := (id(dues), len(copies))) not in owed:
-            owed[key] = [(person, part * -len(copies)) for person, part in dues.items()]
-        yield from ((person, copies[0], part) for person, part in owed[key])
-
-
-def _credited(attendance: Attendance, duties: Iterable[Duty]) -> Iterator[Duty]:
-    """With nobody there to owe it, a duty earns no credit."""
-    held = (duty for duty in duties if duty.person and in_balance(attendance.problem, duty))
-    return (duty for duty in held if attendance.dues(duty))
-
-
-def _with_effort(
-    before: Mapping[str, Fraction], attendance: Attendance, duties: Iterable[Duty]
-) -> dict[str, Fraction]:
-    """Balances, plus the effort done of these duties, minus the effort due."""
-    after = defaultdict(Fraction, before)
-    alike: dict[int, list[Duty]] = {}
-    for duty in _credited(attendance, duties):
-        after[duty.person or ""] += duty.effort
-        alike.setdefault(id(attendance.dues(duty)), []).append(duty)
-    for same_days in alike.values():
-        effort = sum(duty.effort for duty in same_days)
-        for person, part in attendance.dues(same_days[0]).items():
-            after[person] -= part * effort
-    return dict(after)
+def tallies_of(problem: Problem) -> list[Tally]:
+    """Weekends are counted in every rota, and break ties where `even` does not name them."""
+    return list(dict.fromkeys([WEEKENDS, *problem.even]))
 
 
 def turn_after(item: Item, turn: int, person: str | None) -> int:
@@ -138,35 +139,28 @@ def turn_after(item: Item, turn: int, person: str | None) -> int:
     return (next(taken, turn) + 1) % size
 
 
-def reach(problem: Problem) -> timedelta:
-    """How far before a duty's start, or after its end, another can lie and still bear on it."""
-    days = [rule.days for rule in problem.rules if isinstance(rule, Cap)]
-    days += [int(rule.hours // 24) + 1 for rule in problem.rules if isinstance(rule, Rest)]
-    return timedelta(max(days, default=1) + 1)
+def write_busy(busy: Busy) -> dict[str, list[list[str]]]:
+    return {
+        name: [[time.start.isoformat(), time.end.isoformat()] for time in times]
+        for name, times in busy.items()
+        if times
+    }
 
 
-def write_duties(duties: Iterable[Duty]) -> list[dict[str, Any]]:
-    """Duties as JSON data that `read_duties` reads back exactly."""
-    return [
-        duty.to_dict()
-        | {"effort": str(duty.effort), "timing": duty.timing.value, "copy": duty.copy}
-        for duty in duties
-    ]
+def read_busy(data: Mapping[str, Iterable[Sequence[str]]]) -> Busy:
+    return {
+        name: tuple(Span(*map(datetime.fromisoformat, ends)) for ends in times)
+        for name, times in data.items()
+    }
 
 
-def read_duties(data: Iterable[Mapping[str, Any]]) -> tuple[Duty, ...]:
-    return tuple(
-        Duty(
-            row["item"],
-            datetime.fromisoformat(row["start"]),
-            datetime.fromisoformat(row["end"]),
-            Fraction(row["effort"]),
-            Timing(row["timing"]),
-            row["copy"],
-            row["person"],
-        )
-        for row in data
-    )
+def _added(
+    before: Mapping[str, Fraction], changes: Iterable[tuple[str, Fraction | int]]
+) -> dict[str, Fraction]:
+    after = defaultdict(Fraction, before)
+    for name, change in changes:
+        after[name] += change
+    return dict(after)
 
 
 def _texts(values: Mapping[str, object]) -> dict[str, str]:

@@ -8,19 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from evenhand.solver.certificate import Certificate
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import CARRY_OVER, DEFAULT_TIME_LIMIT
-from evenhand.solver.problem import Guarantee, Problem
+from evenhand.solver.problem import Guarantee, Places, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.result import Optimality
 from evenhand.solver.roster import causes
-from evenhand.solver.roster.certificate import certify_duties
-from evenhand.solver.roster.duties import Duty, duties_of
+from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.certificate import RosterCertificate, certify_duties
+from evenhand.solver.roster.duties import Duty, Occurrence, duties_of, occurrences, places_of
 from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.pins import pinned_duties, pins_in
+from evenhand.solver.roster.suggestions import Suggestion, suggestions
 from evenhand.solver.rota import period_problem
 
 if TYPE_CHECKING:
@@ -45,6 +48,45 @@ class PeriodRequest:
     guarantee: Guarantee | None = None
     """None is a rota's way: `balanced`, or `prop1` where only that repays a debt."""
     time_limit: float = DEFAULT_TIME_LIMIT
+    optimise: bool = False
+    """Whether the least total cost is wanted, in place of the default method's aims."""
+    may_add: bool = False
+    """Whether extra places may be added to `stated` duties, as they may to the problem's own."""
+
+    @cached_property
+    def attendance(self) -> Attendance:
+        return Attendance(self.problem, self.opening.busy)
+
+    @cached_property
+    def places(self) -> dict[Occurrence, tuple[Duty, Places]]:
+        """For each occurrence, its first copy and its places."""
+        own = places_of(occurrences(self.problem, self.span))
+        if self.stated is None:
+            return own
+        found = places_of((d, Places(0, int(not d.extra), 1)) for d in self.duties)
+        for occurrence, (duty, stated) in found.items():
+            _, places = own.get(occurrence, (duty, Places(0, 0, 0)))
+            most = max(stated.most, places.most * self.may_add)
+            found[occurrence] = duty, Places(min(places.least, stated.count), stated.count, most)
+        unused = {key: pair for key, pair in own.items() if self.may_add and not pair[1].count}
+        return unused | found
+
+    @cached_property
+    def fixed(self) -> tuple[Duty, ...]:
+        """`pinned`, and then the duties of the document's pins."""
+        own = {duty.slot for duty in self.duties}
+        adding = self.stated is None or self.may_add
+        pinned = [
+            d
+            for d in self.pinned
+            if d.slot in own or (adding and d.extra and d.occurrence in self.places)
+        ]
+        if not (pins := pins_in(self.problem, self.span)):
+            return tuple(pinned)
+        before = {duty.slot: duty.person for duty in self.previous}
+        copies = [duty.given_to(before.get(duty.slot)) for duty in self.duties]
+        extras = self.places if adding else {}
+        return (*pinned, *pinned_duties(self.attendance, pins, copies, extras, pinned))
 
     @cached_property
     def duties(self) -> tuple[Duty, ...]:
@@ -67,15 +109,34 @@ class Period:
     """Whether the time limit ended the search, so that another run may differ."""
     notes: tuple[str, ...] = ()
     """Anything more that the search has to say."""
+    bound: Fraction | None = None
+    """Under `optimise`, a cost that no roster is below, where one is known."""
 
     @cached_property
-    def certificate(self) -> Certificate:
-        return certify_duties(self.problem, self.duties, self.guarantee, self.opening.nearby)
+    def certificate(self) -> RosterCertificate:
+        nearby, busy = self.opening.nearby, self.opening.busy
+        return certify_duties(self.problem, self.duties, self.guarantee, nearby, self.span, busy)
+
+    @cached_property
+    def suggestions(self) -> tuple[Suggestion, ...]:
+        return tuple(suggestions(self.problem, self.span, self.duties, self.opening.nearby))
+
+    @cached_property
+    def penalty(self) -> Fraction:
+        """What `optimise` adds to the objective: soft rules, wishes, and open and extra places."""
+        problem, certificate = self.problem, self.certificate
+        weights = [Fraction(rule.weight or 0) for rule in problem.rules]
+        extra = sum(duty.extra and duty.person is not None for duty in self.duties)
+        return (
+            sum(weights[int(miss.rule)] * miss.amount for miss in certificate.misses)
+            + sum(Fraction(wish.weight) for own in certificate.reports for wish in own.lost)
+            + Fraction(problem.penalties.open * len(self.open) + problem.penalties.extra * extra)
+        )
 
     @cached_property
     def closing(self) -> Opening:
         """The next period's opening."""
-        return self.opening.after(self.problem, self.duties)
+        return self.opening.after(self.problem, self.duties, self.span)
 
     @property
     def ledger(self) -> Ledger:
@@ -89,7 +150,7 @@ class Period:
 
     @property
     def open(self) -> list[Duty]:
-        return [duty for duty in self.duties if duty.person is None]
+        return [duty for duty in self.duties if duty.open]
 
     @property
     def allocation(self) -> dict[str, list[str]]:
@@ -127,6 +188,11 @@ class Period:
     def to_dict(self) -> dict[str, Any]:
         # In an order that owes nothing to how the document lists its items.
         duties = sorted(self.duties, key=lambda d: (d.start, d.item, d.end, d.person or ""))
+        names, closing = self.problem.person_positions, self.closing.tallies
+        tallies = {
+            tally.name: {name: str(closing[tally.name].get(name, 0)) for name in names}
+            for tally in self.problem.even
+        }
         return {
             "start": self.span.start.isoformat(),
             "end": self.span.end.isoformat(),
@@ -135,4 +201,5 @@ class Period:
             "certificate": self.certificate.to_dict(),
             "flag": self.flag or None,
             "balances": {p.name: str(self.closing.balance(p.name)) for p in self.problem.people},
+            **({"tallies": tallies} if tallies else {}),
         }

@@ -5,11 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 
 from evenhand.solver.phrases import listed
-from evenhand.solver.problem import Kind, Person
+from evenhand.solver.problem import Kind, Person, Problem
 from evenhand.solver.roster import words
 from evenhand.solver.roster.causes import Obstacles
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.pins import Pinboard
 
 _YOU = ("you", "your", "have", "were")
 
@@ -17,18 +18,16 @@ _YOU = ("you", "your", "have", "were")
 def why_me(period: Period, duty: Duty, *, to_them: bool = True) -> str:
     """A sentence to the duty's holder or, leaving their ranking private, about them."""
     problem, obstacles = period.problem, Obstacles(period)
+    if duty.outsider:
+        return f"The organiser gave it to {duty.outsider}, who is outside the rota."
     if duty.person is None:
         return obstacles.why_open([duty])
     if (position := problem.person_positions.get(duty.person)) is None:
         return f"{duty.person} has since left the rota."
     name = duty.person
     who, whose, have, were = _YOU if to_them else (name, f"{name}'s", "has", "was")
-    takers = list(dict.fromkeys(problem.item(duty.item).to))
-    if takers == [name]:
-        kept = f"always {whose} job" if problem.kind is Kind.CHORES else f"kept for {who}"
-        return f"{duty.item} is {kept}."
-    if name in takers:
-        return f"{duty.item} goes to {listed(takers)} in turn, and this is {whose} turn."
+    if given := _given(problem, duty, who, whose):
+        return given
     if not obstacles.others(duty)[0]:
         return "Nobody else was free to take it within the rules."
 
@@ -50,6 +49,19 @@ def why_me(period: Period, duty: Duty, *, to_them: bool = True) -> str:
     )
     extra = own.held > own.due and period.closing.balance(name) > 0
     return f"{reason} {load}{', and later periods make up for the extra' if extra else ''}."
+
+
+def _given(problem: Problem, duty: Duty, who: str, whose: str) -> str | None:
+    """How the document itself gives it to them, if it does."""
+    takers, board = list(dict.fromkeys(problem.item(duty.item).to)), Pinboard([duty])
+    if any(map(board.holding, problem.pins)):
+        return f"It was given to {who} by hand."
+    if takers == [duty.person]:
+        kept = f"always {whose} job" if problem.kind is Kind.CHORES else f"kept for {who}"
+        return f"{duty.item} is {kept}."
+    if duty.person in takers:
+        return f"{duty.item} goes to {listed(takers)} in turn, and this is {whose} turn."
+    return None
 
 
 def _is_favourite(period: Period, person: Person, duty: Duty) -> bool:

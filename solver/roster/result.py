@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from evenhand.solver.certificate import Certificate, Prefix
+from evenhand.solver.certificate import Prefix
 from evenhand.solver.errors import BadInput
 from evenhand.solver.estate.division import Division, without
-from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.plan import Task
+from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem, Sense
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.result import Result
 from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.certificate import Load
-from evenhand.solver.roster.duties import Duty, duties_of
-from evenhand.solver.roster.opening import Opening, write_duties
+from evenhand.solver.roster.certificate import Load, RosterCertificate
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.opening import Opening, write_busy, write_duties
 from evenhand.solver.roster.period import Period, PeriodRequest
 from evenhand.solver.rota import rota_refusals
-
-OPEN = -1
-"""In the holders of a period's duties, nobody."""
 
 NO_TIME = Span(datetime(2000, 1, 3, tzinfo=UTC), datetime(2000, 1, 4, tzinfo=UTC))
 """The span of a problem that is divided once, with efforts but no dates."""
@@ -63,7 +62,7 @@ class RosterResult(Result):
         return Division(self.problem, replace(left, items=items))
 
     @cached_property
-    def certificate(self) -> Certificate:
+    def certificate(self) -> RosterCertificate:
         return self.period.certificate
 
     @property
@@ -76,15 +75,29 @@ class RosterResult(Result):
 
     @property
     def objective_value(self) -> Decimal | None:
-        values = self.problem.values
-        return values.total(list(self.owners), self._items) if values else None
+        """Under `optimise` the penalties count too, against an objective that is to be most."""
+        problem, values = self.problem, self.problem.values
+        total = values.total(list(self.owners), self._items) if values else None
+        if self.method != Task.OPTIMISE:
+            return total
+        penalty = self.period.penalty
+        sign = -1 if problem.objective and problem.objective.sense is Sense.MAX else 1
+        return (total or 0) + sign * Decimal(penalty.numerator) / penalty.denominator
 
     @property
     def as_scheduled(self) -> bool:
         """Whether the duties are just those that the problem has in the period."""
-        stated = Counter((duty.occurrence, duty.effort, duty.timing) for duty in self.duties)
-        made = duties_of(self.period.problem, self.period.span)
-        return stated == Counter((duty.occurrence, duty.effort, duty.timing) for duty in made)
+        request = PeriodRequest(self.period.problem, self.period.span)
+
+        def counted(duties: Iterable[Duty]) -> Counter[object]:
+            return Counter((duty.occurrence, duty.effort, duty.timing) for duty in duties)
+
+        extras = counted(duty for duty in self.duties if duty.extra)
+        allowed = counted(duty for duty in request.fixed if duty.extra)
+        for duty, places in request.places.values() if extras else ():
+            key = duty.occurrence, duty.effort, duty.timing
+            allowed[key] = max(allowed[key], places.most - places.count)
+        return extras <= allowed and counted(self.duties) - extras == counted(request.duties)
 
     def prefixes(self, person: int) -> list[Prefix]:
         """All of a person's prefixes, shortest first."""
@@ -101,6 +114,7 @@ class RosterResult(Result):
             "end": period.span.end.isoformat(),
             "timings": [duty.timing.value for duty in self.duties],
             "nearby": write_duties(period.opening.nearby),
+            **({"busy": busy} if (busy := write_busy(period.opening.busy)) else {}),
         }
         return super().to_dict() | {"duties": duties, "period": setting}
 
@@ -110,7 +124,7 @@ class RosterResult(Result):
 
     @cached_property
     def _load(self) -> Load:
-        return Load(Attendance(self.period.problem), self.duties)
+        return Load(Attendance(self.period.problem), self.duties, self.certificate.blocks)
 
 
 def one_off(problem: Problem) -> PeriodRequest:
@@ -120,7 +134,7 @@ def one_off(problem: Problem) -> PeriodRequest:
     """
     if faults := list(rota_refusals(problem)):
         raise BadInput(faults)
-    if problem.has_dates:
+    if problem.has_dates or problem.pins:
         if problem.schedule is None:
             raise BadInput.at("schedule", "Items on set days need a schedule. Add one.")
         return PeriodRequest(problem, next(spans(problem.schedule)), Opening.first(problem))
@@ -136,15 +150,24 @@ def one_off(problem: Problem) -> PeriodRequest:
 def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owners) -> Result:
     """The result of an allocation made elsewhere, as `formats.allocation` reads it.
 
-    For a roster, `owners` has the holder of each duty of `one_off`, or `OPEN`.
+    For a roster, `owners` has the holder of each duty of `one_off`, or `NOBODY`. Then, for each
+    extra place, it has the position of its occurrence and its holder.
     """
     if not problem.is_roster:
         return Result(problem, method, guarantee, owners)
     request = one_off(problem)
-    duties = tuple(
-        duty.given_to(None if owner == OPEN else problem.people[owner].name)
-        for duty, owner in zip(request.duties, owners, strict=True)
-    )
+    names, size = [person.name for person in problem.people], len(request.duties)
+    outsiders = {duty.slot: duty for duty in request.fixed if duty.outsider}
+    held = [
+        outsiders.get(duty.slot, duty) if owner == NOBODY else duty.given_to(names[owner])
+        for duty, owner in zip(request.duties, owners[:size], strict=True)
+    ]
+    firsts, copies = list(request.places.values()), Counter(duty.occurrence for duty in held)
+    for position, owner in zip(owners[size::2], owners[size + 1 :: 2], strict=True):
+        first = firsts[position][0]
+        held.append(replace(first, copy=copies[first.occurrence], person=names[owner], extra=True))
+        copies[first.occurrence] += 1
+    duties = tuple(sorted(held, key=lambda duty: duty.start))
     period = Period(request.problem, request.span, request.opening, duties, guarantee)
     return RosterResult.of(period, method, problem)
 

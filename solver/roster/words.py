@@ -2,16 +2,51 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from datetime import date
 
-from evenhand.solver.phrases import amount
-from evenhand.solver.problem import Amount, EffortUnit, Kind, Problem
+from evenhand.solver.dates import Days
+from evenhand.solver.phrases import amount, listed
+from evenhand.solver.problem import Amount, EffortUnit, Kind, Number, Problem
 from evenhand.solver.roster.duties import Duty, Timing
+
+_WEEKDAYS = {name[:2].upper(): name for name in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")}
+
+
+def either(names: Sequence[str]) -> str:
+    """`A, B or C`."""
+    return " or ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def bounds(least: Number | None, most: Number | None) -> str:
+    """`at most 5`, `2 to 5` or `exactly 2`."""
+    if least is None or most is None:
+        return f"at most {most}" if least is None else f"at least {least}"
+    return f"exactly {most}" if least == most else f"{least} to {most}"
 
 
 def day(when: date) -> str:
     """`Mon 4 Jan`."""
     return f"{when:%a} {when.day} {when:%b}"
+
+
+def days(these: Days) -> str:
+    """`on Sat and Sun`, `on 25 Dec 2027` or `from 1 Mar 2027`."""
+
+    def dated(when: date) -> str:
+        return f"{when.day} {when:%b %Y}"
+
+    said = [f"on {listed([dated(when) for when in these.dates], 4)}"] if these.dates else []
+    if these.rrule:
+        weekly = re.fullmatch(r"FREQ=WEEKLY;BYDAY=([A-Z,]+)", these.rrule)
+        named = weekly and [_WEEKDAYS[code] for code in weekly[1].split(",")]
+        said.append(f"on {listed(named)}" if named else f"on the days of {these.rrule}")
+    ends = ("from", these.first_day), ("until", these.last_day)
+    said += [f"{word} {dated(when)}" for word, when in ends if when]
+    if these.excepted:
+        said.append(f"except {listed([dated(when) for when in these.excepted], 4)}")
+    return " ".join(said) or ("on every day" if these.dates is None else "on no day")
 
 
 def hours_of(duty: Duty) -> str:

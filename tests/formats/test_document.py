@@ -8,8 +8,9 @@ from jsonschema_rs import validate
 import evenhand
 from evenhand.formats.options import File
 from evenhand.formats.reader import read_problem
+from evenhand.formats.schema import problem_schema
 from tests import reference
-from tests.data import ROOT, example
+from tests.data import example
 
 GOOD = {"kind": "chores", "items": ["Cook", "Shop"], "people": ["A", "B"]}
 
@@ -31,7 +32,7 @@ def test_a_problem_written_as_a_document_reads_back_the_same(problem):
 
 
 def test_the_published_schema_describes_the_documents_that_are_read():
-    schema = json.loads((ROOT / "web/api/problem.schema.json").read_text())
+    schema = problem_schema()
     for document in (example("flat-chores"), example("inheritance"), *schema["examples"]):
         validate(schema, document)
         assert evenhand.load(document).people

@@ -15,8 +15,8 @@ from evenhand.formats.ical import Appointment, write_calendar
 from evenhand.formats.options import File
 from evenhand.formats.reader import read_problem
 from evenhand.formats.replacement import completed, losses
+from evenhand.formats.schema import problem_schema
 from evenhand.formats.template import template_tables
-from tests.data import ROOT
 from tests.formats.test_export import assert_reads_back
 from tests.solver.roster.by_hand import DAY, period, rota
 
@@ -76,7 +76,7 @@ def faults(document):
 def test_every_field_reads_back_from_json_and_from_a_workbook(document):
     problem = evenhand.load(document)
     assert evenhand.to_document(problem) == document
-    jsonschema_rs.validate(json.loads((ROOT / "web/api/problem.schema.json").read_text()), document)
+    jsonschema_rs.validate(problem_schema(), document)
     assert_reads_back(problem)
     again = read_problem(File(write_tables(template_tables(problem), "xlsx"))).problem
     assert again.unanswered == problem.unanswered

@@ -8,31 +8,26 @@ from functools import cache
 from itertools import islice
 
 from evenhand.formats.faults import quoted
+from evenhand.formats.one_off import contradictions
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import counted, listed
-from evenhand.solver.problem import Days, Item, Kind, Problem, Schedule
+from evenhand.solver.problem import Days, Item, Problem, Schedule
 from evenhand.solver.recurrence import days_of, spans
 from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.rules import Apart, Cap, Needs, Rule, Together
+from evenhand.solver.roster.rules.base import Rule
+from evenhand.solver.roster.rules.crews import Apart, Needs, Together
+from evenhand.solver.roster.rules.totals import Measure, Total
 
 _DAYS_TO_OCCUR = 10 * 366
 _MOST_PERIODS_STEPPED = 2_000
 
 
 def inconsistencies(problem: Problem) -> Iterator[Fault]:
-    yield from _money(problem)
+    yield from contradictions(problem)
     yield from _takers(problem)
     yield from _days(problem)
     yield from _company(problem)
     yield from _staffing(problem)
-
-
-def _money(problem: Problem) -> Iterator[Fault]:
-    if problem.kind is Kind.CHORES:
-        if problem.cash is not None:
-            yield Fault("cash", "Cash is divided along with goods, and these are chores.")
-        if problem.unwanted:
-            yield Fault("unwanted", "Only goods can be sold or donated, and these are chores.")
 
 
 def _takers(problem: Problem) -> Iterator[Fault]:
@@ -41,7 +36,7 @@ def _takers(problem: Problem) -> Iterator[Fault]:
         for name in dict.fromkeys(item.to):
             if item.name in problem.people[problem.person_positions[name]].cannot:
                 yield Fault(place, f"{quoted(item.name)} goes to {name}, who cannot take it.")
-        most = max((when.count or item.count for when in item.when), default=0)
+        most = max((item.places(when).count for when in item.when), default=0)
         if 0 < len(set(item.to)) < most:
             yield Fault(place, f"This takes {most} different people at a time. Name that many.")
 
@@ -89,7 +84,7 @@ def _company(problem: Problem) -> Iterator[Fault]:
     """People who are kept apart, and also tied together, perhaps through others."""
     circles: dict[frozenset[str], list[tuple[set[str], list[int]]]] = {}
     for position, rule in enumerate(problem.rules):
-        if isinstance(rule, Together):
+        if isinstance(rule, Together) and _always(rule):
             known = circles.setdefault(_covered(problem, rule), [])
             people, sources = set(rule.people), [position]
             for circle in [circle for circle in known if circle[0] & people]:
@@ -97,7 +92,7 @@ def _company(problem: Problem) -> Iterator[Fault]:
                 people, sources = people | circle[0], circle[1] + sources
             known.append((people, sources))
     for position, rule in enumerate(problem.rules):
-        if isinstance(rule, Apart) and circles:
+        if isinstance(rule, Apart) and _always(rule) and circles:
             covered = _covered(problem, rule)
             for people, sources in (c for on in circles if on <= covered for c in circles[on]):
                 if len(both := [name for name in rule.people if name in people]) > 1:
@@ -107,8 +102,13 @@ def _company(problem: Problem) -> Iterator[Fault]:
 
 def _staffing(problem: Problem) -> Iterator[Fault]:
     """Rules that leave nobody for an item, on whatever day."""
-    general = [(n, r) for n, r in enumerate(problem.rules) if isinstance(r, Needs) and not r.who]
-    bans = [(n, r) for n, r in enumerate(problem.rules) if isinstance(r, Cap) and not r.most]
+    hard = [(position, rule) for position, rule in enumerate(problem.rules) if _always(rule)]
+    general = [(n, r) for n, r in hard if isinstance(r, Needs) and not r.who]
+    bans = [
+        (n, r)
+        for n, r in hard
+        if isinstance(r, Total) and r.most == 0 and r.of is not Measure.WEEKENDS
+    ]
     for item in (item for item in problem.items if item.when and (general or bans)):
         banning = {n: rule for n, rule in bans if rule.covers(item)}
         allowed = [p for p in problem.people if not any(r.binds(p) for r in banning.values())]
@@ -136,7 +136,11 @@ def _staffing(problem: Problem) -> Iterator[Fault]:
 
 
 def _places(item: Item) -> int:
-    return min(when.count or item.count for when in item.when)
+    return min(item.places(when).most for when in item.when)
+
+
+def _always(rule: Rule) -> bool:
+    return not (rule.soft or rule.on)
 
 
 def _covered(problem: Problem, rule: Rule) -> frozenset[str]:

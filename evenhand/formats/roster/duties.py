@@ -12,14 +12,14 @@ from typing import Any
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.fields import read_list, read_mapping
 from evenhand.formats.names import Names, read_text
-from evenhand.solver.problem import Guarantee, Owners, Problem
+from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.result import Optimality
 from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing
-from evenhand.solver.roster.opening import Opening, read_duties
+from evenhand.solver.roster.opening import Opening, read_busy, read_duties
 from evenhand.solver.roster.period import Period
-from evenhand.solver.roster.result import NO_TIME, OPEN, RosterResult, one_off
+from evenhand.solver.roster.result import NO_TIME, RosterResult, one_off
 
 
 @dataclass(frozen=True)
@@ -44,23 +44,40 @@ def stated_holdings(duties: object, faults: Faults) -> Iterator[Holding]:
 def read_holders(problem: Problem, holdings: Iterable[Holding], faults: Faults) -> Owners:
     """The holder of each duty that `check` works on. Each must be given out, or said to be open."""
     people, items = Names("person", problem.person_positions), Names("item", problem.item_positions)
-    duties = one_off(problem).duties
+    request = one_off(problem)
+    duties, extras = request.duties, list[int]()
     waiting: dict[str, dict[Occurrence, list[int]]] = defaultdict(dict)
+    spare = {key: places.most - places.count for key, (_, places) in request.places.items()}
+    for key, pinned in Counter(duty.occurrence for duty in request.fixed if duty.extra).items():
+        spare[key] = max(spare[key], pinned)
+    numbers = {occurrence: number for number, occurrence in enumerate(request.places)}
+    for occurrence in request.places:
+        waiting[occurrence[0]][occurrence] = []
     for position, duty in enumerate(duties):
-        waiting[duty.item].setdefault(duty.occurrence, []).append(position)
-    holders = [OPEN] * len(duties)
+        waiting[duty.item][duty.occurrence].append(position)
+    holders = [NOBODY] * len(duties)
     for holding in holdings:
         with faults.at(holding.place):
             name = items.resolve(holding.item)
-            position = _places(problem, name, holding.start, waiting[name]).pop(0)
-            if holding.person is not None:
-                holders[position] = problem.person_positions[people.resolve(holding.person)]
+            meant = _meant(problem, name, holding.start, list(waiting[name]))
+            holder = (
+                NOBODY
+                if holding.person is None
+                else problem.person_positions[people.resolve(holding.person)]
+            )
+            if left := next((waiting[name][key] for key in meant if waiting[name][key]), None):
+                holders[left.pop(0)] = holder
+            elif (roomy := next((key for key in meant if spare[key]), None)) is None:
+                raise Invalid(f"{quoted(name)} is given out too often.")
+            elif holder != NOBODY:
+                spare[roomy] -= 1
+                extras += numbers[roomy], holder
     faults.raise_any()
     for left in (left for found in waiting.values() for left in found.values() if left):
         message = f"Nobody is given {words.named(duties[left[0]])}. If it is open, list it so."
         faults.add("allocation", message)
     faults.raise_any()
-    return tuple(holders)
+    return (*holders, *extras)
 
 
 def read_roster_result(problem: Problem, data: dict[str, Any]) -> RosterResult:
@@ -69,7 +86,10 @@ def read_roster_result(problem: Problem, data: dict[str, Any]) -> RosterResult:
     if setting is None:
         inner, span, opening = one_off(problem).problem, NO_TIME, Opening()
     else:
-        inner, opening = problem, Opening(nearby=read_duties(setting["nearby"]))
+        inner, opening = (
+            problem,
+            Opening(nearby=read_duties(setting["nearby"]), busy=read_busy(setting.get("busy", {}))),
+        )
         span = Span(*(datetime.fromisoformat(setting[end]) for end in ("start", "end")))
     timings = setting["timings"] if setting else [Timing.PERIOD] * len(data["duties"])
     duties, copies = [], Counter[Occurrence]()
@@ -79,7 +99,8 @@ def read_roster_result(problem: Problem, data: dict[str, Any]) -> RosterResult:
         occurrence, effort = (row["item"], start, end), Fraction(str(row["effort"]))
         if effort <= 0:
             raise ValueError("a duty's effort is not above zero")
-        duties.append(Duty(*occurrence, effort, Timing(timing), copies[occurrence], row["person"]))
+        holder = row["person"], row.get("extra", False), row.get("outsider")
+        duties.append(Duty(*occurrence, effort, Timing(timing), copies[occurrence], *holder))
         copies[occurrence] += 1
     period = Period(inner, span, opening, tuple(duties), guarantee)
     result = RosterResult.of(period, data["method"], problem, tuple(data["notes"]))
@@ -87,11 +108,8 @@ def read_roster_result(problem: Problem, data: dict[str, Any]) -> RosterResult:
     return replace(result, optimality=Optimality(**stated)) if stated else result
 
 
-def _places(
-    problem: Problem, item: str, start: object, waiting: dict[Occurrence, list[int]]
-) -> list[int]:
-    """The copies still to be given out of the occurrence that is meant."""
-    found = list(waiting)
+def _meant(problem: Problem, item: str, start: object, found: list[Occurrence]) -> list[Occurrence]:
+    """Those of the item's occurrences that begin at the one time that is meant."""
     if problem.item(item).when and start not in (None, ""):
         found = [occurrence for occurrence in found if _is_meant(occurrence[1], start)]
         if not found:
@@ -100,10 +118,7 @@ def _places(
         raise Invalid(f"{quoted(item)} does not occur in the first period.")
     if len({begins for _, begins, _ in found}) > 1:
         raise Invalid(f"{quoted(item)} occurs several times. List the duties, each with its start.")
-    for occurrence in found:
-        if waiting[occurrence]:
-            return waiting[occurrence]
-    raise Invalid(f"{quoted(item)} is given out too often.")
+    return found
 
 
 def _is_meant(start: datetime, stated: object) -> bool:

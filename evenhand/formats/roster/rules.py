@@ -1,20 +1,21 @@
-"""A document's `rules`, read and written."""
+"""A document's `rules`, read, written and described from what each kind declares."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from evenhand.formats.amounts import read_weight
 from evenhand.formats.faults import Faults, Invalid, quoted
-from evenhand.formats.fields import Fields
+from evenhand.formats.fields import Fields, one_of
 from evenhand.formats.names import Names
 from evenhand.formats.numbers import read_number, read_whole, write_number
-from evenhand.solver import limits
-from evenhand.solver.roster.rules import Apart, Cap, Needs, Rest, Rule, Together
-
-_SORTS = ("rest_hours", "max", "together", "apart", "needs")
+from evenhand.formats.roster.days import read_days, write_days, write_names
+from evenhand.solver.problem import Number
+from evenhand.solver.roster.rules import KINDS
+from evenhand.solver.roster.rules.base import Parameter, ParameterType, Rule
 
 
 @dataclass(frozen=True)
@@ -30,64 +31,133 @@ class RuleReader:
     def rule(self, place: str, value: object) -> Rule | None:
         """The rule, or None once its faults are noted."""
         before = len(self.faults.errors)
-        fields = Fields(value, place, (*_SORTS, "days", "who", "what"), self.faults)
-        sorts = [sort for sort in _SORTS if sort in fields]
-        if len(sorts) != 1:
+        known = tuple(dict.fromkeys(name for kind in KINDS for name in _fields_of(kind)))
+        fields = Fields(value, place, known, self.faults)
+        kinds = _kinds_of(fields)
+        if len(kinds) != 1:
             if len(self.faults.errors) == before:
-                self.faults.add(place, f"A rule has exactly one of {', '.join(_SORTS)}.")
+                markers = ", ".join(" or ".join(kind.MARKERS) for kind in KINDS)
+                self.faults.add(place, f"A rule has exactly one of {markers}.")
             return None
-        if "days" in fields and sorts != ["max"]:
-            self.faults.add(fields.place_of("days"), "Only a rule with max has days.")
-        who = fields.get("who", self.who.resolve, None)
-        rule = replace(
-            self._bare(sorts[0], fields),
-            who=who,
-            of_group=who in self.groups.exact,
-            what=fields.get("what", self.what.resolve, None),
-        )
+        kind = kinds[0]
+        for name in (name for name in known if name in fields and name not in _fields_of(kind)):
+            message = f"A rule with {kind.MARKERS[0]} has no {name}. Leave this out."
+            self.faults.add(fields.place_of(name), message)
+        stated = self._arguments(kind, fields)
+        if len(self.faults.errors) > before:
+            return None
+        rule = kind(**stated, groups=frozenset(stated.get("who", ()) & self.groups.exact.keys()))
+        for key, message in rule.faults():
+            self.faults.add(fields.place_of(key), message)
         return rule if len(self.faults.errors) == before else None
 
-    def _bare(self, sort: str, fields: Fields) -> Rule:
-        match sort:
-            case "rest_hours":
-                return Rest(fields.get(sort, _read_hours, None) or 0)
-            case "max":
-                most = fields.need(sort, partial(read_whole, least=0), 0)
-                return Cap(most, fields.need("days", _read_window, 1))
-            case "needs":
-                return Needs(fields.need(sort, self.groups.resolve, ""))
-        before = len(self.faults.errors)
-        people = fields.each(sort, self.people.resolve)
-        if len(people) < 2 and len(self.faults.errors) == before:
-            self.faults.add(fields.place_of(sort), "Name at least two different people.")
-        if "who" in fields:
-            self.faults.add(fields.place_of("who"), f"{sort} names its own people. Leave this out.")
-        return Together(people) if sort == "together" else Apart(people)
+    def _arguments(self, kind: type[Rule], fields: Fields) -> dict[str, Any]:
+        objects, stated = {"": fields}, {}
+        for outer, inner in _fields_of(kind).items():
+            if inner:
+                objects[outer] = Fields(
+                    fields.raw(outer), fields.place_of(outer), inner, self.faults
+                )
+        for parameter in kind.parameters():
+            outer, _, name = parameter.key.rpartition(".")
+            if name in objects[outer]:
+                stated[parameter.attribute] = self._read(parameter, objects[outer], name)
+            elif parameter.required:
+                self.faults.add(objects[outer].place_of(name), "This is missing.")
+        return stated
+
+    def _read(self, parameter: Parameter, fields: Fields, name: str) -> Any:
+        match parameter.type:
+            case ParameterType.PEOPLE:
+                return fields.each(name, self.people.resolve)
+            case ParameterType.WHO:
+                return fields.one_or_more(name, self.who.resolve)
+            case ParameterType.WHAT:
+                return fields.one_or_more(name, self.what.resolve)
+            case ParameterType.GROUP:
+                return fields.get(name, self.groups.resolve, None)
+            case ParameterType.DAYS:
+                return read_days(fields.place_of(name), fields.raw(name), self.faults)
+            case ParameterType.CHOICE:
+                return fields.get(name, one_of(type(parameter.choices[0])), None)
+            case ParameterType.WEIGHT:
+                return fields.get(name, read_weight, None)
+        return fields.get(name, partial(_read_amount, parameter), None)
 
 
 def write_rule(rule: Rule) -> dict[str, Any]:
-    narrowed = {key: name for key, name in (("who", rule.who), ("what", rule.what)) if name}
-    match rule:
-        case Rest():
-            return {**narrowed, "rest_hours": write_number(rule.hours)}
-        case Cap():
-            return {**narrowed, "max": rule.most, "days": rule.days}
-        case Together():
-            return {**narrowed, "together": list(rule.people)}
-        case Apart():
-            return {**narrowed, "apart": list(rule.people)}
-        case Needs():
-            return {**narrowed, "needs": rule.group}
+    """What is at its default is left out."""
+    written: dict[str, Any] = {}
+    for parameter in rule.parameters():
+        if (value := getattr(rule, parameter.attribute)) != parameter.default:
+            outer, _, name = parameter.key.rpartition(".")
+            (written.setdefault(outer, {}) if outer else written)[name] = _write(parameter, value)
+    return written
 
 
-def _read_hours(value: object) -> int | Decimal:
-    hours, most = read_number(value), 24 * limits.MAX_DAYS_OF_A_RULE
-    if not 0 <= hours <= most:
-        raise Invalid(f"Expected hours from 0 to {most:,}, not {quoted(value)}.")
-    return hours
+def rule_schema(days: Mapping[str, Any]) -> dict[str, Any]:
+    """The JSON schema of a rule, given that of a set of days."""
+    names = {"type": ["string", "array"], "items": {"type": "string"}}
+    number = {"type": ["number", "string"]}
+    types = {
+        ParameterType.WHOLE: {"type": "integer", "minimum": 0},
+        ParameterType.NUMBER: number,
+        ParameterType.WEIGHT: number | {"description": "Makes the rule soft."},
+        ParameterType.DAYS: days,
+        ParameterType.GROUP: {"type": "string", "description": "A group."},
+        ParameterType.PEOPLE: {"type": "array", "items": {"type": "string"}},
+        ParameterType.WHO: names | {"description": "People or groups."},
+        ParameterType.WHAT: names | {"description": "Items or categories."},
+    }
+
+    def empty() -> dict[str, Any]:
+        return {"type": "object", "additionalProperties": False, "properties": {}}
+
+    schema = empty()
+    for parameter in (parameter for kind in KINDS for parameter in kind.parameters()):
+        outer, _, name = parameter.key.rpartition(".")
+        home = schema["properties"].setdefault(outer, empty()) if outer else schema
+        choices = {"enum": [choice.value for choice in parameter.choices]}
+        home["properties"].setdefault(name, types.get(parameter.type, choices))
+    return schema
 
 
-def _read_window(value: object) -> int:
-    if (days := read_whole(value, least=1)) > limits.MAX_DAYS_OF_A_RULE:
-        raise Invalid(f"A rule can span up to {limits.MAX_DAYS_OF_A_RULE} days.")
-    return days
+def _fields_of(kind: type[Rule]) -> dict[str, tuple[str, ...]]:
+    """Each field that a rule of this kind can have, with the fields inside it."""
+    found: dict[str, tuple[str, ...]] = {}
+    for outer, *inner in (parameter.key.split(".") for parameter in kind.parameters()):
+        found[outer] = (*found.get(outer, ()), *inner)
+    return found
+
+
+def _kinds_of(fields: Fields) -> list[type[Rule]]:
+    """`min` marks a limit, unless it stands beside `needs`, which has a `min` of its own."""
+    marked = {kind: own for kind in KINDS if (own := {m for m in kind.MARKERS if m in fields})}
+    return [
+        kind
+        for kind, own in marked.items()
+        if not any(own <= _fields_of(other).keys() for other in marked if other is not kind)
+    ]
+
+
+def _read_amount(parameter: Parameter, value: object) -> Number:
+    whole = parameter.type is ParameterType.WHOLE
+    number = read_whole(value, least=parameter.least) if whole else read_number(value)
+    if not parameter.least <= number <= parameter.most:
+        raise Invalid(
+            f"Expected a number from {parameter.least} to {parameter.most:,}, not {quoted(value)}."
+        )
+    return number if number % 1 else int(number)
+
+
+def _write(parameter: Parameter, value: Any) -> Any:
+    match parameter.type:
+        case ParameterType.PEOPLE:
+            return list(value)
+        case ParameterType.WHO | ParameterType.WHAT:
+            return write_names(value)
+        case ParameterType.DAYS:
+            return write_days(value)
+        case ParameterType.GROUP | ParameterType.CHOICE:
+            return str(value)
+    return write_number(value)

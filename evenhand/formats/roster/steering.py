@@ -39,7 +39,7 @@ class SteeringReader:
             stated_days(fields),
             fields.need("want", read_flag, False),
             fields.one_or_more("what", self.what.resolve),
-            fields.get("weight", read_weight, 1),
+            fields.get("weight", read_weight, Wish.weight),
         )
 
     def tallies(self, document: Fields) -> tuple[Tally, ...]:

@@ -2,62 +2,70 @@
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from itertools import takewhile
 
 from evenhand.solver.errors import BadInput
-from evenhand.solver.recurrence import spans
-from evenhand.solver.roster.duties import Duty, Timing, duties_of
+from evenhand.solver.problem import Places
+from evenhand.solver.recurrence import Span, spans
+from evenhand.solver.roster.duties import Duty, Occurrence, Timing
 from evenhand.solver.roster.period import PeriodRequest
-from evenhand.solver.roster.rules import Cap, Rest
 
 _FURTHEST = timedelta(days=62)
 _MOST_PAIRS = 30_000
 """Of people and occurrences."""
 
 
-def look_ahead(request: PeriodRequest) -> tuple[list[Duty], bool]:
-    """Dated duties within the rules' reach, and whether they are all the work of their periods.
+@dataclass
+class LookAhead:
+    places: dict[Occurrence, tuple[Duty, Places]] = field(default_factory=dict)
+    fixed: list[Duty] = field(default_factory=list)
+    """Those that the document pins."""
+    spans: list[Span] = field(default_factory=list)
+    last_day: date = date.min
+    """The last day that has all its duties here."""
+    whole: bool = False
+    """Whether they are all the work of their periods."""
 
-    There are none where the next period has been given out already.
-    """
-    problem, end = request.problem, request.span.end
+
+def look_ahead(request: PeriodRequest) -> LookAhead:
+    """Dated duties within the rules' reach, unless the next period has been given out already."""
+    problem, end, found = request.problem, request.span.end, LookAhead()
     horizon = min(_horizon(request), end + _FURTHEST)
     published = any(duty.start >= end for duty in request.opening.nearby)
     if problem.schedule is None or horizon <= end or published:
-        return [], False
-    found: list[Duty] = []
+        return found
     whole, room = True, _MOST_PAIRS // len(problem.people)
-    for span in spans(problem.schedule, after=end):
-        if span.start < end:
-            continue
-        if span.start >= horizon:
-            break
+    later = (span for span in spans(problem.schedule, after=end) if span.start >= end)
+    for span in takewhile(lambda span: span.start < horizon, later):
         try:
-            duties = duties_of(problem, span)
+            places = (following := PeriodRequest(problem, span, request.opening)).places
         except BadInput:  # That period will be refused in its own time.
             break
-        for duty in duties:
-            room -= duty.dated and not duty.copy
-            if duty.dated and duty.start < horizon and room >= 0:
-                found.append(duty)
-            else:
-                whole = False
+        dated = {key: pair for key, pair in places.items() if pair[0].dated}
+        near = {key: pair for key, pair in list(dated.items())[:room] if pair[0].start < horizon}
+        left_out = (duty.day - timedelta(1) for key, (duty, _) in dated.items() if key not in near)
+        found.last_day = min(left_out, default=span.last_day)
+        found.places |= near
+        found.fixed += (duty for duty in following.fixed if duty.occurrence in near)
+        found.spans.append(span)
+        whole, room = whole and len(near) == len(places), room - len(dated)
         if room < 0:
             break
-    return found, whole and bool(found)
+    found.whole = whole and bool(found.places)
+    return found
 
 
 def _horizon(request: PeriodRequest) -> datetime:
-    rules, end = request.problem.rules, request.span.end
-    dated = [duty for duty in request.duties if duty.dated]
-    if not dated:
-        return end
-    horizon = max((duty.end for duty in dated if duty.timing is Timing.CLOCK), default=end)
-    for rule in rules:
-        if isinstance(rule, Rest):
-            rested = max(duty.end for duty in dated) + timedelta(hours=float(rule.hours))
-            horizon = max(horizon, rested)
-        elif isinstance(rule, Cap) and rule.days > 1:
-            horizon = max(horizon, end + timedelta(rule.days - 1))
+    problem, span = request.problem, request.span
+    if not (dated := [duty for duty, _ in request.places.values() if duty.dated]):
+        return span.end
+    last_end = max(duty.end for duty in dated)
+    timed = (duty.end for duty in dated if duty.timing is Timing.CLOCK)
+    bound = (
+        rule.looks_ahead_to(problem, span, last_end) for rule in problem.rules if not rule.soft
+    )
+    horizon = max([span.end, *timed, *bound])
     # A day more, for the duties that those in reach rule out in their turn.
-    return horizon + timedelta(1) if horizon > end else end
+    return horizon + timedelta(1) if horizon > span.end else span.end

@@ -11,17 +11,17 @@ from evenhand.solver.algorithms.roster.program import Priority, Program
 def completed(program: Program, wanted: Integers) -> Integers:
     """As much of `wanted` as the rules allow, with its gaps filled by whoever is most behind."""
     held = program.lower.copy()
-    sums = program.matrix @ held
+    sums = program.sums(held)
     for column in np.arange(len(held)).repeat((wanted - held).clip(0)).tolist():
         program.take(column, held, sums)
 
     balances = np.flatnonzero(program.priority == Priority.BALANCE)
     balance_of = np.zeros(len(held), dtype=np.intp)
     for row in balances.tolist():
-        balance_of[program.columns_of(row)[0]] = row
-    for priority in Priority.TURNS, Priority.OPEN, Priority.OPEN_AHEAD:
+        balance_of[program.columns_of(row)] = row
+    for priority in Priority.TURNS, Priority.LEAST_PLACES, Priority.OPEN, Priority.OPEN_AHEAD:
         for row in np.flatnonzero(program.priority == priority).tolist():
-            takers = program.columns_of(row)[0]
+            takers = program.columns_of(row)
             while sums[row] < program.low[row]:
                 behind = (program.high - sums)[balance_of[takers]]
                 order = takers[np.argsort(-behind, kind="stable")].tolist()
@@ -31,11 +31,11 @@ def completed(program: Program, wanted: Integers) -> Integers:
 
 
 def _in_company(program: Program, held: Integers) -> Integers:
-    """The roster without the duties whose holders lack someone whom a rule puts beside them."""
+    """The roster without the duties whose holders lack what a rule ties to them."""
     rules = program.priority == Priority.RULES
     while True:
-        broken = program.matrix[np.flatnonzero(rules & (program.matrix @ held > program.high))]
-        alone = broken.indices[broken.data > 0]
+        broken = program.matrix[np.flatnonzero(rules & (program.sums(held) > program.high))]
+        alone = program.indicators.closure[broken.indices[broken.data > 0]].indices
         alone = alone[held[alone] > program.lower[alone]]
         if not len(alone):
             return held

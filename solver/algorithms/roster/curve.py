@@ -6,7 +6,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import TypeAlias
@@ -25,7 +25,7 @@ _NEAREST = 10
 """So many sums on each side are priced exactly. Beyond them, ever fewer are."""
 _MOST_LISTED = 2**16
 
-Stretches: TypeAlias = tuple[tuple[int, int], ...]
+Segments: TypeAlias = tuple[tuple[int, int], ...]
 """Lengths, each with its cost for one step, outwards. The costs never fall."""
 
 
@@ -33,27 +33,35 @@ Stretches: TypeAlias = tuple[tuple[int, int], ...]
 class Curve:
     """A convex cost: `base` from `low` to `high`, and rising on each side.
 
-    A side with no stretches is forbidden.
+    A side with no segments is forbidden.
     """
 
     low: int = -UNBOUNDED
     high: int = UNBOUNDED
-    below: Stretches = ()
-    above: Stretches = ()
+    below: Segments = ()
+    above: Segments = ()
     base: int = 0
 
+    def shifted(self, by: int) -> Curve:
+        return replace(self, low=self.low + by, high=self.high + by)
 
-def at_least(least: int) -> Curve:
-    return Curve(low=least, below=((UNBOUNDED, 1),))
+
+def at_least(least: int, cost: int = 1) -> Curve:
+    return Curve(low=least, below=((UNBOUNDED, cost),))
 
 
-def at_most(most: int) -> Curve:
-    return Curve(high=most, above=((UNBOUNDED, 1),))
+def at_most(most: int, cost: int = 1) -> Curve:
+    return Curve(high=most, above=((UNBOUNDED, cost),))
 
 
 def filled(places: int) -> Curve:
     """Each empty place costs one, and there is no room for more."""
     return Curve(places, places, below=((UNBOUNDED, 1),))
+
+
+def spread(places: int, largest: int) -> Curve:
+    """An empty place costs the more, the fewer people its occurrence has."""
+    return Curve(low=places, below=tuple((1, largest - crew) for crew in reversed(range(places))))
 
 
 @dataclass(frozen=True)
@@ -89,18 +97,18 @@ def squared_miss(band: Band, sums: Sequence[int], unit: int) -> Curve:
     if first > last:
         first = last = min((max(last, 0), min(first, len(sums) - 1)), key=cost)
 
-    def side(start: int, direction: int, room: int) -> Stretches:
-        stretches: list[tuple[int, int]] = []
+    def side(start: int, direction: int, room: int) -> Segments:
+        segments: list[tuple[int, int]] = []
         here, distance, slope = start, 0, 1
         while distance < room:
             distance = min(distance + 1 if distance < _NEAREST else distance * 3 // 2, room)
             there = start + direction * distance
             length = abs(sums[there] - sums[here])
             each, over = divmod(max(cost(there) - cost(here), slope * length), length)
-            stretches += [(length - over, each), (over, each + 1)][: 1 + (over > 0)]
-            slope = stretches[-1][1]
+            segments += [(length - over, each), (over, each + 1)][: 1 + (over > 0)]
+            slope = segments[-1][1]
             here = there
-        return tuple(stretches)
+        return tuple(segments)
 
     below, above = side(first, -1, first), side(last, 1, len(sums) - 1 - last)
     return Curve(sums[first], sums[last], below, above, cost(first))

@@ -9,6 +9,7 @@ import numpy as np
 
 # The friendlier `cp_model` imports pandas, which takes longer than most rosters do.
 from ortools.sat.python import cp_model_helper as sat
+from scipy import sparse
 
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
@@ -35,20 +36,22 @@ def solve_in_stages(
 class _Stages:
     """A model that gains each priority's rows in its turn, and keeps what the earlier ones won.
 
-    Its variables are the program's columns, and then stretches and worst costs as they are needed.
+    Its variables are the program's columns, and then segments and worst costs as they are needed.
     """
 
     def __init__(self, program: Program, held: Integers, budget: Budget, work: float) -> None:
         self.held, self.proved = held, True
         self._program, self._budget, self._work = program, budget, work
         self._model = sat.CpModelProto()
-        self._stretches: dict[int, int] = {}
+        self._segments: dict[int, int] = {}
         self._worsts: dict[int, Priority] = {}
-        matrix = program.matrix
-        ends, columns, factors = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
-        self._rows: list[Terms] = [(columns[a:b], factors[a:b]) for a, b in pairwise(ends)]
-        for low, high in zip(program.lower.tolist(), program.upper.tolist(), strict=True):
+        self._rows = _terms(program.matrix)
+        for low, high in zip(*(bound.tolist() for bound in program.bounds), strict=True):
             self._variable(low, high)
+        if len(program.indicators):
+            definitions, most = program.indicators.definitions()
+            for terms, high in zip(_terms(definitions), most.tolist(), strict=True):
+                self._require(terms, -UNBOUNDED, high)
         # Limits hold from the first stage, whatever their row's priority.
         for row in np.flatnonzero((program.limits < UNBOUNDED) & (program.priority > 0)).tolist():
             self._require(self._rows[row], -UNBOUNDED, int(program.limits[row]))
@@ -78,17 +81,17 @@ class _Stages:
             self._require(total, 0, excess())
 
     def _add(self, rows: list[int], room: list[int]) -> list[Terms]:
-        """Add rows, each with the stretches that its `room` pays for. Returns their costs."""
-        program, each, costs = self._program, self._program.stretches, []
+        """Add rows, each with the segments that its `room` pays for. Returns their costs."""
+        program, each, costs = self._program, self._program.segments, []
         starts, stops = (np.searchsorted(each.row, rows, side) for side in ("left", "right"))
         for row, most, start, stop in zip(rows, room, starts.tolist(), stops.tolist(), strict=True):
             variables, signs, slopes, left = [], [], [], {-1: most, 1: most}
-            for stretch in range(start, stop) if most else ():
-                sign, slope = int(each.sign[stretch]), int(each.slope[stretch])
-                length = int(each.length[stretch])
+            for segment in range(start, stop) if most else ():
+                sign, slope = int(each.sign[segment]), int(each.slope[segment])
+                length = int(each.length[segment])
                 if left[sign] >= slope:
                     variables.append(self._variable(0, min(length, left[sign] // slope)))
-                    self._stretches[variables[-1]] = stretch
+                    self._segments[variables[-1]] = segment
                     signs.append(-sign)
                     slopes.append(slope)
                 left[sign] -= length * slope
@@ -106,11 +109,12 @@ class _Stages:
         model.clear_objective()
         model.objective.vars.extend(cost[0])
         model.objective.coeffs.extend(cost[1])
-        travelled = program.travelled(self.held)[list(self._stretches.values())]
+        travelled = program.travelled(self.held)[list(self._segments.values())]
         worsts = [score[priority][0] for priority in self._worsts.values()]
-        hint = [*self.held.tolist(), *travelled.tolist(), *worsts]
+        values = program.indicators.extended(self.held).tolist()
+        hint = [*values, *travelled.tolist(), *worsts]
         model.clear_solution_hint()
-        model.solution_hint.vars.extend([*range(len(self.held)), *self._stretches, *self._worsts])
+        model.solution_hint.vars.extend([*range(len(values)), *self._segments, *self._worsts])
         model.solution_hint.values.extend(hint)
 
         solver = sat.SolveWrapper()
@@ -149,3 +153,8 @@ class _Stages:
         linear.vars.extend(terms[0])
         linear.coeffs.extend(terms[1])
         linear.domain.extend((low, high))
+
+
+def _terms(matrix: sparse.csr_array) -> list[Terms]:
+    ends, columns, factors = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
+    return [(columns[a:b], factors[a:b]) for a, b in pairwise(ends)]

@@ -7,31 +7,41 @@ forbidden, so the roster in which nobody has anything but what is fixed is alway
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import cached_property
-from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from evenhand.solver.algorithms.instance import Integers, Mask
-from evenhand.solver.algorithms.roster.curve import UNBOUNDED, Curve
+from evenhand.solver.algorithms.roster.curve import UNBOUNDED
+from evenhand.solver.algorithms.roster.indicators import Indicators
 
 
 class Priority(IntEnum):
     """What a roster is judged by. No gain in a later one makes up for a loss in an earlier."""
 
     RULES = 0
+    MINIMA = auto()
+    """Hard rules that ask for work, which there may be too little of."""
     QUOTAS = auto()
     TURNS = auto()
+    LEAST_PLACES = auto()
+    FIRST_PLACES = auto()
     OPEN = auto()
+    SPREAD = auto()
     OPEN_AHEAD = auto()
     GUARANTEE = auto()
     BALANCE = auto()
     BALANCED_AFTER_ALL = auto()
+    TALLIES = auto()
     CHANGES = auto()
+    COST = auto()
+    """Soft rules or, under `optimise`, all that has a weight."""
+    EXTRA = auto()
+    WISHES = auto()
     BALANCE_AHEAD = auto()
     UNRANKED = auto()
     RANK = auto()
@@ -44,7 +54,7 @@ class Priority(IntEnum):
     @property
     def worst_first(self) -> bool:
         """Whether the costliest row counts before the total does."""
-        return self in (Priority.GUARANTEE, Priority.BALANCE)
+        return self in (Priority.GUARANTEE, Priority.BALANCE, Priority.TALLIES)
 
 
 Score: TypeAlias = tuple[tuple[int, int], ...]
@@ -52,8 +62,8 @@ Score: TypeAlias = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
-class Stretches:
-    """The curves' stretches, side by side: each begins `start` beyond an end of its row's band."""
+class Segments:
+    """The curves' segments, side by side: each begins `start` beyond an end of its row's band."""
 
     row: Integers
     sign: Integers
@@ -67,13 +77,15 @@ class Program:
     """`lower` and `upper` bound the columns. The other arrays have a value for each row."""
 
     matrix: sparse.csr_array
+    """Its columns are the roster's, and then the indicators."""
+    indicators: Indicators
     lower: Integers
     upper: Integers
     low: Integers
     high: Integers
     base: Integers
     priority: Integers
-    stretches: Stretches
+    segments: Segments
     worst_elsewhere: Sequence[int] = (0,) * len(Priority)
     """In a part of a program, the greatest cost of each priority among the rows left out."""
 
@@ -85,8 +97,21 @@ class Program:
     def limits(self) -> Integers:
         """The most that each row may sum to."""
         limits = self.high.copy()
-        limits[self.stretches.row[self.stretches.sign > 0]] = UNBOUNDED
+        limits[self.segments.row[self.segments.sign > 0]] = UNBOUNDED
         return limits
+
+    @cached_property
+    def support(self) -> sparse.csr_array:
+        """Rows × the roster's columns: those that each row depends on."""
+        return abs(self.matrix) @ self.indicators.closure if len(self.indicators) else self.matrix
+
+    @cached_property
+    def bounds(self) -> tuple[Integers, Integers]:
+        """`lower` and `upper`, with the indicators'."""
+        return self.indicators.extended(self.lower), self.indicators.extended(self.upper)
+
+    def sums(self, held: Integers) -> Integers:
+        return self.matrix @ self.indicators.extended(held)
 
     def rows_of(self, column: int) -> tuple[Integers, Integers]:
         """The rows that sum a column, and its factor in each."""
@@ -94,28 +119,32 @@ class Program:
         own = slice(matrix.indptr[column], matrix.indptr[column + 1])
         return matrix.indices[own], matrix.data[own]
 
-    def columns_of(self, row: int) -> tuple[Integers, Integers]:
-        """The columns that a row sums, and their factors."""
-        own = slice(self.matrix.indptr[row], self.matrix.indptr[row + 1])
-        return self.matrix.indices[own], self.matrix.data[own]
+    def columns_of(self, row: int) -> Integers:
+        """Those of the roster that a row depends on."""
+        return self.support.indices[self.support.indptr[row] : self.support.indptr[row + 1]]
 
     def take(self, column: int, held: Integers, sums: Integers) -> bool:
         """Add a copy to `held` and to its row `sums`, unless that would pass a limit."""
-        rows, factors = self.rows_of(column)
-        if held[column] >= self.upper[column] or (sums[rows] + factors > self.limits[rows]).any():
+        if held[column] >= self.upper[column]:
             return False
-        held[column] += 1
-        sums[rows] += factors
-        return True
+        changes = [self.rows_of(c) for c in (column, *self.indicators.raised_by(column, held))]
+        for rows, factors in changes:
+            sums[rows] += factors
+        if all((sums[rows] <= self.limits[rows]).all() for rows, _ in changes):
+            held[column] += 1
+            return True
+        for rows, factors in changes:
+            sums[rows] -= factors
+        return False
 
     def travelled(self, held: Integers) -> Integers:
-        """How much of each stretch a roster uses."""
-        sums = self.matrix @ held
+        """How much of each segment a roster uses."""
+        sums = self.sums(held)
         return self._covered(self.low - sums, sums - self.high)
 
     def costs(self, held: Integers) -> Integers:
         costs = self.base.astype(held.dtype)
-        np.add.at(costs, self.stretches.row, self.travelled(held) * self.stretches.slope)
+        np.add.at(costs, self.segments.row, self.travelled(held) * self.segments.slope)
         return costs
 
     def score(self, held: Integers) -> Score:
@@ -127,9 +156,10 @@ class Program:
 
     def part(self, held: Integers, free: Integers) -> Program:
         """The program of the `free` columns, with the others as they are in `held`."""
-        matrix = self.by_column[:, free].tocsr()
-        lower, upper = self.lower[free], self.upper[free]
-        rest = self.matrix @ held - matrix @ held[free]
+        indicators, columns = self.indicators.part(held, free)
+        matrix, values = self.by_column[:, columns].tocsr(), self.indicators.extended(held)
+        lower, upper = (indicators.extended(bound[free]) for bound in (self.lower, self.upper))
+        rest = self.matrix @ values - matrix @ values[columns]
         low, high = self.low - rest, self.high - rest
         rising, falling = matrix.maximum(0), matrix.minimum(0)
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
@@ -137,18 +167,19 @@ class Program:
 
         worst = np.array(self.worst_elsewhere)
         np.maximum.at(worst, self.priority[~kept], self.costs(held)[~kept])
-        old, length = self.stretches, self._covered(low - least, most - high)
+        old, length = self.segments, self._covered(low - least, most - high)
         used: Mask = kept[old.row] & (length > 0)
         row = (kept.cumsum() - 1)[old.row[used]]
         return Program(
             matrix[kept],
-            lower,
-            upper,
+            indicators,
+            self.lower[free],
+            self.upper[free],
             np.where(low > least, low, -UNBOUNDED)[kept],
             np.where(high < most, high, UNBOUNDED)[kept],
             self.base[kept],
             self.priority[kept],
-            Stretches(row, old.sign[used], old.start[used], length[used], old.slope[used]),
+            Segments(row, old.sign[used], old.start[used], length[used], old.slope[used]),
             worst.tolist(),
         )
 
@@ -161,66 +192,14 @@ class Program:
             high=np.where(ignored, UNBOUNDED, self.high),
         )
 
-    def with_stretches(self) -> sparse.csr_array:
-        """The matrix, and after it a column for each stretch, which brings its row back in band."""
-        each = self.stretches
+    def with_segments(self) -> sparse.csr_array:
+        """The matrix, and after it a column for each segment, which brings its row back in band."""
+        each = self.segments
         shape = (len(self.low), len(each.row))
         slack = sparse.csr_array((-each.sign, (each.row, np.arange(shape[1]))), shape)
         return sparse.hstack([self.matrix, slack], format="csr")
 
     def _covered(self, under: Integers, over: Integers) -> Integers:
-        each = self.stretches
+        each = self.segments
         beyond = np.where(each.sign > 0, over[each.row], under[each.row])
         return (beyond - each.start).clip(0, each.length)
-
-
-@dataclass
-class Rows:
-    """A program in the making."""
-
-    lower: Integers
-    upper: Integers
-    _columns: list[Sequence[int]] = field(default_factory=list)
-    _factors: list[Sequence[int]] = field(default_factory=list)
-    _curves: list[Curve] = field(default_factory=list)
-    _priorities: list[Priority] = field(default_factory=list)
-
-    def copy(self) -> Rows:
-        return Rows(*(part.copy() for part in vars(self).values()))
-
-    def limit(self, columns: Sequence[int], most: int, factors: Sequence[int] = ()) -> None:
-        """Forbid a sum above `most` or, if what is fixed is already over it, any addition."""
-        self.price(Priority.RULES, columns, Curve(high=most), factors)
-
-    def price(
-        self, priority: Priority, columns: Sequence[int], curve: Curve, factors: Sequence[int] = ()
-    ) -> None:
-        self._columns.append(columns)
-        self._factors.append(factors or [1] * len(columns))
-        self._curves.append(curve)
-        self._priorities.append(priority)
-
-    def program(self) -> Program:
-        ends = np.cumsum([0, *map(len, self._columns)])
-        factors, columns = (
-            np.fromiter(chain.from_iterable(rows), np.int64, ends[-1])
-            for rows in (self._factors, self._columns)
-        )
-        matrix = sparse.csr_array((factors, columns, ends), (len(self._curves), len(self.lower)))
-        table = [(c.low, c.high, c.base, not c.above) for c in self._curves]
-        low, high, base, forbids = np.array(table, dtype=np.int64).reshape(-1, 4).T
-        high = np.where(forbids, np.maximum(high, matrix @ self.lower), high)
-        priorities = np.array(self._priorities, dtype=np.intp)
-        return Program(
-            matrix, self.lower, self.upper, low, high, base, priorities, self._stretches()
-        )
-
-    def _stretches(self) -> Stretches:
-        table: list[int] = []
-        for row, curve in enumerate(self._curves):
-            for sign, side in (-1, curve.below), (1, curve.above):
-                start = 0
-                for length, slope in side:
-                    table += row, sign, start, length, slope
-                    start += length
-        return Stretches(*np.array(table, dtype=np.int64).reshape(-1, 5).T.copy())

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ortools.linear_solver.linear_solver_pb2 import MPSolutionResponse
 from ortools.linear_solver.python.model_builder_helper import ModelBuilderHelper, to_mpmodel_proto
 from ortools.linear_solver.pywraplp import Solver
+from scipy import sparse
 
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
@@ -22,14 +23,22 @@ from evenhand.solver.algorithms.roster.program import Priority, Program
 
 _WEIGHTS = {
     Priority.RULES: 4e6,
+    Priority.MINIMA: 3e6,
     Priority.QUOTAS: 2e6,
     Priority.TURNS: 1e6,
+    Priority.LEAST_PLACES: 1e6,
+    Priority.FIRST_PLACES: 5e5,
     Priority.OPEN: 1e6,
+    Priority.SPREAD: 3e5,
     Priority.OPEN_AHEAD: 3e5,
     Priority.GUARANTEE: 3e4,
     Priority.BALANCE: 3e3,
     Priority.BALANCED_AFTER_ALL: 5e2,
+    Priority.TALLIES: 4e2,
     Priority.CHANGES: 2e2,
+    Priority.COST: 1.5e2,
+    Priority.EXTRA: 1e2,
+    Priority.WISHES: 1e2,
     Priority.BALANCE_AHEAD: 1e2,
     Priority.UNRANKED: 2e1,
     Priority.RANK: 1,
@@ -64,7 +73,7 @@ def dive(program: Program, person: Integers, budget: Budget) -> Dive:
     """
     relaxation = _Relaxation(program, budget)
     held, whole = program.lower.copy(), program.lower
-    sums = program.matrix @ held
+    sums = program.sums(held)
     relaxed = values = relaxation.solve()
     while values is not None:
         whole = np.floor(values + _WHOLE).astype(np.int64)
@@ -89,18 +98,21 @@ class _Relaxation:
     """GLOP's dual simplex, which goes on from its last basis when a bound changes."""
 
     def __init__(self, program: Program, budget: Budget) -> None:
-        matrix, each = program.with_stretches().astype(float), program.stretches
+        matrix, each = program.with_segments().astype(float), program.segments
         self._budget, self._columns, self._entries = budget, len(program.lower), matrix.nnz
         self._stop = budget.spent + (budget.allowed - budget.spent) * _PART_OF_BUDGET
         noise = np.random.default_rng(0).random(self._columns) * _NOISE
         model: Any = ModelBuilderHelper()  # Its stubs have the arrays' types wrong.
+        definitions, most = program.indicators.definitions()
+        definitions.resize((len(most), matrix.shape[1]))
+        low = np.where(program.low > -UNBOUNDED, program.low, -np.inf)
         model.fill_model_from_sparse_data(
-            np.concatenate([program.lower, np.zeros(len(each.row))]),
-            np.concatenate([program.upper, each.length]).astype(float),
-            np.concatenate([noise, _blended_slopes(program)]),
-            np.where(program.low > -UNBOUNDED, program.low, -np.inf),
-            np.where(program.high < UNBOUNDED, program.high, np.inf),
-            matrix,
+            np.concatenate([program.bounds[0], np.zeros(len(each.row))]),
+            np.concatenate([program.bounds[1], each.length]).astype(float),
+            np.concatenate([noise, np.zeros(len(program.indicators)), _blended_slopes(program)]),
+            np.concatenate([low, np.full(len(most), -np.inf)]),
+            np.concatenate([np.where(program.high < UNBOUNDED, program.high, np.inf), most]),
+            sparse.vstack([matrix, definitions], format="csr"),
         )
         self._solver = Solver.CreateSolver("GLOP")
         self._solver.LoadModelFromProto(to_mpmodel_proto(model))  # type: ignore[no-untyped-call]
@@ -132,7 +144,7 @@ class _Relaxation:
 
 
 def _blended_slopes(program: Program) -> NDArray[np.float64]:
-    each = program.stretches
+    each = program.segments
     priorities = program.priority[each.row]
     duty = abs(program.matrix).max(axis=1).toarray()[each.row]
     slopes = np.zeros(len(each.row))

@@ -8,7 +8,7 @@ from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.construction import completed
 from evenhand.solver.algorithms.roster.exact import solve_in_stages
-from evenhand.solver.algorithms.roster.parts import Parts
+from evenhand.solver.algorithms.roster.neighbourhoods import Neighbourhoods
 from evenhand.solver.algorithms.roster.program import Priority, Program
 from evenhand.solver.algorithms.roster.relaxation import dive
 
@@ -28,7 +28,7 @@ class Search:
 
     def __init__(self, program: Program, person: Integers, slot: Integers, budget: Budget) -> None:
         self._program, self._person, self._budget = program, person, budget
-        self._parts = Parts(program, person, slot)
+        self._parts = Neighbourhoods(program, person, slot)
         self._aims: list[float] = [0] * len(Priority)
         self.held = program.lower
         self.score = program.score(self.held)

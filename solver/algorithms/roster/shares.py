@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
@@ -12,9 +12,11 @@ from typing import TypeAlias
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.curve import Band, possible_sums, squared_miss
 from evenhand.solver.algorithms.roster.grid import Grid, Option, Phase, Slot
-from evenhand.solver.algorithms.roster.program import Priority, Rows
+from evenhand.solver.algorithms.roster.program import Priority
+from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.problem import Guarantee, Kind
-from evenhand.solver.roster.opening import in_balance
+from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.opening import tallies_of
 
 _Done: TypeAlias = tuple[Slot, int]
 """A slot, and how many of its places will be filled."""
@@ -36,7 +38,9 @@ class Shares:
         self._grid, self._rows, self._opening = grid, rows, grid.request.opening
         self._done = [pair for pair in zip(grid.slots, filled.tolist(), strict=True) if pair[1]]
         self._upper = rows.upper.tolist()
-        self._largest = max((s.effort for s in grid.slots if self._counts_now(s)), default=1)
+        self._counted = [s for s in grid.slots if s.dues and in_balance(grid.problem, s.duty)]
+        self._now = [slot for slot in self._counted if slot.phase is Phase.NOW]
+        self._largest = max(map(self._block, self._now), default=1)
         self._by_item: dict[str, list[_Done]] = defaultdict(list)
         for slot, places in self._done:
             if slot.shared:
@@ -46,7 +50,9 @@ class Shares:
         grid, problem = self._grid, self._grid.problem
         chores, strict = problem.kind is Kind.CHORES, guarantee is Guarantee.BALANCED
         dues = {item: _dues(done) for item, done in self._by_item.items()}
-        efforts = {item: max(s.effort for s, _ in done) for item, done in self._by_item.items()}
+        efforts = {
+            item: max(self._block(s) for s, _ in done) for item, done in self._by_item.items()
+        }
         for number, person in enumerate(grid.people):
             ranks, own = grid.ranks[number], grid.by_item[number]
             heaviest_first = sorted(dues, key=ranks.__getitem__, reverse=chores)
@@ -67,20 +73,31 @@ class Shares:
 
     def balance(self) -> None:
         half = Fraction(self._largest, 2)
-        self._running(Priority.BALANCE, self._counts_now, self._opening.balances, half)
+        self._running(Priority.BALANCE, self._now, self._opening.balances, half)
+
+    def balance_within_a_block(self) -> None:
+        """What the guarantee asks of one period, asked of them all."""
+        whole = Fraction(self._largest)
+        self._running(Priority.BALANCE, self._now, self._opening.balances, whole, strict=True)
 
     def balance_ahead(self) -> None:
         half = Fraction(self._largest, 2)
-        self._running(Priority.BALANCE_AHEAD, self._counts, self._opening.balances, half)
+        self._running(Priority.BALANCE_AHEAD, self._counted, self._opening.balances, half)
 
     def even(self) -> None:
-        self._running(Priority.EVEN, self._counts_now, self._opening.balances, Fraction(0))
+        self._running(Priority.EVEN, self._now, self._opening.balances, Fraction(0))
 
-    def weekends(self) -> None:
-        def counts(slot: Slot) -> bool:
-            return slot.duty.at_weekend and self._counts_now(slot)
-
-        self._running(Priority.WEEKENDS, counts, self._opening.weekends, Fraction(0))
+    def tallies(self) -> None:
+        """Each that `even` names comes within half a block. Then all come nearer, weekends too."""
+        grid, calendar = self._grid, self._grid.horizon.calendar
+        for tally in tallies_of(grid.problem):
+            own = [s for s in self._now if calendar.counts(tally, s.duty)]
+            opening = self._opening.tallies.get(tally.name, {})
+            aims = {Priority.WEEKENDS: Fraction(0)}
+            if own and tally in grid.problem.even:
+                aims[Priority.TALLIES] = Fraction(max(map(self._block, own)), 2)
+            for priority, leeway in aims.items():
+                self._running(priority, own, opening, leeway)
 
     def items(self) -> None:
         """Whoever has not ranked stays within half a turn of their due. Then all come nearer."""
@@ -97,28 +114,28 @@ class Shares:
                     self._rows.price(Priority.UNRANKED, columns, squared_miss(band, counts, 1))
                 self._rows.price(Priority.ITEMS, columns, squared_miss(Band(owed, owed), counts, 1))
 
-    def _counts(self, slot: Slot) -> bool:
-        return bool(slot.dues) and in_balance(self._grid.problem, slot.duty)
-
-    def _counts_now(self, slot: Slot) -> bool:
-        return slot.phase is Phase.NOW and self._counts(slot)
+    def _block(self, slot: Slot) -> int:
+        """The effort that is indivisible, where someone takes this slot."""
+        return max(slot.effort, self._grid.blocks.get(slot.item.name, 0) // self._grid.step)
 
     def _running(
         self,
         priority: Priority,
-        counts: Callable[[Slot], bool],
+        slots: Iterable[Slot],
         opening: Mapping[str, Fraction],
         leeway: Fraction,
+        *,
+        strict: bool = False,
     ) -> None:
-        """A balance over the slots that count, to end within `leeway` of zero."""
+        """A balance over some slots, to end within `leeway` of zero."""
         grid = self._grid
-        counted = {id(slot) for slot in grid.slots if counts(slot)}
+        counted = {id(slot) for slot in slots}
         dues = _dues(pair for pair in self._done if id(pair[0]) in counted)
         for person, options in zip(grid.people, grid.options, strict=True):
             own = [option for option in options if id(option[1]) in counted]
             if own or person.name in dues:
                 owed = dues.get(person.name, 0) - opening.get(person.name, 0) / grid.step
-                self._efforts_within(priority, own, Band(owed - leeway, owed + leeway))
+                self._efforts_within(priority, own, Band(owed - leeway, owed + leeway, strict))
 
     def _efforts_within(self, priority: Priority, options: Sequence[Option], band: Band) -> None:
         columns, efforts = [c for c, _ in options], [slot.effort for _, slot in options]

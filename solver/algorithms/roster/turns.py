@@ -16,7 +16,7 @@ def take_turns(grid: Grid, rules: Program) -> list[int]:
     Items with one name come first. Whoever the `rules` keep from a turn is passed over.
     """
     held, taken = grid.lower.copy(), []
-    sums = rules.matrix @ held
+    sums = rules.sums(held)
     turns = dict(grid.request.opening.turns)
     named = [n for n, s in enumerate(grid.slots) if s.item.to and s.phase is not Phase.SETTLED]
 
@@ -47,9 +47,14 @@ def _lacks_company(rules: Program, column: int, held: Integers, takers: range, l
     """Whether a rule asks for someone beside them, and there could be nobody."""
     for row, factor in zip(*rules.rows_of(column), strict=True):
         if factor > 0 and rules.priority[row] == Priority.RULES:
-            columns, factors = rules.columns_of(row)
+            entries = rules.matrix[[row]]
+            columns, factors, values = (
+                entries.indices,
+                entries.data,
+                rules.indicators.extended(held),
+            )
             shut_out = last & (takers.start <= columns) & (columns < takers.stop)
-            best = np.where((factors > 0) | shut_out, held[columns], rules.upper[columns])
+            best = np.where((factors > 0) | shut_out, values[columns], rules.bounds[1][columns])
             if factor + factors @ best > rules.high[row]:
                 return True
     return False

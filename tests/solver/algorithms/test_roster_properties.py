@@ -7,7 +7,7 @@ import pytest
 import evenhand
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.problem import Guarantee
-from evenhand.solver.roster.breaches import breaches
+from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.period import PeriodRequest
 from tests.solver.algorithms.rosters import lawful_periods, priorities, random_roster
 
@@ -43,7 +43,7 @@ def test_no_rule_is_broken_across_period_ends_and_clock_changes(seed):
     duties = [duty for period in evenhand.rota(problem, 3) for duty in period.duties]
     assert len({duty.start.utcoffset() for duty in duties}) == 2
     assert sum(duty.person is not None for duty in duties) > len(duties) / 3
-    assert not breaches(problem, duties)
+    assert not any(Checker(problem).breaches(duties))
 
 
 @pytest.mark.parametrize("seed", range(2 * TIMES))

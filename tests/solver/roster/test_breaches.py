@@ -1,6 +1,6 @@
 import pytest
 
-from evenhand.solver.roster.breaches import new_breaches
+from evenhand.solver.roster.breaches import Checker
 from tests.solver.roster.by_hand import DAY, NIGHT, period, rota
 
 PAIR = {
@@ -72,7 +72,9 @@ def test_a_swap_answers_only_for_what_it_breaks():
     before = period(problem, "AAA.B.A").duties
 
     def would(initials):
-        return [b.would for b in new_breaches(problem, before, period(problem, initials).duties)]
+        return [
+            b.would for b in Checker(problem).new_breaches(before, period(problem, initials).duties)
+        ]
 
     assert would("AAC.B.A") == []
     assert would("AAB.B.C") == [

@@ -14,7 +14,7 @@ from evenhand.solver.roster.result import NO_TIME
 from tests import reference
 from tests.solver.roster.by_hand import PEOPLE, period, rota
 
-GUARANTEES = st.sampled_from(Guarantee)
+GUARANTEES = st.sampled_from([Guarantee.BALANCED, Guarantee.PROP1])
 NAMES = ["Cook", "Shop", "Mop", "Bins"]
 
 

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster import curve
+from evenhand.solver.algorithms.roster.costs import Costs
 from evenhand.solver.algorithms.roster.grid import Grid, Phase, Slot
-from evenhand.solver.algorithms.roster.program import Priority, Rows
+from evenhand.solver.algorithms.roster.program import Priority
+from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.algorithms.roster.shares import Shares
 from evenhand.solver.problem import Guarantee
 
 
-class Wants:
+class Objectives:
     """`filled` is how many places of each slot are to be filled."""
 
-    def __init__(self, grid: Grid, rows: Rows, filled: Integers) -> None:
+    def __init__(self, grid: Grid, rows: Rows, costs: Costs, filled: Integers) -> None:
+        self._costs = costs
         self._grid, self._rows, self._filled = grid, rows, filled
         self._runs: dict[str, list[Slot]] = defaultdict(list)
         for slot in grid.slots:
@@ -28,28 +32,65 @@ class Wants:
     def add_all(self, guarantee: Guarantee) -> None:
         grid, shares = self._grid, Shares(self._grid, self._rows, self._filled)
         self._cover()
+        if grid.request.optimise:
+            if guarantee is not Guarantee.NONE:
+                shares.guarantee(Priority.GUARANTEE, guarantee)
+                shares.balance_within_a_block()
+            self._changes()
+            self._costs.places()
+            self._costs.weights()
+            return
         shares.guarantee(Priority.GUARANTEE, guarantee)
         shares.balance()
         if guarantee is not (grid.request.guarantee or Guarantee.BALANCED):
             shares.guarantee(Priority.BALANCED_AFTER_ALL, Guarantee.BALANCED)
         self._changes()
+        self._costs.fair_wishes()
         if grid.sees_whole_periods:
             shares.balance_ahead()
         self._ranks()
         if grid.problem.schedule is None:  # No later period will even out what is left.
             shares.even()
         shares.items()
-        shares.weekends()
+        shares.tallies()
         self._spacing()
         self._waiting()
+
+    def add_cover(self) -> None:
+        """The priorities that decide how many places of each slot are filled, and no others."""
+        grid, rows = self._grid, self._rows
+        largest = max((slot.places for slot in grid.slots), default=0)
+        for slot, takers in zip(grid.slots, grid.takers, strict=True):
+            rows.limit(takers, slot.most)
+            if slot.phase is Phase.AHEAD and not grid.request.optimise:
+                rows.price(Priority.OPEN_AHEAD, takers, curve.at_least(slot.places))
+            if slot.phase is not Phase.NOW:
+                continue
+            rows.price(Priority.LEAST_PLACES, takers, curve.at_least(slot.least))
+            if slot.item.to:
+                rows.price(Priority.TURNS, takers, curve.at_least(slot.places))
+            elif not grid.request.optimise:
+                rows.price(Priority.FIRST_PLACES, takers, curve.at_least(min(slot.places, 1)))
+                rows.price(Priority.OPEN, takers, curve.at_least(slot.places))
+                rows.price(Priority.SPREAD, takers, curve.spread(slot.places, largest))
+                rows.price(Priority.EXTRA, takers, curve.at_most(slot.places))
+        self._changes()
+        if grid.request.optimise:
+            self._costs.places()
+            self._costs.weights()
 
     def _cover(self) -> None:
         grid = self._grid
         for slot, takers, places in zip(grid.slots, grid.takers, self._filled, strict=True):
             priority = Priority.TURNS if slot.item.to else Priority.OPEN
             if slot.phase is not Phase.NOW:
-                priority = Priority.OPEN_AHEAD
-            self._rows.price(priority, takers, curve.filled(int(places)))
+                priority = Priority.BALANCE_AHEAD if grid.request.optimise else Priority.OPEN_AHEAD
+            cover = curve.filled(int(places))
+            self._rows.price(
+                priority,
+                takers,
+                cover if slot.phase is Phase.NOW else replace(cover, high=slot.most),
+            )
 
     def _changes(self) -> None:
         before = self._grid.held_in(self._grid.request.previous)
@@ -68,7 +109,7 @@ class Wants:
         """Nobody has an item twice running, nor again before the others could have had a turn."""
         for item, run in self._runs.items():
             takers = [own[item] for own in self._grid.by_item if item in own]
-            round_ = len(takers) // max(slot.places for slot in run)
+            round_ = len(takers) // max(1, *(slot.places for slot in run))
             for length in sorted({min(round_, 2), round_} & set(range(2, len(run)))):
                 for options in takers:
                     columns = {self._places[id(slot)]: column for column, slot in options}

@@ -13,20 +13,20 @@ _CHOICES = 3
 """The promising columns of a slot or a person, for each duty that they have."""
 
 
-class Parts:
+class Neighbourhoods:
     """`person` and `slot` say whose each column is, and for what."""
 
     def __init__(self, program: Program, person: Integers, slot: Integers) -> None:
         self._program, self._person, self._slot = program, person, slot
         self._is_free: Mask = program.lower < program.upper
-        self._movable: Mask = abs(program.matrix) @ self._is_free > 0
+        self._movable: Mask = abs(program.support) @ self._is_free > 0
         self._random = random.Random(0)
         self.free = np.flatnonzero(self._is_free)
 
     def promising(self, held: Integers) -> Integers:
         """The columns that a roster holds, and the best ranked of each slot and of each person."""
         program, free = self._program, self.free
-        ranks = (program.priority == Priority.RANK) @ program.matrix
+        ranks = (program.priority == Priority.RANK) @ program.support
         shuffle = np.array([self._random.random() for _ in free])
         kept = held[free] > program.lower[free]
         for groups in self._slot[free], self._person[free]:
@@ -50,7 +50,7 @@ class Parts:
         slots = np.zeros(slot.max() + 1, dtype=np.bool_)
         people = np.zeros(person.max() + 1, dtype=np.bool_)
         for row in rows:
-            own = program.columns_of(row)[0]
+            own = program.columns_of(row)
             people[person[choose(own)]] = True
             if program.priority[row] <= Priority.OPEN_AHEAD:
                 people[person[own[holds[own]]]] = True
@@ -66,7 +66,7 @@ class Parts:
                 break
             people[person[choose(partners)]] = True
         if len(columns) > 2 * size:
-            centre = slot[choose(program.columns_of(rows[0])[0])]
+            centre = slot[choose(program.columns_of(rows[0]))]
             nearest = np.argsort(abs(slot[columns] - centre), kind="stable")
             columns = np.sort(columns[nearest[: 2 * size]])
         return columns
