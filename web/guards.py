@@ -53,10 +53,14 @@ def install(app: Flask, site: Site) -> None:
 
 
 def _limit_participants_forms() -> None:
-    """Only a ranking can be long, and nothing that is sent through a private link has a file."""
+    """Only a ranking can be long, and nothing that is sent through a private link has a file.
+
+    The form is read now. Left to the view, a slow sender could be waited for under the write lock.
+    """
     if "link" in (request.view_args or {}):
         ranks = request.path.endswith("/ranking")
         request.max_content_length = MAX_RANKING_BYTES if ranks else MAX_FORM_BYTES
+        request.form  # noqa: B018
 
 
 def _is_https() -> bool:
