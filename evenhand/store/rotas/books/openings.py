@@ -87,7 +87,7 @@ def opening(
     return Opening(
         dict(balances),
         {name: dict(row) for name, row in copies.items()},
-        dict(weekends),
+        {"weekends": dict(weekends)},
         _latest(scope, directory, span),
         _turns(scope, directory, span),
         nearby(scope, directory, span.start, span.end, without),
