@@ -1,8 +1,13 @@
+import html
 import re
+from dataclasses import dataclass
 from urllib.parse import urlencode
 
 import pytest
 
+from evenhand.solver.dates import Days
+from evenhand.solver.roster.rules import KINDS
+from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, parameter
 from evenhand.web.pages.editor.patterns import Pattern
 from tests.web.forms import faulty, filled
 from tests.world import words
@@ -58,6 +63,16 @@ STEERED = {
         {"name": "Bo", "unavailable": [{"rrule": "FREQ=WEEKLY;BYDAY=MO", "what": "Night"}]},
         "Cy",
     ],
+    "rules": [
+        {"who": ["Aid", "Cy"], "what": ["Night", "Day"], "run": {"min": 2, "max": 4}},
+        {"days_off": {"min": 2}, "weight": 1.5, "on": {"rrule": "FREQ=YEARLY;BYMONTH=7;BYDAY=MO"}},
+        {"min": 10, "max": 37.5, "of": "hours", "per": "week"},
+        {"after": "Night", "before": "Day", "rest_hours": 46},
+        {"after": "Night", "not": ["Day"]},
+        {"after": "Day", "then": "Night", "who": "Ann", "weight": 1},
+        {"whole": "weekend", "on": {"from": "2027-02-01", "except": ["2027-02-06"]}},
+        {"needs": "Aid", "min": 2, "weight": 4},
+    ],
     "even": ["weekends", "Night", {"name": "Yule", "what": "Day", "on": {"dates": ["2027-12-25"]}}],
     "pins": [
         {"person": "Ann", "item": "Night", "date": "2027-03-28", "reason": "Asked"},
@@ -104,10 +119,14 @@ def test_a_save_changes_only_what_was_changed(small_world, document):
 
 def test_wishes_tallies_and_pins_follow_a_new_name_and_go_with_whoever_is_removed(small_world):
     editor = Editor(small_world, STEERED)
-    editor.save({"items[1].name": "Sleep-in", "people[0].name": "Anna", "people[2].remove": "on"})
+    gone = {"people[2].remove": "on"}
+    assert faulty(editor.save(gone)) == ["rules[0].who"]
+    gone["rules[0].who"] = "Aid"
+    editor.save({"items[1].name": "Sleep-in", "people[0].name": "Anna"} | gone)
     document = editor.document
     anna, bo = document["people"]
     assert document["even"][1] == bo["unavailable"][0]["what"] == "Sleep-in"
+    assert (document["rules"][5]["then"], document["rules"][5]["who"]) == ("Sleep-in", "Anna")
     assert anna["wishes"][1]["what"] == ["Sleep-in", "Day"]
     assert [(pin.get("person"), pin["item"]) for pin in document["pins"]] == [
         ("Anna", "Sleep-in"),
@@ -117,7 +136,7 @@ def test_wishes_tallies_and_pins_follow_a_new_name_and_go_with_whoever_is_remove
 
 
 def test_being_unavailable_for_a_removed_item_does_not_become_being_unavailable(small_world):
-    editor = Editor(small_world, STEERED)
+    editor = Editor(small_world, STEERED | {"rules": []})
     assert faulty(editor.save({"items[1].remove": "on"})) == ["even[1].what"]
     editor.save({"items[1].remove": "on", "even[1].remove": "on"})
     assert editor.document["people"][1] == {"name": "Bo"}
@@ -157,7 +176,9 @@ def test_wishes_tallies_pins_and_breaks_are_set_with_plain_controls(small_world)
     assert faulty(refused) == ["breaks[0].until"]
     for said in ("Would like no Day on 2 Feb 2027.", "Bo has Day on 3 Feb 2027.", "Weekend duties"):
         assert said in words(refused)
-    editor.save({"breaks[0].until": "2027-08-15"})
+    editor.form["breaks[0].until"] = "2027-08-15"
+    assert faulty(editor.save({"pins[0].item": "Night"})) == ["pins[0].reason"]
+    editor.save()
     document = editor.document
     weekends, holidays = document["even"]
     assert weekends == "weekends"
@@ -205,6 +226,75 @@ def test_days_and_rules_are_set_with_plain_controls(small_world):
         None,
     ]
     assert document["rules"] == [{"max": 1, "days": 7}, {"apart": ["Ann", "Bo"]}]
+
+
+def test_a_kind_of_rule_that_is_new_has_controls_and_a_sentence(small_world):
+    @dataclass(frozen=True, kw_only=True)
+    class Lull(PersonalRule):
+        TITLE, MARKERS = "A lull", ("lull",)
+
+        nights: int = parameter("lull.nights", ParameterType.WHOLE, "Quiet nights")
+        season: Days | None = parameter("lull_season", ParameterType.DAYS, "In season", None)
+        but: tuple[str, ...] = parameter("but", ParameterType.WHAT, "But for", ())
+
+        def clause(self):
+            return f"{self.nights} quiet nights but for {self.but[0]}"
+
+        def violations_of(self, timeline):
+            return iter(())
+
+    KINDS.append(Lull)
+    try:
+        editor = Editor(small_world, BARE)
+        assert "A lull" in editor.browser.text(editor.address)
+        editor.add("rules.lull")
+        editor.add("rules[0].lull_season")
+        assert faulty(editor.save({"rules[0].lull_season[0].weekdays": "FR"})) == [
+            "rules[0].lull.nights"
+        ]
+        typed = {"lull.nights": "3", "but": "Cook", "lull_season[0].weekdays": "FR"}
+        editor.save({f"rules[0].{name}": text for name, text in typed.items()})
+        season = {"rrule": "FREQ=WEEKLY;BYDAY=FR"}
+        assert editor.document["rules"] == [
+            {"lull": {"nights": 3}, "lull_season": season, "but": "Cook"}
+        ]
+        assert "3 quiet nights but for Cook." in editor.browser.text(editor.address)
+    finally:
+        KINDS.remove(Lull)
+
+
+def test_a_certificate_reports_on_each_person_and_offers_the_rule_that_is_lacking(small_world):
+    shifts = [("Early", "06:00", "MO,TU,WE"), ("Late", "14:00", "MO,SA,SU")]
+    document = BARE | {
+        "items": [
+            {"name": name, "when": {"rrule": f"FREQ=WEEKLY;BYDAY={days}", "at": at, "minutes": 480}}
+            for name, at, days in shifts
+        ],
+        "people": [
+            {"name": "Ann", "wishes": [{"dates": ["2027-01-05", "2027-01-07"], "want": False}]},
+            "Bo",
+        ],
+        "rules": [{"who": "Ann", "max": 1, "days": 7, "weight": 1}],
+        "even": ["weekends"],
+        "pins": [
+            {"person": "Ann", "item": item, "date": f"2027-01-0{day}"}
+            for item, day in (("Late", 4), ("Early", 5), ("Late", 9))
+        ],
+    }
+    job, browser = small_world.finished(document), small_world.browser("organiser")
+    page = browser.get(f"/runs/{job['id']}")
+    for said in (
+        "Weekends: 1 duty, where 1 duty fell due.",
+        "Wishes met: to be off on Thu 7 Jan. Wish lost: to be off on Tue 5 Jan.",
+        "Soft rule missed: Ann has 3 duties in the 7 days",
+        "It has 2 split weekends, which no rule forbids.",
+        "Ann has only 8 h of rest between Late on Mon 4 Jan",
+    ):
+        assert said in words(page)
+    offer = html.unescape(re.search(r'href="([^"#]*sort=whole[^"#]*)', page.text)[1])
+    browser.post(offer, filled(browser.get(offer)))
+    rules = small_world.api.get(f"/problems/{job['problem_id']}")["document"]["rules"]
+    assert rules == [*document["rules"], {"whole": "weekend"}]
 
 
 def test_names_in_rules_and_turns_follow_people_who_swap_them(small_world):

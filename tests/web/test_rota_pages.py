@@ -201,7 +201,7 @@ def test_every_page_of_a_rota_opens_for_an_auditor_without_our_own_words(house):
 @pytest.mark.parametrize("key", [key for key in STARTERS if key != "blank"])
 def test_a_template_leaves_no_duty_open_with_its_fewest_people(small_world, key):
     browser, address = small_world.browser("organiser"), f"/rotas/new/{key}"
-    people = ", ".join("ABCD"[: STARTERS[key].fewest])
+    people = ", ".join("ABCDEFGHIJKL"[: STARTERS[key].fewest])
     rota = browser.post(address, filled(browser.get(address)), people=people).location
     small_world.work(2)
     page = browser.text(f"{rota}?view=month")

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from evenhand.solver.certificate import PersonCertificate, every_prefix
 from evenhand.solver.explanation import explain
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
+from evenhand.solver.roster.causes import why_lost
+from evenhand.solver.roster.report import PersonReport
 from evenhand.solver.roster.result import RosterResult
+from evenhand.solver.roster.wishes import DayWish
 from evenhand.solver.roster.words import named
+from evenhand.store.rotas.grid import holder
 from evenhand.web.pages.charts import BandChart, band_chart
 
 PEOPLE_PER_PAGE = 24
@@ -25,6 +29,10 @@ class Card:
     bundle: list[str]
     sentence: str
     chart: BandChart
+    report: PersonReport | None = None
+    """Of a roster with soft rules, wishes or tallies."""
+    lost: Mapping[DayWish, str] = field(default_factory=dict)
+    """What stood in the way of each wish that was not met."""
 
 
 def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> list[Card]:
@@ -32,13 +40,16 @@ def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> li
 
     def card(person: int) -> Card:
         certificate = result.certificate.people[person]
+        report, lost = None, {}
         if isinstance(result, RosterResult):
+            report = next(iter(result.certificate.reports[person:]), None)
+            lost = {wish: why_lost(result.period, wish) for wish in report.lost} if report else {}
             held, prefixes = result.allocation[certificate.name], result.prefixes(person)
         else:
             held = [problem.items[item].name for item in bundles[person]]
             prefixes = every_prefix(problem, person, bundles[person], result.guarantee)
         sentence = explain(certificate, problem.kind, to_them=to_them)
-        return Card(certificate, held, sentence, band_chart(prefixes))
+        return Card(certificate, held, sentence, band_chart(prefixes), report, lost)
 
     return list(map(card, people))
 
@@ -47,7 +58,9 @@ def dated_duties(result: Result) -> list[tuple[str, str | None]]:
     """Each duty that has a day, in words and in order, with whoever holds it."""
     duties = result.duties if isinstance(result, RosterResult) else ()
     in_order = sorted(duties, key=lambda duty: duty.start)
-    return [(named(duty), duty.person) for duty in in_order if duty.dated]
+    return [
+        (named(duty) + " (extra)" * duty.extra, holder(duty)) for duty in in_order if duty.dated
+    ]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from evenhand.solver.roster.duties import Duty
 from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
+from evenhand.store.rotas.grid import holder, is_uncovered
 from evenhand.web.pages import schedule_form
 from evenhand.web.pages.editor import patterns, public_holidays, sentences
 from evenhand.web.pages.editor.picks import Pick
@@ -36,7 +37,8 @@ def install(app: Flask) -> None:
     app.jinja_env.lstrip_blocks = True
     app.jinja_env.globals.update(may=may, fault_at=fault_at, form_key=form_key, words=words)
     app.jinja_env.globals.update(patterns=patterns, sentences=sentences, Pick=Pick)
-    app.jinja_env.globals.update(holiday_regions=public_holidays.regions)
+    app.jinja_env.globals.update(holiday_regions=public_holidays.regions, zip=zip)
+    app.jinja_env.globals.update(uncovered=is_uncovered, holder=holder)
     app.jinja_env.globals.update(time_zones=time_zones, custom_schedule=schedule_form.custom_row)
     app.jinja_env.globals.update(balance=roster_words.balance, effort=roster_words.effort)
     app.jinja_env.filters.update(day=day, timed=timed, named=roster_words.named)

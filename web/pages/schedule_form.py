@@ -19,6 +19,7 @@ REPEATS = {
     "daily": "Every day",
     "weekly": "Every week",
     "fortnightly": "Every two weeks",
+    "four-weekly": "Every four weeks",
     "monthly": "Every month, on the same date",
     "month-end": "Every month, on its last day",
     "custom": "In some other way",
@@ -28,6 +29,7 @@ _RULES = {
     "daily": "FREQ=DAILY",
     "weekly": "FREQ=WEEKLY",
     "fortnightly": "FREQ=WEEKLY;INTERVAL=2",
+    "four-weekly": "FREQ=WEEKLY;INTERVAL=4",
     "month-end": "FREQ=MONTHLY;BYMONTHDAY=-1",
 }
 

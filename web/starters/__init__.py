@@ -22,7 +22,8 @@ class Starter:
     about: str
     fewest: int = 1
     """The people that it takes to leave no duty open."""
-    monthly: bool = False
+    repeat: str = "weekly"
+    """Its period, as the schedule's form names it."""
     handover: time = time.min
     """The time of day at which one period gives way to the next."""
 
@@ -31,17 +32,13 @@ class Starter:
 
     def first_day(self, today: date) -> date:
         """The next Monday, or first of a month, which may be today."""
-        if self.monthly:
+        if self.repeat == "monthly":
             return today + relativedelta(months=int(today.day > 1), day=1)
         return today + timedelta(-today.weekday() % 7)
 
     def schedule(self, first_day: date, timezone: str) -> dict[str, str]:
         start = datetime.combine(first_day, self.handover).isoformat(timespec="minutes")
-        return {
-            "start": start,
-            "timezone": timezone,
-            "repeat": "monthly" if self.monthly else "weekly",
-        }
+        return {"start": start, "timezone": timezone, "repeat": self.repeat}
 
 
 STARTERS = {
@@ -59,14 +56,29 @@ STARTERS = {
             handover=time(10),
         ),
         Starter(
-            "volunteers", "Volunteers", "A weekly session, planned a month at a time.", 2, True
+            "volunteers", "Volunteers", "A weekly session, planned a month at a time.", 2, "monthly"
         ),
         Starter(
             "day-and-night",
             "Day and night shifts",
-            "Twelve-hour shifts, with rest and a limit on nights.",
+            "Twelve-hour shifts in blocks, with whole weekends and rest after nights.",
             4,
             handover=time(8),
+        ),
+        Starter(
+            "ward",
+            "A ward",
+            "Earlies, lates and nights in blocks, with days off in pairs and whole weekends.",
+            9,
+            "fortnightly",
+        ),
+        Starter(
+            "doctors",
+            "Doctors on call",
+            "A day's call at a time, with rest after it. Weekends and holidays go round.",
+            3,
+            "four-weekly",
+            time(8),
         ),
         Starter("blank", "Something else", "Begin with your own list of chores or shifts."),
     )

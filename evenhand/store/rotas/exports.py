@@ -9,7 +9,7 @@ from evenhand.formats.export import Table, Value
 from evenhand.solver.problem import plain
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import Absence, Cell, Grid, Line, Totals, hours_of
+from evenhand.store.rotas.grid import Absence, Cell, Grid, Line, Totals, holder, hours_of
 
 PUBLISHED, IN_REVIEW, DRAFT = "Published", "In review", "Draft"
 
@@ -19,7 +19,7 @@ _ABSENCES = {Absence.AWAY: "(away)", Absence.UNAVAILABLE: "(not free)"}
 def tables(grid: Grid) -> list[Table]:
     lines = grid.lines + [grid.open] * grid.shows_open
     names = {line.name for line in lines}
-    listed = [duty for duty in grid.duties if duty.person in names]
+    listed = [duty for duty in grid.duties if holder(duty) in names]
     return [_list(grid, listed), _grid(grid, lines), _hours(grid)]
 
 
@@ -32,7 +32,7 @@ def _list(grid: Grid, duties: Sequence[NamedDuty]) -> Table:
         # A workbook's times have no zone, so these are on the rota's own clock.
         times = [moment.replace(tzinfo=None) for moment in (duty.start, duty.end)]
         return [
-            *(duty.day, duty.item, duty.person),
+            *(duty.day, duty.item, holder(duty)),
             *(times if duty.timing is Timing.CLOCK else (duty.day, duty.last_day)),
             *(_rounded(hours_of(grid.problem, duty)) or None, plain(duty.effort), state(duty)),
             duty.mark or duty.cause or {"done": "Done", "undone": "Not done"}.get(duty.status),

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 
+from evenhand.solver.dates import WEEKENDS
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import EffortUnit, Person, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.breaches import Breach
+from evenhand.solver.roster.calendar import DAY, Calendar, each_day
+from evenhand.solver.roster.certificate import excused
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.roster.opening import reach
+from evenhand.solver.roster.rules import reach
+from evenhand.solver.roster.wishes import DayWish, met_by, wishes_in
 from evenhand.solver.rota import DutyStatus
 from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
@@ -27,6 +31,7 @@ from evenhand.store.rotas.duties import NamedDuty
 
 MOST_DAYS = 366
 YEARS = range(2000, 2300)
+_FEW_DAYS = 3
 _HOURS_IN = {EffortUnit.HOURS: Fraction(1), EffortUnit.MINUTES: Fraction(1, 60)}
 
 
@@ -37,6 +42,27 @@ class Absence(StrEnum):
     UNAVAILABLE = "unavailable"
 
 
+class Severity(StrEnum):
+    BROKEN = "broken"
+    EXCUSED = "excused"
+    """Broken knowingly, with a reason."""
+    MISSED = "missed"
+    """Of a soft rule."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A rule that some duties do not keep."""
+
+    breach: Breach
+    severity: Severity
+    reason: str = ""
+
+    @property
+    def sentence(self) -> str:
+        return self.breach.sentence + (f" Reason: {self.reason}" if self.reason else "")
+
+
 @dataclass
 class Cell:
     """One person's day."""
@@ -45,7 +71,9 @@ class Cell:
     absence: Absence | None = None
     duties: list[NamedDuty] = field(default_factory=list)
     """A night stands on the day when it starts, and a longer duty on each of its days."""
-    breaches: list[Breach] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    wishes: dict[DayWish, bool] = field(default_factory=dict)
+    """Whether each is met."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +99,8 @@ class Line:
     undated: list[NamedDuty] = field(default_factory=list)
     counted: list[NamedDuty] = field(default_factory=list)
     """The duties that start on these days, so that no duty is in the totals of two months."""
+    findings: list[Finding] = field(default_factory=list)
+    """Those that are about no day in particular, such as too few hours in a month."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +120,10 @@ class Grid:
     lines: list[Line]
     """Everyone in the rota, and then anyone else who has a duty on these days."""
     open: Line
-    breaches: list[Breach]
+    findings: list[Finding]
+    tallies: dict[str, frozenset[Duty]]
+    """By name, the duties that each counts. Weekends are counted even if they are not kept even."""
+    breaks: frozenset[date]
     who: str | None = None
     """The person or group to whom `lines` are narrowed. Cover still counts everyone."""
 
@@ -104,13 +137,7 @@ class Grid:
 
     @property
     def shows_open(self) -> bool:
-        return not self.who and any(not duty.person for duty in self.duties)
-
-    @cached_property
-    def tallies(self) -> dict[str, frozenset[Duty]]:
-        """By name, the duties that each tally counts."""
-        weekends = frozenset(duty for duty in self.duties if duty.at_weekend)
-        return {"Weekends": weekends} if weekends else {}
+        return not self.who and any(duty.open for duty in self.duties)
 
     def totals(self, line: Line, tally: str | None = None) -> Totals:
         held = [duty for duty in line.counted if not tally or duty in self.tallies[tally]]
@@ -123,7 +150,9 @@ class Grid:
         for duty in self.duties:
             for day in filter(self.open.cells.__contains__, days_of(duty)):
                 so_far = found[duty.item].get(day, Cover())
-                found[duty.item][day] = Cover(so_far.filled + bool(duty.person), so_far.wanted + 1)
+                found[duty.item][day] = Cover(
+                    so_far.filled + (not is_uncovered(duty)), so_far.wanted + (not duty.extra)
+                )
         order = self.problem.item_positions
         return dict(sorted(found.items(), key=lambda row: order.get(row[0], len(order))))
 
@@ -139,7 +168,7 @@ def between(scope: Scope, directory: Directory, first: date, last: date) -> Grid
         raise BadInput.at("from", f"The calendar runs from {YEARS[0]} to {YEARS[-1]}.")
     if not 0 <= (last - first).days < MOST_DAYS:
         raise BadInput.at("until", "The last day must be from the first up to a year after it.")
-    days = [first + timedelta(n) for n in range((last - first).days + 1)]
+    days = list(each_day(first, last))
     problem, attendance = directory.problem, directory.checker.attendance
     around = _around(scope, directory, first, last)
     shown = [duty for duty in around if duty.day <= last and first <= _span(duty).last_day]
@@ -153,17 +182,31 @@ def between(scope: Scope, directory: Directory, first: date, last: date) -> Grid
         person.name: line(person_id, person.name) for person_id, person in directory.present.items()
     }
     for duty in shown:
-        if duty.person not in lines:
-            lines[duty.person] = line(duty.person_id, duty.person)
-        _place(duty, lines[duty.person], first)
+        if (name := holder(duty)) not in lines:
+            lines[name] = line(duty.person_id, name)
+        _place(duty, lines[name], first)
     # What is over was made under the rules of its day, which need not be today's.
-    breaches = list(directory.checker.breaches([d for d in shown if d.end > scope.now], around))
-    for breach in breaches:
-        for name, day in {(duty.person, duty.day) for duty in breach.duties}:
-            if name in lines and day in lines[name].cells:
-                lines[name].cells[day].breaches.append(breach)
-    unfilled = lines.pop(None)
-    return Grid(problem, days, shown, list(lines.values()), unfilled, breaches)
+    since = max(first, today_in(problem, scope.now))
+    findings = _findings(directory, [duty for duty in around if duty.end > scope.now], around)
+    findings = [f for f in findings if f.breach.days[0] <= last and since <= _last_day(f.breach)]
+    for finding in findings:
+        _mark(finding, lines)
+    _add_wishes(attendance, shown, lines)
+    unfilled, calendar = lines.pop(None), attendance.calendar
+    breaks = frozenset(filter(calendar.in_break, days))
+    tallies = _tallies(calendar, shown)
+    return Grid(problem, days, shown, list(lines.values()), unfilled, findings, tallies, breaks)
+
+
+def holder(duty: Duty) -> str | None:
+    """The name of the line that a duty is on."""
+    return f"{duty.outsider} (outsider)" if duty.outsider else duty.person
+
+
+def is_uncovered(duty: NamedDuty) -> bool:
+    """Someone who is away for some days of a period can do its undated duties on the others."""
+    partly_away = not duty.dated and duty.mark.startswith(f"{duties.AWAY} ")
+    return duty.status.open and (duty.open or bool(duty.mark)) and not partly_away
 
 
 def days_of(duty: Duty) -> Iterable[date]:
@@ -195,7 +238,7 @@ def _around(scope: Scope, directory: Directory, first: date, last: date) -> list
     found = duties.between(
         scope, directory.rota, start - margin, end + margin, drafts=True, unpublished=True
     )
-    return [duty for duty in found if duty.status is not DutyStatus.SKIPPED]
+    return [d for d in found if d.status is not DutyStatus.SKIPPED and (d.open or holder(d))]
 
 
 def _place(duty: NamedDuty, line: Line, first: date) -> None:
@@ -205,6 +248,58 @@ def _place(duty: NamedDuty, line: Line, first: date) -> None:
         line.cells[day].duties.append(duty)
     if duty.day >= first:
         line.counted.append(duty)
+
+
+def _findings(
+    directory: Directory, judged: Sequence[Duty], nearby: Sequence[Duty]
+) -> list[Finding]:
+    checker = directory.checker
+    broken, exceptions = excused(directory.problem, list(checker.breaches(judged, nearby)))
+    return [
+        *(Finding(breach, Severity.BROKEN) for breach in broken),
+        *(Finding(each.breach, Severity.EXCUSED, each.reason) for each in exceptions),
+        *(Finding(miss, Severity.MISSED) for miss in checker.misses(judged, nearby)),
+    ]
+
+
+def _last_day(breach: Breach) -> date:
+    return max([breach.days[1], *(duty.last_day for duty in breach.duties)])
+
+
+def _mark(finding: Finding, lines: Mapping[str | None, Line]) -> None:
+    """On its duties; or where a duty is lacking, on the few days that it could be, or the line."""
+    breach = finding.breach
+    places = {(duty.person, duty.day) for duty in breach.duties}
+    if breach.violation.days:
+        lacking = list(each_day(*breach.days))
+        places = {(breach.people[0], day) for day in lacking if len(lacking) <= _FEW_DAYS}
+    cells = [lines[name].cells.get(day) for name, day in places if name in lines]
+    for cell in filter(None, cells):
+        cell.findings.append(finding)
+    if not any(cells) and breach.people[0] in lines:
+        lines[breach.people[0]].findings.append(finding)
+
+
+def _add_wishes(
+    attendance: Attendance, shown: Sequence[Duty], lines: Mapping[str | None, Line]
+) -> None:
+    """A wish is neither met nor lost on a day that has not been worked out."""
+    if days := {duty.day for duty in shown if duty.dated} & lines[None].cells.keys():
+        start, end = (datetime.combine(day, time.min) for day in (min(days), max(days) + DAY))
+        met = met_by(attendance.problem, shown)
+        for wish in wishes_in(attendance, Span(start, end)):
+            lines[wish.person].cells[wish.day].wishes[wish] = met(wish)
+
+
+def _tallies(calendar: Calendar, shown: Sequence[Duty]) -> dict[str, frozenset[Duty]]:
+    stated = calendar.problem.even
+    counted = {
+        "Weekends" if tally == WEEKENDS else tally.name: frozenset(
+            d for d in shown if calendar.counts(tally, d)
+        )
+        for tally in dict.fromkeys([*stated, WEEKENDS])
+    }
+    return {name: own for name, own in counted.items() if own}
 
 
 def _absence(attendance: Attendance, person: Person, day: date) -> Absence | None:

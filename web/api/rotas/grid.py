@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from evenhand.store.database import Scope
 from evenhand.store.rotas import exports, grid
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.grid import Absence, Grid, Line
+from evenhand.store.rotas.grid import Absence, Grid, Line, Severity
 from evenhand.web import transfers
 from evenhand.web.api.models import Answer, ExportQuery, file_answer
 from evenhand.web.api.rotas.models import DutyDetail, blueprint
@@ -37,12 +37,20 @@ class GridTotals(Answer):
     hours: float = Field(description="On the clock, or else the effort if that is a time.")
 
 
+class GridWish(Answer):
+    day: date
+    want: bool
+    what: list[str]
+    met: bool
+
+
 class GridLine(Answer):
     name: str
     duties: list[int] = Field(description="Positions in the grid's `duties`.")
     totals: GridTotals = Field(description="Of the duties that start on these days.")
     tallies: dict[str, GridTotals]
     absences: dict[date, Absence]
+    wishes: list[GridWish]
 
 
 class GridCover(Answer):
@@ -52,8 +60,10 @@ class GridCover(Answer):
 
 class GridBreach(Answer):
     rule: int | str = Field(description="A rule's position, or a name such as `overlap`.")
+    severity: Severity = Field(description="`excused` has a reason, and `missed` is a soft rule.")
     people: list[str]
-    days: list[date]
+    first_day: date
+    last_day: date
     sentence: str
 
 
@@ -74,12 +84,14 @@ def get_grid(problem_id: str, query: GridQuery) -> GridDetail:
         found = _asked(scope, Directory.of(scope, problem_id), query)
     breaches = [
         GridBreach(
-            rule=breach.rule,
-            people=breach.people,
-            days=sorted({duty.day for duty in breach.duties}),
-            sentence=breach.sentence,
+            rule=finding.breach.rule,
+            severity=finding.severity,
+            people=finding.breach.people,
+            first_day=finding.breach.days[0],
+            last_day=finding.breach.days[1],
+            sentence=finding.sentence,
         )
-        for breach in found.breaches
+        for finding in found.findings
     ]
     return GridDetail.model_validate(
         {"days": found.days, "duties": found.duties, "cover": found.cover}
@@ -109,9 +121,14 @@ def _line(found: Grid, line: Line) -> GridLine:
     return GridLine.model_validate(
         {
             "name": line.name,
-            "duties": [n for n, duty in enumerate(found.duties) if duty.person == line.name],
+            "duties": [n for n, duty in enumerate(found.duties) if grid.holder(duty) == line.name],
             "totals": found.totals(line),
             "tallies": {name: found.totals(line, name) for name in found.tallies},
+            "wishes": [
+                vars(wish) | {"met": met}
+                for cell in line.cells.values()
+                for wish, met in cell.wishes.items()
+            ],
             "absences": {day: cell.absence for day, cell in line.cells.items() if cell.absence},
         }
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,19 +14,22 @@ from evenhand.formats.document import check_size, read_edited
 from evenhand.formats.document_out import as_object, to_document, write_ranking
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import tidy
-from evenhand.solver.dates import WEEKENDS
+from evenhand.formats.roster.pins import pin_faults
+from evenhand.solver.dates import WEEKENDS, Pin
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import REST, EffortUnit, Problem
-from evenhand.web.pages.editor import costs, pasting, public_holidays
+from evenhand.web.pages.editor import costs, pasting, public_holidays, rules
 from evenhand.web.pages.editor.days import DATES
 from evenhand.web.pages.editor.picks import Choices
 from evenhand.web.pages.editor.rows import Row
-from evenhand.web.pages.editor.tables import RULE_SORTS, TABLES, WHOLE, Entry, as_list, kept_days
+from evenhand.web.pages.editor.rules import RuleForm
+from evenhand.web.pages.editor.tables import TABLES, WHOLE, Entry, FormTable, as_list, kept_days
 
-_PLACE = re.compile(rf"({'|'.join(TABLES)})\[(\d+)\]\.?(.*)")
+_LISTS = (*TABLES, "rules")
+_PLACE = re.compile(rf"({'|'.join(_LISTS)})\[(\d+)\]\.?(.*)")
 _SET = re.compile(r"(\w+)(?:\[(\d+)\])?(?:\.(\w+))?")
 _NAMED = ("people", "items")
-_TYPED_NAMES = dict.fromkeys(("to", "who", "together", "apart"), "people") | {"cannot": "items"}
+_TYPED_NAMES = {"to": "people", "cannot": "items"}
 """The fields in which names are typed, and whose those are."""
 _WEEKENDS = {"name": WEEKENDS.name}
 _NEW_DAYS = {"away": "daily", "breaks": "daily", "wishes": DATES}
@@ -48,10 +51,9 @@ class ProblemForm:
                     row.put("was", entry["name"])
                 if name == "people":
                     row.put("share", entry.get("share", 1))
-                elif name == "rules":
-                    row.put("sort", next(sort for sort in RULE_SORTS if sort in entry))
                 elif name in ("even", "pins"):
                     row.put("sort", "weekends" if entry == _WEEKENDS else "stored")
+        top.rows("rules").extend(map(rules.row_of, problem.rules))
         costs.fill(top, problem)
         return cls(top)
 
@@ -66,6 +68,10 @@ class ProblemForm:
     @cached_property
     def choices(self) -> Choices:
         return Choices.of(self.top)
+
+    @cached_property
+    def rule_forms(self) -> Mapping[str, RuleForm]:
+        return rules.forms()
 
     @property
     def shows_costs(self) -> bool:
@@ -91,7 +97,7 @@ class ProblemForm:
     def add(self, place: str) -> None:
         """A row in a table such as `people` or `items[2].when`, or of a sort, as `rules.max` is."""
         table, _, sort = place.partition(".")
-        if table in TABLES and (table != "rules" or sort in RULE_SORTS):
+        if table in TABLES or (table == "rules" and sort in self.rule_forms):
             named = {"name": WEEKENDS.name} if sort == "weekends" else {}
             self.top.rows(table).append(Row.of(sort=sort, **named) if sort else Row())
         elif place == "breaks" or "[" in table:
@@ -110,8 +116,8 @@ class ProblemForm:
 
     def entry(self, table: str, row: Row, faults: Faults) -> Any:
         """What one row says by itself."""
-        entry = TABLES[table].entry(row, "", faults)
-        return _short(table, TABLES[table].followed(entry, self.choices) or {})
+        own = self._table(table, row)
+        return _short(table, own.followed(own.entry(row, "", faults), self.choices) or {})
 
     def problem(self, base: Problem | None = None, latest: Problem | None = None) -> Problem:
         """What the form says. It was filled from `base`; participants may since have made `latest`.
@@ -122,7 +128,7 @@ class ProblemForm:
         shown, stored = _as_shown(base) if base else {}, to_document(latest) if latest else {}
         faults, names = Faults(), {table: self.renamed(table) for table in _NAMED}
         document = WHOLE.entry(self.top, "", faults, shown, stored)
-        entries = {table: self._entries(table, shown, stored, faults) for table in TABLES}
+        entries = {table: self._entries(table, shown, stored, faults) for table in _LISTS}
         document |= {table: list(found.values()) for table, found in entries.items()}
         document["objective"] = costs.read(self.top, stored.get("objective", {}), **names)
         if latest:
@@ -130,6 +136,8 @@ class ProblemForm:
         faults.raise_any()
         try:
             problem = read_edited(document)
+            if unkeepable := list(pin_faults(problem, self._known_pins(problem, entries["pins"]))):
+                raise BadInput(unkeepable)
         except BadInput as error:
             raise BadInput(self._at_field(fault, entries) for fault in error.faults) from None
         self._refuse_doubtful_shares(problem)
@@ -147,19 +155,32 @@ class ProblemForm:
         for position, row in self.top.kept(table).items():
             key, place = row.text("was") if table in _NAMED else position, f"{table}[{position}]"
             was = before.get(key, {})
-            entry = TABLES[table].entry(row, place, faults, was, now.get(key, was))
-            if table == "rules" and (sort := row.text("sort")) not in entry:
-                faults.add(f"{place}.{sort}", "Fill this in, or remove the rule.")
+            entry = self._table(table, row).entry(row, place, faults, was, now.get(key, was))
+            kind = self.rule_forms.get(row.text("sort")) if table == "rules" else None
+            if kind and entry.keys().isdisjoint(kind.markers):
+                faults.add(f"{place}.{kind.first}", "Fill this in, or remove the rule.")
             for column in _TYPED_NAMES.keys() & entry.keys():
                 names = renamed[_TYPED_NAMES[column]]
                 entry[column] = _followed(column, entry[column], was.get(column), names)
-            if table == "rules" and "what" in entry:
-                entry["what"] = _followed("what", entry["what"], was.get("what"), renamed["items"])
             entries[position] = entry
         if table == "pins":
             entries = _merged(entries, shown.get(table, []), stored.get(table, []))
-        followed = {n: TABLES[table].followed(entry, self.choices) for n, entry in entries.items()}
+        followed = {
+            n: self._table(table, self.top.at(f"{table}[{n}]")).followed(entry, self.choices)
+            for n, entry in entries.items()
+        }
         return {n: _short(table, entry) for n, entry in followed.items() if entry is not None}
+
+    def _known_pins(self, problem: Problem, positions: Iterable[int]) -> set[Pin]:
+        """Only a pin that is added here has to keep the rules, or give a reason."""
+        rows = (self.top.at(f"pins[{position}]") for position in positions)
+        pairs = zip(problem.pins, rows, strict=True)
+        return {pin for pin, row in pairs if row is None or row.text("sort") == "stored"}
+
+    def _table(self, name: str, row: Row | None) -> FormTable:
+        """A rule's columns are those of its kind."""
+        kind = self.rule_forms.get(row.text("sort")) if row and name == "rules" else None
+        return kind.table if kind else TABLES.get(name, FormTable())
 
     def _carry_rankings(
         self, entries: list[dict[str, Any]], latest: Problem, items: Mapping[str, str]
@@ -187,15 +208,21 @@ class ProblemForm:
             return Fault(lists.get(fault.place, fault.place), fault.message)
         name, number, within = match.groups()
         position = list(entries[name])[int(number)]
-        table, row = TABLES[name], self.top.at(place := f"{name}[{position}]") or Row()
-        if (column := within.partition("[")[0]) in table.columns:
-            return Fault(f"{place}.{column}", fault.message)
-        if re.split(r"\W", within)[0] in table.days and (days := _in_days(row, within)):
-            return Fault(f"{place}.{days}", fault.message)
-        own = {"rules": row.text("sort"), "even": "what" if row.texts("what") else "name"}.get(
-            name, table.columns[0]
-        )
-        return Fault(f"{place}.{own}", fault.message)
+        row = self.top.at(place := f"{name}[{position}]") or Row()
+        return Fault(f"{place}.{self._control(name, row, within)}", fault.message)
+
+    def _control(self, name: str, row: Row, place: str) -> str:
+        """For a place within an entry, the row's control or else the nearest to it."""
+        table, column = self._table(name, row), place.partition("[")[0]
+        if near := [c for c in table.columns if column in (c, c.partition(".")[0])]:
+            return near[0]
+        if re.split(r"\W", place)[0] in table.days and (days := _in_days(row, place)):
+            return days
+        if name == "rules" and (kind := self.rule_forms.get(row.text("sort"))):
+            return kind.first
+        if name == "pins":
+            return "reason"
+        return "what" if row.texts("what") else next(iter(table.columns), "")
 
 
 def _in_days(row: Row, place: str) -> str:

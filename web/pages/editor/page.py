@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import Response, flash, g, render_template, request
+from flask import Response, flash, g, render_template, request, url_for
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
+from evenhand.solver.roster.rules.base import Rule
 from evenhand.store.accounts.tables import Role
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
@@ -15,7 +16,7 @@ from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas.grid import zone_of
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, writing
-from evenhand.web.pages.editor import public_holidays, sentences
+from evenhand.web.pages.editor import public_holidays, rules, sentences
 from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import field, go, once, or_again, whole
@@ -39,6 +40,8 @@ def edit(problem_id: str | None = None) -> str:
         form = ProblemForm.posted(request.form)
     else:
         form = ProblemForm.of(problem) if problem else ProblemForm()
+        if request.args.get("sort") in form.rule_forms:
+            form.top.rows("rules").append(Row.posted(request.args))
     dated = bool(problem and problem.schedule) or _speaks_of_days(form)
     if not dated and (field("add") == "people" or not form.top.rows("people")):
         form.top.rows("people").extend(Row() for _ in range(_PEOPLE_AT_A_TIME))
@@ -69,6 +72,15 @@ def _holidays(form: ProblemForm, problem: Problem | None, year: int) -> str:
             g.faults = error.faults
             return place
     return ""
+
+
+@blueprint.app_template_global()
+def editor_with(problem_id: str, rule: Rule) -> str:
+    """The address of the editor with one more rule, filled in and not yet saved."""
+    fields: dict[str, Any] = {
+        name: texts for name, texts in rules.row_of(rule).cells.items() if any(texts)
+    }
+    return url_for("editor.edit", problem_id=problem_id, _anchor="offered", **fields)
 
 
 def _speaks_of_days(form: ProblemForm) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from werkzeug.datastructures import MultiDict
 
-_NESTED = re.compile(r"([a-z]+)\[(\d{1,5})\]\.(.+)")
+_NESTED = re.compile(r"([a-z_]+)\[(\d{1,5})\]\.(.+)")
 _DEEPEST = 2
 
 
@@ -56,7 +56,7 @@ class Row:
         """The row at a place such as `items[2].when[0]`, if there is one."""
         if not place:
             return self
-        match = re.fullmatch(r"([a-z]+)\[(\d{1,5})\](?:\.(.+))?", place)
+        match = re.fullmatch(r"([a-z_]+)\[(\d{1,5})\](?:\.(.+))?", place)
         found = self.tables.get(match[1], [])[int(match[2]) :] if match else []
         return found[0].at(match[3] or "") if match and found else None
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
-from typing import Any
 
 from evenhand.formats.amounts import read_effort
-from evenhand.formats.faults import Faults, Invalid
+from evenhand.formats.faults import Faults
 from evenhand.formats.fields import Fields
-from evenhand.formats.names import Names, read_name
+from evenhand.formats.names import read_name
 from evenhand.formats.roster.days import first_and_last, read_days, read_places, read_whens
 from evenhand.formats.roster.rules import RuleReader
 from evenhand.formats.roster.steering import SteeringReader
@@ -19,14 +18,12 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import amount, counted, listed
 from evenhand.solver.problem import EffortUnit, Item, Person, Places
 from evenhand.solver.roster.duties import effort_of
+from evenhand.solver.roster.wishes import DayWish
 from evenhand.web.pages.editor.days import length
 from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.patterns import Pattern
 from evenhand.web.pages.editor.picks import Pick
 from evenhand.web.pages.editor.rows import Row
-from evenhand.web.pages.editor.tables import as_list
-
-_STEERED = Pick.PEOPLE, Pick.ITEM, Pick.WHAT
 
 
 def days_phrase(days: Days) -> str:
@@ -87,6 +84,13 @@ def wish_phrase(wish: Wish) -> str:
     return f"would like {'' if wish.want else 'no '}{what} {days_phrase(wish.days)}{weight}"
 
 
+def day_wish_phrase(wish: DayWish) -> str:
+    """`to be off`, `for no Night`, `for Early`."""
+    if not wish.what:
+        return "to be on" if wish.want else "to be off"
+    return f"{'for' if wish.want else 'for no'} {_either(wish.what)}"
+
+
 def tally_sentence(tally: Tally) -> str:
     """`Night duties on 25 Dec 2027 are shared out evenly too.`"""
     what = "Weekend duties" if tally == WEEKENDS else f"{listed(tally.what)} duties".strip()
@@ -103,10 +107,10 @@ def pin_sentence(pin: Pin) -> str:
 
 def row_sentence(form: ProblemForm, table: str, row: Row) -> str:
     """For a row that is still being typed."""
-    faults = Faults()
+    faults, known = Faults(), form.choices.known
     with suppress(BadInput):
         entry = form.entry(table, row, faults)
-        steering = SteeringReader(*map(form.choices.known, _STEERED), faults)
+        steering = SteeringReader(known(Pick.PEOPLE), known(Pick.ITEM), known(Pick.WHAT), faults)
         fields = Fields(entry, "", tuple(entry), faults) if isinstance(entry, dict) else None
         if table == "items" and fields:
             unit = next((u for u in EffortUnit if u == form.top.text("effort_unit")), None)
@@ -120,7 +124,10 @@ def row_sentence(form: ProblemForm, table: str, row: Row) -> str:
         elif table == "pins":
             said = pin_sentence(steering.pin("", entry))
         else:
-            said = _rule_sentence(entry, faults)
+            rule = RuleReader(
+                known(Pick.PEOPLE), known(Pick.GROUP), known(Pick.WHO), known(Pick.WHAT), faults
+            ).rule("", entry)
+            said = rule.sentence() if rule else ""
         faults.raise_any()
         return said
     return "Not complete yet."
@@ -152,15 +159,6 @@ def _person(fields: Fields, steering: SteeringReader) -> Person:
         first_day=first,
         last_day=last,
     )
-
-
-def _rule_sentence(entry: dict[str, Any], faults: Faults) -> str:
-    known = Names("name")
-    for name in (name for value in entry.values() for name in as_list(value)):
-        with suppress(Invalid):
-            known.declare(name)
-    rule = RuleReader(known, known, known, known, faults).rule("", entry)
-    return rule.sentence() if rule else ""
 
 
 def _when(when: When, places: Places) -> str:

@@ -16,10 +16,6 @@ from evenhand.web.pages.editor.picks import Choices, Pick
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import ungrouped
 
-RULE_SORTS = ("rest_hours", "max", "together", "apart", "needs")
-ON = "on"
-"""The one field that holds a single set of days, and never a list of them."""
-
 Entry = dict[str, Any]
 
 
@@ -35,6 +31,8 @@ class FormTable:
     """Sets of days, each a row of its own, with the columns that it has beside the days."""
     dependent: bool = False
     """Whether an entry goes when all that it names is removed. Otherwise that is a fault."""
+    single: bool = False
+    """Of a column of days: whether it holds one set of them, and never a list."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -79,7 +77,7 @@ class FormTable:
             if typed != seen:
                 merged = [days for days in typed if days in now or days not in seen]
                 merged += [days for days in now if days not in seen + typed]
-                _put(entry, column, merged[0] if merged and column == ON else merged)
+                _put(entry, column, merged[0] if merged and beside.single else merged)
         return entry
 
     def sets(self, row: Row, name: str, place: str, faults: Faults) -> list[Entry]:
@@ -117,7 +115,7 @@ class FormTable:
         return ungrouped(texts[0]) if column in self.numbers else texts[0]
 
 
-DAYS_ALONE = FormTable()
+DAYS_ALONE, ONE_SET = FormTable(), FormTable(single=True)
 WHOLE = FormTable(
     ("title", "kind", "seed", "effort_unit", "currency", "unwanted"),
     ("cash", "each", "weights.open", "weights.extra"),
@@ -144,10 +142,7 @@ TABLES = {
     ),
     "quotas": FormTable(("category", "group"), ("min", "max")),
     "debts": FormTable(("name",), ("amount",)),
-    "rules": FormTable(
-        ("who", "what", "needs"), ("rest_hours", "max", "days"), ("together", "apart")
-    ),
-    "even": FormTable(("name",), picks={"what": Pick.WHAT}, days={ON: DAYS_ALONE}),
+    "even": FormTable(("name",), picks={"what": Pick.WHAT}, days={"on": ONE_SET}),
     "pins": FormTable(
         ("date", "at", "outsider", "reason"),
         picks={"item": Pick.ITEM, "person": Pick.PERSON},

@@ -11,12 +11,15 @@ from flask import abort, flash, render_template, request
 from werkzeug.datastructures import MultiDict
 
 from evenhand.formats.document import read_document
+from evenhand.formats.document_out import write_schedule
 from evenhand.formats.faults import Faults
 from evenhand.formats.fields import read_date
 from evenhand.formats.lists import split_list
 from evenhand.formats.names import tidy
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Problem
+from evenhand.solver.roster.rules import KINDS
+from evenhand.solver.roster.rules.base import ParameterType
 from evenhand.solver.zones import time_zones, zone
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
@@ -28,7 +31,7 @@ from evenhand.web import starters
 from evenhand.web.context import reading, site, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.editor import pasting
-from evenhand.web.pages.editor.tables import TABLES
+from evenhand.web.pages.editor.tables import TABLES, as_list
 from evenhand.web.pages.forms import field, go, once, or_again
 from evenhand.web.pages.rotas.blueprint import blueprint
 from evenhand.web.starters import STARTERS
@@ -100,8 +103,7 @@ def load_example() -> Any:
 
 def _scheduled(document: dict[str, Any], schedule: Mapping[str, str]) -> Problem:
     checked = schedule_form.read(MultiDict(schedule))
-    stated = vars(checked) | {"start": checked.start.isoformat()}
-    return read_document(document | {"schedule": stated})
+    return read_document(document | {"schedule": write_schedule(checked)})
 
 
 def _create(scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starting: bool) -> str:
@@ -135,11 +137,23 @@ def _people(text: str) -> tuple[list[dict[str, Any]], dict[str, str]]:
 def _chosen(document: dict[str, Any]) -> dict[str, Any]:
     """The template's chores that are ticked, with the rules that still apply, and any typed."""
     items = [item for item in document["items"] if item["name"] in request.form.getlist("chores")]
-    named = {None, *(n for item in items for n in (item["name"], *item.get("categories", ())))}
-    rules = [rule for rule in document.get("rules", ()) if rule.get("what") in named]
+    gone = {n for item in document["items"] for n in _names(item)}.difference(*map(_names, items))
+    rules = [kept for rule in document.get("rules", ()) if (kept := _without(rule, gone))]
+    even = [tally for tally in document.get("even", ()) if tally not in list(gone)]
     typed = pasting.pasted_items(field("chores") if not document["items"] else "", "effort")
     items += [TABLES["items"].entry(row, "", Faults()) for row in typed]
-    return document | {"items": items, "rules": rules}
+    return document | {"items": items, "rules": rules, "even": even}
+
+
+def _names(item: Mapping[str, Any]) -> list[str]:
+    return [item["name"], *item.get("categories", ())]
+
+
+def _without(rule: Mapping[str, Any], gone: set[str]) -> dict[str, Any] | None:
+    """A rule without some items and categories, or None if one of its lists had only those."""
+    naming = {p.key for kind in KINDS for p in kind.parameters() if p.type is ParameterType.WHAT}
+    left = {key: [n for n in as_list(rule[key]) if n not in gone] for key in naming & rule.keys()}
+    return {**rule, **left} if all(left.values()) else None
 
 
 def _at_field(fault: Fault) -> Fault:

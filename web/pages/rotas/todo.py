@@ -10,10 +10,10 @@ from evenhand.store.database import Scope
 from evenhand.store.rotas import absences, drafts, duties, offers, repairs, rotas
 from evenhand.store.rotas.absences import WaitingAbsence
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.grid import is_uncovered
 from evenhand.store.rotas.offers import NamedOffer
 from evenhand.store.rotas.repairs import Proposal
 from evenhand.store.rotas.tables import OfferState, Period, PeriodState, Rota, RotaState
-from evenhand.web.pages.rotas.blueprint import blueprint
 
 _AHEAD = timedelta(days=500)
 """Further than any period is published."""
@@ -41,13 +41,6 @@ class Todo:
             [duty for duty in coming if is_uncovered(duty) and duty.id not in mended],
             [period for period in rotas.history(scope, rota, scope.now) if _is_held_up(period)],
         )
-
-
-@blueprint.app_template_global("uncovered")
-def is_uncovered(duty: NamedDuty) -> bool:
-    """Someone who is away for some days of a period can do its undated duties on the others."""
-    partly_away = not duty.dated and duty.mark.startswith(f"{duties.AWAY} ")
-    return duty.status.open and (not duty.person or bool(duty.mark)) and not partly_away
 
 
 def _is_held_up(period: Period) -> bool:
