@@ -28,6 +28,8 @@ def words(subject: Problem | StoredProblem | str) -> Words:
     """For a problem, its row or its kind. Only the problem itself can show that it is a rota."""
     kind = subject if isinstance(subject, str) else subject.kind
     found = _WORDS[Kind.GOODS if kind == Kind.GOODS else Kind.CHORES]
+    if isinstance(subject, Problem) and subject.each:
+        return replace(found, whole="list of places", count="Places")
     if not (isinstance(subject, Problem) and subject.schedule):
         return found
     timed = all(item.when and all(when.at for when in item.when) for item in subject.items)

@@ -49,7 +49,7 @@ def statement(
     problem = result.problem
     if problem.kind is not Kind.GOODS or problem.is_roster:
         raise BadInput.at("kind", "A distribution statement is for goods, with no dates or effort.")
-    if isinstance(result, AmendedResult):
+    if isinstance(result, AmendedResult) and not replaces:
         replaces = result.amendments[-1].replaces
     certificate = result.certificate
     plainly_fair = certificate.fair and not any(own.agreed for own in certificate.people)
@@ -123,6 +123,19 @@ def aside_listings(result: Result) -> Iterator[Listing]:
     if result.donated:
         lead = "Nobody asked for these. They bring in no money."
         yield _items(result, "To be donated", _valued(result, result.donated), lead)
+
+
+def place_listing(result: Result) -> Listing:
+    """Under `each`: who is on each item, and how full it is."""
+    holders: dict[str, list[str]] = {item.name: [] for item in result.shared.items}
+    for name, own in result.allocation.items():
+        for item in own:
+            holders[item].append(name)
+    lines = [
+        ListingRow((item.name, ", ".join(own) or "nobody", f"{len(own):,} of {item.count:,}"))
+        for item, own in zip(result.shared.items, holders.values(), strict=True)
+    ]
+    return Listing("Who is where", ("Place", "People", "Filled"), lines, worded=2)
 
 
 def _valued(result: Result, copies: Sequence[str]) -> list[Item]:

@@ -1,1 +1,1 @@
-"""What an estate has beside its document: photos, and how much its heirs are shown."""
+"""What an estate has beside its document: photos, amendments, trades, and what heirs are shown."""

@@ -1,6 +1,6 @@
-"""The executor's pages: the inventory and its photos, two results compared, and the statement."""
+"""The executor's pages: the inventory, two results compared, the statement, and amendments."""
 
-from evenhand.web.pages.estates import comparison, distribution, inventory
+from evenhand.web.pages.estates import amending, comparison, distribution, inventory
 from evenhand.web.pages.estates.blueprint import blueprint
 
-__all__ = ["blueprint", "comparison", "distribution", "inventory"]
+__all__ = ["amending", "blueprint", "comparison", "distribution", "inventory"]

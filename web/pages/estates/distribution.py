@@ -21,6 +21,7 @@ from evenhand.web.pages.problems import show
 blueprint.add_app_template_global(content.money_listings)
 blueprint.add_app_template_global(content.share_listings)
 blueprint.add_app_template_global(content.aside_listings)
+blueprint.add_app_template_global(content.place_listing)
 blueprint.add_app_template_global(Currency)
 
 
