@@ -9,10 +9,12 @@ down_revision = "0007"
 
 def upgrade() -> None:
     for table, name in (("jobs", "forecast"), ("jobs", "compared"), ("publications", "compared")):
-        column = sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
-        op.add_column(table, column)
-    columns = sa.column("forecast"), sa.column("method"), sa.column("given", sa.JSON())
-    jobs = sa.table("jobs", *columns)
+        op.add_column(
+            table, sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
+        )
+    jobs = sa.table(
+        "jobs", sa.column("forecast"), sa.column("method"), sa.column("given", sa.JSON())
+    )
     method = sa.func.coalesce(jobs.c.given["method"].as_string(), jobs.c.method)
     op.execute(
         jobs.update().where(jobs.c.method == "forecast").values(forecast=True, method=method)
