@@ -105,10 +105,12 @@ class PeriodMember(Strict):
 
 
 class OwnDuties(Strict):
-    settings: dict[Literal["schedule", "effort_unit", "rules"], Any]
+    settings: dict[Literal["schedule", "effort_unit", "rules", "pins"], Any]
     duties: list[DutyRow]
     parts: list[Ratio]
     nearby: list[DutyRow]
+    span: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    blocks: dict[str, Ratio] = {}
 
 
 class OptimalityClaim(Strict):
