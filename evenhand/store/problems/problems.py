@@ -27,8 +27,6 @@ from evenhand.store.problems.events import Ids, Revised
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.rankings import same_ranking
 from evenhand.store.problems.tables import Participant, ProblemVersion, Sort, StoredProblem
-from evenhand.store.rotas import edits
-from evenhand.store.rotas.tables import Rota
 
 MAX_PATCHES = 64
 """After so many in a row a version is stored whole, which bounds the work of reading one."""
@@ -106,13 +104,7 @@ def record_answer(
     rankings = zip(earlier.problem.people, problem.people, strict=True)
     reranked = [by.person_id] if any(old.ranking != new.ranking for old, new in rankings) else []
     _add_version(scope, row, Frozen.of(problem), action, earlier, reranked, by.person_id)
-    _announce(scope, Revised(row, earlier.problem, ids, problem, ids))
-
-
-def _announce(scope: Scope, event: Revised) -> None:
-    if rota := scope.find(Rota, event.row.id):
-        edits.follow(scope, rota, event.old, event.old_ids, event.new, event.ids)
-    emit(scope, event)
+    emit(scope, Revised(row, earlier.problem, ids, problem, ids))
 
 
 def _to_change(scope: Scope, problem_id: str, base: int) -> StoredProblem:
@@ -130,7 +122,7 @@ def _replace(scope: Scope, row: StoredProblem, frozen: Frozen, ids: Ids, action:
         reranked = _reranked(earlier.problem, earlier_ids, frozen.problem, ids)
         _add_version(scope, row, frozen, action, earlier, reranked)
         _name(scope, row, earlier_ids, ids)
-        _announce(scope, Revised(row, earlier.problem, earlier_ids, frozen.problem, ids))
+        emit(scope, Revised(row, earlier.problem, earlier_ids, frozen.problem, ids))
 
 
 def _ids(scope: Scope, row: StoredProblem, number: int | None = None) -> Ids:
