@@ -13,6 +13,7 @@ from evenhand.audit.verify import verify
 from evenhand.audit.wording import Line
 from evenhand.solver.phrases import listed
 from evenhand.solver.plan import AMENDED
+from evenhand.solver.problem import Guarantee
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,9 @@ def three_lines(receipt: bytes, sent: SentRanking | None, keys: Sequence[str]) -
         if whose.passed
         else Finding("server", "no", "It did not come from this server.", whose.statement)
     )
+    if data["plan"]["guarantee"] == Guarantee.NONE:  # Its check of their share cannot pass.
+        share = next((check for check in content if check.about == "fair"), None)
+        content = [check for check in content if check is not share]
     failures = sorted((c for c in content if not c.passed), key=lambda c: c.about == "fair")
     fair = _failed(failures[0]) if failures else _fair(data, sent)
     return ThreeLines((fair, ranking, server), report)
@@ -55,6 +59,9 @@ def _failed(check: Check) -> Finding:
 
 
 def _fair(receipt: dict[str, Any], sent: SentRanking | None) -> Finding:
+    if receipt["plan"]["guarantee"] == Guarantee.NONE:
+        detail = "It keeps your rules. The organiser chose not to hold it to fair shares."
+        return Finding("fair", "note", "It was not checked for fairness.", detail)
     if sent and sent.sent_at and sent.changed_by:
         headline = "It is fair by the ranking that it used."
         return Finding("fair", "note", headline, "By the one that you sent, it may not be.")

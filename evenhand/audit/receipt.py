@@ -17,6 +17,9 @@ from evenhand.formats.document import read_stored
 from evenhand.formats.json_text import parse_json
 from evenhand.formats.roster.duties import read_roster_result
 
+_NEEDS_THE_RECORD = {"soft_rules_missed", "wishes_met", "wishes_lost", "tallies"}
+"""Of a person's certificate, what cannot be worked out again from their own part alone."""
+
 
 def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool) -> bytes:
     """It holds nobody else's ranking and, unless it has the `whole_table`, nobody else's odds."""
@@ -25,6 +28,7 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
     position = [person["name"] for person in problem["people"]].index(name)
     for member in {"rankings", "limits"} & set(story or ()):
         story[member] = {who: fact for who, fact in story[member].items() if who == name}
+    own = result["certificate"]["people"][position]
     conventions = Conventions.of_file(data)
     with conventions.in_force():
         roster = _own_duties(problem, result, name) if "duties" in result else None
@@ -41,7 +45,7 @@ def make_receipt(record: bytes, name: str, key: SigningKey, *, whole_table: bool
         "unwanted": list(dict.fromkeys(result.get("sold", []) + result.get("donated", []))),
         "person": problem["people"][position],
         "bundle": result["allocation"][name],
-        "certificate": result["certificate"]["people"][position],
+        "certificate": {key: own[key] for key in own.keys() - _NEEDS_THE_RECORD},
         "roster": roster,
         "estate": None if roster else own_estate(result, position),
         "draw": draw,

@@ -24,6 +24,8 @@ from evenhand.audit.parts import (
 )
 from evenhand.audit.story import Story
 
+_Ends = Annotated[list[str], Field(min_length=2, max_length=2)]
+
 
 class Subject(Strict):
     id: Id
@@ -90,6 +92,11 @@ class SeamMember(Strict):
     resumed: str | None
 
 
+class Balances(Strict):
+    before: dict[str, Ratio]
+    after: dict[str, Ratio]
+
+
 class PeriodMember(Strict):
     id: Id
     start: str
@@ -102,6 +109,8 @@ class PeriodMember(Strict):
     before: dict[str, Ratio]
     after: dict[str, Ratio]
     seam: SeamMember | None = None
+    tallies: dict[str, Balances] = {}
+    wishes: Balances | None = None
 
 
 class OwnDuties(Strict):
@@ -109,13 +118,15 @@ class OwnDuties(Strict):
     duties: list[DutyRow]
     parts: list[Ratio]
     nearby: list[DutyRow]
-    span: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    span: _Ends | None = None
     blocks: dict[str, Ratio] = {}
+    busy: list[_Ends] = []
 
 
 class OptimalityClaim(Strict):
     status: Literal["optimal", "feasible"]
     gap: Annotated[float, Field(ge=0)] | None
+    bound: float | None = None
 
 
 class Claims(Strict):

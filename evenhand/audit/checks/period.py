@@ -23,7 +23,7 @@ def period_checks(record: SecondRecord, result: Result) -> Iterator[Check]:
             raise KeyError("period")
         return
     duties = read_duties(row.model_dump(by_alias=True) for row in stated.duties)
-    open_ = {str(position) for position, duty in enumerate(duties) if duty.person is None}
+    open_ = {str(position) for position, duty in enumerate(duties) if duty.open}
     yield Check.of(
         story
         and story.period == stated.id
