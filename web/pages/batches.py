@@ -4,24 +4,30 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import Response, flash, render_template, request
+from flask import Response, flash, g, render_template, request
 
 from evenhand.formats.advice import without_advice
 from evenhand.formats.options import File
 from evenhand.solver.errors import BadInput
+from evenhand.solver.phrases import counted
 from evenhand.solver.plan import Task
 from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
-from evenhand.store.batches import batch_progress, batches
+from evenhand.store.batches import batch_progress, batches, submissions
+from evenhand.store.batches.submissions import Submission
 from evenhand.store.batches.tables import Batch
+from evenhand.store.imports import mappings
 from evenhand.store.jobs import jobs
 from evenhand.store.paging import Cursor
+from evenhand.store.problems.problems import Frozen
+from evenhand.store.problems.tables import StoredProblem
 from evenhand.web import transfers
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.forms import cursor, field, go, or_again
 from evenhand.web.pages.session import member_pages
-from evenhand.web.pages.uploads import LAYOUT_CHOICES
+from evenhand.web.pages.uploads import LAYOUT_CHOICES, render_form
+from evenhand.web.pages.uploads.preview import Preview, files_sent
 
 blueprint = member_pages("batches")
 
@@ -60,7 +66,7 @@ def create() -> Any:
         raise BadInput.at("purpose", "A batch solves, optimises or draws.")
     when = schedule_form.read(request.form) if field("when") == "later" else None
     options, recall = transfers.reading_options(), transfers.recall()
-    entries = [batches.Submission.of_file(file, options, recall) for file in uploads]
+    entries = [Submission.of_file(file, options, recall) for file in uploads]
     with writing() as scope:
         batch_id = forms.once(
             scope,
@@ -108,9 +114,63 @@ def export(batch_id: str) -> Response:
 @blueprint.post("/batches/<batch_id>/retry")
 @or_again(show)
 def retry(batch_id: str) -> Any:
+    with reading() as scope:
+        uploads = submissions.unread(scope, batch_id)
+    read_again = {position: kept.read(transfers.recall()) for position, kept in uploads.items()}
     with writing() as scope:
-        batches.retry_failures(scope, batch_id)
-    flash("What failed has been tried again.")
+        retried = batches.retry_failures(scope, batch_id, read_again)
+    queued = (
+        f"Queued again: {counted(retried.queued, 'file')}."
+        if retried.queued
+        else "Nothing was queued."
+    )
+    left = f" {counted(retried.left, 'file')} must be mended first." if retried.left else ""
+    flash(queued + left)
+    return go("batches.show", batch_id=batch_id)
+
+
+@blueprint.get("/batches/<batch_id>/problems/<int:position>")
+def mending(batch_id: str, position: int) -> str:
+    with reading() as scope:
+        entry, batch = batches.entry_to_mend(scope, batch_id, position), scope.get(Batch, batch_id)
+    return render_form("batches/mend.html", row=None, batch=batch, entry=entry)
+
+
+@blueprint.post("/batches/<batch_id>/problems/<int:position>")
+@or_again(mending)
+def mend(batch_id: str, position: int) -> Any:
+    """As an upload, but starting from the file that the batch could not read."""
+    with reading() as scope:
+        batches.entry_to_mend(scope, batch_id, position)
+        if kept := submissions.unread(scope, batch_id, position).get(position):
+            g.kept_files = {"file": kept.file}
+    g.read = preview = Preview(None)
+    preview.read_request()
+    if preview.questions or not preview.reading:
+        return mending(batch_id, position), 422
+    if not field("save"):
+        return mending(batch_id, position)
+    if request.files.get("file") and field("file_content"):
+        raise BadInput.at("file", "This is another file. See how it was read, and then save it.")
+
+    read, sheet = preview.reading, preview.sheet
+    given = Submission(
+        submissions.name_of(files_sent()["file"]), Frozen.of(read.problem), addresses=read.addresses
+    )
+    with writing() as scope:
+        entry = batches.replace_entry(scope, batch_id, position, given)
+        if sheet and sheet.fingerprint:
+            row = scope.get(StoredProblem, entry.problem_id or "")
+            mappings.remember(scope, row, sheet.fingerprint, sheet.memorable)
+    flash(f"{entry.name} is mended.")
+    return go("batches.show", batch_id=batch_id)
+
+
+@blueprint.post("/batches/<batch_id>/problems/<int:position>/discard")
+def discard(batch_id: str, position: int) -> Any:
+    with writing() as scope:
+        batches.discard_file(scope, batch_id, position)
+    flash("The file is deleted.")
     return go("batches.show", batch_id=batch_id)
 
 
