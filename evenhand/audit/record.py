@@ -14,6 +14,7 @@ from evenhand.audit.conventions import Conventions
 from evenhand.audit.keys import SigningKey, is_signed_by
 from evenhand.audit.proof import write_proof
 from evenhand.audit.story import Publishing, Story
+from evenhand.audit.tallies import further_balances
 from evenhand.audit.wording import words_of
 from evenhand.formats.document_out import to_document
 from evenhand.formats.json_text import parse_json
@@ -57,7 +58,7 @@ def unsigned_record(
             **(conventions or Conventions()).members(),
             "proof": result and write_proof(result),
             "draw": draw,
-            "period": period,
+            "period": period and period | further_balances(result),
         }
     )
 

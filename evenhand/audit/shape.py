@@ -109,7 +109,7 @@ class PeriodMember(Strict):
     before: dict[str, Ratio]
     after: dict[str, Ratio]
     seam: SeamMember | None = None
-    tallies: dict[str, Balances] = {}
+    tallies: dict[str, Balances] | None = None
     wishes: Balances | None = None
 
 
@@ -119,8 +119,8 @@ class OwnDuties(Strict):
     parts: list[Ratio]
     nearby: list[DutyRow]
     span: _Ends | None = None
-    blocks: dict[str, Ratio] = {}
-    busy: list[_Ends] = []
+    blocks: dict[str, Ratio] = Field(default_factory=dict)
+    busy: list[_Ends] = Field(default_factory=list)
 
 
 class OptimalityClaim(Strict):

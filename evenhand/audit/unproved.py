@@ -38,14 +38,22 @@ def cannot_prove(
         yield "that those named agreed to its amendments, or that its first division was published."
     if getattr(file, "estate", None):
         yield "that the estate comes to the total that it states. The full record shows that."
+    yield from _of_the_period(file, previous_held)
+    yield from _of_the_draw(file, commitment_held)
+
+
+def _of_the_period(file: File, previous_held: bool) -> Iterator[str]:
     if period := getattr(file, "period", None):
         if period.previous and not previous_held:
             yield "that the period before ended as stated. Give its record (--previous)."
+        if period.tallies or period.wishes:
+            yield "that its tallies and wishes stood as stated at its start. The ledger has them."
+        if period.seam:
+            yield "that the duties which it joins, or the end of a pause, were as stated."
         if period.between:
             yield "that what was entered between the periods is right. The ledger says why."
     if getattr(file, "roster", None):
         yield "which duties the others held, who was away, or rules that bind several people."
-    yield from _of_the_draw(file, commitment_held)
 
 
 def _of_the_draw(file: File, commitment_held: bool) -> Iterator[str]:
@@ -71,6 +79,8 @@ def _of_the_job(file: Signed) -> Iterator[str]:
 
 def _of_the_search(record: FirstRecord) -> Iterator[str]:
     result = record.result or {}
+    if result.get("period", {}).get("busy"):
+        yield "that people were busy in other rotas at the times that it states."
     if result.get("notes"):
         yield "that its notes are true."
     if result and record.plan.type in ("solve", "optimise") and not getattr(record, "proof", None):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 
 from evenhand.audit.report import Check
 from evenhand.audit.shape import PeriodMember, SecondRecord
+from evenhand.audit.tallies import further_balances
 from evenhand.solver.phrases import listed
 from evenhand.solver.result import Result
 from evenhand.solver.roster.duties import Duty, Timing
@@ -47,12 +49,31 @@ def period_checks(record: SecondRecord, result: Result) -> Iterator[Check]:
         f"The opening balances {start}." + (f" Entered since then: {moved}." if moved else ""),
         "The opening balances do not follow from the period before.",
     )
-    after = Opening(before).after(result.problem, duties).balances
+    busy = result.period.opening.busy if isinstance(result, RosterResult) else {}
+    after = Opening(before, busy=busy).after(result.problem, duties).balances
     yield Check.of(
         stated.after.keys() == stated.before.keys() and _numbers(stated.after) == _numbers(after),
         "Each closing balance is the opening one, plus what they hold, less what is due to them.",
         "The closing balances do not follow from the opening ones and the duties.",
     )
+    yield from _further_checks(stated, result)
+
+
+def _further_checks(stated: PeriodMember, result: Result) -> Iterator[Check]:
+    if isinstance(result, RosterResult):
+        opening = replace(
+            result.period.opening,
+            tallies={name: _numbers(own.before) for name, own in (stated.tallies or {}).items()},
+            wishes=_numbers(stated.wishes.before if stated.wishes else {}),
+        )
+        result = replace(result, period=replace(result.period, opening=opening))
+    given = stated.model_dump(include={"tallies", "wishes"}, exclude_unset=True)
+    if (computed := further_balances(result)) or given:
+        yield Check.of(
+            given == computed,
+            f"The balances of its {listed(list(computed))} follow from its duties too.",
+            "The balances of its tallies or wishes do not follow from its duties.",
+        )
 
 
 def follows(record: object, earlier: object) -> Check:
