@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, TypeAlias
 
 from evenhand.solver.errors import BadInput
+from evenhand.solver.estate.division import price
 from evenhand.solver.phrases import bundle, listed
 from evenhand.solver.problem import plain
 from evenhand.solver.result import Result
@@ -78,7 +79,8 @@ def result_tables(result: Result) -> list[Table]:
 def _estate_tables(result: Result) -> Iterator[Table]:
     if settlement := result.settlement:
         accounts = [(a.name, a.appraised, a.due, a.pays) for a in settlement.people]
-        payments = [("The estate", a.name, a.cash) for a in settlement.people if a.cash]
+        payments = [("The estate", a.name, a.cash) for a in settlement.people if a.cash > 0]
+        payments += [(a.name, "The estate", -a.cash) for a in settlement.makers_up]
         payments += [(p.payer, p.payee, p.amount) for p in settlement.payments]
         unit = f" ({settlement.currency.code})" if settlement.currency.code else ""
         amounts = [f"{heading}{unit}" for heading in ("Appraised", "Due", "Pays")]
@@ -91,8 +93,12 @@ def _estate_tables(result: Result) -> Iterator[Table]:
         ("Donated", division.donated),
     ):
         if items:
-            rows = [(item.name, item.count, item.value, listed(item.to) or None) for item in items]
+            rows = [(item.name, item.count, price(item), listed(item.to) or None) for item in items]
             yield Table(name, ("Item", "Copies", "Value", "To"), rows)
+    if debts := division.problem.debts:
+        yield Table("Debts", ("Debt", "Amount"), [(debt.name, debt.amount) for debt in debts])
+    if result.problem.each:
+        yield Table("Unfilled", ("Item", "Places"), list(Counter(result.unfilled).items()))
 
 
 def period_tables(

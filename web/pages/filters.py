@@ -95,7 +95,9 @@ def timed(duty: Duty) -> str:
 def purpose(job: Job) -> str:
     if job.period_id:
         return "Amended period" if job.task is Task.CHECK else "Rota period"
-    return "Least to pay" if job.method == "even" else _PURPOSES[job.task]
+    return {"even": "Least to pay", "amended": "Amended division"}.get(
+        job.method, _PURPOSES[job.task]
+    )
 
 
 def ranking(tiers: Sequence[Tier], most: int = 8) -> str:

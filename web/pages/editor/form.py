@@ -61,6 +61,7 @@ class ProblemForm:
     def posted(cls, fields: MultiDict[str, str]) -> ProblemForm:
         top = Row.posted(fields)
         weight = "value" if top.text("kind") == "goods" else "effort"
+        weight = "count" if top.text("meaning") else weight
         top.rows("items").extend(pasting.pasted_items(fields.get("pasted_items", ""), weight))
         top.rows("people").extend(pasting.pasted_people(fields.get("pasted_people", "")))
         return cls(top)

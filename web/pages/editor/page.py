@@ -16,7 +16,7 @@ from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas.grid import zone_of
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.context import reading, writing
-from evenhand.web.pages.editor import public_holidays, rules, sentences
+from evenhand.web.pages.editor import meaning, public_holidays, rules, sentences
 from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import field, go, once, or_again, whole
@@ -104,7 +104,9 @@ def sentence(table: str) -> Response:
 def create() -> Any:
     if field("add"):
         return edit()
-    frozen = Frozen.of(ProblemForm.posted(request.form).problem())
+    form = ProblemForm.posted(request.form)
+    meaning.spell_out(form.top)
+    frozen = Frozen.of(form.problem())
     with writing() as scope:
         problem_id = once(scope, lambda: problems.create(scope, frozen).id)
     flash("Saved. Next, send each person their link so that they can say what they prefer.")

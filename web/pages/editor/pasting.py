@@ -13,7 +13,7 @@ from evenhand.web.pages.forms import ungrouped
 
 _HEADINGS = {
     "name": "name|items?|chores?|things?|person|people",
-    "count": "count|copies|quantity|qty|how many|people needed",
+    "count": "count|copies|quantity|qty|how many|people needed|places|capacity|seats",
     "value": "value|price|worth|appraisal",
     "effort": "effort|minutes|hours|points",
     "categories": "category|categories",
