@@ -1,5 +1,6 @@
 """An executor and the heirs, from the inventory to the statement."""
 
+import hashlib
 import json
 
 import xlsxwriter
@@ -10,6 +11,7 @@ from tests.browser.site import PHONE
 from tests.browser.steps import follow, links, press, see
 from tests.photos import phone_photo
 from tests.statements import pdf_text
+from tests.wills import will
 
 INVENTORY = [
     ("Item", "Value", "Count", "Note", "To"),
@@ -127,3 +129,60 @@ def test_an_heir_ranks_700_items_on_a_phone(site, tmp_path):
     heir.get_by_label("Show").select_option("Would take")
     others = [item for item in study if item["name"] not in (dearest, "Lot 699")]
     see(heir, f"1 to 20 of {len(others)}")
+
+
+def test_from_a_published_estate_through_a_trade_and_a_sale_to_the_new_statement(site, tmp_path):
+    document = will(debts=[{"name": "Car loan", "amount": 1500}])
+    (path := tmp_path / "estate.json").write_text(json.dumps(document))
+    page = site.found()
+    upload(page, path)
+    press(page, "Yes, save it")
+    estate_page = page.url
+    _, tom, priya = links(page)
+    page.goto(estate_page)
+    press(page, "Run")
+    press(page, "Publish")
+
+    tom, priya = site.open(tom, PHONE), site.open(priya, PHONE)
+    follow(tom, "Propose a trade")
+    follow(tom, "Priya")
+    tom.get_by_label("Painting").check()
+    tom.get_by_label("Piano").check()
+    press(tom, "See what it changes")
+    see(tom, "With the trade you would pay £302.25.")
+    site.inspect(tom, "trade-preview")
+    press(tom, "Send it to Priya")
+    priya.reload()
+    see(priya, "You give Piano, and get Painting.")
+    press(priya, "Accept")
+    page.goto(estate_page)
+    site.inspect(page, "trade-to-confirm")
+    press(page, "Confirm the trade")
+    see(page, "Agreed by Tom and Priya, through their own links.")
+    traded = page.url
+
+    follow(page, "Amend the division")
+    change = page.get_by_role("group", name="Change 1")
+    change.get_by_label("Item").select_option(label="Clock (with Margaret)")
+    change.get_by_label("Goes to").select_option(label="Sold")
+    change.get_by_label("Sold for").fill("1,050")
+    page.get_by_label("has agreed").check()
+    press(page, "See what it changes")
+    site.inspect(page, "amend-preview")
+    press(page, "Publish the amendment")
+    site.inspect(page, "amended")
+
+    tom.reload()
+    see(tom, "You were to pay £302.25. Now you pay £202.25.")
+    site.inspect(tom, "amended-own")
+    with tom.expect_download() as download:
+        follow(tom, "Download the statement")
+    text = pdf_text(download.value.path().read_bytes())
+    replaced = hashlib.sha256(page.request.get(f"{traded}/record").body()).hexdigest()
+    for said in (
+        f"This replaces an earlier statement, which has this at the foot of each page: Record {replaced}",
+        "Painting goes from Tom to Priya.",
+        "Sales £1,291.00 Debts -£1,500.00 Total £9,191.00",
+        "Items for Tom Item Number Value Piano",
+    ):
+        assert said in text
