@@ -176,6 +176,8 @@ def test_nothing_undoes_an_amendment_without_a_word(world):
     again = executor.text(f"/runs/{world.finished(estate.id)['id']}")
     assert "would undo 1 amendment" in again
     assert "Piano goes from Priya to Tom" in again
+    estate.amend([{"type": "cash", "amount": 2000}])
+    assert "have been edited since" not in estate.page("Tom")
 
 
 def test_heirs_who_see_only_their_own_part_learn_nothing_of_the_others(world):

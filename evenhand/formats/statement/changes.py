@@ -13,6 +13,14 @@ from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Debt, Problem
 from evenhand.solver.result import Result
 
+_SUMMARIES = {
+    Move: "Items changed hands.",
+    Sale: "An item was put up for sale, or sold.",
+    Price: "A sale's price was entered.",
+    Cash: "The estate's cash was corrected.",
+    Debt: "The estate's debts were corrected.",
+}
+
 
 def change_listings(result: Result) -> Iterator[Listing]:
     """Every amendment so far, and then the payments before and after the last."""
@@ -34,6 +42,11 @@ def change_listings(result: Result) -> Iterator[Listing]:
 
 def described(amendment: Amendment, problem: Problem) -> str:
     return " ".join(sentence(change, problem) for change in amendment.changes)
+
+
+def summary(amendment: Amendment) -> str:
+    """It names no item or person, so any heir may be told it."""
+    return " ".join(dict.fromkeys(_SUMMARIES[type(change)] for change in amendment.changes))
 
 
 def sentence(change: Change, problem: Problem) -> str:

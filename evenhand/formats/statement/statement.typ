@@ -70,7 +70,9 @@
   block(width: 100%, inset: 8pt, stroke: 0.8pt, strong(said(warning)))
 }
 
-#for part in statement.listings { listing(part) }
+#for part in statement.listings {
+  block(breakable: part.lines.len() > 8, above: 2.4em, listing(part))
+}
 
 #block(breakable: statement.signers.len() > 8, above: 2em)[
   == Signatures

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from decimal import Decimal
 
 from evenhand.audit.record import fingerprint
+from evenhand.formats.statement.changes import summary
 from evenhand.solver.estate.amended import AmendedResult, amend, amendable
 from evenhand.solver.estate.amendment import Agreement, Amendment, Change
+from evenhand.solver.estate.division import for_sale
 from evenhand.solver.plan import AMENDED, Plan, Task
 from evenhand.solver.problem import Problem
 from evenhand.store import texts
@@ -49,7 +52,7 @@ def enter(scope: Scope, job: Job, amendment: Amendment) -> Job:
     amended = jobs.record_now(scope, job.problem, job.version, plan, result)
     scope.log("estate.amended", amended.id, problem=job.problem_id, amends=job.id)
     if not reviews.obstacle(scope, amended):
-        reviews.publish(scope, amended.id, amendment.reason or "It was amended.")
+        reviews.publish(scope, amended.id, amendment.reason or summary(amendment))
     return amended
 
 
@@ -90,15 +93,30 @@ def would_undo(scope: Scope, job: Job) -> list[Amendment]:
 
 
 def edited_since(scope: Scope, job: Job) -> bool:
-    """Whether the estate's items, money or shares have changed since. Rankings do not count."""
+    """Whether the estate has edits to its items, money or shares that the result lacks.
+
+    Rankings do not count, and neither does an edit that was also entered as an amendment.
+    """
     if job.version == job.problem.version:
         return False
-    then, now = (problems.version(scope, job.problem, n).problem for n in (job.version, None))
-    return _substance(then) != _substance(now)
+    result, now = jobs.result(scope, job), problems.version(scope, job.problem).problem
+    then, amended = result.problem, result.division.problem
+    sales = {(item.name, item.sold_for) for item in result.division.sold}
+    return (
+        _substance(now) != _substance(then)
+        or (now.cash or 0) not in (then.cash or 0, amended.cash or 0)
+        or set(now.debts) not in (set(then.debts), set(amended.debts))
+        or not _sales(now) - _sales(then) <= sales
+        or not (dict(_sales(then)).keys() - dict(_sales(now)).keys()).isdisjoint(result.sold)
+    )
 
 
 def _substance(problem: Problem) -> object:
-    items = {(i.name, i.count, i.value, i.to, i.sell, i.sold_for) for i in problem.items}
+    """What no amendment can change."""
+    items = {(item.name, item.count, item.value, item.to) for item in problem.items}
     shares = dict(zip(problem.person_positions, problem.shares, strict=True))
-    money = problem.cash or 0, problem.currency, problem.unwanted, set(problem.debts)
-    return items, shares, money
+    return items, shares, problem.currency, problem.unwanted
+
+
+def _sales(problem: Problem) -> set[tuple[str, Decimal | None]]:
+    return {(item.name, item.sold_for) for item in problem.items if for_sale(item)}

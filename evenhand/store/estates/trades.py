@@ -57,7 +57,7 @@ class Terms:
 
     def __str__(self) -> str:
         return (
-            f"{self.proposer} gives {self.partner} {bundle(self.gives)}, and gets "
+            f"{self.proposer} gives {bundle(self.gives)} to {self.partner}, and gets "
             f"{bundle(self.takes)} in return."
         )
 
@@ -199,7 +199,7 @@ def _outcome(scope: Scope, trade: Trade, job: Job) -> AmendedResult:
         raise Conflict("The estate has been divided again since this trade was proposed.")
     sums = {trade.proposer: trade.proposer_pays, trade.partner: trade.partner_pays}
     agreed = tuple(Agreement(name, True, Decimal(s) if s else None) for name, s in sums.items())
-    amendment = Amendment(Terms.of(trade).moves, agreed, "A trade between two heirs.")
+    amendment = Amendment(Terms.of(trade).moves, agreed)
     try:
         return amendments.preview(scope, job, amendment)
     except BadInput as error:
