@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from apiflask import APIBlueprint, APIFlask
@@ -13,6 +11,7 @@ from flask import Response, jsonify, make_response, render_template, request, se
 
 from evenhand.formats.data_packages import folder_of
 from evenhand.formats.options import Layout
+from evenhand.formats.schema import problem_schema
 from evenhand.web.api import naming
 from evenhand.web.api.access import PREFIX
 from evenhand.web.context import site
@@ -92,8 +91,11 @@ def install(app: APIFlask) -> None:
 
 def _complete(spec: Any, app: APIFlask) -> Any:
     """Add what is the same for every route."""
-    document = json.loads(Path(__file__).with_name("problem.schema.json").read_text())
-    spec["components"]["schemas"] |= {"Error": _ERROR, "Problem": document, "Upload": _UPLOAD}
+    spec["components"]["schemas"] |= {
+        "Error": _ERROR,
+        "Problem": problem_schema(),
+        "Upload": _UPLOAD,
+    }
     error = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Error"}}}
     naming.name_operations(spec, app)
     for path, operations in spec["paths"].items():
