@@ -5,7 +5,7 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
-.PHONY: run quick test faults lowest lint bench rosters wards isolation load soak lock
+.PHONY: run quick test slow faults lowest lint bench rosters wards isolation load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
@@ -16,7 +16,10 @@ quick: $(VENV)/dev.installed
 	EVENHAND_EXAMPLES=20 $(PYTEST) --numprocesses 2 $(QUICK) -k 'not postgresql' $(ARGS)
 
 test: $(VENV)/$(PINS).installed
-	$(PYTEST) -m 'not faults' $(ARGS)
+	$(PYTEST) -m 'not faults and not slow' $(ARGS)
+
+slow: $(VENV)/dev.installed
+	$(PYTEST) -m slow $(ARGS)
 
 faults: $(VENV)/dev.installed
 	$(PYTEST) -m faults $(ARGS)

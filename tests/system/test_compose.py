@@ -50,6 +50,7 @@ def test_every_setting_reaches_every_service_and_is_in_the_manual():
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
 
 
+@pytest.mark.slow
 def test_its_very_commands_and_health_checks_work(tmp_path, postgres, redis):
     services = yaml.safe_load(compose_config(POSTGRES_PASSWORD="secret").stdout)["services"]
     assert all(services[name]["volumes"] == services["web"]["volumes"] for name in OURS)

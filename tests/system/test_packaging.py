@@ -78,6 +78,7 @@ def contents(folder):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+@pytest.mark.slow
 def test_the_sdist_and_a_git_url_give_one_package_that_runs_the_readme(checkout, own_folder):
     # This makes the sdist, and then the wheel from that.
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", own_folder, cwd=checkout)
@@ -101,10 +102,12 @@ def test_the_sdist_and_a_git_url_give_one_package_that_runs_the_readme(checkout,
         assert visitor.get("/api/v1/openapi.json").json()["components"]["schemas"]["Problem"]
 
 
+@pytest.mark.slow
 def test_an_editable_install_runs_the_checkout(checkout, own_folder):
     assert install(own_folder, "--editable", checkout).startswith(str(checkout))
 
 
+@pytest.mark.slow
 def test_a_clone_without_links_builds_the_same_wheel_and_runs_in_place(checkout, own_folder):
     run("git", "clone", "-c", "core.symlinks=false", checkout, "flat", cwd=checkout.parent)
     flat = checkout.parent / "flat"

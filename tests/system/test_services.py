@@ -80,6 +80,7 @@ def test_a_folder_runs_as_a_batch(installation, tmp_path):
     assert later.stdout.count("scheduled") == 3
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_mismatch(installation):
     command = schemathesis_command(installation, examples=5)
     found = subprocess.run(command, cwd=installation.folder, capture_output=True, text=True)

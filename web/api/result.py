@@ -56,7 +56,9 @@ class ResultOptimality(_Part):
 
 class ResultOutcome(_Part):
     tickets: Exact
-    owners: list[int] = Field(description="For each copy, an index into the problem's `people`.")
+    owners: list[int] = Field(
+        description="For each copy, an index into `people`, or -1 if unfilled."
+    )
 
 
 class ResultLottery(_Part):
@@ -118,6 +120,7 @@ class JobResult(_Part):
     bequests: dict[str, list[str]] | None = None
     sold: list[str] | None = None
     donated: list[str] | None = None
+    unfilled: list[str] | None = None
     duties: list[ResultDuty] | None = None
 
 
