@@ -5,7 +5,7 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
-.PHONY: run quick test slow faults lowest lint bench rosters wards isolation load soak lock
+.PHONY: run quick test slow faults lowest lint bench rosters isolation load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
@@ -37,11 +37,8 @@ lint: $(VENV)/dev.installed
 bench: $(VENV)/dev.installed .venv-fairpyx/installed
 	$(BIN)/python -m benchmarks.solver $(ARGS)
 
-rosters: $(VENV)/dev.installed
+rosters: $(VENV)/dev.installed .venv-timefold/installed
 	$(BIN)/python -m benchmarks.rosters $(ARGS)
-
-wards: $(VENV)/dev.installed .venv-timefold/installed
-	$(BIN)/python -m benchmarks.wards $(ARGS)
 
 isolation: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.isolation $(ARGS)
@@ -88,7 +85,7 @@ $(VENV)/%.installed: requirements/%.txt requirements/build.txt pyproject.toml | 
 	.venv-fairpyx/bin/python -m pip install --quiet 'fairpyx==0.1' 'numpy<2'
 	@touch $@
 
-# Timefold needs Java 17.
+# Timefold needs a JDK 17.
 .venv-timefold/installed: | $(BIN)/python
 	$(BIN)/python -m venv .venv-timefold
 	.venv-timefold/bin/python -m pip install --quiet 'timefold==1.24.0b0'
