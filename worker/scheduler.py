@@ -11,7 +11,7 @@ import time
 
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
-from evenhand.store.batches import batches
+from evenhand.store.batches import batches, submissions
 from evenhand.store.database import Actor, Store
 from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
@@ -65,6 +65,7 @@ def run(store: Store, doorbell: Doorbell, sign: Heartbeat) -> None:
                 workers.forget_expired(store)
                 messages.forget_old(store)
                 letters.forget_old(store)
+                submissions.forget_old(store)
                 doorbell.tidy()
                 next_tidy = now + _TIDY_SECONDS
         except OperationalError as error:

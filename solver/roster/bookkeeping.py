@@ -8,15 +8,15 @@ due, so a period's postings always sum to zero.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from evenhand.solver.problem import Amount
-from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.accounts import movements
+from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import DutyStatus
 
 
@@ -30,6 +30,8 @@ class Presence:
     away: frozenset[date] = frozenset()
     backdated: frozenset[date] = frozenset()
     """Those of `away` that were told only after the period had ended."""
+    exempt: frozenset[str] = frozenset()
+    """The items that are for a group which they are not in."""
 
     def told(self, away: frozenset[date], *, over: bool) -> Presence:
         """With these days away. Once the period is over, only backdating can be taken back.
@@ -42,7 +44,16 @@ class Presence:
         return replace(self, away=known | away, backdated=away - known)
 
     def now(self, duty: Duty) -> Fraction:
-        return _part(duty, self.away)
+        """The part of the duty that they are there for.
+
+        An absence that is told late takes only the days' work that starts on its days. So falling
+        ill on Tuesday leaves Monday's night alone, and takes a seventh of a week on call.
+        """
+        if duty.timing is not Timing.CLOCK or not self.away:
+            return _part(duty, self.away)
+        days = duty.days[: max(round((duty.end - duty.start) / timedelta(1)), 1)]
+        there = Fraction(sum(day not in self.away for day in days), len(days))
+        return there * _part(duty, self.away & self.planned)
 
     def as_planned(self, duty: Duty) -> Fraction:
         return _part(duty, self.planned)
@@ -54,6 +65,10 @@ class DutyOutcome:
 
     duty: Duty
     status: DutyStatus = DutyStatus.PLANNED
+    barred: bool = False
+    """Whether its holder has said, since getting it, that they are not free for it."""
+    excused: frozenset[date] = frozenset()
+    """Days on which they did it although they are away: until they were relieved, say."""
 
 
 class PostingKind(StrEnum):
@@ -65,7 +80,6 @@ class PostingKind(StrEnum):
 class AccountKey(NamedTuple):
     person: str
     item: str
-    weekend: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,14 +115,19 @@ def credit(outcome: DutyOutcome, holder: Presence | None) -> Fraction:
     duty = outcome.duty
     if duty.person is None or outcome.status in (DutyStatus.SKIPPED, DutyStatus.UNDONE):
         return Fraction(0)
+    if outcome.barred and outcome.status is not DutyStatus.DONE:
+        return Fraction(0)
     if outcome.status is DutyStatus.DONE or holder is None:
         return Fraction(1)
+    if excused := outcome.excused:
+        holder = replace(holder, planned=holder.planned - excused, away=holder.away - excused)
     now, planned = holder.now(duty), holder.as_planned(duty)
     return now / planned if now < planned else Fraction(bool(now))
 
 
 def dues(duty: Duty, people: Mapping[str, Presence]) -> dict[str, Fraction]:
     """Each person's part of a duty. If it turns out that nobody is there, the parts as planned."""
+    people = {name: person for name, person in people.items() if duty.item not in person.exempt}
     for there in (Presence.now, Presence.as_planned):
         weights = {name: person.share * there(person, duty) for name, person in people.items()}
         if whole := sum(weights.values()):
@@ -118,9 +137,21 @@ def dues(duty: Duty, people: Mapping[str, Presence]) -> dict[str, Fraction]:
 
 def worth(outcomes: Iterable[DutyOutcome], people: Mapping[str, Presence]) -> list[Movement]:
     """What a period posts when it is published."""
+    exempt = frozenset[str]().union(*(person.exempt for person in people.values()))
+    absences = any(person.away or person.planned for person in people.values())
+    known: dict[object, dict[str, Fraction]] = {}
+
+    def owed(duty: Duty) -> dict[str, Fraction]:
+        key = absences and (duty.timing, duty.start, duty.end), duty.item in exempt and duty.item
+        if key not in known:
+            known[key] = dues(duty, people)
+        return known[key]
+
+    credits = ((one.duty, credit(one, people.get(one.duty.person or ""))) for one in outcomes)
     totals: defaultdict[tuple[PostingKind, AccountKey], Quantity] = defaultdict(Quantity)
-    for kind, key, quantity in _movements(outcomes, people):
-        totals[kind, key] += quantity
+    for person, duty, copies, effort in movements(credits, owed, lambda duty: duty.item):
+        kind = PostingKind.DONE if copies > 0 else PostingKind.DUE
+        totals[kind, AccountKey(person, duty.item)] += Quantity(Fraction(copies), Fraction(effort))
     return [Movement(kind, key, quantity) for (kind, key), quantity in totals.items()]
 
 
@@ -140,32 +171,6 @@ def net(movements: Iterable[Movement]) -> dict[str, Fraction]:
     for _, key, quantity in movements:
         totals[key.person] += quantity.effort
     return dict(totals)
-
-
-def _movements(
-    outcomes: Iterable[DutyOutcome], people: Mapping[str, Presence]
-) -> Iterator[Movement]:
-    alike: defaultdict[Duty, defaultdict[str, Fraction]] = defaultdict(
-        lambda: defaultdict(Fraction)
-    )
-    for outcome in outcomes:
-        holder = outcome.duty.person or ""
-        if part := credit(outcome, people.get(holder)):
-            alike[replace(outcome.duty, person=None, copy=0)][holder] += part
-    shared: dict[tuple[bool, date, date], dict[str, Fraction]] = {}
-    for duty, doers in alike.items():
-        if (days := (duty.dated, duty.day, duty.last_day)) not in shared:
-            shared[days] = dues(duty, people)
-        done = sum(doers.values())
-        for person, copies in doers.items() if shared[days] else ():
-            yield _movement(PostingKind.DONE, person, duty, copies)
-        for person, part in shared[days].items():
-            yield _movement(PostingKind.DUE, person, duty, -part * done)
-
-
-def _movement(kind: PostingKind, person: str, duty: Duty, copies: Amount) -> Movement:
-    quantity = Quantity(Fraction(copies), Fraction(copies * duty.effort))
-    return Movement(kind, AccountKey(person, duty.item, duty.at_weekend), quantity)
 
 
 def _part(duty: Duty, away: frozenset[date]) -> Fraction:

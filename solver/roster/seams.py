@@ -7,8 +7,8 @@ shift runs from 10:00 to 09:00 instead. If the document has not changed, nothing
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -20,8 +20,14 @@ from evenhand.solver.dates import Days
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.duties import Duty, Occurrence, Timing, duties_of
-from evenhand.solver.roster.opening import read_duties, write_duties
+from evenhand.solver.roster.duties import (
+    Duty,
+    Occurrence,
+    Timing,
+    duties_of,
+    read_duties,
+    write_duties,
+)
 from evenhand.solver.rrule import rule_parts
 
 MARGIN = timedelta(days=2)
@@ -39,6 +45,12 @@ class Seam:
     """If a period ends where this one starts: how early a duty that it lacks may begin."""
     resumed: datetime | None = None
     """When a pause ended. No duty lies before that."""
+
+    @classmethod
+    def after(cls, span: Span, duties: Iterable[Duty]) -> Seam:
+        """For the period that follows this span, given the duties up to its end."""
+        near = (duty for duty in duties if duty.dated and duty.end >= span.end - MARGIN)
+        return cls(tuple({d.occurrence: d.given_to(None) for d in near}.values()), span.start)
 
     def to_dict(self) -> dict[str, Any]:
         moments = {"since": self.since, "resumed": self.resumed}
@@ -66,6 +78,23 @@ def with_times(duty: Duty, start: datetime, end: datetime) -> Duty:
     """The duty cut or stretched to these times, with its effort in proportion."""
     part = Fraction((end - start) // _TICK, (duty.end - duty.start) // _TICK)
     return replace(duty, start=start, end=end, effort=duty.effort * part)
+
+
+def paired(duties: Sequence[Duty], earlier: Sequence[Duty]) -> dict[int, int]:
+    """By positions, the earlier duty that each stands for: at its time, or else on its day."""
+    pairs: dict[int, int] = {}
+    keys: tuple[Callable[[Duty], object], ...] = (
+        lambda duty: duty.slot,
+        lambda duty: (duty.item, duty.day if duty.dated else None),
+    )
+    for key in keys:
+        waiting: defaultdict[object, deque[int]] = defaultdict(deque)
+        for old in sorted(set(range(len(earlier))) - set(pairs.values())):
+            waiting[key(earlier[old])].append(old)
+        for new, duty in enumerate(duties):
+            if new not in pairs and waiting[key(duty)]:
+                pairs[new] = waiting[key(duty)].popleft()
+    return dict(sorted(pairs.items()))
 
 
 def counted_from(days: Days, origin: date, first: date) -> Days:

@@ -5,18 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import islice, takewhile
+from functools import cached_property
+from itertools import chain, islice, takewhile
 from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import Select, delete, func, select, update
 from sqlalchemy.orm import undefer
 
+from evenhand.solver.plan import Task
 from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening, read_duties, write_duties
-from evenhand.solver.roster.period import Period as Solved
+from evenhand.solver.roster.attendance import Busy
+from evenhand.solver.roster.duties import Duty, read_duties, write_duties
+from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.seams import Seam
+from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
-from evenhand.store.rotas import duties
+from evenhand.store.problems.tables import ProblemVersion
+from evenhand.store.rotas import busy, duties
+from evenhand.store.rotas.basis import Basis, Inputs
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
@@ -24,6 +30,7 @@ from evenhand.store.rotas.specs import DraftAhead, PeriodToFill
 from evenhand.store.rotas.tables import Rota, StoredDraft
 
 YEAR = timedelta(days=366)
+_MOST_AT_ONCE = 30
 
 
 @dataclass(frozen=True)
@@ -32,19 +39,66 @@ class DraftPeriod:
     duties: list[NamedDuty]
     flag: str | None
     stale: bool
-    """Whether the rota has changed since, so that a worker is about to do it again."""
+    """Whether the rota has changed since, so that a worker is about to look at it again."""
     figures: Mapping[str, Any]
     """Its `certificate` and `balances`, as JSON."""
 
 
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    retry_at: datetime | None
+    """None while it is being tried again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prospect:
+    """A period that is not allocated yet: what the rota now says of it, and its draft if any."""
+
+    directory: Directory
+    span: Span
+    inputs: Inputs
+    busy: Busy
+    basis: Basis | None
+    reranked: bool
+    """Whether anyone has changed their ranking since the draft was made."""
+    stored: Sequence[Mapping[str, Any]]
+
+    @cached_property
+    def drafted(self) -> tuple[Duty, ...]:
+        return tuple(map(self.directory.named, read_duties(self.stored)))
+
+    @property
+    def has_news(self) -> bool:
+        """Whether people want something new, which the fewest changes would bury."""
+        return self.reranked or bool(self.basis and self.inputs.has_other_aims(self.basis.inputs))
+
+    @property
+    def previous(self) -> tuple[Duty, ...]:
+        """The duties for a search to stay close to."""
+        there = self.directory.problem.person_positions
+        return () if self.has_news else tuple(d for d in self.drafted if d.person in there)
+
+    @property
+    def current(self) -> bool:
+        """Whether the document says of its days just what it said when the draft was made."""
+        return self.basis is not None and self.basis.inputs == self.inputs and not self.reranked
+
+
+@dataclass(frozen=True)
+class Drafted:
+    """A worker's answer, in today's names."""
+
+    span: Span
+    duties: Sequence[Duty]
+    causes: Mapping[str, str]
+    flag: str | None
+    figures: Mapping[str, Any]
+    basis: Basis | None
+
+
 def periods(scope: Scope, rota: Rota) -> list[DraftPeriod]:
-    directory, query = (
-        Directory.of(scope, rota),
-        select(StoredDraft).where(StoredDraft.rota_id == rota.id),
-    )
-    rows = scope.session.scalars(
-        query.options(undefer(StoredDraft.figures)).order_by(StoredDraft.start)
-    )
+    directory = Directory.of(scope, rota)
     return [
         DraftPeriod(
             row.span,
@@ -53,13 +107,28 @@ def periods(scope: Scope, rota: Rota) -> list[DraftPeriod]:
             row.forecast != rota.forecast,
             row.figures,
         )
-        for row in rows
+        for row in scope.session.scalars(rows_of(rota).options(undefer(StoredDraft.figures)))
     ]
+
+
+def rows_of(rota: Rota) -> Select[StoredDraft]:
+    return select(StoredDraft).where(StoredDraft.rota_id == rota.id).order_by(StoredDraft.start)
 
 
 def updating(scope: Scope, rota: Rota) -> bool:
     """Whether drafts or repairs are still being worked out."""
     return forecasts.under_way(scope, rota)
+
+
+def failure(scope: Scope, rota: Rota) -> Failure | None:
+    return Failure(rota.failure, rota.retry_at) if rota.failure else None
+
+
+def retry(scope: Scope, rota_id: str) -> None:
+    """Work the drafts and repairs out again now, without waiting for the next try."""
+    rota = scope.get(Rota, rota_id)
+    scope.require(Role.ORGANISER)
+    rota.forecast = rota.retry_at = None
 
 
 def within_a_year(coming: Iterable[Span], most: int) -> list[Span]:
@@ -68,75 +137,111 @@ def within_a_year(coming: Iterable[Span], most: int) -> list[Span]:
 
 
 def ask(scope: Scope, directory: Directory, coming: Iterable[Span]) -> None:
-    """Have the first draft worked out. Storing each one asks for the next."""
+    """Have the drafts looked at, in order. Storing each answer asks for the next."""
     rota = directory.rota
     wanted = within_a_year(coming, rota.draft_periods)
     starts = {span.start.timestamp() for span in wanted}
-    for row in scope.session.scalars(
-        select(StoredDraft).where(StoredDraft.rota_id == rota.id)
-    ).all():
-        if row.start.timestamp() not in starts:
-            scope.session.delete(row)
+    stored = select(StoredDraft.id, StoredDraft.start).where(StoredDraft.rota_id == rota.id)
+    for id_, start in scope.session.execute(stored).all():
+        if start.timestamp() not in starts:
+            scope.session.execute(delete(StoredDraft).where(StoredDraft.id == id_))
     if wanted:
-        _ask_next(
-            scope,
-            directory,
-            wanted[0],
-            openings.opening(scope, directory, wanted[0]),
-            len(wanted) - 1,
+        span = wanted[0]
+        opening, seam = (
+            openings.opening(scope, directory, span),
+            openings.seam(scope, directory, span),
         )
+        period = PeriodToFill(span=span, opening=opening, seam=seam)
+        spec = DraftAhead(period=period, forecast=rota.forecast, left=len(wanted) - 1, first=True)
+        forecasts.ask(scope, directory, spec)
 
 
-def store(
-    scope: Scope,
-    directory: Directory,
-    solved: Solved,
-    causes: Mapping[str, str],
-    figures: Mapping[str, Any],
-    left: int,
+def ask_after(
+    scope: Scope, directory: Directory, span: Span, opening: Opening, seam: Seam, left: int
 ) -> None:
-    """Keep a worker's draft, and ask for the one after it if any are `left`."""
-    rota, span = directory.rota, solved.span
-    same = select(StoredDraft).where(
-        StoredDraft.rota_id == rota.id, StoredDraft.start == span.start
-    )
-    row = scope.session.scalar(same) or StoredDraft(rota_id=rota.id, start=span.start)
-    row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), solved.flag or None
-    row.forecast = rota.forecast or ""
-    row.duties = [
-        duty | {"cause": causes.get(str(position))}
-        for position, duty in enumerate(write_duties(map(directory.by_ids, solved.duties)))
-    ]
-    row.figures = {name: figures[name] for name in ("certificate", "balances")}
-    scope.add(row)
     schedule = directory.problem.schedule
     if left and schedule and (after := next(spans(schedule, after=span.end), None)):
-        _ask_next(scope, directory, after, solved.closing, left - 1)
+        period = PeriodToFill(span=after, opening=opening, seam=seam)
+        spec = DraftAhead(period=period, forecast=directory.rota.forecast, left=left - 1)
+        forecasts.ask(scope, directory, spec)
 
 
-def drafted(scope: Scope, directory: Directory, span: Span) -> Sequence[Duty]:
-    """The duties that drafts have for this time, under today's names."""
-    near = (
-        StoredDraft.rota_id == directory.rota.id,
-        StoredDraft.start < span.end,
-        StoredDraft.end > span.start,
+def prospects(scope: Scope, directory: Directory, spec: DraftAhead, task: Task) -> list[Prospect]:
+    """The job's own period and some of those after it, up to the first that has no draft."""
+    span, schedule, found = spec.period.span, directory.problem.schedule, []
+    later = (
+        islice(spans(schedule, after=span.end), min(spec.left, _MOST_AT_ONCE)) if schedule else ()
     )
-    found = (
-        d
-        for data in scope.session.scalars(select(StoredDraft.duties).where(*near))
-        for d in read_duties(data)
+    for own in chain([span], later):
+        found.append(prospect(scope, directory, own, task, drafts=True))
+        if found[-1].basis is None:
+            break
+    return found
+
+
+def prospect(
+    scope: Scope, directory: Directory, span: Span, task: Task, *, drafts: bool
+) -> Prospect:
+    """`drafts` says whether it keeps clear of other rotas' drafts too."""
+    rota = directory.rota
+    row = scope.session.scalar(rows_of(rota).where(StoredDraft.start == span.start))
+    basis = Basis.model_validate(row.basis) if row and row.basis else None
+    latest = select(func.max(ProblemVersion.number)).where(
+        ProblemVersion.problem_id == rota.id,
+        ProblemVersion.number > (basis.version if basis else rota.problem.version),
+        ProblemVersion.reranked.is_not(None),
     )
-    return [directory.named(duty) for duty in found if duty.person in directory.present]
+    taken = busy.added_to(scope, directory, span, Opening(), drafts=drafts).busy
+    inputs, reranked = Inputs.of(directory, span, task), bool(scope.session.scalar(latest))
+    return Prospect(directory, span, inputs, taken, basis, reranked, row.duties if row else ())
+
+
+def store(scope: Scope, directory: Directory, draft: Drafted) -> None:
+    rota, span = directory.rota, draft.span
+    row = scope.session.scalar(rows_of(rota).where(StoredDraft.start == span.start))
+    row = row or StoredDraft(rota_id=rota.id, start=span.start)
+    row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), draft.flag
+    row.forecast, row.figures = rota.forecast or "", dict(draft.figures)
+    row.basis = draft.basis and draft.basis.model_dump(mode="json")
+    row.duties = [
+        duty | {"cause": draft.causes.get(str(position))}
+        for position, duty in enumerate(write_duties(map(directory.by_ids, draft.duties)))
+    ]
+    scope.add(row)
+
+
+def store_as_they_are(
+    scope: Scope, directory: Directory, span: Span, held: Sequence[Duty], basis: Basis | None = None
+) -> None:
+    """As a draft to allocate from, with no figures."""
+    figures = {"certificate": None, "balances": dict[str, str]()}
+    store(scope, directory, Drafted(span, held, {}, None, figures, basis))
+
+
+def confirm(scope: Scope, rota: Rota, first: Span, last: Span) -> None:
+    """These drafts have been looked at in this round."""
+    own = StoredDraft.rota_id == rota.id, StoredDraft.start.between(first.start, last.start)
+    scope.session.execute(update(StoredDraft).where(*own).values(forecast=rota.forecast))
+
+
+def change(row: StoredDraft, by_ids: Sequence[Mapping[str, Any]]) -> None:
+    """Give it these duties by hand, for the next round to start from."""
+    row.duties = list(by_ids)
+    if row.basis:
+        row.basis = {**row.basis, "inputs": {**row.basis["inputs"], "pins": ""}}
+
+
+def leave_out_the_absent(scope: Scope, directory: Directory) -> None:
+    """For drafts that could not be worked out again."""
+    rota, cause = directory.rota, "Its holder can no longer do it, and the draft is out of date."
+    for row in scope.session.scalars(rows_of(rota).where(StoredDraft.forecast != rota.forecast)):
+        pairs = list(zip(row.duties, duties.of_draft(directory, row), strict=True))
+        if any(duty.mark for _, duty in pairs):
+            opened = {"person": None, "cause": cause}
+            change(row, [data | opened if duty.mark else data for data, duty in pairs])
 
 
 def forget(scope: Scope, rota: Rota, before: datetime) -> None:
     scope.session.execute(
         delete(StoredDraft).where(StoredDraft.rota_id == rota.id, StoredDraft.start < before)
     )
-
-
-def _ask_next(scope: Scope, directory: Directory, span: Span, opening: Opening, left: int) -> None:
-    rota, draft = directory.rota, tuple(drafted(scope, directory, span))
-    period = PeriodToFill(span=span, opening=opening, draft=draft)
-    spec = DraftAhead(period=period, forecast=rota.forecast, left=left)
-    forecasts.ask(scope, directory, rota.policy, spec)

@@ -1,25 +1,28 @@
-"""What a new version of its problem does to a rota. This is where an absence reaches the ledger.
+"""What a new version of its problem does to a rota.
 
-Shares, efforts and dates bear only on periods still to be allocated, and removing a person posts
-nothing. An absence changes who is there in the periods that it covers, and each of those that is
-published posts the corrections that follow.
+Shares, efforts, dates and rules bear only on periods that are still to be allocated. Absences,
+removals and breaks reach the published ones too, and pins those that wait for review.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from datetime import date, timedelta
+from typing import Any
 
-from sqlalchemy import func, select
-
+from evenhand.solver.dates import Days, Schedule
 from evenhand.solver.errors import BadInput
-from evenhand.solver.problem import Kind, Person, Problem, Schedule
-from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.problem import Problem
+from evenhand.solver.roster.seams import counted_from
+from evenhand.solver.rrule import rule_parts
 from evenhand.store.database import Scope
+from evenhand.store.problems import problems
+from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import Sort
-from evenhand.store.rotas.books import postings, seals
-from evenhand.store.rotas.tables import Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.books import allocation, attendees, calling_off, openings, postings
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.tables import Rota, RotaState
 
 Ids = Mapping[Sort, Mapping[str, str]]
 
@@ -32,68 +35,62 @@ def follow(scope: Scope, rota: Rota, old: Problem, old_ids: Ids, new: Problem, i
     rota.forecast = None
     rota.renamings += old.title != new.title or any(_renames(old_ids[s], ids[s]) for s in Sort)
     postings.settle_carried(scope, rota, new, ids[Sort.PEOPLE])
+    directory = Directory.of(scope, rota, new)
     before = {old_ids[Sort.PEOPLE][person.name]: person for person in old.people}
-    for person in new.people:
-        was = before.get(person_id := ids[Sort.PEOPLE][person.name])
-        if was and new.schedule and _comings(was) != _comings(person):
-            for period in _touched(scope, rota, was, person, new.schedule):
-                _attend(scope, period, person_id, person, new.schedule)
+    for id_ in before | directory.present:
+        attendees.follow(scope, directory, id_, before.get(id_))
+    if old.schedule and new.schedule:
+        _follow_the_days(scope, directory, old, old.schedule, new.schedule)
 
 
-def days_of(period: Period) -> list[date]:
-    """The period's days, and any later ones into which its duties run."""
-    span = period.span
-    return _days(span.first_day, max([span.last_day, *(d.by_ids.last_day for d in period.duties)]))
+def _follow_the_days(
+    scope: Scope, directory: Directory, old: Problem, was: Schedule, schedule: Schedule
+) -> None:
+    rota, new = directory.rota, directory.problem
+    if was.breaks != schedule.breaks:
+        calling_off.keep_breaks(scope, directory)
+    if (old.pins, was.breaks) != (new.pins, schedule.breaks):
+        for period in openings.under_review(scope, rota):
+            if allocation.overruled(scope, directory, period):
+                allocation.reopen(scope, directory, period)
+    origin, moved_to = was.start.date(), schedule.start.date()
+    if origin != moved_to:
+        first = min(moved_to, directory.local(scope.now).date()) - timedelta(1)
+        if (kept := _in_step(new, set(_sets_of_days(old)), origin, first)) != new:
+            problems.revise(scope, rota.id, Frozen.of(kept), rota.problem.version)
 
 
-def days_away(person: Person, schedule: Schedule | None, days: Iterable[date]) -> frozenset[date]:
-    attendance = Attendance(Problem(Kind.CHORES, (), (person,), schedule=schedule))
-    return frozenset(day for day in days if not attendance.there(person, day))
+def _in_step(value: Any, unchanged: set[Days], origin: date, first: date) -> Any:
+    """Any part of a problem, with each "every second week" still counting as from `origin`.
+
+    Such a set counts from the schedule's first day, unless it has one of its own.
+    """
+    if isinstance(value, Days):
+        parts = rule_parts(value.rrule or "")
+        skips = int(parts.get("INTERVAL", 1)) > 1
+        return counted_from(value, origin, first) if skips and value in unchanged else value
+    if isinstance(value, tuple):
+        return tuple(_in_step(part, unchanged, origin, first) for part in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        own = {
+            f.name: _in_step(getattr(value, f.name), unchanged, origin, first)
+            for f in fields(value)
+        }
+        return replace(value, **own)
+    return value
 
 
-def _attend(scope: Scope, period: Period, id_: str, person: Person, schedule: Schedule) -> None:
-    attendee = next((a for a in period.attendees if a.person_id == id_), None)
-    if attendee is None:
-        return
-    days, over, was = days_of(period), period.end <= scope.now, attendee.presence
-    now = was.told(days_away(_dated(person) if over else person, schedule, days), over=over)
-    if now != was:
-        cause = f"The days on which {person.name} is there changed."
-        with seals.changing(scope, "period.corrected", period.rota_id, period, change=cause):
-            attendee.presence = now
-            if period.published:
-                postings.settle(scope, period, cause)
-
-
-def _touched(
-    scope: Scope, rota: Rota, was: Person, person: Person, schedule: Schedule
-) -> list[Period]:
-    """The periods that have not ended, and those near any past day that the edit changes."""
-    own = Period.rota_id == rota.id, Period.state == PeriodState.ALLOCATED
-    began = scope.session.scalar(select(func.min(Period.start)).where(*own)) or scope.now
-    past = _days(began.date() - timedelta(1), scope.now.date() + timedelta(1))
-    changed = days_away(_dated(was), schedule, past) ^ days_away(_dated(person), schedule, past)
-    wanted = Period.end > scope.now
-    if changed:
-        first, last = (datetime.combine(day, time(), UTC) for day in (min(changed), max(changed)))
-        wanted |= (Period.end > first - timedelta(8)) & (Period.start < last + timedelta(2))
-    return list(scope.session.scalars(select(Period).where(*own, wanted).order_by(Period.start)))
-
-
-def _dated(person: Person) -> Person:
-    """With only the absences that name their days: "every Friday" does not reach into the past."""
-    named = tuple(days for days in person.away if days.first_day or days.dates)
-    return replace(person, away=named, first_day=None)
-
-
-def _comings(person: Person) -> tuple[object, ...]:
-    return person.away, person.first_day, person.last_day
+def _sets_of_days(value: Any) -> Iterator[Days]:
+    if isinstance(value, Days):
+        yield value
+    elif isinstance(value, tuple) or is_dataclass(value):
+        inner = (
+            value if isinstance(value, tuple) else (getattr(value, f.name) for f in fields(value))
+        )
+        for part in inner:
+            yield from _sets_of_days(part)
 
 
 def _renames(before: Mapping[str, str], after: Mapping[str, str]) -> bool:
     staying = set(after.values())
     return any(id_ in staying and after.get(name) != id_ for name, id_ in before.items())
-
-
-def _days(first: date, last: date) -> list[date]:
-    return [first + timedelta(n) for n in range((last - first).days + 1)]

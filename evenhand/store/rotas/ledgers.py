@@ -14,15 +14,16 @@ from evenhand.formats.export import Table, period_tables
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
-from evenhand.solver.roster.causes import NOBODY_THERE
-from evenhand.solver.roster.duties import effort_of
+from evenhand.solver.roster.duties import Duty, effort_of
+from evenhand.solver.roster.opening import tallies_of
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.rotas.books import openings, postings
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Posting, Rota
+from evenhand.store.rotas.tables import Amendment, Closure, Period, Posting, Rota
+from evenhand.store.rotas.tables.columns import Sums
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,17 @@ def balances(scope: Scope, rota: Rota, *, only_published: bool = False) -> dict[
     return _totals(openings.accounts(scope, rota, only_published=only_published))
 
 
+def tallies(scope: Scope, rota: Rota) -> Sums:
+    """The balances of weekends, and of the document's `even`."""
+    directory = Directory.of(scope, rota)
+    sums = openings.tally_balances(scope, directory)
+    return {tally.name: sums.get(tally.name, {}) for tally in tallies_of(directory.problem)}
+
+
 def history(scope: Scope, rota: Rota) -> History:
     directory, accounts = Directory.of(scope, rota), openings.accounts(scope, rota)
     own, counting = Period.rota_id == rota.id, openings.counting(scope.now)
-    failed = (Period.state == PeriodState.FAILED) & (Period.flag != NOBODY_THERE)
+    failed = Period.closure == Closure.NO_ALLOCATION
     changes = select(Amendment.job_id).where(
         Amendment.period_id == Period.id, ~Amendment.only_ticks
     )
@@ -83,7 +91,7 @@ def history(scope: Scope, rota: Rota) -> History:
         scope.session.scalars(
             periods.where(failed | (counting & Period.job.has(Job.unfair)))
         ).all(),
-        scope.session.scalars(periods.where(left_unfair)).all(),
+        scope.session.scalars(periods.where(counting, left_unfair)).all(),
     )
 
 
@@ -105,6 +113,20 @@ def statement(scope: Scope, rota: Rota, person_id: str | None, cursor: Cursor) -
     query = scope.select(Posting).where(Posting.rota_id == rota.id)
     own = query.where(Posting.person_id == person_id) if person_id else query
     return page(scope, Posting, own, cursor)
+
+
+def duties_named(scope: Scope, found: Sequence[Posting]) -> dict[str, list[Duty]]:
+    """By the ids of one rota's postings, the duties that each is about, as they now stand."""
+    if not (about := [posting for posting in found if posting.duties]):
+        return {}
+    directory = Directory.of(scope, about[0].rota_id)
+    among = Period.id.in_({posting.period_id for posting in about})
+    rows = scope.session.scalars(openings.duties_where(directory.rota, among))
+    at = {(row.period_id, row.position): row for row in rows}
+    return {
+        posting.id: [directory.duty(at[posting.period_id or "", n]) for n in posting.duties or ()]
+        for posting in about
+    }
 
 
 def tables(scope: Scope, rota: Rota) -> list[Table]:
@@ -133,7 +155,7 @@ def _standings(directory: Directory, accounts: Mapping[AccountKey, Quantity]) ->
     efforts: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
         lambda: defaultdict(Fraction)
     )
-    for (person, item, _), quantity in accounts.items():
+    for (person, item), quantity in accounts.items():
         efforts[directory.people.latest[person]][directory.items.latest.get(item, "")] += (
             quantity.effort
         )

@@ -5,7 +5,8 @@ from __future__ import annotations
 from sqlalchemy import select
 
 from evenhand.solver.plan import Task
-from evenhand.solver.roster.opening import Opening, read_duties
+from evenhand.solver.roster.duties import read_duties
+from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period as Solved
 from evenhand.solver.roster.reasons import why_me
 from evenhand.store.database import Scope
@@ -18,16 +19,22 @@ from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.specs import AllocatePeriod
 from evenhand.store.rotas.tables import Action, StoredDraft, StoredDuty
 
+_HOW = {Action.SWAP: "It changed hands after the allocation. ", Action.ADD: "", Action.REDO: ""}
+
 
 def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
     """A sentence, from what was known at the allocation. Only `to_them` speaks of a ranking."""
     row = scope.get(StoredDuty, duty_id)
     period, directory = row.period, Directory.of(scope, row.rota_id)
-    if row.person_id is None and row.cause:
+    if row.by_ids.open and row.cause and not row.pinned:
         return row.cause
     for amendment in amendments.in_force(period):
-        if amendment.action is Action.SWAP and row.position in amendment.positions:
-            return f"It changed hands after the allocation. {amendment.description}"
+        if amendment.action in _HOW and row.position in amendment.positions:
+            return f"{_HOW[amendment.action]}{amendment.description}"
+    if row.added:
+        return "It is what was left of a duty when the rota was resumed."
+    if row.pinned:
+        return _pinned(row.reason)
 
     job = scope.get(Job, period.job_id or "")
     if job.task is not Task.SOLVE:
@@ -38,6 +45,7 @@ def why(scope: Scope, duty_id: str, *, to_them: bool = False) -> str:
     allocated = tuple(
         other.as_duty(items[other.item_id], people.get(other.allocated_to or ""))
         for other in period.duties
+        if not other.added
     )
     then = problems.version(scope, job.problem, job.version).problem
     return why_me(
@@ -51,6 +59,8 @@ def why_drafted(scope: Scope, duty: NamedDuty, *, to_them: bool = False) -> str:
     directory = Directory.of(scope, own.rota_id)
     if own.forecast != directory.rota.forecast:
         return "The rota has changed since this was drafted, so it is being worked out again."
+    if duty.pinned:
+        return _pinned(duty.reason)
     if duty.cause:
         return duty.cause
     so_far = StoredDraft.rota_id == own.rota_id, StoredDraft.start <= own.start
@@ -65,3 +75,7 @@ def why_drafted(scope: Scope, duty: NamedDuty, *, to_them: bool = False) -> str:
 def _as_drafted(directory: Directory, draft: StoredDraft, opening: Opening) -> Solved:
     drafted = tuple(map(directory.named, read_duties(draft.duties)))
     return Solved(directory.problem, draft.span, opening, drafted)
+
+
+def _pinned(reason: str | None) -> str:
+    return "It was pinned by hand." + (f' The reason given: "{reason}"' if reason else "")

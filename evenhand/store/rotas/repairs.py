@@ -14,17 +14,18 @@ from typing import Any
 from sqlalchemy import delete, select
 
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.rota import DutyStatus, Policy
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
-from evenhand.store.notices import organisers
-from evenhand.store.rotas import amendments, duties, swaps
+from evenhand.store.events import emit
+from evenhand.store.rotas import amendments, busy, duties, swaps
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.events import OrganiserNeeded
 from evenhand.store.rotas.specs import FindRepair, PeriodToFill
-from evenhand.store.rotas.tables import Amendment, Period, Repair, Rota, StoredDuty
+from evenhand.store.rotas.tables import Amendment, DutyState, Period, Repair, Rota, StoredDuty
 
 _STALE = "The rota has changed since this repair was worked out. A new one will follow if needed."
 
@@ -72,7 +73,8 @@ def accept(scope: Scope, repair_id: str) -> Amendment:
     for row, _, cause in left:
         row.cause = cause or row.cause
     scope.session.delete(repair)
-    return amendments.hand_over(scope, directory, moves, "A repair:")[0]
+    states = {row: DutyState(taker) for row, taker in moves.items()}
+    return amendments.give(scope, directory, states, "A repair:")[0]
 
 
 def dismiss(scope: Scope, repair_id: str) -> None:
@@ -92,7 +94,7 @@ def ask(scope: Scope, directory: Directory) -> None:
     for period in scope.session.scalars(current.order_by(Period.start)).all():
         held = [
             d
-            for d in duties.named(scope, directory, period.duties)
+            for d in duties.with_clashes(scope, rota, duties.named(scope, directory, period.duties))
             if d.status is not DutyStatus.SKIPPED
         ]
         left = [d for d in held if d.status.open and d.end > scope.now]
@@ -100,13 +102,13 @@ def ask(scope: Scope, directory: Directory) -> None:
             d.position for d in left if not duties.has_closed(period.duties[d.position], scope.now)
         }
         broken = {
-            d.position for d in left if d.mark or (d.person is None and d.position in unbegun)
+            d.position
+            for d in left
+            if d.mark or (d.open and not d.pinned and d.position in unbegun)
         }
         if broken:
-            # What people have swapped among themselves is theirs to keep.
-            movable = {
-                n for n in unbegun if period.duties[n].person_id == period.duties[n].allocated_to
-            }
+            # What was given by hand, or swapped among people, is theirs to keep.
+            movable = {n for n in unbegun if not period.duties[n].pinned}
             _ask_for(scope, directory, period, held, broken, movable)
             wanted.append(period.id)
     scope.session.execute(
@@ -123,7 +125,7 @@ def store(
 ) -> None:
     """Keep the differences between a worker's duties and the period's own."""
     period = scope.get(Period, period_id)
-    rows = {row.by_ids.slot: row for row in period.duties}
+    rows = {row.by_ids.slot: row for row in period.duties if row.status is not DutyStatus.SKIPPED}
     moves: list[list[Any]] = [
         [row.position, row.person_id, duty.person, causes.get(str(n))]
         for n, duty in enumerate(map(directory.by_ids, mended))
@@ -134,15 +136,18 @@ def store(
         return
     # Other moves get another id, so that nobody accepts what they have not seen.
     scope.session.execute(delete(Repair).where(Repair.period_id == period_id))
+    known = (
+        {tuple(move[:3]) for move in earlier.moves} if earlier and not earlier.dismissed else set()
+    )
     if moves:
         scope.add(
             Repair(rota_id=directory.rota.id, period_id=period_id, moves=moves, dismissed=False)
         )
-    if moves and (earlier is None or earlier.dismissed):
+    if any(tuple(move[:3]) not in known for move in moves):
         proposed = amendments.said(directory, {period.duties[move[0]]: move[2] for move in moves})
         news = f"This would mend the period from {period.span.start:%d %B %Y}, if you accept it:"
         subject = f"A repair to {directory.rota.problem.name} is on offer"
-        organisers.tell(scope, directory.rota.id, subject, f"{news}\n\n{proposed}")
+        emit(scope, OrganiserNeeded(directory.rota.id, subject, f"{news}\n\n{proposed}"))
 
 
 def _ask_for(
@@ -153,14 +158,21 @@ def _ask_for(
     broken: set[int],
     movable: set[int],
 ) -> None:
-    opening = openings.opening(scope, directory, period.span, without=period)
+    opening = openings.opening(scope, directory, period.span, without=[period])
+    opening = busy.added_to(scope, directory, period.span, opening)
     spec = FindRepair(
-        period=PeriodToFill(id=period.id, span=period.span, opening=opening, draft=tuple(held)),
+        period=PeriodToFill(
+            id=period.id,
+            span=period.span,
+            opening=opening,
+            draft=tuple(duty.plain for duty in held),
+        ),
         forecast=directory.rota.forecast,
+        today=directory.local(scope.now).date(),
         broken=frozenset(n for n, duty in enumerate(held) if duty.position in broken),
         movable=frozenset(n for n, duty in enumerate(held) if duty.position in broken | movable),
     )
-    forecasts.ask(scope, directory, Policy.CARRY_OVER, spec)
+    forecasts.ask(scope, directory, spec)
 
 
 def _left(

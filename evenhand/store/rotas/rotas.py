@@ -22,11 +22,13 @@ from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import amendments, drafts
-from evenhand.store.rotas.books import allocation, postings
-from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.books import allocation, calling_off, postings
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.tables import Amendment, Closure, Period, PeriodState, Rota, RotaState
 
 MAX_LEAD_HOURS = 24 * 92
 MAX_DRAFT_PERIODS = 24 * 366
+_CLOSED = PeriodState.FAILED, PeriodState.MISSED, PeriodState.CANCELLED
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Settings:
     """Whether a person's own link shows everyone's duties."""
     approve_swaps: bool = False
     """Whether a swap between members, or a claim, waits for an organiser's approval."""
+    approve_absences: bool = False
+    """Whether an absence that a member enters for days to come waits for approval."""
 
 
 @dataclass(frozen=True)
@@ -99,9 +103,9 @@ def _check(scope: Scope, problem: Problem, schedule: Schedule, settings: Setting
 
 
 def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
-    """A pause keeps the periods that are allocated, and an end only those published and begun.
+    """A pause calls off what has not begun, and resuming brings back what is still to come.
 
-    Periods that fall in a pause never exist.
+    Periods that fall in a pause never exist. An end keeps only the periods that have begun.
     """
     rota = scope.get(Rota, rota_id)
     scope.require(Role.ORGANISER)
@@ -111,6 +115,7 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
         raise Conflict("This rota has ended.")
     if state is RotaState.ACTIVE:
         rota.active_since = rota.due_at = scope.now
+        rota.resumed_at = scope.now.replace(second=0, microsecond=0)
     else:
         unstarted = Period.state == PeriodState.PENDING, Period.job_id.is_(None)
         scope.session.execute(delete(Period).where(Period.rota_id == rota.id, *unstarted))
@@ -120,11 +125,12 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
         rota.id,
         title=rota.problem.title,
     )
+    calling_off.keep_breaks(scope, Directory.of(scope, rota))
     for period in history(scope, rota, scope.now) if state is RotaState.ENDED else ():
         if period.published and period.start > scope.now:
             amendments.call_off(scope, period, "The rota has ended, so this period is called off.")
-        elif not period.published and period.state not in (PeriodState.FAILED, PeriodState.MISSED):
-            allocation.cancel(scope, period)
+        elif not period.published and period.state not in _CLOSED:
+            allocation.cancel(scope, period, Closure.ROTA_ENDED)
     return rota
 
 
@@ -187,5 +193,5 @@ def retry(scope: Scope, period_id: str) -> Period:
     if not can_retry(scope, period):
         raise Conflict("Only a failed or rejected period that has not ended can be tried again.")
     allocation.clear(scope, period, "period.retried")
-    period.state, period.flag = PeriodState.PENDING, None
+    period.state, period.closure, period.flag = PeriodState.PENDING, None, None
     return period

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, model_validator
 
+from evenhand.solver.dates import Pin
+from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening, read_duties, write_duties
+from evenhand.solver.roster.duties import Duty, read_duties, write_duties
+from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.seams import Seam
 from evenhand.solver.roster.statement import read_span, write_span
 from evenhand.store.jobs.specs import MayDraw, Spec
 
@@ -38,8 +42,11 @@ class PeriodToFill(_Spanning):
     id: str = ""
     """A draft has none."""
     opening: Annotated[Opening, _read_by(Opening.from_dict), PlainSerializer(Opening.to_dict)]
-    draft: Duties
+    seam: Annotated[Seam, _read_by(Seam.from_dict), PlainSerializer(Seam.to_dict)] = Seam()
+    draft: Duties = ()
     """The duties to stay close to."""
+    pinned: Duties = ()
+    guarantee: Guarantee | None = None
     previous: dict[str, Any] | None = None
     """What its record is to say of the period before."""
 
@@ -66,9 +73,35 @@ class Forecast(Spec):
 class DraftAhead(Forecast, kind="draft"):
     left: int
     """How many drafts follow this one."""
+    first: bool = False
 
 
 class FindRepair(Forecast, kind="repair"):
     broken: frozenset[int]
     movable: frozenset[int]
     """Both are positions in the period's `draft`."""
+    today: date | None = None
+
+
+class PeriodToRedo(_Spanning):
+    duties: Duties
+    staying: int
+    """So many of them, at the start, are not divided again."""
+    previous: Duties
+    pinned: Duties
+    pins: tuple[Pin, ...]
+
+
+class DivideAgain(Forecast, kind="redo"):
+    """Its `period` has the id of the request, and the opening of the first of its `periods`."""
+
+    periods: tuple[PeriodToRedo, ...]
+
+
+class Redone(_Spanning):
+    """The answer for one period, without the duties that stay."""
+
+    duties: Duties
+    causes: dict[int, str]
+    guarantee: Guarantee
+    flags: tuple[str, ...]

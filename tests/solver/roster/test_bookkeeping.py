@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence, corrections, net, worth
+from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence, corrections, credit, net, worth
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import DutyStatus
 
@@ -42,8 +42,23 @@ def test_what_nobody_does_is_due_to_nobody(outcome):
     assert worth([outcome], dict.fromkeys("AB", HERE)) == []
 
 
+def test_falling_ill_takes_only_the_work_that_starts_on_those_days():
+    ill = HERE.told(days(6), over=False)
+    assert net(worth([DutyOutcome(NIGHT)], {"A": ill, "B": HERE})) == {"A": 6, "B": -6}
+    week = Duty("Call", moment(4, 10), moment(11, 10), 168, Timing.CLOCK, person="A")
+    assert credit(DutyOutcome(week), ill) == Fraction(6, 7)
+    morning = Duty("Day", moment(6, 7), moment(6, 11), 4, Timing.CLOCK, person="A")
+    assert credit(DutyOutcome(morning), ill) == 0
+    assert credit(DutyOutcome(morning, excused=days(6)), ill) == 1
+
+
+def test_a_duty_for_a_group_is_due_only_to_the_group():
+    people = {"A": HERE, "B": HERE, "C": Presence(Fraction(1), exempt=frozenset(["Night"]))}
+    assert net(worth([DutyOutcome(NIGHT)], people)) == {"A": 6, "B": -6}
+
+
 def test_a_dated_duty_needs_every_day_that_it_touches():
-    gone = HERE.told(days(6), over=False)
+    gone = Presence(Fraction(1), planned=days(6), away=days(6))
     assert net(worth([DutyOutcome(NIGHT)], {"A": HERE, "B": gone, "C": HERE})) == {"A": 6, "C": -6}
     assert worth([DutyOutcome(NIGHT)], {"A": gone, "B": HERE}) == []
     assert net(worth([DutyOutcome(NIGHT, DutyStatus.DONE)], {"A": gone, "B": HERE})) == {

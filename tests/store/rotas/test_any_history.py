@@ -171,6 +171,7 @@ class AnyHistory(RuleBasedStateMachine):
             self.rota.change(name, share=1 + who % 3)
         elif edit == "remove" and len(self.rota.totals) > 2:
             self.rota.remove(name)
+            return  # What they would have done and owed from tomorrow is taken out.
         elif free := sorted(set("ABCD") - set(self.rota.totals)):
             self.world.api.revise(self.rota.id, lambda document: document["people"].append(free[0]))
         assert self.balances() == before

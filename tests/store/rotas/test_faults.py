@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from evenhand.store.rotas import periods
+from evenhand.store.rotas import scheduling
 from tests.store.rotas.driver import WEEKLY, Rota
 
 
@@ -67,6 +67,7 @@ def test_someone_who_has_left_is_not_shown_as_away(house):
 
 def test_a_newcomer_does_not_inherit_a_namesakes_balance(house):
     [doer] = (rota := Rota(house)).doers
+    house.wait(days=10)
     rota.remove(doer)
     house.api.revise(rota.id, lambda document: document["people"].append(doer))
     assert rota.totals[doer] == 0
@@ -89,14 +90,14 @@ def test_an_ended_rota_publishes_no_period_that_waited_for_review(house):
 
 
 def test_an_old_hourly_rota_does_not_step_through_its_past(house, monkeypatch):
-    stepped, spans = [], periods.spans
+    stepped, spans = [], scheduling.spans
 
     def counted(*arguments, **options):
         for span in spans(*arguments, **options):
             stepped.append(span)
             yield span
 
-    monkeypatch.setattr(periods, "spans", counted)
+    monkeypatch.setattr(scheduling, "spans", counted)
     hourly = WEEKLY | {"start": "2000-01-01T00:00", "rrule": "FREQ=HOURLY"}
     assert Rota(house, schedule=hourly, lead_hours=0).periods[0]["published"]
     assert min(span.start for span in stepped) > house.now - timedelta(days=1)

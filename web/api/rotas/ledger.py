@@ -15,7 +15,7 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Posting, Rota
 from evenhand.web import transfers
 from evenhand.web.api.models import Answer, ExportQuery, PageQuery, file_answer, paged
-from evenhand.web.api.rotas.models import Exact, blueprint
+from evenhand.web.api.rotas.models import Exact, PlainDuty, blueprint
 from evenhand.web.context import reading
 
 
@@ -33,6 +33,7 @@ class HistoryCertificate(Answer):
     unfair_as_amended: list[str] = Field(description="Periods that swaps or skips left unfair.")
     people: list[StandingDetail]
     former: dict[str, Exact] = Field(description="The balances that removed people left behind.")
+    tallies: dict[str, dict[str, Exact]] = Field(description="Each tally's balances, by name.")
 
 
 class PostingQuery(PageQuery):
@@ -49,6 +50,7 @@ class PostingDetail(Answer):
     effort: Exact = Field(description="What it adds to the person's balance: a fraction.")
     cause: str
     author: str
+    duties: list[PlainDuty] = Field(description="Those that it is about, unless that is all.")
 
 
 class PostingPage(Answer):
@@ -61,7 +63,8 @@ class PostingPage(Answer):
 def get_history_certificate(problem_id: str) -> Any:
     """Certify a rota's whole history"""
     with reading() as scope:
-        history = ledgers.history(scope, scope.get(Rota, problem_id))
+        directory = Directory.of(scope, problem_id)
+        history, sums = ledgers.history(scope, directory.rota), ledgers.tallies(scope, directory.rota)
     return HistoryCertificate(
         fair=history.fair,
         periods=history.periods,
@@ -69,6 +72,10 @@ def get_history_certificate(problem_id: str) -> Any:
         unfair_as_amended=[period.id for period in history.unfair_as_amended],
         people=[StandingDetail.model_validate(standing) for standing in history.standings],
         former={name: str(total) for name, total in history.former.items()},
+        tallies={
+            tally: {person.name: str(row.get(id_, 0)) for id_, person in directory.present.items()}
+            for tally, row in sums.items()
+        },
     )
 
 
@@ -82,6 +89,7 @@ def list_postings(problem_id: str, query: PostingQuery) -> Any:
         names = {
             "person": directory.name(row.person_id),
             "item": directory.items.latest.get(row.item_id),
+            "duties": about.get(row.id, []),
         }
         fields = PostingDetail.model_fields.keys() - names.keys()
         return PostingDetail.model_validate({name: getattr(row, name) for name in fields} | names)
@@ -93,7 +101,9 @@ def list_postings(problem_id: str, query: PostingQuery) -> Any:
         )
         if query.person and not whose:
             raise NotFound("Nobody in this rota has that name.")
-        return paged(ledgers.statement(scope, directory.rota, whose, query.cursor), shown)
+        found = ledgers.statement(scope, directory.rota, whose, query.cursor)
+        about = ledgers.duties_named(scope, found.items)
+        return paged(found, shown)
 
 
 @blueprint.get("/rotas/<problem_id>/export")

@@ -15,8 +15,10 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Action, Period, PeriodState, Rota
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body, PageQuery, paged
-from evenhand.web.api.rotas.models import DutyDetail, blueprint
+from evenhand.web.api.rotas.models import DutyDetail, Moment, blueprint
 from evenhand.web.context import reading
+
+_PART = "only a part of the duty. Without an offset, it is in the rota's time zone."
 
 
 class ChoreDetail(Answer):
@@ -78,6 +80,10 @@ class NewAmendment(Body):
     to: str | None = Field(None, description="For `swap`: who takes the duty over.")
     other_chore: int | None = Field(None, description="For `swap`: the duty to exchange it with.")
     amendment: int | None = Field(None, description="For `undo`: the amendment's `number`.")
+    start: Moment | None = Field(None, alias="from", description=f"For `swap`: {_PART}")
+    end: Moment | None = Field(None, alias="until", description=f"For `swap`: {_PART}")
+    outsider: str | None = Field(None, description="For `swap`: someone outside the rota.")
+    reason: str | None = Field(None, description="For `swap`: lets it break a rule.")
 
 
 @blueprint.get("/rotas/<problem_id>/periods")

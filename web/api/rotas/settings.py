@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
 from dataclasses import replace
 from typing import Any
 
@@ -34,6 +36,9 @@ class RotaSettings(Body):
     approve_swaps: bool = Field(
         Settings.approve_swaps, description="Whether members' swaps and claims wait for approval."
     )
+    approve_absences: bool = Field(
+        Settings.approve_absences, description="Whether members' future absences wait for approval."
+    )
 
 
 class NewState(Body):
@@ -49,6 +54,9 @@ class RotaDetail(Answer):
     draft_periods: int
     members_see_group: bool
     approve_swaps: bool
+    approve_absences: bool
+    failure: str | None = Field(description="Why drafts or repairs could not be worked out.")
+    retry_at: datetime | None = Field(description="When they are next tried.")
     flag: str | None = Field(description="What is wrong with its schedule.")
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy import delete, select
@@ -13,86 +15,129 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster.bookkeeping import Presence
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.calendar import Calendar, each_day
 from evenhand.solver.roster.causes import NOBODY_THERE
-from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.opening import in_balance, read_duties
+from evenhand.solver.roster.duties import Duty, duties_of, read_duties
+from evenhand.solver.roster.pins import pins_in
 from evenhand.solver.roster.statement import handed_out
-from evenhand.solver.rota import DutyStatus, Policy, period_problem, presence
+from evenhand.solver.rota import Policy, period_problem, presence
 from evenhand.store.database import Scope
+from evenhand.store.events import emit
 from evenhand.store.jobs import draws, jobs
 from evenhand.store.jobs.specs import DrawTerms
 from evenhand.store.jobs.tables import Job, Status, Verdict
-from evenhand.store.notices import organisers
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
-from evenhand.store.rotas import drafts, edits, publishing
-from evenhand.store.rotas.books import openings, seals
+from evenhand.store.rotas import busy, drafts, pins, publishing
+from evenhand.store.rotas.books import attendees, openings, seals
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.events import OrganiserNeeded
 from evenhand.store.rotas.specs import AllocatePeriod, PeriodToFill
-from evenhand.store.rotas.tables import Attendee, Period, PeriodState, Rota, StoredDuty
+from evenhand.store.rotas.tables import (
+    Attendee,
+    Closure,
+    DutyState,
+    Period,
+    PeriodState,
+    Rota,
+    StoredDuty,
+)
+
+_CANCELLED = {
+    Closure.ROTA_ENDED: "The rota ended before this period was published.",
+    Closure.REPLACED: "The schedule was corrected before this period was published.",
+}
+
+
+def open_period(scope: Scope, rota: Rota, span: Span) -> Period:
+    timezone = str(span.end.tzinfo)
+    return scope.add(
+        Period(rota_id=rota.id, timezone=timezone, state=PeriodState.PENDING, **vars(span))
+    )
 
 
 def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) -> None:
-    problem, span, row = directory.problem, period.span, directory.rota.problem
+    span, row = period.span, directory.rota.problem
     if period.end <= scope.now:
-        return close(scope, period, PeriodState.MISSED, None)
+        return close(scope, period, PeriodState.MISSED)
+    problem = replace(directory.problem, pins=tuple(pins_in(directory.problem, span)))
     present = None if problem.has_dates else period_problem(problem, span)
     if present is None and not problem.has_dates:
-        return close(scope, period, PeriodState.FAILED, NOBODY_THERE)
+        return close(scope, period, PeriodState.FAILED, Closure.NOBODY_THERE, NOBODY_THERE)
+    if present and (problem.pins or not duties_of(problem, span)):
+        present = None  # An ordinary division knows nothing of pins or breaks.
     try:
-        plan = policy.plan(present or problem)
+        if policy is Policy.LOTTERY and problem.pins:
+            raise BadInput.at("pins", "A lottery cannot keep pins.")
+        drawn_for = policy is not Policy.LOTTERY or present or problem.is_roster
+        plan = (policy if drawn_for else Policy.CARRY_OVER).plan(present or problem)
     except BadInput as error:
+        cause = error.faults[0].message
         if policy is Policy.CARRY_OVER:
-            return close(scope, period, PeriodState.FAILED, error.faults[0].message)
-        period.flag = f"Carry-over was used in place of {policy}. {error.faults[0].message}"
+            return close(scope, period, PeriodState.FAILED, Closure.NO_ALLOCATION, cause)
+        period.flag = f"Carry-over was used in place of {policy}. {cause}"
         return begin(scope, directory, period, Policy.CARRY_OVER)
 
-    to_fill = PeriodToFill(
-        id=period.id,
-        span=span,
-        opening=openings.opening(scope, directory, span),
-        draft=tuple(drafts.drafted(scope, directory, span)),
-        previous=_previous(scope, directory, period),
-    )
     terms = DrawTerms()
     if plan.task is Task.LOTTERY:
         again = ", drawn again after a failure or rejection" if period.job_id else ""
         reason = f"The period from {span.start:%d %B %Y, %H:%M}{again}."
         terms = draws.check_terms(scope, row, reason=reason)
-    plain = present and problem.is_plain and _all_have_takers(present)
-    ordinary = plain or plan.task is not Task.SOLVE
+    ordinary = present and problem.is_plain and _all_have_takers(present)
+    ordinary = ordinary or (plan.task is not Task.SOLVE and not problem.is_roster)
     document = Frozen.of(present).document if present and ordinary else None
-    turn, spec = jobs.next_turn(scope), AllocatePeriod(period=to_fill, terms=terms)
+    spec = AllocatePeriod(period=_to_fill(scope, directory, period, plan.task), terms=terms)
+    turn = jobs.next_turn(scope)
     job = jobs.enqueue(scope, row, plan, turn, spec, document=document, period_id=period.id)
     period.state, period.job_id = PeriodState.ALLOCATING, job.id
     scope.session.expire(period, ["job"])
     return None
 
 
-def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
-    problem = directory.problem
-    if job.status is not Status.SUCCEEDED:
-        cause = (job.error or {})["message"]
-        if job.task is Task.LOTTERY and job.status is Status.FAILED:
-            period.flag = f"Carry-over was used in place of the lottery. {cause}"
-            return begin(scope, directory, period, Policy.CARRY_OVER)
-        if away := [
-            p.name for p in problem.people if not presence(p, period.span, problem.schedule)
-        ]:
-            cause += f" Not there: {listed(away)}."
-        return close(scope, period, PeriodState.FAILED, cause)
+def _to_fill(scope: Scope, directory: Directory, period: Period, task: Task) -> PeriodToFill:
+    span = period.span
+    draft = drafts.prospect(scope, directory, span, task, drafts=False)
+    if not draft.current or busy.clashes(scope, directory, draft.drafted):
+        period.released_by = None  # It would not be what they saw.
+    as_drafted = draft.basis if period.released_by else None
+    return PeriodToFill(
+        id=period.id,
+        span=span,
+        opening=replace(openings.opening(scope, directory, span), busy=draft.busy),
+        seam=openings.seam(scope, directory, span),
+        draft=draft.previous,
+        pinned=draft.drafted if as_drafted else (),
+        guarantee=as_drafted and as_drafted.guarantee,
+        previous=_previous(scope, directory, period),
+    )
 
+
+def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
+    if job.status is not Status.SUCCEEDED:
+        return _collect_failure(scope, directory, period, job)
     record = json.loads(jobs.record(scope, job))
+    allocated = _duties_in(scope, period, job, record)
+    by_ids = map(partial(directory.by_ids_in, job.version), allocated)
+    if overruled(scope, directory, period) or busy.clashes(
+        scope, directory, map(directory.named, by_ids)
+    ):
+        return begin(scope, directory, period, directory.rota.policy)
+
     with seals.changing(scope, "period.allocated", period.rota_id, period, job=job.id):
         period.state, directory.rota.forecast = PeriodState.ALLOCATED, None
-        _write_down(scope, directory, period, job, record)
-    if job.unfair or any(row.person_id is None for row in period.duties):
-        notes = " ".join(record["result"]["notes"])
-        unsaid = job.unfair and "not fair" not in notes
-        period.flag = f"This period is not fair. {notes}" if unsaid else notes
+        _write_down(scope, directory, period, job, allocated, record.get("period") or {})
+    if job.unfair or any(duty.open for duty in allocated):
+        # The nearest allocation of an ordinary `optimise` says so in its own note.
+        unsaid = job.unfair and (job.task is Task.SOLVE or "duties" in record["result"])
+        told = ["This period is not fair."] if unsaid else []
+        period.flag = " ".join([*told, *record["result"]["notes"]])
     drafts.forget(scope, directory.rota, before=period.end)
-    reviewed = directory.rota.review or scope.organisation.approval_required
+    busy.make_way(scope, period.rota_id)
+    reviewed = publishing.needs_review(scope, directory.rota)
+    if reviewed and period.released_by and job.review is Verdict.PENDING:
+        publishing.approve_as_drafted(scope, job, period.released_by)
     if job.review is Verdict.APPROVED or not (reviewed or job.review is Verdict.REJECTED):
         if job.review is Verdict.PENDING and not period.flag:
             job.review = Verdict.WAIVED
@@ -102,13 +147,43 @@ def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> Non
     return None
 
 
-def cancel(scope: Scope, period: Period) -> None:
-    """For a period that its rota's end has overtaken."""
-    why = "The rota ended before this period was published."
+def _collect_failure(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
+    problem, cause = directory.problem, (job.error or {})["message"]
+    if job.task is Task.LOTTERY and job.status is Status.FAILED:
+        period.flag = f"Carry-over was used in place of the lottery. {cause}"
+        return begin(scope, directory, period, Policy.CARRY_OVER)
+    if away := [p.name for p in problem.people if not presence(p, period.span, problem.schedule)]:
+        cause += f" Not there: {listed(away)}."
+    return close(scope, period, PeriodState.FAILED, Closure.NO_ALLOCATION, cause)
+
+
+def overruled(scope: Scope, directory: Directory, period: Period) -> bool:
+    """Whether the period's pins or breaks have changed since its job was queued."""
+    now, span = directory.problem, period.span
+    if period.job is None or period.job.version == directory.rota.problem.version:
+        return False
+    then = problems.version(scope, directory.rota.problem, period.job.version).problem
+    earlier = pins.renamed(pins_in(then, span), *directory.names_since(period.job.version))
+    days = list(each_day(span.first_day, span.end.date()))
+    breaks = [list(map(Calendar(one).in_break, days)) for one in (then, now)]
+    return Counter(earlier) != Counter(pins_in(now, span)) or breaks[0] != breaks[1]
+
+
+def reopen(scope: Scope, directory: Directory, period: Period) -> None:
+    """Make a period that waits for review a draft again, to be allocated afresh from that."""
+    held = [directory.duty(row) for row in period.duties]
+    drafts.store_as_they_are(scope, directory, period.span, held)
+    clear(scope, period, "period.reopened")
+    period.state, period.flag = PeriodState.PENDING, None
+
+
+def cancel(scope: Scope, period: Period, closure: Closure) -> None:
+    """For a period that was never published."""
+    why = _CANCELLED[closure]
     if period.job and not period.job.status.finished:
         jobs.cancel(scope, period.job.id, why)
     clear(scope, period, "period.cancelled")
-    period.state, period.flag = PeriodState.CANCELLED, why
+    period.state, period.closure, period.flag = PeriodState.CANCELLED, closure, why
 
 
 def clear(scope: Scope, period: Period, action: str) -> None:
@@ -119,19 +194,25 @@ def clear(scope: Scope, period: Period, action: str) -> None:
     scope.get(Rota, period.rota_id).forecast = None
 
 
-def close(scope: Scope, period: Period, state: PeriodState, flag: str | None) -> None:
-    period.state, period.flag = state, flag
+def close(
+    scope: Scope,
+    period: Period,
+    state: PeriodState,
+    closure: Closure | None = None,
+    flag: str | None = None,
+) -> None:
+    period.state, period.closure, period.flag = state, closure, flag
     scope.get(Rota, period.rota_id).forecast = None
     start = period.span.start.isoformat()
     scope.log(f"period.{state}", period.id, rota=period.rota_id, start=start)
-    if state is PeriodState.FAILED and flag != NOBODY_THERE:
+    if closure is Closure.NO_ALLOCATION:
         _tell(scope, period, "could not be divided", flag or "")
 
 
 def _tell(scope: Scope, period: Period, what: str, more: str) -> None:
     name = scope.get(Rota, period.rota_id).problem.name
     news = f"The period from {period.span.start:%d %B %Y, %H:%M} {what}. {more}"
-    organisers.tell(scope, period.rota_id, f"A period of {name} {what}", news)
+    emit(scope, OrganiserNeeded(period.rota_id, f"A period of {name} {what}", news))
 
 
 def _all_have_takers(present: Problem) -> bool:
@@ -152,44 +233,39 @@ def _previous(scope: Scope, directory: Directory, period: Period) -> dict[str, A
     return {"job": last.job.id, "after": after}
 
 
+def _duties_in(scope: Scope, period: Period, job: Job, record: Mapping[str, Any]) -> Sequence[Duty]:
+    if stated := record.get("period"):
+        return read_duties(stated["duties"])
+    # The job was queued by 0.1.0.
+    then = problems.version(scope, job.problem, job.version).problem
+    bundles = {name: record["result"]["allocation"][name] for name in then.person_positions}
+    return handed_out(duties_of(then, period.span), bundles)
+
+
 def _write_down(
-    scope: Scope, directory: Directory, period: Period, job: Job, record: Mapping[str, Any]
+    scope: Scope,
+    directory: Directory,
+    period: Period,
+    job: Job,
+    allocated: Sequence[Duty],
+    stated: Mapping[str, Any],
 ) -> None:
     """The duties as the record has them, and who was there as the job's version has it."""
     then = problems.version(scope, job.problem, job.version).problem
-    people, items = directory.people.ids(job.version), directory.items.ids(job.version)
-    stated = record.get("period")
-    if stated:
-        found = read_duties(stated["duties"])
-    else:  # The job was queued by 0.1.0.
-        bundles = record["result"]["allocation"]
-        found = handed_out(
-            duties_of(then, period.span), {n: bundles[n] for n in then.person_positions}
+    held = pins.holding(then.pins, allocated)
+    for position, duty in enumerate(allocated):
+        by_ids, pin = directory.by_ids_in(job.version, duty), held.get(position)
+        row = StoredDuty.of(period, by_ids, scope.now)
+        row.position, row.gift, row.allocated_to = (
+            position,
+            not in_balance(then, duty),
+            by_ids.person,
         )
-    causes = (stated or {}).get("causes", {})
-    for position, duty in enumerate(found):
-        holder = people[duty.person] if duty.person else None
-        row = StoredDuty(
-            rota_id=period.rota_id,
-            period_id=period.id,
-            position=position,
-            item_id=items[duty.item],
-            **{name: getattr(duty, name) for name in ("copy", "start", "end", "timing")},
-            effort=Fraction(duty.effort),
-            gift=not in_balance(then, duty),
-            allocated_to=holder,
-            person_id=holder,
-            status=DutyStatus.PLANNED,
-            cause=causes.get(str(position)),
-            revision=0,
-            changed_at=scope.now,
+        row.cause = stated.get("causes", {}).get(str(position))
+        reason = pin.reason if pin and pin.reason else None
+        row.state = DutyState(
+            by_ids.person, outsider=duty.outsider, pinned=bool(pin), reason=reason
         )
         scope.add(row)
     scope.session.expire(period, ["duties"])
-    days = edits.days_of(period)
-    for person in then.people:
-        since = directory.present.get(people[person.name], person)
-        planned, away = (edits.days_away(who, then.schedule, days) for who in (person, since))
-        attendee = Attendee(period_id=period.id, person_id=people[person.name])
-        attendee.presence = Presence(person.share, planned, away)
-        scope.session.add(attendee)
+    attendees.write_down(scope, directory, period, then, job.version)

@@ -3,122 +3,152 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import replace
 
-from sqlalchemy import or_, select, update
+from sqlalchemy import select
+from sqlalchemy.orm.attributes import set_committed_value
 
 from evenhand.solver.plan import Task, make_plan
 from evenhand.solver.problem import Guarantee
-from evenhand.solver.rota import Chore, DutyStatus, as_it_stands
+from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
+from evenhand.store.events import emit
 from evenhand.store.jobs import jobs
-from evenhand.store.jobs.specs import Check
 from evenhand.store.jobs.tables import Job
-from evenhand.store.notices import news
 from evenhand.store.problems.problems import Frozen
-from evenhand.store.rotas import duties
+from evenhand.store.rotas import busy, duties, pins
 from evenhand.store.rotas.books import openings, postings, seals
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.events import DutiesChanged
 from evenhand.store.rotas.specs import CertifyAmended, PeriodAsAmended
 from evenhand.store.rotas.tables import (
-    LIVE,
+    ABSENT,
     Action,
     Amendment,
-    Offer,
-    OfferState,
+    DutyState,
     Period,
     Repair,
     StoredDuty,
 )
+from evenhand.store.rows import new_id
+
+States = Mapping[StoredDuty, DutyState]
 
 
-class DutyState(NamedTuple):
-    """All that an amendment can change about a duty."""
-
-    person_id: str | None
-    status: DutyStatus = DutyStatus.PLANNED
+def new_row(scope: Scope, directory: Directory, period: Period, duty: Duty) -> StoredDuty:
+    """A row for a duty in today's names, which is stored only once it is entered."""
+    row = StoredDuty.of(period, directory.by_ids(duty), scope.now)
+    row.id, row.added, row.gift = new_id(), True, not in_balance(directory.problem, duty)
+    row.state = ABSENT
+    set_committed_value(row, "period", period)  # type: ignore[no-untyped-call]
+    return row
 
 
 def enter(
     scope: Scope,
     directory: Directory,
     action: Action,
-    after: Mapping[StoredDuty, DutyState],
+    after: States,
     description: str,
     *,
     undoes: Amendment | None = None,
-    exchange: str | None = None,
-) -> Amendment:
-    """Change these duties of one period, post what follows, certify it again, and tell people."""
-    period = next(iter(after)).period
-    people = {id_ for row, new in after.items() for id_ in (row.person_id, new.person_id) if id_}
-    amendment = Amendment(
-        period_id=period.id,
-        number=len(period.amendments) + 1,
-        action=action,
-        changes=[[row.position, new.person_id, new.status.value] for row, new in after.items()],
-        undoes=undoes and undoes.number,
-        description=description,
-        affects=sorted(people),
-        only_ticks=(undoes.action if undoes else action) is Action.DONE,
-        author=scope.actor.name,
-        exchange=exchange,
-    )
-    before = duties.named(scope, directory, after)
-    with seals.changing(scope, "period.amended", period.rota_id, period, change=description):
-        for row, new in after.items():
-            row.person_id, row.status = new
-            row.revision, row.changed_at = row.revision + 1, scope.now
-        posted = postings.settle(scope, period, description)
+) -> list[Amendment]:
+    """Change these duties, post what follows, certify their periods again, and tell people.
+
+    There is one amendment for each period.
+    """
+    periods = list(dict.fromkeys(row.period for row in after))
+    only_ticks = (undoes.action if undoes else action) is Action.DONE
+    exchange = new_id() if len(periods) > 1 else None
+    before, made = duties.named(scope, directory, after), []
+    for period in periods:
+        amendment = Amendment(
+            period_id=period.id,
+            number=len(period.amendments) + 1,
+            action=action,
+            undoes=undoes and undoes.number,
+            description=description,
+            only_ticks=only_ticks,
+            author=scope.actor.name,
+            exchange=exchange,
+        )
+        own = {row: state for row, state in after.items() if row.period is period}
+        made.append((amendment, period, own))
+    # A period's certificate looks at its neighbours, so each is told how they will all stand.
+    for amendment, period, own in made:
+        _apply(scope, directory, amendment, period, own, after)
+    if not only_ticks:
+        busy.make_way(scope, directory.rota.id)
+    emit(scope, DutiesChanged(directory.rota.id, before, description, only_ticks))
+    return [amendment for amendment, _, _ in made]
+
+
+def _apply(
+    scope: Scope,
+    directory: Directory,
+    amendment: Amendment,
+    period: Period,
+    own: States,
+    everywhere: States,
+) -> None:
+    people = {id_ for row, new in own.items() for id_ in (row.person_id, new.person_id) if id_}
+    amendment.affects = sorted(people)
+    amendment.before = [list(row.state) for row in own]
+    cause, fresh = amendment.description, [row for row in own if row not in scope.session]
+    with seals.changing(scope, "period.amended", period.rota_id, period, change=cause):
+        for position, row in enumerate(fresh, start=len(period.duties)):
+            row.position = position
+            scope.add(row)
+        for row, new in own.items():
+            row.state, row.revision, row.changed_at = new, row.revision + 1, scope.now
+        amendment.changes = [[row.position, row.person_id, row.status.value] for row in own]
+        scope.session.flush()
+        scope.session.expire(period, ["duties"])
+        posted = postings.settle(scope, directory, period, cause, about=own)
         if not amendment.only_ticks and period.job:
-            check = _certify_again(scope, directory, period, period.job)
+            check = _certify_again(scope, directory, period, period.job, everywhere)
             amendment.job_id = check.id if check else None
         scope.add(amendment)
     mending = select(Repair.id).where(Repair.period_id == period.id)
     if posted or not amendment.only_ticks or scope.session.scalar(mending):
         directory.rota.forecast = None
-    _lapse_offers(scope, period.rota_id, [row.id for row in after])
-    if not amendment.only_ticks:
-        news.changed(scope, before, description)
-    return amendment
 
 
-def _lapse_offers(scope: Scope, rota_id: str, duty_ids: list[str]) -> None:
-    touched = or_(Offer.duty_id.in_(duty_ids), Offer.in_return_id.in_(duty_ids))
-    live = update(Offer).where(Offer.rota_id == rota_id, Offer.state.in_(LIVE), touched)
-    scope.session.execute(live.values(state=OfferState.LAPSED))
+def _certify_again(
+    scope: Scope, directory: Directory, period: Period, job: Job, coming: States
+) -> Job | None:
+    """It is held to today's absences and rules, as its swaps are.
 
-
-def _certify_again(scope: Scope, directory: Directory, period: Period, job: Job) -> Job | None:
+    Its only pins are the duties that stand against a rule for a reason.
+    """
     left = [row for row in period.duties if row.status is not DutyStatus.SKIPPED]
     if not any(row.person_id for row in left):
         return None
+    span, elsewhere = period.span, {r: s for r, s in coming.items() if r.period is not period}
+    moved = {directory.duty(row).slot for row in elsewhere}
+    nearby = openings.nearby(scope, directory, span.start, span.end, without=[period])
+    earlier = [duty for duty in nearby if duty.slot not in moved] + [
+        directory.duty(row).given_to(directory.name(state.person_id))
+        for row, state in elsewhere.items()
+        if state.person_id and state.status is not DutyStatus.SKIPPED and row.by_ids.dated
+    ]
+    held = directory.held(left)
+    stated = PeriodAsAmended(span=span, duties=_decimal(held), earlier=_decimal(earlier))
+    problem = replace(directory.problem, pins=pins.exceptions(directory, left))
     guarantee = Guarantee((jobs.result_data(scope, job) or {})["guarantee"])
-    divided = jobs.frozen_problem(scope.session, job).problem
-    if divided.schedule:  # A roster is held to today's absences and rules, as its swaps are.
-        span = period.span
-        nearby = openings.nearby(scope, directory, span.start, span.end, without=period)
-        stated = PeriodAsAmended(
-            span=span, duties=tuple(map(directory.duty, left)), earlier=tuple(nearby)
-        )
-        spec = CertifyAmended(amended=stated)
-        plan = make_plan(directory.problem, Task.CHECK, guarantee=guarantee)
-        return jobs.enqueue(
-            scope, job.problem, plan, jobs.next_turn(scope), spec, period_id=period.id
-        )
-
-    people, items = directory.people_in(job.version), directory.items.names(job.version)
-    chores = [Chore(items[row.item_id], people[row.person_id]) for row in left if row.person_id]
-    if not (amended := as_it_stands(divided, chores)):
-        return None
-    problem, owners = amended
     return jobs.enqueue(
         scope,
         job.problem,
         make_plan(problem, Task.CHECK, guarantee=guarantee),
         jobs.next_turn(scope),
-        Check(owners=owners),
-        version=job.version,
-        document=Frozen.of(problem).document,
+        CertifyAmended(amended=stated),
+        document=None if problem.pins == directory.problem.pins else Frozen.of(problem).document,
         period_id=period.id,
     )
+
+
+def _decimal(held: list[Duty]) -> tuple[Duty, ...]:
+    """A result states efforts as decimals, which a seventh of a week on call is not."""
+    return tuple(replace(duty, effort=round(duty.effort, 4)) for duty in held)

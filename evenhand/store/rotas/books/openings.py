@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -13,12 +14,13 @@ from sqlalchemy.orm import contains_eager
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.roster.opening import Opening, reach, turn_after
+from evenhand.solver.roster.opening import Opening, turn_after
+from evenhand.solver.roster.rules import reach
+from evenhand.solver.roster.seams import MARGIN, Seam
 from evenhand.solver.rota import DutyStatus
-from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Verdict
-from evenhand.store.rotas.books import postings
+from evenhand.store.rotas.books import postings, tallies
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import (
     CARRIED,
@@ -28,8 +30,10 @@ from evenhand.store.rotas.tables import (
     Rota,
     StoredDuty,
 )
+from evenhand.store.rotas.tables.columns import Sums
 
-PUBLISHED = Period.net.is_not(None)
+PUBLISHED = Period.net.is_not(None) & (Period.state == PeriodState.ALLOCATED)
+STANDING = Period.state != PeriodState.CANCELLED
 
 
 def awaiting_review(now: datetime) -> ColumnElement[bool]:
@@ -66,32 +70,66 @@ def accounts(
     return dict(found)
 
 
+def tally_balances(scope: Scope, directory: Directory, without: Collection[Period] = ()) -> Sums:
+    """With what the periods that wait for review would add."""
+    waiting = (period for period in under_review(scope, directory.rota) if period not in without)
+    taken_out = (tallies.negated(period.tallies) for period in without)
+    more = (tallies.of_period(directory, period) for period in waiting)
+    return tallies.added([directory.rota.tallies, *more, *taken_out])
+
+
 def opening(
-    scope: Scope, directory: Directory, span: Span, without: Period | None = None
+    scope: Scope, directory: Directory, span: Span, without: Collection[Period] = ()
 ) -> Opening:
-    """For a period with this span, in today's names. `without` is one that is to be done over."""
+    """For a period with this span, in today's names. `without` are to be done over."""
     quantities = defaultdict(Quantity, accounts(scope, directory.rota))
-    for _, key, quantity in postings.worth(without) if without else ():
-        quantities[key] += -quantity
-    balances, weekends = defaultdict[str, Fraction](Fraction), defaultdict[str, Fraction](Fraction)
-    copies: defaultdict[str, defaultdict[str, Fraction]] = defaultdict(
-        lambda: defaultdict(Fraction)
-    )
+    for period in without:
+        for _, key, quantity in postings.worth(period):
+            quantities[key] += -quantity
+    names, balances = directory.people.latest, defaultdict[str, Fraction](Fraction)
+    copies: defaultdict[str, dict[str, Fraction]] = defaultdict(dict)
     for key, quantity in quantities.items():
-        name = directory.people.latest[key.person]
-        balances[name] += quantity.effort
-        if key.weekend:
-            weekends[name] += quantity.effort
+        balances[names[key.person]] += quantity.effort
         if key.item != CARRIED:
-            copies[name][directory.items.latest[key.item]] += quantity.copies
+            copies[names[key.person]][directory.items.latest[key.item]] = quantity.copies
+    sums = {
+        tally: {names[id_]: amount for id_, amount in row.items()}
+        for tally, row in tally_balances(scope, directory, without).items()
+    }
+    wishes = sums.pop(tallies.WISHES, {})
     return Opening(
-        dict(balances),
-        {name: dict(row) for name, row in copies.items()},
-        {"weekends": dict(weekends)},
-        _latest(scope, directory, span),
-        _turns(scope, directory, span),
-        nearby(scope, directory, span.start, span.end, without),
+        balances=dict(balances),
+        accounts=dict(copies),
+        tallies=sums,
+        latest=_latest(scope, directory, span),
+        turns=_turns(scope, directory, span),
+        nearby=nearby(scope, directory, span.start, span.end, without),
+        wishes=wishes,
     )
+
+
+def seam(scope: Scope, directory: Directory, span: Span) -> Seam:
+    """How a period with this span is joined to the one before it."""
+    rota = directory.rota
+    adjoining = select(Period.start).where(Period.rota_id == rota.id, Period.end == span.start)
+    began = scope.session.scalar(adjoining.where(STANDING))
+    near = StoredDuty.end >= span.start - MARGIN, Period.start < span.start
+    rows = scope.session.scalars(duties_where(rota, counting(scope.now), *near))
+    return Seam(
+        occurrences(directory, rows), began and max(began, scope.now), resumed(directory, span)
+    )
+
+
+def occurrences(directory: Directory, rows: Iterable[StoredDuty]) -> tuple[Duty, ...]:
+    """One copy of each dated duty, whole and open, at the local times that it was given."""
+    wholes = (row.whole for row in rows if not row.replaced and row.timing is not Timing.PERIOD)
+    found = (row.as_duty(directory.items.latest[row.item_id], None) for row in wholes)
+    return tuple({duty.occurrence: replace(duty, outsider=None) for duty in found}.values())
+
+
+def resumed(directory: Directory, span: Span) -> datetime | None:
+    moment = directory.rota.resumed_at
+    return moment if moment and moment > span.start else None
 
 
 def nearby(
@@ -99,7 +137,7 @@ def nearby(
     directory: Directory,
     start: datetime,
     end: datetime,
-    without: Period | None = None,
+    without: Collection[Period] = (),
 ) -> tuple[Duty, ...]:
     """The dated duties that people hold close enough to this time for a rule to see them."""
     longest = max(
@@ -115,9 +153,8 @@ def nearby(
         StoredDuty.status != DutyStatus.SKIPPED,
         StoredDuty.person_id.is_not(None),
     )
-    return tuple(
-        directory.duty(row) for row in scope.session.scalars(query) if row.period is not without
-    )
+    rows = scope.session.scalars(query)
+    return tuple(directory.held(row for row in rows if row.period not in without))
 
 
 def _latest(scope: Scope, directory: Directory, span: Span) -> dict[str, dict[str, datetime]]:
@@ -129,11 +166,10 @@ def _latest(scope: Scope, directory: Directory, span: Span) -> dict[str, dict[st
         Period.start < span.start,
         StoredDuty.status != DutyStatus.SKIPPED,
     )
-    local = zone(directory.problem.schedule.timezone if directory.problem.schedule else "UTC")
     found: dict[str, dict[str, datetime]] = {}
     for person_id, item_id, start in scope.session.execute(earlier):
         if name := directory.name(person_id):
-            found.setdefault(name, {})[directory.items.latest[item_id]] = start.astimezone(local)
+            found.setdefault(name, {})[directory.items.latest[item_id]] = directory.local(start)
     return found
 
 

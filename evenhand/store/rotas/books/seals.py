@@ -9,13 +9,13 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Column, select
 
 from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
@@ -44,6 +44,11 @@ _POSTING = Posting.table().c[
 ]
 _ATTENDEE = Attendee.table().c["person_id", "share", "planned", "away", "backdated"]
 _AMENDMENT = Amendment.table().c["number", "action", "changes", "undoes", "description", "author"]
+# Columns that came later count only where they are set, so that earlier digests still hold.
+_MORE_OF_DUTY = StoredDuty.table().c[
+    "position", "extra", "added", "part_of", "outsider", "reason", "barred", "replaced"
+]
+_MORE_OF_ATTENDEE = Attendee.table().c["person_id", "exempt"]
 
 
 @contextmanager
@@ -129,7 +134,8 @@ def _as_recorded(scope: Scope, period: Period, people: Identities, items: Identi
     stored = scope.session.scalar(select(Record.record).where(Record.job_id == period.job_id))
     record = json.loads(stored or "{}")
     person, item = people.names(period.job.version), items.names(period.job.version)
-    rows = [(item.get(d.item_id), person.get(d.allocated_to or ""), d) for d in period.duties]
+    allocated = (duty for duty in period.duties if not duty.added)
+    rows = [(item.get(d.item_id), person.get(d.allocated_to or ""), d) for d in allocated]
     if stated := record.get("period"):
         return [(*names, duty.start, duty.end, duty.effort) for *names, duty in rows] == [
             (
@@ -146,14 +152,19 @@ def _as_recorded(scope: Scope, period: Period, people: Identities, items: Identi
 
 
 def _digest(scope: Scope, rota_id: str, period_id: str | None) -> str:
-    queries = [select(*_POSTING).where(Posting.rota_id == rota_id, Posting.period_id.is_(None))]
-    if period_id:
-        tables = _DUTY, _POSTING, _ATTENDEE, _AMENDMENT
-        queries = [select(*c).where(c[0].table.c.period_id == period_id) for c in tables]
+    def rows(columns: Sequence[Column[Any]]) -> list[tuple[Any, ...]]:
+        table = columns[0].table.c
+        own = [table.period_id == period_id, *([] if period_id else [table.rota_id == rota_id])]
+        found = scope.session.execute(select(*columns).where(*own))
+        # Sorted here, since two databases need not put text in the same order.
+        return sorted(map(tuple, found), key=lambda row: row[0])
+
     scope.session.flush()
-    # Sorted here, since two databases need not put text in the same order.
-    rows = (sorted(map(tuple, scope.session.execute(q)), key=lambda row: row[0]) for q in queries)
-    return _hashed(list(rows))
+    if period_id is None:
+        return _hashed([rows(_POSTING)])
+    tables = [rows(columns) for columns in (_DUTY, _POSTING, _ATTENDEE, _AMENDMENT)]
+    more = [row for c in (_MORE_OF_DUTY, _MORE_OF_ATTENDEE) for row in rows(c) if any(row[1:])]
+    return _hashed([*tables, more] if more else tables)
 
 
 def _hashed(tables: list[list[tuple[Any, ...]]]) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column
@@ -15,13 +16,12 @@ from evenhand.store.rows import Base, Owned, references
 class _Counted:
     person_id: Mapped[str]
     item_id: Mapped[str]
-    weekend: Mapped[bool]
     copies: Mapped[Fraction] = mapped_column(Exact)
     effort: Mapped[Fraction] = mapped_column(Exact)
 
     @property
     def key(self) -> AccountKey:
-        return AccountKey(self.person_id, self.item_id, self.weekend)
+        return AccountKey(self.person_id, self.item_id)
 
     @property
     def quantity(self) -> Quantity:
@@ -43,6 +43,10 @@ class Posting(_Counted, Owned):
     kind: Mapped[PostingKind]
     cause: Mapped[str]
     author: Mapped[str]
+    duties: Mapped[list[Any] | None]
+    """The positions of the period's duties that it is about, where it is not about all."""
+    weekend: Mapped[bool] = mapped_column(default=False)
+    """No longer set. The log's digests of earlier postings cover it."""
 
     @property
     def movement(self) -> Movement:
@@ -57,4 +61,3 @@ class LedgerAccount(_Counted, Base):
     rota_id: Mapped[str] = mapped_column(references("rotas.id"), primary_key=True, sort_order=-1)
     person_id: Mapped[str] = mapped_column(primary_key=True)
     item_id: Mapped[str] = mapped_column(primary_key=True)
-    weekend: Mapped[bool] = mapped_column(primary_key=True)

@@ -1,0 +1,182 @@
+"""What today's document makes of the periods that are published, from some day on.
+
+This is what dividing again has to give out, and what shows that a period is out of date.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from itertools import takewhile
+
+from sqlalchemy import func, select
+
+from evenhand.solver.dates import Pin, Schedule
+from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.pins import pins_in
+from evenhand.solver.roster.seams import Seam, duties_after, paired
+from evenhand.solver.rota import DutyStatus
+from evenhand.store.database import Scope
+from evenhand.store.problems import problems
+from evenhand.store.rotas import duties, pins, scheduling
+from evenhand.store.rotas.books import calling_off, openings
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.tables import Period, StoredDuty
+
+
+@dataclass(frozen=True)
+class Outline:
+    span: Span
+    period: Period | None
+    """None for a period of a corrected schedule, which does not exist yet."""
+    staying: Sequence[StoredDuty]
+    """The rows that are not divided again: what has begun, is ticked or skipped, or was split."""
+    duties: Sequence[Duty]
+    """The others as the document has them, all open."""
+    rows: dict[Duty, StoredDuty]
+    """For those of them that are published at this or another time of their day."""
+    dropped: Sequence[StoredDuty]
+    """Published, and no longer wanted."""
+    pins: Sequence[Pin]
+    """Those that the document has gained since the period was allocated."""
+
+
+@dataclass(frozen=True)
+class Outlines:
+    periods: list[Outline]
+    withdrawn: list[Period]
+    """Those that have not begun, from the first that the schedule no longer has."""
+
+
+def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) -> Outlines:
+    since = max(directory.midnight(first_day), directory.local(scope.now))
+    own = Period.rota_id == directory.rota.id, openings.STANDING
+    query = select(Period).where(*own, Period.end > since).order_by(Period.start)
+    periods = list(scope.session.scalars(query))
+    covered = scope.session.scalar(select(func.max(Period.end)).where(*own, Period.end <= since))
+    kept: list[Period] = []
+    for period in periods:
+        wanted = next(scheduling.following(schedule, covered, covered or since), None)
+        on_schedule = wanted and (wanted.start, wanted.end) == (period.start, period.end)
+        if not (
+            on_schedule or _has_begun(period, since) or _follows_a_gap(period, covered, schedule)
+        ):
+            break
+        kept.append(period)
+        covered = period.end
+    withdrawn = periods[len(kept) :]
+
+    found: list[Outline] = []
+    for period in kept:
+        if period.published:
+            found.append(_amended(scope, directory, period, since, found))
+    published = [period for period in withdrawn if period.published]
+    coming = scheduling.following(schedule, covered, covered or since) if published else iter(())
+    rows = [row for period in published for row in period.duties if _is_live(row)]
+    for span in takewhile(lambda span: span.start < published[-1].end, coming):
+        seam = _seam(scope, directory, span, found)
+        seam = seam if covered else replace(seam, resumed=_if_after(scope.now, span))
+        stated = duties_after(directory.problem, span, seam)
+        pairs = paired(stated, [directory.duty(row) for row in rows])
+        held = {stated[new]: rows[old] for new, old in pairs.items()}
+        rows = [row for row in rows if row not in held.values()]
+        found.append(Outline(span, None, (), stated, held, (), pins_in(directory.problem, span)))
+    return Outlines(found, withdrawn)
+
+
+def _amended(
+    scope: Scope, directory: Directory, period: Period, since: datetime, earlier: list[Outline]
+) -> Outline:
+    problem = directory.problem
+    span = Span(*map(directory.local, (period.start, period.end)))
+    shown = [row for row in period.duties if not row.replaced]
+    wholes = list(dict.fromkeys(row.whole for row in shown))
+    ahead = [row for row in wholes if duties.lies_ahead(row.by_ids, since)]
+    seam = _seam(scope, directory, span, earlier)
+    if _has_begun(period, since):
+        begun = openings.occurrences(directory, (row for row in shown if row.whole not in ahead))
+        rest = Span(max(span.start, since), span.end)
+        found = duties_after(problem, rest, Seam((*seam.duties, *begun), since))
+        stated = [duty for duty in found if duty.dated and duties.lies_ahead(duty, since)]
+    else:
+        found = duties_after(problem, span, seam)
+        stated = [duty for duty in found if duties.lies_ahead(duty, since)]
+
+    regular = [row for row in ahead if not row.extra]
+    pairs = paired(stated, [directory.duty(row) for row in regular])
+    rows = {stated[new]: regular[old] for new, old in pairs.items()}
+    settled = set()
+    for duty, row in rows.items():
+        split = row.replaced and directory.duty(row).slot == duty.slot
+        if split or not (row.replaced or row.status.open or calling_off.called_off(row)):
+            settled.add(row)
+    wanted = {duty.occurrence for duty in stated}
+    for row in ahead:
+        extra = row.extra and (directory.duty(row).occurrence in wanted or row.pinned)
+        if row not in rows.values() and (extra or not (row.replaced or row.status.open)):
+            settled.add(row)
+    free = {duty: row for duty, row in rows.items() if row not in settled}
+    return Outline(
+        span,
+        period,
+        [row for row in shown if row.whole not in ahead or row.whole in settled],
+        [duty for duty in stated if duty not in rows or duty in free],
+        free,
+        [
+            r
+            for r in shown
+            if r.whole in ahead and r.whole not in settled and r not in free.values()
+        ],
+        _new_pins(scope, directory, period),
+    )
+
+
+def _seam(scope: Scope, directory: Directory, span: Span, earlier: list[Outline]) -> Seam:
+    """To the period before, as it would be."""
+    if not (earlier and earlier[-1].span.end == span.start):
+        return openings.seam(scope, directory, span)
+    stated = (
+        d for one in earlier for d in (*openings.occurrences(directory, one.staying), *one.duties)
+    )
+    first = openings.seam(scope, directory, earlier[0].span).duties
+    seam = Seam.after(earlier[-1].span, [*first, *stated])
+    return replace(
+        seam,
+        since=max(earlier[-1].span.start, scope.now),
+        resumed=openings.resumed(directory, span),
+    )
+
+
+def _has_begun(period: Period, since: datetime) -> bool:
+    if period.span.first_day < since.date() and period.start < since:
+        return True
+    rows = (row for row in period.duties if row.status is not DutyStatus.SKIPPED)
+    return any(r.status is DutyStatus.DONE or not duties.lies_ahead(r.by_ids, since) for r in rows)
+
+
+def _follows_a_gap(period: Period, covered: datetime | None, schedule: Schedule) -> bool:
+    """After a pause, it is enough that the schedule has such a period."""
+    if covered is None or covered == period.start:
+        return False
+    own = next(scheduling.following(schedule, None, period.start), None)
+    return own is not None and (own.start, own.end) == (period.start, period.end)
+
+
+def _is_live(row: StoredDuty) -> bool:
+    return row.status is not DutyStatus.SKIPPED
+
+
+def _if_after(moment: datetime, span: Span) -> datetime | None:
+    return moment if moment > span.start else None
+
+
+def _new_pins(scope: Scope, directory: Directory, period: Period) -> list[Pin]:
+    """An older one is spent: its duty is marked as pinned, and may have been swapped since."""
+    now = pins_in(directory.problem, period.span)
+    if not (now and period.job):
+        return now
+    then = problems.version(scope, directory.rota.problem, period.job.version).problem
+    spent = set(pins.renamed(then.pins, *directory.names_since(period.job.version)))
+    return [pin for pin in now if pin not in spent]
