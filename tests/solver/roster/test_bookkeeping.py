@@ -7,7 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence, corrections, credit, net, worth
+from evenhand.solver.roster.bookkeeping import (
+    DutyOutcome,
+    Presence,
+    corrections,
+    credit,
+    net,
+    worth,
+)
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import DutyStatus
 

@@ -1,11 +1,16 @@
 """A rota, driven through the routes that its organiser and its people use."""
 
 import re
+import sys
 from datetime import UTC, datetime
 from fractions import Fraction
 
 from icalendar import Calendar
+from sqlalchemy import select
 
+import evenhand
+from evenhand.solver import zones
+from evenhand.store.outbox.tables import Email
 from tests.world import inputs
 
 WEEKLY = {"start": "2027-01-04T09:00", "timezone": "Europe/London", "rrule": "FREQ=WEEKLY"}
@@ -29,6 +34,60 @@ class Rota:
 
     def get(self, path):
         return self.api.get(f"/rotas/{self.id}/{path}")
+
+    def post(self, path, body=None, status=None):
+        return self.api.post(f"/rotas/{self.id}/{path}", body, status)
+
+    @property
+    def document(self):
+        return self.api.get(f"/problems/{self.id}")["document"]
+
+    def duties(self):
+        return self.get("duties?drafts=true&start=2027-01-01T00:00&end=2027-12-31T00:00")["duties"]
+
+    @property
+    def drafted(self):
+        return [duty for period in self.get("draft")["periods"] for duty in period["duties"]]
+
+    def on(self, time):
+        return [duty["person"] for duty in self.get(f"now?at=2027-{time}")["duties"]]
+
+    def assign(self, duty, status=201, reason="", **to):
+        body = {"assignments": [{"duty": duty["key"], **to}], "reason": reason}
+        return self.post("assignments", body, status)
+
+    def redo(self, **options):
+        route = f"/redos/{self.post('redos', options)['id']}"
+        self.world.work(2)
+        preview = self.api.post(f"{route}/accept")
+        self.world.work(3)
+        return preview
+
+    def is_sound(self):
+        """Every job has succeeded and is genuine, the log is whole, and the books balance."""
+        self.world.work()
+        for job in self.api.get("/jobs?limit=200")["items"]:
+            assert job["status"] == "succeeded", job["error"]
+            report = evenhand.verify(self.api.record(job["id"]))
+            assert report.genuine, [check for check in report.checks if not check.passed]
+        assert self.api.get("/log/check")["fault"] is None
+        assert self.api.get(f"/rotas/{self.id}")["failure"] is None
+        former = map(Fraction, self.get("certificate")["former"].values())
+        assert sum(self.totals.values()) + sum(former) == 0
+
+    @property
+    def mail(self):
+        with self.world.store.session() as session:
+            return [(email.subject, email.body) for email in session.scalars(select(Email))]
+
+    @staticmethod
+    def change_the_law(monkeypatch, name, like):
+        """From now on, that zone keeps the other's time."""
+        with zones.files("tzdata").joinpath(f"zoneinfo/{like}").open("rb") as data:
+            changed, real = zones._Pinned.from_file(data, key=name), zones.zone
+        for module in list(sys.modules.values()):
+            if getattr(module, "__dict__", {}).get("zone") is real:
+                monkeypatch.setattr(module, "zone", lambda n: changed if n == name else real(n))
 
     @property
     def periods(self):

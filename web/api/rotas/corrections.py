@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
-from evenhand.formats.document_out import write_days
+from evenhand.formats.roster.days import write_days
 from evenhand.solver.limits import MAX_EFFORT, MAX_EFFORT_PLACES
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
@@ -142,7 +142,9 @@ def preview_assignments(problem_id: str, body: NewAssignments) -> Any:
 @blueprint.output(EditEffect, 201)
 def assign_duties(problem_id: str, body: NewAssignments) -> Any:
     """Give, move or clear duties: by pins in a draft, and by an amendment once published"""
-    return once(lambda scope: EditEffect.of(assignments.assign(scope, problem_id, body.wanted, body.reason)))
+    return once(
+        lambda scope: EditEffect.of(assignments.assign(scope, problem_id, body.wanted, body.reason))
+    )
 
 
 @blueprint.delete("/rotas/<problem_id>/pins/<key>")
@@ -183,7 +185,11 @@ def undo_last_edit(problem_id: str) -> Any:
 @blueprint.output(PublishedAhead, 202)
 def publish_up_to(problem_id: str, body: PublishUpTo) -> Any:
     """Publish the drafts, and periods that wait for review, up to the one with a day"""
-    return once(lambda scope: PublishedAhead(periods=publishing.publish_through(scope, problem_id, body.until)))
+    return once(
+        lambda scope: PublishedAhead(
+            periods=publishing.publish_through(scope, problem_id, body.until)
+        )
+    )
 
 
 @blueprint.post("/rotas/<problem_id>/draft/retry")
@@ -210,7 +216,9 @@ def add_break(problem_id: str, body: NewBreak) -> Any:
     """Plan a break, and get the published duties that it calls off"""
 
     def add(scope: Scope) -> Duties:
-        return Duties.model_validate({"duties": breaks.add(scope, problem_id, body.first, body.last)})
+        return Duties.model_validate(
+            {"duties": breaks.add(scope, problem_id, body.first, body.last)}
+        )
 
     return once(add)
 

@@ -64,7 +64,10 @@ def get_history_certificate(problem_id: str) -> Any:
     """Certify a rota's whole history"""
     with reading() as scope:
         directory = Directory.of(scope, problem_id)
-        history, sums = ledgers.history(scope, directory.rota), ledgers.tallies(scope, directory.rota)
+        history, sums = (
+            ledgers.history(scope, directory.rota),
+            ledgers.tallies(scope, directory.rota),
+        )
     return HistoryCertificate(
         fair=history.fair,
         periods=history.periods,
@@ -102,7 +105,7 @@ def list_postings(problem_id: str, query: PostingQuery) -> Any:
         if query.person and not whose:
             raise NotFound("Nobody in this rota has that name.")
         found = ledgers.statement(scope, directory.rota, whose, query.cursor)
-        about = ledgers.duties_named(scope, found.items)
+        about = ledgers.duties_named(scope, found.rows)
         return paged(found, shown)
 
 

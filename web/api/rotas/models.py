@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from datetime import date
-from pydantic import AfterValidator
-
-from datetime import datetime
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from evenhand.solver.problem import plain
 from evenhand.solver.roster.duties import Timing
