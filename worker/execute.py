@@ -13,14 +13,8 @@ from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.specs import Check, Draw, Solve, Spec
-from evenhand.store.rotas.specs import (
-    AllocatePeriod,
-    CertifyAmended,
-    DivideAgain,
-    DraftAhead,
-    FindRepair,
-)
-from evenhand.worker import allocating, forecasts, periods
+from evenhand.store.rotas.specs import AllocatePeriod, CertifyAmended, DraftAhead, FindRepair
+from evenhand.worker import allocating, periods
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +24,8 @@ _HANDLERS: dict[type[Spec], Callable[[Store, Work[Any]], str]] = {
     Draw: allocating.draw,
     AllocatePeriod: periods.allocate_period,
     CertifyAmended: periods.certify_amended,
-    DraftAhead: forecasts.draft,
-    FindRepair: forecasts.repair,
-    DivideAgain: forecasts.divide_again,
+    DraftAhead: periods.draft,
+    FindRepair: periods.repair,
 }
 """Each says what became of the job."""
 

@@ -30,7 +30,7 @@ from evenhand.store.rotas.specs import (
     PeriodToFill,
     Redone,
 )
-from evenhand.worker.periods import causes_of, request_for, solve
+from evenhand.worker.solving import causes_of, request_for, solve
 
 _LOOK_EVERY = 0.25
 _MOST_ATTEMPTS = 5

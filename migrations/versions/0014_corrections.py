@@ -63,7 +63,6 @@ def upgrade() -> None:
         "WHEN flag = 'Nobody with a share is there in this period.' THEN 'nobody-there' "
         "ELSE 'no-allocation' END WHERE state IN ('failed', 'cancelled')"
     )
-    op.execute("UPDATE rotas SET forecast = NULL")  # So that the scheduler counts the tallies.
     _check_now()
 
 

@@ -96,7 +96,7 @@ def check_zone_data(scope: Scope, rota: Rota) -> None:
     """Tell the organisers, once for each release of the data, if it moves a published duty."""
     if rota.zone_data == ZONE_DATA:
         return
-    rota.zone_data = ZONE_DATA
+    rota.zone_data, rota.forecast = ZONE_DATA, None
     if moved := [m for m in find(scope, rota) if m.kind is MismatchKind.ZONE_DATA]:
         subject = f"A change of the clocks moves duties of {rota.problem.name}"
         mend = (
