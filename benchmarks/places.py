@@ -6,6 +6,7 @@ assignment. Fails if the totals differ, or if ours is the slower.
 
 from __future__ import annotations
 
+import gc
 import statistics
 import sys
 import time
@@ -18,7 +19,7 @@ from scipy.optimize import linear_sum_assignment
 import evenhand
 from evenhand.solver.problem import Problem
 
-PEOPLE, PROJECTS, REPEATS = 2_000, 300, 5
+PEOPLE, PROJECTS, REPEATS = 2_000, 300, 7
 
 
 def cohort(listed: int, skew: float, capacity: int, seed: int = 0) -> dict[str, Any]:
@@ -49,7 +50,9 @@ def measure(solve: Callable[[Problem], int], document: dict[str, Any]) -> tuple[
     """The median CPU time, and the total rank."""
     times = []
     for _ in range(REPEATS):
-        problem, started = evenhand.load(document), time.process_time()
+        problem = evenhand.load(document)
+        gc.collect()  # Neither side is to pay for what loading left behind.
+        started = time.process_time()
         total = solve(problem)
         times.append(time.process_time() - started)
     return statistics.median(times), total

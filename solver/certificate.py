@@ -229,38 +229,53 @@ def _certify_places(
 ) -> Iterator[PersonCertificate]:
     """Under `each`, for all these people at once: thousands may have only one place apiece."""
     ranks, rows = problem.ranks[list(people)], np.arange(len(people))
-    least = {rule: capacity.least_due(problem, people, rule) for rule in _FAIR}
-    held = np.zeros_like(least[guarantee])
-    holders = rows.repeat([len(bundle) for bundle in bundles])
-    np.add.at(held, (holders, ranks[holders, list(chain.from_iterable(bundles))]), 1)
-    held, due = held.cumsum(axis=1), least[guarantee][:, -1]
-    exact = held[:, -1] == due
-    kept = {rule: (exact & (held >= least[rule]).all(axis=1)).tolist() for rule in _FAIR}
+    counts = np.array([len(bundle) for bundle in bundles])
+    holders = rows.repeat(counts)
+    held_ranks = ranks[holders, list(chain.from_iterable(bundles))]
+    due = np.isin(people, problem.sharers) * (problem.each or 0)
 
-    # The prefix that is missed by most, or else the shortest in which all that is due must lie.
-    short = least[guarantee] - held
-    tiers = np.where(short.max(axis=1) > 0, short.argmax(axis=1), least[guarantee].argmax(axis=1))
-    tiers = np.where(exact, tiers, ranks.max(axis=1, initial=0))
-    inside = ranks <= tiers[:, None]
-    columns = tiers, inside @ problem.counts, held[rows, tiers], least[guarantee][rows, tiers], due
+    # From the tier of someone's worst place on, they hold all that they are due.
+    worst = np.zeros_like(rows)
+    np.maximum.at(worst, holders, held_ranks)
+    sizes = capacity.favourites(problem, people, worst)
+    held = np.zeros_like(sizes)
+    np.add.at(held, (holders, held_ranks), 1)
+    held = held.cumsum(axis=1)
+    least = {rule: capacity.fewest(problem, sizes, rule) for rule in _FAIR}
+    kept = {rule: ((counts == due) & (held >= least[rule]).all(axis=1)).tolist() for rule in _FAIR}
+
+    # The tightest is the shortest with least to spare, of those in which anything is due.
+    spare = np.where(least[guarantee] > 0, held - least[guarantee], len(problem.copies))
+    tiers = spare.argmin(axis=1)
+    whole = (counts != due) | (least[guarantee][rows, tiers] == 0)
+    inside = (ranks <= tiers[:, None]) | whole[:, None]
+    columns = (
+        np.where(whole, ranks.max(axis=1, initial=0), tiers),
+        np.where(whole, len(problem.copies), 0),
+        np.where(whole, counts, held[rows, tiers]),
+        np.where(whole, due, least[guarantee][rows, tiers]),
+        due,
+    )
+    columns[1][~whole] = inside[~whole] @ problem.counts
     prefixes = map(Prefix, *(column.tolist() for column in columns))
     names, barred, total = list(problem.item_positions), problem.barred, len(problem.copies)
+    dues = {places: Fraction(places) for places in (0, problem.each or 0)}
     for row, (person, bundle, tightest) in enumerate(zip(people, bundles, prefixes, strict=True)):
         own = problem.people[person]
         yield PersonCertificate(
             name=own.name,
             share=problem.shares[person],
-            due=Fraction(tightest.most),
+            due=dues[int(tightest.most)],
             held=len(bundle),
             tightest=tightest,
             witness=tuple(compress(names, inside[row])) if tightest.miss else (),
             balanced=kept[Guarantee.BALANCED][row],
             prop1=kept[Guarantee.PROP1][row],
-            forbidden=tuple(names[i] for i in bundle if not tightest.most or barred[person, i]),
+            forbidden=tuple([names[i] for i in bundle if not tightest.most or barred[person, i]]),
             ranked=bool(own.ranking),
             total=total,
-            repeated=_repeated(problem, bundle),
-            choices=tuple(choice(problem, person, item) for item in bundle),
+            repeated=_repeated(problem, bundle) if len(bundle) > 1 else (),
+            choices=tuple([choice(problem, person, item) for item in bundle]),
         )
 
 

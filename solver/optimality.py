@@ -52,7 +52,7 @@ def proves_best(
 ) -> bool:
     """Whether the potentials show that no allocation which meets the guarantee costs less."""
     matrix = costs(problem, method)
-    sharers = [position for position, share in enumerate(problem.shares) if share]
+    sharers = problem.sharers
     if matrix is None or not set(potentials) <= {problem.people[p].name for p in sharers}:
         return False
     if not problem.items:

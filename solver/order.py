@@ -24,7 +24,7 @@ def item_order(problem: Problem) -> list[int]:
 def _salt(problem: Problem) -> bytes:
     # With every name in the salt, no one name is lucky in all problems that have no seed.
     # Someone with no share is left out: listing a future member must not change today's result.
-    sharers = sorted(person.name for person in problem.people if person.share)
+    sharers = sorted(problem.people[position].name for position in problem.sharers)
     drawn = [problem.ties.seed] if problem.ties else [sharers, sorted(problem.item_positions)]
     return hashlib.sha256(json.dumps([problem.seed, *drawn]).encode()).digest()
 

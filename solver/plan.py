@@ -185,7 +185,7 @@ def _lottery_refusals(division: Division) -> Iterator[Fault]:
 
 def _estate_refusals(division: Division, plan: Plan) -> Iterator[Fault]:
     problem, limited = division.problem, division.limited
-    sharers = [person for person in problem.people if person.share]
+    sharers = problem.sharers
     if problem.unwanted and len(problem.unanswered) == len(sharers):
         yield Fault(
             "unwanted",

@@ -90,6 +90,14 @@ def fair_chains(instance: Instance, guarantee: Guarantee, *, every_tier: bool = 
     return _chains(instance, bounds, unit=1, every_tier=every_tier)
 
 
+def unbounded_chains(instance: Instance) -> Chains:
+    """Under `each`: a single link for everyone, which says only how many places they get."""
+    people, ones = np.arange(len(instance.people)), np.ones(len(instance.people), dtype=np.int64)
+    entry = np.broadcast_to(people[:, None], instance.ranks.shape)
+    each = ones * (instance.each or 0)
+    return Chains(instance, entry, people, ones * instance.total, each, each, 1, instance.pools)
+
+
 def proportional_chains(instance: Instance) -> Chains:
     """The chains of exact proportionality, with a copy split into as many parts as the weights."""
     if instance.each:
@@ -135,7 +143,11 @@ def _place_chains(instance: Instance, least: Integers, unit: int) -> Chains:
     person, end = np.nonzero(binding)
     link_of_tier = (binding.cumsum(dtype=np.int32) - binding.ravel()).reshape(binding.shape)
     entry = np.take_along_axis(link_of_tier, ranks, axis=1)
-    size = capacity.by_tier(ranks, instance.counts, width)[person, end]
+    inner, size = end < last[person, 0], np.full(len(end), instance.total)
+    if inner.any():
+        copies = np.zeros(least.shape, dtype=np.int64)
+        np.add.at(copies, (np.arange(len(ranks))[:, None], ranks), instance.counts)
+        size[inner] = copies.cumsum(axis=1)[person[inner], end[inner]]
     lower = np.where(size == instance.total, whole, least[person, end])
     return Chains(
         instance, entry, person, size, lower, np.full_like(lower, whole), unit, instance.pools

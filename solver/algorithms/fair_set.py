@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from evenhand.solver.algorithms.chains import fair_chains
+from evenhand.solver.algorithms.chains import fair_chains, unbounded_chains
 from evenhand.solver.algorithms.flow_search import FlowSearch
 from evenhand.solver.algorithms.instance import Instance, Integers
 from evenhand.solver.algorithms.network import Network, plain_network, priced_network
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.errors import NoFairAllocation
+from evenhand.solver.places.capacity import crossing_quotas
 from evenhand.solver.plan import Plan
 from evenhand.solver.problem import Quota
 
@@ -29,7 +30,13 @@ class FairSet:
     def __init__(self, instance: Instance, plan: Plan, deadline: float | None = None) -> None:
         self._instance, self._plan = instance, plan
         self._deadline = deadline or time.monotonic() + plan.time_limit
-        self._chains = fair_chains(instance, plan.guarantee)
+        # With one place each, whoever is short of their due could take an empty place that they
+        # prefer. So what is best by the rankings is fair already.
+        by_rank = plan.method in ("preferred", "rank-maximal")
+        if instance.each == 1 and by_rank and not crossing_quotas(instance.problem):
+            self._chains = unbounded_chains(instance)
+        else:
+            self._chains = fair_chains(instance, plan.guarantee)
 
     def search(self, narrow: Callable[[Search], None]) -> tuple[Search, NoFairAllocation | None]:
         """A search after `narrow` has run on it and, if it is a best effort, the reason why."""

@@ -8,7 +8,6 @@ a negative reduced cost joins in, and when none has one the flow is optimal for 
 from __future__ import annotations
 
 import contextlib
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -119,11 +118,12 @@ class FlowSearch:
         nodes = self._optimum.potentials
         above_sink = nodes[chains.sink] - nodes[: chains.sink]
         links = np.flatnonzero(nodes[: chains.sink] != nodes[chains.successors])
-        people, steps = chains.instance.problem.people, defaultdict[str, list[Step]](list)
+        names = [chains.instance.problem.people[person].name for person in chains.instance.people]
+        steps: dict[str, list[Step]] = {}
         columns = (column[links].tolist() for column in (chains.person, chains.size, above_sink))
         for person, size, potential in zip(*columns, strict=True):
-            steps[people[chains.instance.people[person]].name].append(Step(size, potential))
-        return dict(steps)
+            steps.setdefault(names[person], []).append(Step(size, potential))
+        return steps
 
     def _first_optimum(self, pairs: Integers, arcs: Integers) -> tuple[Mask, _Optimum]:
         """A flow on promising pairs, with those of a known allocation so that there is one."""
@@ -149,13 +149,13 @@ class FlowSearch:
         instance = self._network.chains.instance
         if instance.each:
             by_item = costs(slice(None)).T
-            wanted += instance.each - 1
+            wanted += instance.each - 3  # Most people get one of their first few.
             return shortlist(lambda people: by_item[:, people], self._open.T, wanted).T
         several = instance.counts[instance.distinct].max(initial=1)
         return shortlist(costs, self._open, wanted + int(several) - 1)
 
     def _solve(self, active: Mask, pairs: Integers, arc_costs: Integers) -> _Optimum:
-        people, items = np.nonzero(active)
+        people, items = np.divmod(np.flatnonzero(active), active.shape[1])
         arcs = self._network.with_pairs(people, items)
         if self._kept is not None:  # They are always active, as part of the last allocation.
             arcs.lower[len(arc_costs) :] = self._kept[people, items] * self._network.chains.unit

@@ -51,14 +51,14 @@ class Division:
     @property
     def limited(self) -> list[str]:
         """Those with a share who have said the most that they will pay."""
-        return [p.name for p in self.problem.people if p.share and p.max_payment is not None]
+        return [p.name for p in self.problem.people if p.max_payment is not None and p.share]
 
     @property
     def warning(self) -> Unanswered | None:
         """Who has had no say in what is to be sold or given away."""
-        silent, selling = self.problem.unanswered, self.problem.unwanted is Unwanted.SELL
+        selling = self.problem.unwanted is Unwanted.SELL
         unwanted = [item for item in self.sold if not for_sale(item)] if selling else self.donated
-        if not (silent and unwanted):
+        if not (unwanted and (silent := self.problem.unanswered)):
             return None
         return Unanswered(tuple(silent), tuple(item.name for item in unwanted), selling)
 

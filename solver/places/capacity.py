@@ -28,13 +28,9 @@ class Pool:
     most: int
 
 
-def sharers(problem: Problem) -> list[int]:
-    return [position for position, person in enumerate(problem.people) if person.share]
-
-
 def needed(problem: Problem) -> int:
     """The copies that are given out."""
-    return problem.each * len(sharers(problem)) if problem.each else len(problem.copies)
+    return problem.each * len(problem.sharers) if problem.each else len(problem.copies)
 
 
 def distinct_items(problem: Problem) -> NDArray[np.bool_]:
@@ -45,7 +41,7 @@ def distinct_items(problem: Problem) -> NDArray[np.bool_]:
 
 def capacities(problem: Problem) -> NDArray[np.int64]:
     """The places on each item that there are people for."""
-    people = len(sharers(problem))
+    people = len(problem.sharers)
     return np.where(distinct_items(problem), problem.counts.clip(max=people), problem.counts)
 
 
@@ -86,40 +82,46 @@ def parents(family: Sequence[Pool], items: int) -> tuple[NDArray[np.intp], list[
     return of_item, of_pool
 
 
-def favourites(problem: Problem, people: Sequence[int]) -> NDArray[np.int64]:
-    """People × tiers, from 0: how many of their favourites lie in so many of their best tiers."""
-    ranks, room, family = problem.ranks[list(people)], capacities(problem), pools(problem)
+def favourites(
+    problem: Problem, people: Sequence[int], depths: NDArray[Any] | None = None
+) -> NDArray[np.int64]:
+    """People × tiers, from 0: how many of their favourites lie in so many of their best tiers.
+
+    Each person's are counted only as far as the tier before their `depths`, which is by default
+    their last. From there on the number stays as it is.
+    """
+    ranks, family = problem.ranks[list(people)], pools(problem)
+    depths = ranks.max(axis=1, initial=0) if depths is None else depths
+    rows, items = np.divmod(np.flatnonzero(ranks < depths[:, None]), max(ranks.shape[1], 1))
+    shape = len(ranks), int(depths.max(initial=0)) + 1
+    cells, room = rows * shape[1] + ranks[rows, items], capacities(problem)[items]
     of_item, of_pool = parents(family, len(problem.items))
-    width, total = int(ranks.max(initial=0)) + 1, needed(problem)
     # For each pool: the most that it can fill inside a prefix, and the least that it must outside.
     inside: dict[int, Any] = {}
     outside: dict[int, Any] = {}
 
     def within(node: int, least: int, most: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        own = of_item == node
-        can = by_tier(ranks[:, own], room[own], width) + inside.pop(node, 0)
-        must = outside.pop(node, 0)
+        own = (of_item == node)[items]
+        by_tier = np.zeros(shape, dtype=np.int64)
+        np.add.at(by_tier.reshape(-1), cells[own], room[own])
+        can, must = by_tier.cumsum(axis=1) + inside.pop(node, 0), outside.pop(node, 0)
         return np.minimum(can, most - must), np.maximum(must, least - can)
 
     for node, (pool, parent) in enumerate(zip(family, of_pool, strict=True)):
         can, must = within(node, pool.least, pool.most)
         inside[parent], outside[parent] = inside.get(parent, 0) + can, outside.get(parent, 0) + must
-    return within(len(family), total, total)[0].clip(min=0)
+    return within(len(family), needed(problem), needed(problem))[0].clip(min=0)
 
 
-def by_tier(ranks: NDArray[Any], amounts: NDArray[Any], width: int) -> NDArray[np.int64]:
-    """People × tiers, from 0: the sum of the items' amounts over so many of their best tiers."""
-    cells = (ranks + np.arange(len(ranks))[:, None] * width).ravel()
-    weights = np.tile(amounts.astype(float), len(ranks))  # Counts, which a double holds exactly.
-    sums = np.bincount(cells, weights, minlength=len(ranks) * width)
-    return sums.astype(np.int64).reshape(len(ranks), width).cumsum(axis=1)
+def fewest(problem: Problem, sizes: NDArray[np.int64], guarantee: Guarantee) -> NDArray[np.int64]:
+    """The fewest places that are fair in prefixes with so many `favourites`."""
+    return (sizes - (guarantee is Guarantee.PROP1)).clip(min=0) // len(problem.sharers)
 
 
 def least_due(problem: Problem, people: Sequence[int], guarantee: Guarantee) -> NDArray[np.int64]:
-    """Like `favourites`: the fewest places that are fair in each prefix. In all, that is `each`."""
-    sizes, everyone = favourites(problem, people), len(sharers(problem))
-    least = (sizes - (guarantee is Guarantee.PROP1)).clip(min=0) // everyone
+    """People × tiers, from 0: the fewest places that are fair in every prefix, and in all."""
     last = problem.ranks[list(people)].max(axis=1, initial=0)
-    least[np.arange(sizes.shape[1]) >= last[:, None]] = problem.each
-    least[[not problem.people[person].share for person in people]] = 0
+    least = fewest(problem, favourites(problem, people, last), guarantee)
+    least[np.arange(least.shape[1]) >= last[:, None]] = problem.each
+    least[np.isin(people, problem.sharers, invert=True)] = 0
     return least

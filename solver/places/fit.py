@@ -71,7 +71,9 @@ def fit(problem: Problem, owners: Owners, choices: Sequence[int | None]) -> Fit:
         return Fit(counts, unlisted)
     holders = _Holders(problem, owners)
     empty = holders.prefer_empty()
-    trade = holders.trade(into_empty=False) or (() if empty else holders.trade(into_empty=True))
+    trade = holders.trade(into_empty=True)
+    if trade:  # One that needs no empty place is the simpler, and is not told twice.
+        trade = holders.trade(into_empty=False) or (() if empty else trade)
     return Fit(counts, unlisted, empty, trade)
 
 
@@ -84,15 +86,16 @@ class _Holders:
         self._people, self._items = everyone[taken], problem.copies[taken]
         self._filled = np.bincount(self._items, minlength=len(problem.items))
         self._ranks = ranks = problem.ranks[self._people]
-        own, allowed = problem.ranks[self._people, self._items][:, None], ~problem.barred
-        self._better = (ranks < own) & allowed[self._people]
-        self._no_worse = (ranks <= own) & allowed[self._people]
+        own = problem.ranks[self._people, self._items][:, None]
+        allowed = ~problem.barred[self._people]
+        self._better, self._no_worse = (ranks < own) & allowed, (ranks <= own) & allowed
         self._pools = capacity.pools(problem)
         pooled = {pool.quota for pool in self._pools}
         self._crossing = [quota for quota in problem.quotas if quota not in pooled]
 
     def prefer_empty(self) -> tuple[Switch, ...]:
-        rows, wanted = np.nonzero(self._better & (self._filled < self._problem.counts))
+        tempting = self._better & (self._filled < self._problem.counts)
+        rows, wanted = np.divmod(np.flatnonzero(tempting), len(self._filled))
         for quota in self._problem.quotas if len(rows) else ():
             bound, counted = self._under(quota.group, quota.category)
             held = counted[self._items]
@@ -117,10 +120,12 @@ class _Holders:
         for quota in self._crossing:
             bound, counted = self._under(quota.group, quota.category)
             willing &= ~bound[:, None] | (counted == counted[self._items][:, None])
+        occupied, firsts = np.unique(self._items, return_index=True)
         keen, arcs = [0] * items, [0] * (items + len(self._pools) + 1)
         for graph, mask in ((arcs, willing), (keen, willing & self._better)):
-            for item, row in zip(self._items.tolist(), _as_bits(mask), strict=True):
-                graph[item] |= row
+            rows = np.bitwise_or.reduceat(np.packbits(mask, axis=1, bitorder="little"), firsts)
+            for item, row in zip(occupied.tolist(), rows, strict=True):
+                graph[item] = int.from_bytes(row.tobytes(), "little")
         for tail, head in self._vacancies() if into_empty else ():
             arcs[tail] |= 1 << head
 
@@ -167,11 +172,6 @@ class _Holders:
 
 # A set of nodes is a whole number, with a bit for each. Then a dense graph costs no more to walk
 # than a sparse one.
-
-
-def _as_bits(mask: NDArray[np.bool_]) -> list[int]:
-    packed = np.packbits(mask, axis=1, bitorder="little")
-    return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
 def _lowest(nodes: int) -> int:

@@ -180,7 +180,7 @@ def test_from_a_published_estate_through_a_trade_and_a_sale_to_the_new_statement
     text = pdf_text(download.value.path().read_bytes())
     replaced = hashlib.sha256(page.request.get(f"{traded}/record").body()).hexdigest()
     for said in (
-        f"This replaces an earlier statement, which has this at the foot of each page: Record {replaced}",
+        f"an earlier statement, which has this at the foot of each page: Record {replaced}",
         "Painting goes from Tom to Priya.",
         "Sales £1,291.00 Debts -£1,500.00 Total £9,191.00",
         "Items for Tom Item Number Value Piano",
