@@ -28,9 +28,9 @@ class Site:
         self.organisation, self.domain = f"Co-op {number}", f"co-op-{number}.example.org"
         self.contexts, self.complaints = [], []
 
-    def open(self, address, viewport=DESKTOP):
+    def open(self, address, viewport=DESKTOP, **options):
         context = self._chromium.new_context(
-            viewport=viewport, timezone_id="Europe/London", locale="en-GB"
+            viewport=viewport, timezone_id="Europe/London", locale="en-GB", **options
         )
         self.contexts.append(context)
         page = context.new_page()

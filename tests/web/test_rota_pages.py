@@ -95,6 +95,7 @@ def test_a_drafted_duty_says_why_from_the_drafts_before_it_and_only_to_its_holde
 
 
 def test_whoever_is_removed_is_shown_as_having_left(house):
+    house.world.wait(days=3)
     house.world.api.revise(house.id, lambda document: document["people"].pop())
     page = house.organiser.text(house.page)
     assert ("Cy Has left" in page, "Cy Left" in page, "Away" in page) == (True, True, False)
@@ -203,6 +204,7 @@ def test_a_template_leaves_no_duty_open_with_its_fewest_people(small_world, key)
     browser, address = small_world.browser("organiser"), f"/rotas/new/{key}"
     people = ", ".join("ABCDEFGHIJKL"[: STARTERS[key].fewest])
     rota = browser.post(address, filled(browser.get(address)), people=people).location
+    small_world.api.put(rota, {"lead_hours": 24 * 7, "draft_periods": 0})
     small_world.work(2)
     page = browser.text(f"{rota}?view=month")
     assert ("Needs attention" in page, " Open " in page, "Nothing in" in page) == (False,) * 3

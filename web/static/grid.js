@@ -24,3 +24,45 @@ grid.addEventListener("keydown", (event) => {
   const row = rows.findIndex((cells) => cells.includes(current));
   within(within(rows, row + down), rows[row].indexOf(current) + across).focus();
 });
+
+// A cell's page opens over the grid.
+const dialog = document.querySelector("dialog");
+
+grid.addEventListener("click", async (event) => {
+  const cell = event.target.closest("td > a");
+  if (!cell || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  cell.focus();
+  const answer = await fetch(cell.href).catch(() => null);
+  const page = new DOMParser().parseFromString(answer?.ok ? await answer.text() : "", "text/html");
+  const content = page.querySelector("[data-cell]");
+  if (!content) return location.assign(cell.href);
+  if (cell !== current) return;
+  dialog.querySelector("h2").textContent = content.dataset.cell;
+  dialog.querySelector("[data-content]").replaceChildren(...content.children);
+  dialog.showModal();
+  dialog.querySelector("select")?.focus();
+});
+
+dialog.addEventListener("click", ({ target }) => target.closest("[data-close]") && dialog.close());
+
+document.addEventListener("keydown", (event) => {
+  const undoes = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.shiftKey;
+  if (undoes && !dialog.open) document.querySelector(".last-change button")?.click();
+});
+
+// A change, or a worker's new drafts, loads the page again. The reader's place is kept through that.
+const pane = grid.parentElement;
+
+addEventListener("pagehide", () => {
+  const focused = dialog.open || grid.contains(document.activeElement);
+  const kept = { cell: current?.href, focused, left: pane.scrollLeft, top: pane.scrollTop };
+  sessionStorage.setItem(location.pathname, JSON.stringify(kept));
+});
+
+const kept = JSON.parse(sessionStorage.getItem(location.pathname) ?? "{}");
+const last = rows.flat().find((cell) => cell.href === kept.cell);
+if (last) {
+  pane.scrollTo(kept.left, kept.top);
+  if (kept.focused && !document.querySelector("[role=alert]")) last.focus({ preventScroll: true });
+}

@@ -56,7 +56,7 @@ function reloadOnChange({ poll, state, seconds }) {
   setTimeout(async () => {
     const answer = await fetch(poll).catch(() => null);
     const changed = answer?.ok && (await answer.text()) !== state;
-    if (changed && !typing() && !leaving() && !document.querySelector("[role=alert]")) location.reload();
+    if (changed && !typing() && !leaving() && !document.querySelector("[role=alert], dialog[open]")) location.reload();
     else reloadOnChange({ poll, state, seconds: Math.min(seconds * 1.1, 10) });
   }, seconds * 1000);
 }

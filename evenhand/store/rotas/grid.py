@@ -17,7 +17,6 @@ from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.breaches import Breach
 from evenhand.solver.roster.calendar import DAY, Calendar, each_day
-from evenhand.solver.roster.certificate import excused
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.rules import reach
 from evenhand.solver.roster.wishes import DayWish, met_by, wishes_in
@@ -251,15 +250,16 @@ def _place(duty: NamedDuty, line: Line, first: date) -> None:
 
 
 def _findings(
-    directory: Directory, judged: Sequence[Duty], nearby: Sequence[Duty]
+    directory: Directory, judged: Sequence[NamedDuty], nearby: Sequence[Duty]
 ) -> list[Finding]:
-    checker = directory.checker
-    broken, exceptions = excused(directory.problem, list(checker.breaches(judged, nearby)))
-    return [
-        *(Finding(breach, Severity.BROKEN) for breach in broken),
-        *(Finding(each.breach, Severity.EXCUSED, each.reason) for each in exceptions),
-        *(Finding(miss, Severity.MISSED) for miss in checker.misses(judged, nearby)),
-    ]
+    checker, reasons = directory.checker, {duty.slot: duty.reason for duty in judged if duty.reason}
+
+    def hard(breach: Breach) -> Finding:
+        reason = next((reasons[duty.slot] for duty in breach.duties if duty.slot in reasons), "")
+        return Finding(breach, Severity.EXCUSED if reason else Severity.BROKEN, reason)
+
+    found = sorted(map(hard, checker.breaches(judged, nearby)), key=lambda one: bool(one.reason))
+    return found + [Finding(miss, Severity.MISSED) for miss in checker.misses(judged, nearby)]
 
 
 def _last_day(breach: Breach) -> date:

@@ -50,7 +50,7 @@ def read_days_row(row: Row, place: str, faults: Faults) -> dict[str, Any]:
         entry["except"] = row.texts("except")
     if row.text("minutes"):
         with faults.at(f"{place}.minutes"):
-            entry["minutes"] = _read_length(row.text("minutes"))
+            entry["minutes"] = read_length(row.text("minutes"))
     return entry
 
 
@@ -92,7 +92,7 @@ def length(minutes: int) -> str:
     return " ".join(f"{number} {unit}" for number, unit in parts if number)
 
 
-def _read_length(text: str) -> int:
+def read_length(text: str) -> int:
     if match := _LENGTH.fullmatch(" ".join(text.lower().split())):
         days, hours, minutes = (Decimal(part or 0) for part in match.groups())
         if (total := (days * 24 + hours) * 60 + minutes) and total == int(total):

@@ -20,6 +20,7 @@ from evenhand.web.pages.editor import meaning, public_holidays, rules, sentences
 from evenhand.web.pages.editor.form import ProblemForm
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.forms import field, go, once, or_again, whole
+from evenhand.web.pages.rotas.saving import saved
 from evenhand.web.pages.session import member_pages
 
 blueprint = member_pages("editor")
@@ -129,8 +130,6 @@ def save(problem_id: str) -> Any:
             sort: names for sort in ("people", "items") if (names := form.changed_names(sort))
         }
         problems.revise(scope, row.id, Frozen.of(problem), row.version, renamed)
-        is_rota = scope.find(Rota, row.id) is not None
-    flash("Saved.")
-    if problem.has_dates and problem.schedule and not is_rota:
-        return go("rotas.setup", problem_id=problem_id)
-    return go("rotas.show" if is_rota else "problems.show", problem_id=problem_id)
+        unstarted = problem.has_dates and problem.schedule and not scope.find(Rota, row.id)
+        answer = saved(scope, problem_id)
+    return go("rotas.setup", problem_id=problem_id) if unstarted else answer

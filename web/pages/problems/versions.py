@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from flask import flash, render_template
+from flask import render_template
 
 from evenhand.store.problems import problems
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.web.context import reading, writing
-from evenhand.web.pages.forms import cursor, go, or_again, whole
+from evenhand.web.pages.forms import cursor, or_again, whole
 from evenhand.web.pages.problems.overview import blueprint
+from evenhand.web.pages.rotas.saving import saved
 
 
 @blueprint.get("/problems/<problem_id>/versions")
@@ -40,5 +41,4 @@ def version(problem_id: str, number: int) -> str:
 def restore(problem_id: str, number: int) -> Any:
     with writing() as scope:
         problems.restore(scope, problem_id, number, whole("seen", 1))
-    flash(f"Version {number} is restored.")
-    return go("problems.show", problem_id=problem_id)
+        return saved(scope, problem_id, f"Version {number} is restored.")

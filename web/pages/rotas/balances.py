@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flask import Response, render_template
 
 from evenhand.solver.problem import Problem
+from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import effort_of
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
@@ -66,11 +67,19 @@ class StatementLine:
     first: Posting
     period: Period | None
     items: list[str]
+    """The duties that it is about or, from before those were kept, their items."""
     effort: Fraction
 
     @classmethod
-    def all_of(cls, scope: Scope, rota: Rota, postings: Iterable[Posting]) -> list[StatementLine]:
+    def all_of(cls, scope: Scope, rota: Rota, postings: Sequence[Posting]) -> list[StatementLine]:
         names = Identities.of(scope.session, rota.id, Sort.ITEMS).latest
+        about = ledgers.duties_named(scope, postings)
+
+        def named(made: list[Posting]) -> list[str]:
+            duties = sorted({d for p in made for d in about.get(p.id, ())}, key=lambda d: d.order)
+            items = sorted({names[p.item_id] for p in made if p.item_id in names})
+            return list(dict.fromkeys(map(words.named, duties))) or items
+
         events: defaultdict[object, list[Posting]] = defaultdict(list)
         for p in postings:
             events[p.period_id, p.created_at, p.cause, p.kind].append(p)
@@ -78,7 +87,7 @@ class StatementLine:
             cls(
                 made[0],
                 scope.find(Period, made[0].period_id or ""),
-                sorted({names[p.item_id] for p in made if p.item_id in names}),
+                named(made),
                 sum((p.effort for p in made), Fraction(0)),
             )
             for made in events.values()
@@ -99,6 +108,7 @@ def certificate(problem_id: str) -> str:
             problem=problem,
             history=ledgers.history(scope, rota),
             charts={name: balance_chart(past, reach) for name, past in trends.items()},
+            tallies=ledgers.tallies(scope, rota) if problem.even else {},
             band=2 * largest,
             now=scope.now,
         )

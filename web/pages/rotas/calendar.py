@@ -16,7 +16,7 @@ from evenhand.web.context import reading
 from evenhand.web.pages.forms import cursor
 from evenhand.web.pages.rotas.balances import BalanceBar
 from evenhand.web.pages.rotas.blueprint import blueprint
-from evenhand.web.pages.rotas.todo import Todo, progress, working
+from evenhand.web.pages.rotas.todo import Behind, Todo, progress, working
 from evenhand.web.pages.rotas.view import Calendar
 
 _NEW = timedelta(hours=1)
@@ -37,12 +37,14 @@ def show(problem_id: str, **_: str) -> str:
     with reading() as scope:
         rota = scope.get(Rota, problem_id)
         problem = problems.version(scope, rota.problem).problem
+        calendar = _calendar(scope, rota)
         return render_template(
             "rotas/show.html",
             rota=rota,
             problem=problem,
-            calendar=_calendar(scope, rota),
+            calendar=calendar,
             todo=Todo.of(scope, rota),
+            behind=Behind.of(scope, rota, calendar.today),
             bars=BalanceBar.all_of(scope, rota, problem),
             is_new=scope.now - rota.created_at < _NEW
             and not any(p.ranking for p in problem.people),

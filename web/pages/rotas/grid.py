@@ -14,13 +14,14 @@ from evenhand.solver.errors import BadInput
 from evenhand.store.database import Scope
 from evenhand.store.rotas import exports, ledgers
 from evenhand.store.rotas import grid as grids
+from evenhand.store.rotas.corrections import assignments
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.grid import Grid
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.forms import or_again
 from evenhand.web.pages.rotas.blueprint import blueprint
-from evenhand.web.pages.rotas.todo import progress, working
+from evenhand.web.pages.rotas.todo import Behind, progress, working
 from evenhand.web.pages.rotas.view import View
 
 
@@ -38,6 +39,8 @@ def grid(problem_id: str) -> str:
             grid=shown,
             codes=abbreviations(shown.cover),
             balances=ledgers.balances(scope, rota),
+            last=assignments.last(scope, rota),
+            behind=Behind.of(scope, rota, view.today),
             working=working(scope, rota),
             state=progress(scope, rota),
         )

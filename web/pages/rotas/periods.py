@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any
 
 from flask import flash, render_template, request
 
+from evenhand.formats.names import read_name
+from evenhand.solver.roster.duties import Timing
 from evenhand.store.problems import problems
 from evenhand.store.rotas import amendments, duties, reasons, rotas, swaps
-from evenhand.store.rotas.tables import Action, Period, Rota, StoredDraft
+from evenhand.store.rotas.tables import Action, Closure, Period, Rota, StoredDraft
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.rotas.blueprint import blueprint
+from evenhand.web.pages.rotas.corrections.options import OUTSIDER
 
 _PERIODS_ACROSS = 6
 
@@ -23,7 +27,8 @@ def wall(problem_id: str) -> str:
         rota = scope.get(Rota, problem_id)
         problem = problems.version(scope, rota.problem).problem
         stretch = rotas.stretch(scope, rota, _PERIODS_ACROSS, request.args.get("from", type=int))
-        held = {period: duties.of_period(scope, period) for period in stretch.periods}
+        shown = (period for period in stretch.periods if period.closure is not Closure.REPLACED)
+        held = {period: duties.of_period(scope, period) for period in shown}
         columns = {p: duties.bundles(problem.person_positions, found) for p, found in held.items()}
         return render_template(
             "rotas/wall.html",
@@ -79,6 +84,7 @@ def duty(duty_id: str) -> str:
             period=its_period,
             duty=found,
             why=reasons.why(scope, duty_id),
+            under_way=found.timing is Timing.CLOCK and found.start < scope.now < found.end,
             takers=[name for _, name in swaps.takers(scope, duty_id)],
             others=[
                 other
@@ -111,6 +117,11 @@ def change_duty(duty_id: str) -> Any:
     return go("rotas.show", problem_id=_amend(str(found.period_id)), date=found.day)
 
 
+def _local(name: str) -> datetime | None:
+    """A time on the rota's own clock."""
+    return forms.moment(name).replace(tzinfo=None) if field(name) else None
+
+
 def _amend(period_id: str) -> str:
     """Make the change that the form asks for, and give the rota's id."""
     how, _, other = field("with").partition(":")
@@ -119,6 +130,10 @@ def _amend(period_id: str) -> str:
         chore=forms.optional_whole("chore"),
         to=other if how == "person" else None,
         other_chore=int(other) if how == "chore" and other.isdecimal() and len(other) < 9 else None,
+        start=_local("from"),
+        end=_local("until"),
+        outsider=forms.read("outsider", read_name) if how == OUTSIDER else None,
+        reason=field("reason") or None,
         amendment=forms.optional_whole("amendment"),
     )
     with writing() as scope:

@@ -15,13 +15,14 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas import periods, rotas
+from evenhand.store.rotas import rotas, scheduling
 from evenhand.store.rotas.tables import Rota, RotaState
 from evenhand.web import starters
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms, schedule_form
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.rotas.blueprint import blueprint
+from evenhand.web.pages.rotas.saving import saved
 
 _DATES_SHOWN = 5
 
@@ -52,7 +53,7 @@ def preview() -> str:
         return render_template("rotas/preview.html", spans=[], fault=error.faults[0].message)
     with reading() as scope:
         rota = scope.find(Rota, request.args.get("rota", ""))
-        coming = periods.coming(scope, rota, schedule) if rota else spans(schedule)
+        coming = scheduling.coming(scope, rota, schedule) if rota else spans(schedule)
         first = list(islice(dropwhile(lambda span: span.end <= scope.now, coming), _DATES_SHOWN))
     return render_template("rotas/preview.html", spans=first, rota=rota)
 
@@ -71,8 +72,7 @@ def save(problem_id: str) -> Any:
         problems.require_unedited(scope, row, forms.whole("seen", 1))
         problems.revise(scope, row.id, Frozen.of(problem), row.version)
         rotas.configure(scope, row.id, _posted_settings())
-    flash("The rota is saved.")
-    return go("rotas.show", problem_id=problem_id)
+        return saved(scope, problem_id, "The rota is saved.")
 
 
 def _posted_settings() -> rotas.Settings:
@@ -83,6 +83,7 @@ def _posted_settings() -> rotas.Settings:
         review=bool(field("review")),
         draft_periods=drafts if drafts and policy is not Policy.LOTTERY else 0,
         members_see_group=bool(field("members_see_group")),
+        approve_absences=bool(field("approve_absences")),
         approve_swaps=bool(field("approve_swaps")),
     )
 

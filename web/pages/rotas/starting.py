@@ -111,6 +111,7 @@ def _create(scope: Scope, frozen: Frozen, addresses: Mapping[str, str], starting
     if starting:
         rotas.configure(scope, row.id, starters.settings(frozen.problem))
     participants = links.issue(scope, row, frozen.problem.person_positions)
+    links.set_addresses(scope, {participants[name]: address for name, address in addresses.items()})
     for name, address in addresses.items():
         links.send(scope, participants[name].id, address)
     return row.id

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 from evenhand.store.database import Scope
 from evenhand.store.rotas import absences, drafts, duties, offers, repairs, rotas
 from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas.corrections import mismatches
+from evenhand.store.rotas.corrections.mismatches import Mismatch
+from evenhand.store.rotas.drafts import Failure
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.grid import is_uncovered
 from evenhand.store.rotas.offers import NamedOffer
@@ -41,6 +44,21 @@ class Todo:
             [duty for duty in coming if is_uncovered(duty) and duty.id not in mended],
             [period for period in rotas.history(scope, rota, scope.now) if _is_held_up(period)],
         )
+
+
+@dataclass(frozen=True)
+class Behind:
+    """Where the duties have not followed the rota as it is now described."""
+
+    mismatches: Sequence[Mismatch]
+    """Of published duties, which change only when an organiser says so."""
+    failure: Failure | None
+    """Of the latest drafts or repairs."""
+    today: date
+
+    @classmethod
+    def of(cls, scope: Scope, rota: Rota, today: date) -> Behind:
+        return cls(mismatches.find(scope, rota), drafts.failure(scope, rota), today)
 
 
 def _is_held_up(period: Period) -> bool:
