@@ -9,6 +9,7 @@ from functools import wraps
 from typing import Any
 
 from evenhand.solver.problem import Problem
+from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.calendar import each_day
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
@@ -244,7 +245,7 @@ def divide_again(store: Store, work: Work[DivideAgain], progress: Progress) -> N
         request = replace(
             request_for(work, problem, stated, stated=one.duties), may_add=not one.staying
         )
-        period = solve(work, request, progress)
+        period = _closest(work, request, progress)
         opening = replace(period.closing, busy=opening.busy)
         staying, causes = {duty.slot for duty in one.duties[: one.staying]}, causes_of(period)
         free = [(n, duty) for n, duty in enumerate(period.duties) if duty.slot not in staying]
@@ -260,3 +261,20 @@ def divide_again(store: Store, work: Work[DivideAgain], progress: Progress) -> N
     with forecasts.answering(store, work) as (scope, directory):
         if directory:
             redos.store(scope, directory, work.spec.period.id, answers)
+
+
+def _closest(work: Work[DivideAgain], request: PeriodRequest, progress: Progress) -> Period:
+    """Move only the duties that break a rule, unless moving others gives a better period.
+
+    A balance that is a little more even is no reason: the ledger sees to that later.
+    """
+    free = solve(work, request, progress)
+    if request.problem.pins or set(request.previous) <= set(free.duties):
+        return free
+    checker = Checker(request.problem, request.opening.busy)
+    broken = checker.breaches(request.previous, request.opening.nearby, request.span)
+    loose = {duty.slot for breach in broken for duty in breach.duties}
+    loose |= {duty.slot for duty in request.pinned}
+    kept = (duty for duty in request.previous if duty.slot not in loose)
+    close = solve(work, replace(request, pinned=(*request.pinned, *kept)), progress)
+    return min(close, free, key=lambda one: (basis.faults_in(one), len(one.open), one.penalty))

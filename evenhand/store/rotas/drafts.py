@@ -27,7 +27,7 @@ from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.specs import DraftAhead, PeriodToFill
-from evenhand.store.rotas.tables import Rota, StoredDraft
+from evenhand.store.rotas.tables import Edit, Rota, StoredDraft
 
 YEAR = timedelta(days=366)
 _MOST_AT_ONCE = 30
@@ -199,6 +199,9 @@ def prospect(
 def store(scope: Scope, directory: Directory, draft: Drafted) -> None:
     rota, span = directory.rota, draft.span
     row = scope.session.scalar(rows_of(rota).where(StoredDraft.start == span.start))
+    latest = select(Edit).where(Edit.rota_id == rota.id, Edit.version == rota.problem.version)
+    if row and (edit := scope.session.scalar(latest)):
+        remember(edit, row)  # It changes in consequence, so undoing the edit changes it back.
     row = row or StoredDraft(rota_id=rota.id, start=span.start)
     row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), draft.flag
     row.forecast, row.figures = rota.forecast or "", dict(draft.figures)
@@ -229,6 +232,17 @@ def change(row: StoredDraft, by_ids: Sequence[Mapping[str, Any]]) -> None:
     row.duties = list(by_ids)
     if row.basis:
         row.basis = {**row.basis, "inputs": {**row.basis["inputs"], "pins": ""}}
+
+
+def remember(edit: Edit, row: StoredDraft) -> None:
+    """As it is now, unless the edit remembers it already."""
+    edit.drafts = {row.start.isoformat(): [row.duties, row.basis], **edit.drafts}
+
+
+def put_back(edit: Edit, row: StoredDraft) -> None:
+    """The next round checks it, and sees any news that has come since."""
+    if kept := edit.drafts.get(row.start.isoformat()):
+        row.duties, row.basis = kept[0], kept[1] and {**kept[1], "opening": ""}
 
 
 def leave_out_the_absent(scope: Scope, directory: Directory) -> None:

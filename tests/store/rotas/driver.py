@@ -1,7 +1,6 @@
 """A rota, driven through the routes that its organiser and its people use."""
 
 import re
-import sys
 from datetime import UTC, datetime
 from fractions import Fraction
 
@@ -84,10 +83,8 @@ class Rota:
     def change_the_law(monkeypatch, name, like):
         """From now on, that zone keeps the other's time."""
         with zones.files("tzdata").joinpath(f"zoneinfo/{like}").open("rb") as data:
-            changed, real = zones._Pinned.from_file(data, key=name), zones.zone
-        for module in list(sys.modules.values()):
-            if getattr(module, "__dict__", {}).get("zone") is real:
-                monkeypatch.setattr(module, "zone", lambda n: changed if n == name else real(n))
+            changed, real = zones._Pinned.from_file(data, key=name), zones._installed
+        monkeypatch.setattr(zones, "_installed", lambda n: changed if n == name else real(n))
 
     @property
     def periods(self):

@@ -33,7 +33,7 @@ from evenhand.store.rotas.corrections import revising, undoing
 from evenhand.store.rotas.corrections.undoing import last, undo
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import DutyState, Period, StoredDraft, StoredDuty
+from evenhand.store.rotas.tables import DutyState, Edit, Period, StoredDraft, StoredDuty
 
 __all__ = ["Assignment", "Effect", "assign", "last", "pin", "preview", "undo", "unpin"]
 
@@ -84,8 +84,7 @@ def assign(
         if states:
             edit.amendments = [made.id for made in amendments.give(scope, directory, states)]
         if unpublished := {duty: after for duty, after in moves.items() if not duty.published}:
-            for draft, earlier in _pin(scope, directory, unpublished, reason).items():
-                undoing.keep_draft(edit, draft, earlier)
+            _pin(scope, directory, unpublished, reason, edit)
     return effect
 
 
@@ -102,8 +101,7 @@ def unpin(scope: Scope, rota_id: str, key: str) -> None:
     if duty.published or not duty.pinned:
         raise Conflict(f"{words.named(duty)} is {'published' if duty.published else 'not pinned'}.")
     with undoing.recording(scope, directory, f"{words.named(duty)} is no longer pinned.") as edit:
-        draft = _draft_of(scope, directory, duty)
-        undoing.keep_draft(edit, draft, draft.duties)
+        undoing.keep_draft(edit, _draft_of(scope, directory, duty))
         revising.revise(scope, directory, replace(problem, pins=pins.without(problem.pins, [duty])))
 
 
@@ -193,13 +191,14 @@ def _moves(scope: Scope, directory: Directory, assignments: Sequence[Assignment]
 
 
 def _pin(
-    scope: Scope, directory: Directory, moves: Moves, reason: str
-) -> dict[StoredDraft, list[object]]:
-    """The drafts show it at once. Returns each of them, with the duties that it had."""
-    problem, earlier = directory.problem, {}
+    scope: Scope, directory: Directory, moves: Moves, reason: str, edit: Edit | None = None
+) -> None:
+    """The drafts show it at once."""
+    problem = directory.problem
     for duty, after in moves.items():
         draft = _draft_of(scope, directory, duty)
-        earlier.setdefault(draft, draft.duties)
+        if edit:
+            undoing.keep_draft(edit, draft)
         [new] = write_duties([by_ids := directory.by_ids(after)])
         kept = zip(draft.duties, read_duties(draft.duties), strict=True)
         drafts.change(draft, [new if old.slot == by_ids.slot else data for data, old in kept])
@@ -212,7 +211,6 @@ def _pin(
     revising.revise(scope, directory, replace(problem, pins=(*kept_pins, *more)))
     directory.rota.forecast = None
     busy.make_way(scope, directory.rota.id)
-    return earlier
 
 
 def _draft_of(scope: Scope, directory: Directory, duty: NamedDuty) -> StoredDraft:

@@ -20,7 +20,7 @@ from evenhand.store.rotas.books import allocation, entering, openings
 from evenhand.store.rotas.corrections import assignments, revising, undoing
 from evenhand.store.rotas.corrections.assignments import Effect
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, Period, StoredDraft
+from evenhand.store.rotas.tables import Action, Edit, Period, StoredDraft
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def add(scope: Scope, rota_id: str, wanted: OneOff, reason: str = "") -> Effect:
             directory = revising.revise(
                 scope, directory, replace(problem, pins=problem.pins + pinned)
             )
-            _show_at_once(scope, directory, duty)
+            _show_at_once(scope, directory, duty, edit)
     return replace(effect, description=description)
 
 
@@ -121,7 +121,7 @@ def _period_of(scope: Scope, directory: Directory, duty: Duty) -> Period | None:
     return period
 
 
-def _show_at_once(scope: Scope, directory: Directory, duty: Duty) -> None:
+def _show_at_once(scope: Scope, directory: Directory, duty: Duty, edit: Edit) -> None:
     for period in openings.under_review(scope, directory.rota):
         if duty.starts_in(period.span):
             allocation.reopen(scope, directory, period)
@@ -129,4 +129,5 @@ def _show_at_once(scope: Scope, directory: Directory, duty: Duty) -> None:
         drafts.rows_of(directory.rota).where(StoredDraft.end > duty.start)
     ):
         if duty.starts_in(draft.span):
+            undoing.keep_draft(edit, draft)
             drafts.change(draft, [*draft.duties, *write_duties([directory.by_ids(duty)])])

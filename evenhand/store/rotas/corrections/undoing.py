@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
-from typing import Any
 
 from sqlalchemy import Select, delete, select
 
@@ -36,8 +34,8 @@ def recording(scope: Scope, directory: Directory, description: str) -> Iterator[
     scope.session.execute(delete(Edit).where(Edit.id.in_(old)))
 
 
-def keep_draft(edit: Edit, draft: StoredDraft, duties: Sequence[Any]) -> None:
-    edit.drafts = {**edit.drafts, draft.start.isoformat(): duties}
+def keep_draft(edit: Edit, draft: StoredDraft) -> None:
+    drafts.remember(edit, draft)
     edit.unpublished_from = min(edit.unpublished_from or draft.start, draft.start)
 
 
@@ -55,8 +53,11 @@ def undo(scope: Scope, rota_id: str) -> str:
     for id_ in edit.amendments:
         made = scope.get(Amendment, id_)
         amendments.undo(scope, directory, scope.get(Period, made.period_id), made)
-    for start, duties in edit.drafts.items():
-        _put_back(scope, directory, datetime.fromisoformat(start), duties)
+    for period in openings.under_review(scope, directory.rota):
+        if period.start.isoformat() in edit.drafts:
+            allocation.reopen(scope, directory, period)
+    for draft in scope.session.scalars(drafts.rows_of(directory.rota)):
+        drafts.put_back(edit, draft)
     if edit.version:
         revising.revise(scope, directory, _without(scope, directory, edit.version))
     directory.rota.forecast = None
@@ -81,15 +82,6 @@ def _latest(scope: Scope, rota: Rota) -> Edit | None:
         if all(period.end > scope.now and a in amendments.undoable(period) for a, period in pairs):
             return edit
     return None
-
-
-def _put_back(scope: Scope, directory: Directory, start: datetime, duties: Sequence[Any]) -> None:
-    for period in openings.under_review(scope, directory.rota):
-        if period.start == start:
-            allocation.reopen(scope, directory, period)
-    own = drafts.rows_of(directory.rota).where(StoredDraft.start == start)
-    if draft := scope.session.scalar(own):
-        drafts.change(draft, duties)
 
 
 def _without(scope: Scope, directory: Directory, version: int) -> Problem:

@@ -78,6 +78,6 @@ class Edit(Owned):
     amendments: Mapped[list[Any]]
     """The ids of those that it made to published periods."""
     drafts: Mapped[dict[str, Any]] = mapped_column(deferred=True)
-    """By their starts, the duties that the drafts which it changed had before."""
+    """By their starts, the duties and the basis that the drafts which it changed had before."""
     unpublished_from: Mapped[datetime | None]
-    """The start of the first of those drafts. Publishing that one makes the edit final."""
+    """The start of its first duty that was not published. Publishing that makes it final."""
