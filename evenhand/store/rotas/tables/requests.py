@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from datetime import date
+from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column
@@ -34,16 +35,24 @@ class Offer(Owned):
 
     rota_id: Mapped[str] = mapped_column(references("rotas.id"))
     state: Mapped[OfferState]
-    duty_id: Mapped[str] = mapped_column(references("duties.id"))
+    duty_id: Mapped[str | None] = mapped_column(references("duties.id"))
     in_return_id: Mapped[str | None] = mapped_column(references("duties.id"))
+    drafted: Mapped[dict[str, Any] | None]
+    """In place of `duty_id`, for a duty of a draft: as `write_duties` writes it, with ids."""
+    drafted_in_return: Mapped[dict[str, Any] | None]
+    part_start: Mapped[datetime | None]
+    """With `part_end`, if only a part of the duty is offered."""
+    part_end: Mapped[datetime | None]
     giver_id: Mapped[str | None]
     """None in a claim of an open duty."""
     taker_id: Mapped[str | None]
     """None while anyone may take it."""
+    unasked: Mapped[list[Any] | None]
+    """The ids of those who are still to be emailed about it, if they could take it."""
 
 
 class AbsenceRequest(Owned):
-    """An absence that covers past days, waiting for an organiser."""
+    """An absence that waits for an organiser's approval."""
 
     __tablename__ = "absence_requests"
 
