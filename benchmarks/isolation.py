@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -73,8 +74,14 @@ class Participant:
             yield self.unavailable(repeat="kept", rrule=rule, **{"from": "1900-01-01"})
 
     def dates(self) -> Iterator[int]:
-        for number in (100_000, limits.MAX_DATES + 1, limits.MAX_DATES):
+        for number in (100_000, limits.MAX_DATES + 1, limits.MAX_DATES // 2):
             yield self.unavailable(repeat="dates", dates=[_day(n * 9) for n in range(number)])
+
+    def wishes(self) -> Iterator[int]:
+        """These count as dates, so they fill the other half of that limit."""
+        days = [_day(n) for n in range(1, limits.MAX_DATES // 2 + 30)]
+        for month, within in groupby(days, key=lambda day: f"{day:%Y-%m}"):
+            yield self.post(f"/wishes?month={month}", dict.fromkeys(map(str, within), "no"))
 
     def absences(self) -> Iterator[int]:
         for n in range(201):
@@ -89,13 +96,13 @@ class Participant:
     def offers(self) -> Iterator[int]:
         """An offer looks for takers, which expands everyone's days."""
         [period, *_] = self._client.json("GET", f"/rotas/{self._rota}/periods")["items"]
-        for duty in period["duties"]:
+        for duty in period["duties"][:14]:
             yield self.post(
                 f"/duties/{duty['id']}/{'offers' if duty['person'] == self._name else 'claim'}", {}
             )
 
     def pages(self) -> Iterator[int]:
-        for path in ("", "/ranking") * 5:
+        for path in ("", "/ranking", "/wishes") * 4:
             yield requests.get(self._link + path).status_code
 
 
@@ -125,7 +132,7 @@ def main() -> None:
         baseline, worst = statistics.median(quiet), 0.0
         print("| Sent | Answers | Median, ms | Slowest, ms | Slowest ÷ quiet median |")
         print("|---|---|--:|--:|--:|", _row("nothing", Counter(), quiet, baseline), sep="\n")
-        for what in ("repeats", "dates", "absences", "rankings", "offers", "pages"):
+        for what in ("repeats", "dates", "wishes", "absences", "rankings", "offers", "pages"):
             with ThreadPoolExecutor(1) as thread:
                 answers = thread.submit(Counter[int], getattr(participant, what)())
                 waits = [_timed(write)]
