@@ -13,8 +13,14 @@ from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.records import Attempt, Lost
 from evenhand.store.jobs.specs import Check, Draw, Solve, Spec
-from evenhand.store.rotas.specs import AllocatePeriod, CertifyAmended, DraftAhead, FindRepair
-from evenhand.worker import allocating, periods
+from evenhand.store.rotas.specs import (
+    AllocatePeriod,
+    CertifyAmended,
+    DivideAgain,
+    DraftAhead,
+    FindRepair,
+)
+from evenhand.worker import allocating, forecasts, periods
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +30,9 @@ _HANDLERS: dict[type[Spec], Callable[[Store, Work[Any]], str]] = {
     Draw: allocating.draw,
     AllocatePeriod: periods.allocate_period,
     CertifyAmended: periods.certify_amended,
-    DraftAhead: periods.draft,
-    FindRepair: periods.repair,
+    DraftAhead: forecasts.draft,
+    FindRepair: forecasts.repair,
+    DivideAgain: forecasts.divide_again,
 }
 """Each says what became of the job."""
 
