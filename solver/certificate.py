@@ -12,21 +12,23 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain, compress, pairwise
+from itertools import compress, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenhand.solver import phrases
 from evenhand.solver.places import capacity
-from evenhand.solver.places.fit import Fit, choice, fit
+from evenhand.solver.places.fit import Fit, fit
+from evenhand.solver.places.verdicts import judge
 from evenhand.solver.problem import Amount, EffortUnit, Guarantee, Kind, Owners, Problem, plain
 
 if TYPE_CHECKING:
     from evenhand.solver.roster.breaches import Breach
 
-_CHORES, _PROP1 = Kind.CHORES, Guarantee.PROP1  # An enum's members are slow to look up.
-_FAIR = Guarantee.BALANCED, Guarantee.PROP1
+# An enum's members are slow to look up.
+_CHORES, _BALANCED, _PROP1 = Kind.CHORES, Guarantee.BALANCED, Guarantee.PROP1
+_FAIR = _BALANCED, _PROP1
 
 NOT_PROMISED = (
     "that nobody envies another person's bundle",
@@ -228,54 +230,28 @@ def _certify_places(
     problem: Problem, people: Sequence[int], bundles: Sequence[Sequence[int]], guarantee: Guarantee
 ) -> Iterator[PersonCertificate]:
     """Under `each`, for all these people at once: thousands may have only one place apiece."""
-    ranks, rows = problem.ranks[list(people)], np.arange(len(people))
-    counts = np.array([len(bundle) for bundle in bundles])
-    holders = rows.repeat(counts)
-    held_ranks = ranks[holders, list(chain.from_iterable(bundles))]
-    due = np.isin(people, problem.sharers) * (problem.each or 0)
-
-    # From the tier of someone's worst place on, they hold all that they are due.
-    worst = np.zeros_like(rows)
-    np.maximum.at(worst, holders, held_ranks)
-    sizes = capacity.favourites(problem, people, worst)
-    held = np.zeros_like(sizes)
-    np.add.at(held, (holders, held_ranks), 1)
-    held = held.cumsum(axis=1)
-    least = {rule: capacity.fewest(problem, sizes, rule) for rule in _FAIR}
-    kept = {rule: ((counts == due) & (held >= least[rule]).all(axis=1)).tolist() for rule in _FAIR}
-
-    # The tightest is the shortest with least to spare, of those in which anything is due.
-    spare = np.where(least[guarantee] > 0, held - least[guarantee], len(problem.copies))
-    tiers = spare.argmin(axis=1)
-    whole = (counts != due) | (least[guarantee][rows, tiers] == 0)
-    inside = (ranks <= tiers[:, None]) | whole[:, None]
-    columns = (
-        np.where(whole, ranks.max(axis=1, initial=0), tiers),
-        np.where(whole, len(problem.copies), 0),
-        np.where(whole, counts, held[rows, tiers]),
-        np.where(whole, due, least[guarantee][rows, tiers]),
-        due,
-    )
-    columns[1][~whole] = inside[~whole] @ problem.counts
-    prefixes = map(Prefix, *(column.tolist() for column in columns))
-    names, barred, total = list(problem.item_positions), problem.barred, len(problem.copies)
+    found = judge(problem, people, bundles, guarantee)
+    names, total = list(problem.item_positions), len(problem.copies)
     dues = {places: Fraction(places) for places in (0, problem.each or 0)}
-    for row, (person, bundle, tightest) in enumerate(zip(people, bundles, prefixes, strict=True)):
-        own = problem.people[person]
+    for row, (person, bundle, bounds) in enumerate(
+        zip(people, bundles, found.tightest, strict=True)
+    ):
+        own, tightest = problem.people[person], Prefix(*bounds)
+        kept = found.kept[guarantee][row]
         yield PersonCertificate(
             name=own.name,
             share=problem.shares[person],
-            due=dues[int(tightest.most)],
+            due=dues[bounds[-1]],
             held=len(bundle),
             tightest=tightest,
-            witness=tuple(compress(names, inside[row])) if tightest.miss else (),
-            balanced=kept[Guarantee.BALANCED][row],
-            prop1=kept[Guarantee.PROP1][row],
-            forbidden=tuple([names[i] for i in bundle if not tightest.most or barred[person, i]]),
+            witness=() if kept else tuple(compress(names, problem.ranks[person] <= tightest.tiers)),
+            balanced=found.kept[_BALANCED][row],
+            prop1=found.kept[_PROP1][row],
+            forbidden=found.forbidden.get(row, ()),
             ranked=bool(own.ranking),
             total=total,
             repeated=_repeated(problem, bundle) if len(bundle) > 1 else (),
-            choices=tuple([choice(problem, person, item) for item in bundle]),
+            choices=found.choices[row],
         )
 
 

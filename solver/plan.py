@@ -16,6 +16,8 @@ from evenhand.solver.problem import Guarantee, Problem
 
 DEFAULT_TIME_LIMIT = 60.0
 MAX_PEOPLE_TIMES_ITEMS_WITH_MONEY = 50_000
+_MOST_PEOPLE_TIMES_PLACES_TO_EAT = 1_000_000
+"""By default. Eating gives several outcomes for each person, so its table grows with this."""
 
 
 class Task(StrEnum):
@@ -66,11 +68,7 @@ def make_plan(
 ) -> Plan:
     """Fill in the defaults. Raises `BadInput` if the method cannot serve the problem."""
     if method is None:
-        beyond_eating = task is Task.LOTTERY and (
-            any(p.cannot for p in problem.people)
-            or capacity.distinct_items(problem).any()
-            or capacity.pools(problem)
-        )
+        beyond_eating = task is Task.LOTTERY and _beyond_eating(problem)
         method = "proportional" if beyond_eating else METHODS[task][0]
     if method not in METHODS[task]:
         choices = listed(METHODS[task])
@@ -91,6 +89,16 @@ def make_plan(
     if faults:
         raise BadInput(faults)
     return plan
+
+
+def _beyond_eating(problem: Problem) -> bool:
+    size = len(problem.sharers) * len(problem.copies)
+    return bool(
+        any(person.cannot for person in problem.people)
+        or capacity.distinct_items(problem).any()
+        or capacity.pools(problem)
+        or (problem.each and size > _MOST_PEOPLE_TIMES_PLACES_TO_EAT)
+    )
 
 
 def _refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:

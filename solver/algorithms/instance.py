@@ -40,7 +40,8 @@ class Instance:
     @classmethod
     def of(cls, problem: Problem) -> Instance:
         """The instance that any reordering of the problem gives. People with no share are out."""
-        people = [person for person in people_order(problem) if problem.weights[person]]
+        weights = problem.weights
+        people = [person for person in people_order(problem) if weights[person]]
         return cls(problem, people, item_order(problem))
 
     @property

@@ -41,7 +41,9 @@ def roundings(
     for tickets, with_person in birkhoff(graph) if len(split) else [(unit, split)]:
         amounts = whole.copy()
         amounts[split] += with_person[: len(split)]
-        owners = instance.owners(Holdings(fractional.person, fractional.item, amounts))
+        held = np.flatnonzero(amounts)
+        holdings = Holdings(fractional.person[held], fractional.item[held], amounts[held])
+        owners = instance.owners(holdings)
         yield tickets, np.array(owners, dtype=np.int16)
 
 

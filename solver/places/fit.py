@@ -55,15 +55,8 @@ class Fit:
         return data
 
 
-def choice(problem: Problem, person: int, item: int) -> int | None:
-    """Which choice the item is of theirs, from 1, or None if their ranking does not name it."""
-    name, ranking = problem.items[item].name, problem.people[person].ranking
-    named = name in ranking or any(name in tier for tier in ranking if not isinstance(tier, str))
-    return int(problem.ranks[person, item]) if named else None
-
-
 def fit(problem: Problem, owners: Owners, choices: Sequence[int | None]) -> Fit:
-    """`choices` has the `choice` of every place that is filled."""
+    """`choices` says which choice each filled place is. None is one that was not listed."""
     tally = Counter(choices)
     unlisted = tally.pop(None, 0)
     counts = tuple(tally[rank] for rank in range(1, max(filter(None, tally), default=0) + 1))
