@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from typing import Any
 
+from pydantic import TypeAdapter
 from sqlalchemy import delete, select
 
 from evenhand.formats.advice import without_advice
 from evenhand.formats.document import read_document
-from evenhand.formats.options import File, Layout, Options, Recall
+from evenhand.formats.options import File, Options, Recall
 from evenhand.formats.reader import read_problem
 from evenhand.solver.errors import BadInput
 from evenhand.store.accounts.tables import Role
@@ -21,6 +21,8 @@ from evenhand.store.imports import addresses
 from evenhand.store.problems.problems import Frozen
 
 KEPT_FOR = timedelta(days=30)
+
+_OPTIONS = TypeAdapter(Options)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def name_of(file: File) -> str:
 def keep(scope: Scope, entry: BatchEntry, upload: Upload) -> None:
     """Unless it came with further files, without which it would be read as something else."""
     if not (upload.options.items or upload.options.costs):
-        stated = {name: value for name, value in vars(upload.options).items() if value}
+        stated = _OPTIONS.dump_python(upload.options, mode="json", exclude_defaults=True)
         row = UnreadFile(batch_id=entry.batch_id, position=entry.position, options=stated)
         row.content, row.expires_at = upload.file.content, scope.now + KEPT_FOR
         scope.session.add(row)
@@ -92,7 +94,7 @@ def unread(scope: Scope, batch_id: str, position: int | None = None) -> dict[int
     if position is not None:
         query = query.where(UnreadFile.position == position)
     return {
-        row.position: Upload(File(row.content, name), _options(row.options))
+        row.position: Upload(File(row.content, name), _OPTIONS.validate_python(row.options))
         for row, name in scope.session.execute(query)
     }
 
@@ -105,8 +107,3 @@ def forget(scope: Scope, entry: BatchEntry) -> None:
 def forget_old(store: Store) -> None:
     with store.session() as session:
         session.execute(delete(UnreadFile).where(UnreadFile.expires_at < store.clock()))
-
-
-def _options(stated: Mapping[str, Any]) -> Options:
-    options = Options(**stated)
-    return replace(options, layout=options.layout and Layout(options.layout))
