@@ -5,11 +5,13 @@ from __future__ import annotations
 from evenhand.store.accounts.passes import Invited, ResetRequested
 from evenhand.store.database import Scope
 from evenhand.store.events import handles
-from evenhand.store.notices import news, organisers, reminders
+from evenhand.store.notices import news, organisers, reminders, swaps
 from evenhand.store.outbox import mail
 from evenhand.store.problems.events import Revised
 from evenhand.store.rotas.events import DutiesChanged, OrganiserNeeded, PeriodPublished
+from evenhand.store.rotas.offers import OfferChanged
 
+handles(OfferChanged)(swaps.follow)
 handles(Revised)(reminders.follow_absences)
 
 

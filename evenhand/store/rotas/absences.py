@@ -23,7 +23,7 @@ from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import Participant, StoredProblem
 from evenhand.store.rotas.events import OrganiserNeeded
-from evenhand.store.rotas.tables import AbsenceRequest, Rota
+from evenhand.store.rotas.tables import AbsenceRequest, Rota, RotaState
 
 MAX_ABSENCES, MAX_WAITING, MAX_UNAVAILABLE = 200, 10, 50
 _CHANGED = "Your days away have changed since that page was shown. Check them again."
@@ -111,7 +111,7 @@ def _approver(scope: Scope, participant: Participant, *, past: bool) -> Particip
     everywhere = individuals.everywhere(scope, participant)
     for one in sorted(everywhere, key=lambda one: one.id != participant.id):
         rota = scope.find(Rota, one.problem_id)
-        if rota and past:
+        if rota and (past or (rota.approve_absences and rota.state is not RotaState.ENDED)):
             return one
     return None
 

@@ -1,29 +1,33 @@
 """Duties changing hands without the organiser: offers, requests to swap, and claims.
 
-Each step runs under the organisation's lock, so of two people who accept at once, one wins.
+Each step runs under the organisation's lock, so of two people who accept at once, one wins. What
+is agreed about a published duty becomes an amendment, and about a drafted one a pin.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 from sqlalchemy import or_, select, update
 
 from evenhand.solver.errors import BadInput
-from evenhand.solver.roster import words
-from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.duties import Duty, Timing, write_duties
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
-from evenhand.store.notices import organisers, preferences
-from evenhand.store.problems import links
-from evenhand.store.rotas import amendments, duties, swaps
+from evenhand.store.events import emit
+from evenhand.store.problems.tables import Naming
+from evenhand.store.rotas import amendments, duties, open_offers, parts
+from evenhand.store.rotas.corrections import assignments
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.events import DutiesChanged
+from evenhand.store.rotas.open_offers import Judge, NamedOffer, called, is_to_come
+from evenhand.store.rotas.parts import Part
 from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDuty
+
+__all__ = ["NamedOffer"]
 
 _GONE = "This is no longer on offer: someone else was first, or it has changed."
 
@@ -38,111 +42,99 @@ class Acting(Protocol):
 
 
 @dataclass(frozen=True)
-class NamedOffer:
-    id: str
-    state: OfferState
-    duty: NamedDuty
-    in_return: NamedDuty | None
-    giver_id: str | None
-    giver: str | None
-    taker_id: str | None
-    taker: str | None
+class OfferChanged:
+    """It has been made, or has come to the state that it is in."""
+
+    row: Offer
+    offer: NamedOffer
 
 
 def make(
-    scope: Scope, by: Acting, duty_id: str, to: str | None = None, in_return: str | None = None
-) -> Offer:
-    """Offer one's own duty to anyone or to one person, or ask for one of theirs in return."""
-    directory, row = Directory.of(scope, by.problem_id), _published(scope, by, duty_id)
-    if row.person_id != by.person_id:
+    scope: Scope,
+    by: Acting,
+    duty_key: str,
+    to: str | None = None,
+    in_return: str | None = None,
+    part: Part | None = None,
+) -> NamedOffer:
+    """Offer one's own duty, or a part, to anyone or to one person; or ask for an exchange."""
+    directory = Directory.of(scope, by.problem_id)
+    duty = shown(scope, directory, duty_key)
+    if duty.person_id != by.person_id:
         raise NotFound
-    _require_free(scope, directory, row)
-    other = _published(scope, by, in_return) if in_return else None
-    if other:
-        if (
-            other.person_id is None
-            or to not in (None, other.person_id)
-            or not _to_come(scope, other)
-        ):
+    piece = _piece(scope, directory, duty, part) if part and part != Part() else None
+    _require_free(scope, directory, duty, whole=piece is None)
+    row = Offer(rota_id=directory.rota.id, state=OfferState.OPEN, giver_id=by.person_id)
+    row.duty_id, row.drafted = _reference(directory, duty)
+    if piece:
+        row.part_start, row.part_end = piece.start, piece.end
+    if in_return:
+        other = shown(scope, directory, in_return)
+        if piece:
+            raise BadInput.at("in_return", "A part of a duty can be given, but not exchanged.")
+        theirs = other.person_id and to in (None, other.person_id)
+        if not (theirs and is_to_come(other, scope.now)):
             raise BadInput.at("in_return", "Choose a duty that the other person still has to do.")
         to = other.person_id
+        row.in_return_id, row.drafted_in_return = _reference(directory, other)
     if to and (to == by.person_id or to not in directory.present):
         raise BadInput.at("to", "Choose someone else who is in this rota.")
-    offer = Offer(
-        rota_id=directory.rota.id, state=OfferState.OPEN, duty_id=row.id, giver_id=by.person_id
-    )
-    offer.taker_id, offer.in_return_id = to, other.id if other else None
+    row.taker_id = to
+    offer = _named(scope, directory, scope.add(row))
     if to:
         _check(scope, directory, offer, by.person_id)
-    _log(scope, scope.add(offer), "offer.made")
-    exchange = f", and offers to take your {_called(directory, other)}" if other else ""
-    asks = "asks you to take" if to else "is looking for someone to take"
-    asked = [to] if to else [id_ for id_, _ in swaps.takers(scope, row.id)]
-    _tell(
-        scope,
-        directory,
-        asked,
-        f"{directory.name(by.person_id)} {asks} {_called(directory, row)}{exchange}.",
-    )
-    return offer
+    return _announce(scope, row, offer, "offer.made")
 
 
-def accept(scope: Scope, by: Acting, offer_id: str) -> Offer:
-    offer = _of_own_rota(scope, by, offer_id)
-    if offer.giver_id == by.person_id:
+def accept(scope: Scope, by: Acting, offer_id: str) -> NamedOffer:
+    row = _of_own_rota(scope, by, offer_id)
+    if row.giver_id == by.person_id:
         raise Conflict("This is your own offer. You can withdraw it.")
-    if offer.state is not OfferState.OPEN:
+    if row.state is not OfferState.OPEN:
         raise Conflict(_GONE)
-    if offer.taker_id not in (None, by.person_id):
+    if row.taker_id not in (None, by.person_id):
         raise NotFound
-    offer.taker_id = by.person_id
-    return _agreed(scope, Directory.of(scope, offer.rota_id), offer)
+    row.taker_id = by.person_id
+    return _agreed(scope, Directory.of(scope, row.rota_id), row)
 
 
-def claim(scope: Scope, by: Acting, duty_id: str) -> Offer:
+def claim(scope: Scope, by: Acting, duty_key: str) -> NamedOffer:
     """Take a duty that is open."""
-    directory, row = Directory.of(scope, by.problem_id), _published(scope, by, duty_id)
-    if row.person_id is not None:
+    directory = Directory.of(scope, by.problem_id)
+    if not (duty := shown(scope, directory, duty_key)).open:
         raise Conflict(_GONE)
-    _require_free(scope, directory, row)
-    offer = Offer(
-        rota_id=directory.rota.id, state=OfferState.OPEN, duty_id=row.id, taker_id=by.person_id
-    )
-    return _agreed(scope, directory, scope.add(offer))
+    _require_free(scope, directory, duty)
+    row = Offer(rota_id=directory.rota.id, state=OfferState.OPEN, taker_id=by.person_id)
+    row.duty_id, row.drafted = _reference(directory, duty)
+    return _agreed(scope, directory, scope.add(row))
 
 
-def decline(scope: Scope, by: Acting, offer_id: str) -> Offer:
+def decline(scope: Scope, by: Acting, offer_id: str) -> NamedOffer:
     """Say no to a request, or take back a claim or an acceptance that still waits for approval."""
-    offer = _of_own_rota(scope, by, offer_id)
-    if offer.taker_id != by.person_id:
+    row = _of_own_rota(scope, by, offer_id)
+    if row.taker_id != by.person_id:
         raise NotFound
-    return _end(
-        scope, offer, OfferState.DECLINED, [offer.giver_id], "{taker} will not take {duty}."
-    )
+    return _end(scope, row, OfferState.DECLINED)
 
 
-def withdraw(scope: Scope, by: Acting, offer_id: str) -> Offer:
-    offer = _of_own_rota(scope, by, offer_id)
-    if (offer.giver_id or offer.taker_id) != by.person_id:
+def withdraw(scope: Scope, by: Acting, offer_id: str) -> NamedOffer:
+    row = _of_own_rota(scope, by, offer_id)
+    if (row.giver_id or row.taker_id) != by.person_id:
         raise NotFound
-    told = [offer.taker_id] if offer.giver_id else []
-    return _end(scope, offer, OfferState.WITHDRAWN, told, "{giver} keeps {duty} after all.")
+    return _end(scope, row, OfferState.WITHDRAWN)
 
 
-def decide(scope: Scope, offer_id: str, approve: bool) -> Offer:
+def decide(scope: Scope, offer_id: str, approve: bool) -> NamedOffer:
     """An organiser's answer to a swap that two people have agreed, or to a claim."""
-    offer = scope.get(Offer, offer_id)
+    row = scope.get(Offer, offer_id)
     scope.require(Role.ORGANISER)
-    if offer.state is not OfferState.ACCEPTED:
-        raise Conflict(f"This is not waiting for approval: it is {offer.state}.")
+    if row.state is not OfferState.ACCEPTED:
+        raise Conflict(f"This is not waiting for approval: it is {row.state}.")
     if not approve:
-        news = "The organiser did not agree to {taker} taking {duty}, so nothing has changed."
-        return _end(scope, offer, OfferState.REJECTED, [offer.giver_id, offer.taker_id], news)
-    directory = Directory.of(scope, offer.rota_id)
-    if not _stands(scope, directory, offer):
-        raise Conflict(_GONE)
-    swaps.check(scope, directory, _moves(scope, offer), "")
-    return _carry_out(scope, directory, offer)
+        return _end(scope, row, OfferState.REJECTED)
+    directory = Directory.of(scope, row.rota_id)
+    _check(scope, directory, offer := _named(scope, directory, row), None)
+    return _carry_out(scope, directory, row, offer)
 
 
 def lapse(scope: Scope, event: DutiesChanged) -> None:
@@ -152,127 +144,105 @@ def lapse(scope: Scope, event: DutiesChanged) -> None:
     scope.session.execute(live.values(state=OfferState.LAPSED))
 
 
-def listing(scope: Scope, rota: Rota, person_id: str | None = None) -> list[NamedOffer]:
-    """Those that still stand. For one person: their own, those to them, and those to anyone."""
-    query = select(Offer).where(Offer.rota_id == rota.id, Offer.state.in_(LIVE)).order_by(Offer.id)
-    if person_id:
-        theirs = or_(
-            Offer.giver_id == person_id, Offer.taker_id == person_id, Offer.taker_id.is_(None)
-        )
-        query = query.where(theirs)
-    rows = scope.session.scalars(query).all()
-    directory = Directory.of(scope, rota) if rows else None
-    return [
-        named(scope, directory, row) for row in rows if directory and _stands(scope, directory, row)
-    ]
+def listing(scope: Scope, rota: Rota) -> list[NamedOffer]:
+    """Those that still stand."""
+    return open_offers.among(scope, Directory.of(scope, rota))
 
 
-def named(scope: Scope, directory: Directory, offer: Offer) -> NamedOffer:
-    duty, *in_return = duties.named(scope, directory, _moves(scope, offer))
-    people = (
-        offer.giver_id,
-        directory.name(offer.giver_id),
-        offer.taker_id,
-        directory.name(offer.taker_id),
-    )
-    return NamedOffer(offer.id, offer.state, duty, next(iter(in_return), None), *people)
+def rota_of(scope: Scope, duty_key: str) -> str:
+    """A drafted duty's key begins with the id of its item."""
+    if row := scope.find(StoredDuty, duty_key):
+        return row.rota_id
+    item = select(Naming.problem_id).where(Naming.id == duty_key.partition("-")[0]).limit(1)
+    return scope.get(Rota, scope.session.scalar(item) or "").id
 
 
-def _agreed(scope: Scope, directory: Directory, offer: Offer) -> Offer:
-    if not _stands(scope, directory, offer):
-        raise Conflict(_GONE)
-    _check(scope, directory, offer, offer.taker_id)
+def shown(scope: Scope, directory: Directory, key: str) -> NamedDuty:
+    """A published duty or a drafted one. Members do not see a period that waits for review."""
+    duty = duties.by_key(scope, directory.rota, key)
+    if not (duty.published or duty.draft):
+        raise NotFound("This period waits for review, so its duties cannot be swapped yet.")
+    return duty
+
+
+def _piece(scope: Scope, directory: Directory, duty: NamedDuty, part: Part) -> Duty | None:
+    """None if that is the whole duty."""
+    if duty.timing is not Timing.CLOCK:
+        raise BadInput.at("from", "This has no set times, so it can only be handed over whole.")
+    if duty.id is None:
+        raise BadInput.at("from", "A part of a duty can be handed over once it is published.")
+    if duty.end <= scope.now or not duty.status.open:
+        raise Conflict(f"It is too late for that: {called(duty)} is over.")
+    now = directory.local(scope.now.replace(second=0, microsecond=0))
+    start, end = (moment and directory.local(moment) for moment in (part.start, part.end))
+    if end and end <= scope.now:
+        raise BadInput.at("until", "That time has passed. Only an organiser can change the past.")
+    piece = parts.cut(duty.plain, Part(max(start or now, now), end))
+    return piece if piece.slot != duty.slot or duty.start <= scope.now else None
+
+
+def _reference(directory: Directory, duty: NamedDuty) -> tuple[str | None, dict[str, Any] | None]:
+    return (duty.id, None) if duty.id else (None, write_duties([directory.by_ids(duty.plain)])[0])
+
+
+def _agreed(scope: Scope, directory: Directory, row: Offer) -> NamedOffer:
+    _check(scope, directory, offer := _named(scope, directory, row), row.taker_id)
     if not directory.rota.approve_swaps:
-        return _carry_out(scope, directory, offer)
-    offer.state = OfferState.ACCEPTED
-    _log(scope, offer, "offer.accepted")
-    what = _called(directory, scope.get(StoredDuty, offer.duty_id))
-    news = f"{directory.name(offer.taker_id)} will take {what}, once the organiser has agreed."
-    _tell(scope, directory, [offer.giver_id], news)
-    subject = f"A swap in {directory.rota.problem.name} needs your approval"
-    organisers.tell(
-        scope, directory.rota.id, subject, amendments.said(directory, _moves(scope, offer))
-    )
-    return offer
+        return _carry_out(scope, directory, row, offer)
+    row.state = OfferState.ACCEPTED
+    return _announce(scope, row, offer, "offer.accepted")
 
 
-def _carry_out(scope: Scope, directory: Directory, offer: Offer) -> Offer:
-    offer.state = OfferState.MADE
-    amendments.hand_over(scope, directory, _moves(scope, offer))
-    return offer
+def _carry_out(scope: Scope, directory: Directory, row: Offer, offer: NamedOffer) -> NamedOffer:
+    row.state = OfferState.MADE
+    moves = dict(zip(offer.duties, (offer.taker_id, offer.giver_id), strict=False))
+    if published := {scope.get(StoredDuty, d.id): to for d, to in moves.items() if d.id}:
+        part = offer.part and Part(offer.part.start, offer.part.end)
+        amendments.hand_over(scope, directory, published, part=part)
+    if drafted := {duty: to for duty, to in moves.items() if duty.draft}:
+        assignments.pin(scope, directory, drafted)
+    return _announce(scope, row, offer, "offer.carried_out")
 
 
-def _end(scope: Scope, offer: Offer, state: OfferState, told: list[str | None], news: str) -> Offer:
-    if offer.state not in LIVE:
+def _end(scope: Scope, row: Offer, state: OfferState) -> NamedOffer:
+    if row.state not in LIVE:
         raise Conflict(_GONE)
-    offer.state, directory = state, Directory.of(scope, offer.rota_id)
-    _log(scope, offer, f"offer.{state}")
-    what = _called(directory, scope.get(StoredDuty, offer.duty_id))
-    giver, taker = directory.name(offer.giver_id), directory.name(offer.taker_id)
-    _tell(scope, directory, told, news.format(giver=giver, taker=taker, duty=what))
-    return offer
+    offer = _named(scope, Directory.of(scope, row.rota_id), row)
+    row.state = state
+    return _announce(scope, row, offer, f"offer.{state}")
 
 
-def _moves(scope: Scope, offer: Offer) -> swaps.Moves:
-    pairs = (offer.duty_id, offer.taker_id), (offer.in_return_id, offer.giver_id)
-    return {scope.get(StoredDuty, duty_id): taker for duty_id, taker in pairs if duty_id}
+def _check(scope: Scope, directory: Directory, offer: NamedOffer, asker: str | None) -> None:
+    """Where members do not see the group, a refusal tells one nothing of another's days."""
+    if not (offer.stands and offer.taker_id):
+        raise Conflict(_GONE)
+    for breach in Judge(scope, directory, offer.duties).breaches(offer, offer.taker_id):
+        own = breach.people == [directory.name(asker)]
+        told = own or asker is None or directory.rota.members_see_group
+        raise BadInput.at("", breach.would if told else "The rota's rules do not allow this swap.")
 
 
-def _check(scope: Scope, directory: Directory, offer: Offer, asker: str | None) -> None:
-    """Where members do not see the group, a refusal says nothing of anyone else's days."""
-    for breach in swaps.breaches(scope, directory, _moves(scope, offer)):
-        own = directory.rota.members_see_group or breach.people == [directory.name(asker)]
-        raise BadInput.at("", breach.would if own else "The rota's rules do not allow this swap.")
+def _require_free(scope: Scope, directory: Directory, duty: NamedDuty, whole: bool = True) -> None:
+    if whole and not is_to_come(duty, scope.now):
+        raise Conflict(f"It is too late for that: {called(duty)} is under way, or over.")
+    theirs = open_offers.among(scope, directory, Offer.giver_id == duty.person_id)
+    if any(offer.duty.key == duty.key for offer in theirs):
+        raise Conflict("This is on offer already." if duty.person_id else _GONE)
 
 
-def _stands(scope: Scope, directory: Directory, offer: Offer) -> bool:
-    there = all(id_ in directory.present for id_ in (offer.giver_id, offer.taker_id) if id_)
-    return there and all(_to_come(scope, row) for row in _moves(scope, offer))
-
-
-def _to_come(scope: Scope, row: StoredDuty) -> bool:
-    return row.status.open and not duties.has_closed(row, scope.now)
-
-
-def _require_free(scope: Scope, directory: Directory, row: StoredDuty) -> None:
-    if not _to_come(scope, row):
-        raise Conflict(f"It is too late for that: {_called(directory, row)} is under way, or over.")
-    live = select(Offer).where(Offer.rota_id == row.rota_id, Offer.state.in_(LIVE))
-    if any(
-        _stands(scope, directory, o)
-        for o in scope.session.scalars(live.where(Offer.duty_id == row.id)).all()
-    ):
-        raise Conflict("This is on offer already." if row.person_id else _GONE)
-
-
-def _published(scope: Scope, by: Acting, duty_id: str) -> StoredDuty:
-    row = scope.get(StoredDuty, duty_id)
-    if row.rota_id != by.problem_id or not row.period.published:
+def _of_own_rota(scope: Scope, by: Acting, offer_id: str) -> Offer:
+    if (row := scope.get(Offer, offer_id)).rota_id != by.problem_id:
         raise NotFound
     return row
 
 
-def _of_own_rota(scope: Scope, by: Acting, offer_id: str) -> Offer:
-    if (offer := scope.get(Offer, offer_id)).rota_id != by.problem_id:
-        raise NotFound
+def _named(scope: Scope, directory: Directory, row: Offer) -> NamedOffer:
+    return open_offers.named(scope, directory, [row])[0]
+
+
+def _announce(scope: Scope, row: Offer, offer: NamedOffer, action: str) -> NamedOffer:
+    people = {"giver": row.giver_id, "taker": row.taker_id}
+    scope.log(action, row.id, rota=row.rota_id, duty=offer.duty.key, **people)
+    offer = replace(offer, state=row.state)
+    emit(scope, OfferChanged(row, offer))
     return offer
-
-
-def called(duty: Duty) -> str:
-    return words.named(duty) + ("" if duty.dated else f" (from {words.day(duty.day)})")
-
-
-def _called(directory: Directory, row: StoredDuty) -> str:
-    return called(directory.duty(row))
-
-
-def _log(scope: Scope, offer: Offer, action: str) -> None:
-    people = {"giver": offer.giver_id, "taker": offer.taker_id}
-    scope.log(action, offer.id, rota=offer.rota_id, duty=offer.duty_id, **people)
-
-
-def _tell(scope: Scope, directory: Directory, people: Sequence[str | None], news: str) -> None:
-    wanted = preferences.of_everyone(scope, directory.rota.id)
-    for participant in links.participants(scope, directory.rota.id).values():
-        if participant.person_id in people and wanted[participant.person_id].digests:
-            links.notify(scope, participant, f"A swap in {directory.rota.problem.name}", news)

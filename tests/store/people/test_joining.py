@@ -194,6 +194,22 @@ def test_an_organiser_who_takes_out_a_copy_changes_that_rota_alone(small_world):
     assert garden.get("days?person=Ada")["away"] == [fridays, holiday]
 
 
+def test_an_absence_waits_if_any_of_their_rotas_asks_for_approval(small_world):
+    world = small_world
+    garden, desk = two_rotas(world, approve_absences=True)
+    assert "once the organiser approves" in desk.follow(desk.absence("Ada", *FEBRUARY))
+    assert "Waiting for approval" in world.browser().text(desk.links["Ada"])
+    desk.absence("Ada", *FEBRUARY, remove="yes")
+    assert garden.get("absence-requests")["items"] == []
+
+    desk.absence("Ada", *FEBRUARY)
+    desk.absence("Cruz", *FEBRUARY)
+    assert (desk.away("Ada"), desk.away("Cruz")) == ([], [FEBRUARY])
+    [request] = garden.get("absence-requests")["items"]
+    world.api.post(f"/absence-requests/{request['id']}/review", {"verdict": "approved"})
+    assert garden.away("Ada") == desk.away("Ada") == [FEBRUARY]
+
+
 def test_erasure_leaves_nothing_that_joins_people(world):
     garden, desk = Rota(world, "Garden"), Rota(world, "Desk", ["Ada"])
     both = link_to_all(world, ADA)

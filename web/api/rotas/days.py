@@ -1,17 +1,20 @@
-"""One person's days away and days unavailable, without sending the whole document."""
+"""One person's days away, days unavailable and wishes, without sending the whole document."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field
 
-from evenhand.formats.document_out import write_days
-from evenhand.formats.faults import Faults
-from evenhand.formats.roster.days import read_days
-from evenhand.solver.problem import Person
+from evenhand.formats.document import read_stored
+from evenhand.formats.document_out import to_document, write_days, write_wish
+from evenhand.solver.errors import BadInput, Fault
+from evenhand.solver.problem import Person, Problem
+from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
+from evenhand.store.problems.participant_limits import MAX_SETS
 from evenhand.store.rotas import absences
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.api.access import once
@@ -35,6 +38,14 @@ class NewDays(Body):
     )
 
 
+class Wishes(Body):
+    wishes: list[dict[str, Any]] = Field(description="As in a document.", max_length=MAX_SETS)
+
+    @classmethod
+    def of(cls, person: Person) -> Wishes:
+        return cls.model_construct(wishes=list(map(write_wish, person.wishes)))
+
+
 class DaysDetail(Answer):
     away: list[dict[str, Any]]
     unavailable: list[dict[str, Any]]
@@ -42,22 +53,37 @@ class DaysDetail(Answer):
     @classmethod
     def of(cls, person: Person) -> DaysDetail:
         return cls(
-            **{name: list(map(write_days, getattr(person, name))) for name in cls.model_fields}
+            away=list(map(write_days, person.away)),
+            unavailable=list(map(write_days, person.unavailable)),
         )
 
 
-def _changed(scope: Scope, rota_id: str, name: str, body: NewDays, *, keep: bool) -> DaysDetail:
-    def change(person: Person) -> Person:
-        faults, fields = Faults(), dict[str, Any]()
-        for field, sets in body.model_dump(exclude_none=True).items():
-            stated = [read_days(f"{field}[{n}]", days, faults) for n, days in enumerate(sets)]
-            fields[field] = tuple(
-                dict.fromkeys([*(getattr(person, field) if keep else ()), *stated])
-            )
-        faults.raise_any()
-        return replace(person, **fields)
+def _changed(scope: Scope, rota_id: str, name: str, body: Body, *, keep: bool) -> Person:
+    rota, given = scope.get(Rota, rota_id), body.model_dump(exclude_none=True)
+    scope.require(Role.ORGANISER)
+    stated = _read(absences.person_in(scope, rota, name)[0], name, given)
 
-    return DaysDetail.of(absences.change_for(scope, scope.get(Rota, rota_id), name, change))
+    def change(person: Person) -> Person:
+        sets: dict[str, Any] = {
+            field: (*(getattr(person, field) if keep else ()), *getattr(stated, field))
+            for field in given
+        }
+        return replace(person, **{field: tuple(dict.fromkeys(sets[field])) for field in sets})
+
+    return absences.change_for(scope, rota, name, change)
+
+
+def _read(problem: Problem, name: str, given: Mapping[str, object]) -> Person:
+    """The person as the document would have them with these fields, which may name its items."""
+    document, position = to_document(problem), problem.person_positions[name]
+    document["people"][position] |= given
+    try:
+        return read_stored(document).people[position]
+    except BadInput as error:
+        own = f"people[{position}]."
+        raise BadInput(
+            [Fault(f.place.removeprefix(own), f.message) for f in error.faults]
+        ) from None
 
 
 @blueprint.get("/rotas/<problem_id>/days")
@@ -77,7 +103,9 @@ def get_days(problem_id: str, query: WhoseDays) -> Any:
 @blueprint.output(DaysDetail)
 def add_days(problem_id: str, query: WhoseDays, body: NewDays) -> Any:
     """Add days on which a person is away, or unavailable"""
-    return once(lambda scope: _changed(scope, problem_id, query.person, body, keep=True))
+    return once(
+        lambda scope: DaysDetail.of(_changed(scope, problem_id, query.person, body, keep=True))
+    )
 
 
 @blueprint.put("/rotas/<problem_id>/days")
@@ -87,4 +115,23 @@ def add_days(problem_id: str, query: WhoseDays, body: NewDays) -> Any:
 def set_days(problem_id: str, query: WhoseDays, body: NewDays) -> Any:
     """Replace a person's days away, their days unavailable, or both"""
     with writing() as scope:
-        return _changed(scope, problem_id, query.person, body, keep=False)
+        return DaysDetail.of(_changed(scope, problem_id, query.person, body, keep=False))
+
+
+@blueprint.get("/rotas/<problem_id>/wishes")
+@blueprint.input(WhoseDays, "query", arg_name="query")
+@blueprint.output(Wishes)
+def get_wishes(problem_id: str, query: WhoseDays) -> Any:
+    """Get the days on which a person would like a duty, or would rather have none"""
+    with reading() as scope:
+        return Wishes.of(absences.person_in(scope, scope.get(Rota, problem_id), query.person)[1])
+
+
+@blueprint.put("/rotas/<problem_id>/wishes")
+@blueprint.input(WhoseDays, "query", arg_name="query")
+@blueprint.input(Wishes, arg_name="body")
+@blueprint.output(Wishes)
+def set_wishes(problem_id: str, query: WhoseDays, body: Wishes) -> Any:
+    """Replace a person's wishes"""
+    with writing() as scope:
+        return Wishes.of(_changed(scope, problem_id, query.person, body, keep=False))

@@ -1,4 +1,4 @@
-"""What waits for someone's answer: offers, claims, repairs and backdated absences.
+"""What waits for someone's answer: offers, claims, repairs and absences.
 
 A token acts for a person by naming them, and the rules are the same as through their own link.
 """
@@ -20,17 +20,24 @@ from evenhand.store.errors import Conflict
 from evenhand.store.problems.identities import Identities
 from evenhand.store.rotas import absences, offers, repairs
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Offer, OfferState, Period, Rota, StoredDuty
+from evenhand.store.rotas.open_offers import NamedOffer
+from evenhand.store.rotas.parts import Part
+from evenhand.store.rotas.tables import Offer, OfferState, Period, Rota
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body
-from evenhand.web.api.rotas.models import DutyDetail, Exact, blueprint
+from evenhand.web.api.rotas.calendar import Time
+from evenhand.web.api.rotas.models import DutyDetail, Exact, LocalTime, blueprint
 from evenhand.web.api.rotas.periods import PeriodDetail
 from evenhand.web.context import reading, writing
+
+_PART = "For a part of a published duty. Without an offset, it is local to the rota."
 
 
 class NewOffer(Body):
     to: str | None = Field(None, description="The one person who is asked. Default: anyone.")
-    in_return: str | None = Field(None, description="The id of a duty to take in exchange.")
+    in_return: str | None = Field(None, description="The `key` of a duty to take in exchange.")
+    start: Time | None = Field(None, alias="from", description=_PART)
+    end: Time | None = Field(None, alias="until", description=_PART)
 
 
 class Taker(Body):
@@ -45,10 +52,16 @@ class Decided(Answer):
     verdict: str
 
 
+class OfferedPart(Answer):
+    start: LocalTime
+    end: LocalTime
+
+
 class OfferDetail(Answer):
     id: str
     state: OfferState = Field(description="`accepted` waits for approval, and `made` is in force.")
     duty: DutyDetail
+    part: OfferedPart | None = Field(description="`null` if the whole duty is offered.")
     in_return: DutyDetail | None
     giver: str | None = Field(description="`null` in a claim of an open duty.")
     taker: str | None = Field(description="`null` while anyone may take it.")
@@ -106,14 +119,8 @@ def _named(scope: Scope, rota_id: str, name: str, place: str = "person") -> _OnB
     return _OnBehalf(rota_id, person_id)
 
 
-def _answered(act: Callable[[Scope], Offer]) -> Any:
-    def shown(scope: Scope) -> OfferDetail:
-        offer = act(scope)
-        return OfferDetail.model_validate(
-            offers.named(scope, Directory.of(scope, offer.rota_id), offer)
-        )
-
-    return once(shown)
+def _answered(act: Callable[[Scope], NamedOffer]) -> Any:
+    return once(lambda scope: OfferDetail.model_validate(act(scope)))
 
 
 @blueprint.get("/rotas/<problem_id>/offers")
@@ -128,14 +135,17 @@ def list_offers(problem_id: str) -> Any:
 @blueprint.input(NewOffer, arg_name="body")
 @blueprint.output(OfferDetail, 201)
 def offer_duty(duty_id: str, body: NewOffer) -> Any:
-    """Offer a duty, or ask one person to swap, on behalf of whoever has it"""
+    """Offer a duty or a part, or ask one person to swap, on behalf of whoever has it
 
-    def make(scope: Scope) -> Offer:
-        row = scope.get(StoredDuty, duty_id)
-        to = body.to and _named(scope, row.rota_id, body.to, "to").person_id
-        return offers.make(
-            scope, _for(scope, row.rota_id, row.person_id), row.id, to or None, body.in_return
-        )
+    A drafted duty is named by its `key`. Once a swap of one is agreed, it becomes a pin.
+    """
+
+    def make(scope: Scope) -> NamedOffer:
+        rota_id = offers.rota_of(scope, duty_id)
+        holder = offers.shown(scope, Directory.of(scope, rota_id), duty_id).person_id
+        to = _named(scope, rota_id, body.to, "to").person_id if body.to else None
+        by, part = _for(scope, rota_id, holder), Part(body.start, body.end)
+        return offers.make(scope, by, duty_id, to, body.in_return, part)
 
     return _answered(make)
 
@@ -146,8 +156,8 @@ def offer_duty(duty_id: str, body: NewOffer) -> Any:
 def claim_duty(duty_id: str, body: Taker) -> Any:
     """Claim an open duty on a person's behalf"""
 
-    def claim(scope: Scope) -> Offer:
-        by = _named(scope, scope.get(StoredDuty, duty_id).rota_id, body.person)
+    def claim(scope: Scope) -> NamedOffer:
+        by = _named(scope, offers.rota_of(scope, duty_id), body.person)
         return offers.claim(scope, by, duty_id)
 
     return _answered(claim)
@@ -159,7 +169,7 @@ def claim_duty(duty_id: str, body: Taker) -> Any:
 def accept_offer(offer_id: str, body: Taker) -> Any:
     """Accept an offer on a person's behalf. Whoever comes second gets a 409"""
 
-    def accept(scope: Scope) -> Offer:
+    def accept(scope: Scope) -> NamedOffer:
         by = _named(scope, scope.get(Offer, offer_id).rota_id, body.person)
         return offers.accept(scope, by, offer_id)
 
@@ -171,7 +181,7 @@ def accept_offer(offer_id: str, body: Taker) -> Any:
 def decline_offer(offer_id: str) -> Any:
     """Decline a request, on behalf of the person who was asked"""
 
-    def decline(scope: Scope) -> Offer:
+    def decline(scope: Scope) -> NamedOffer:
         offer = scope.get(Offer, offer_id)
         return offers.decline(scope, _for(scope, offer.rota_id, offer.taker_id), offer_id)
 
@@ -183,7 +193,7 @@ def decline_offer(offer_id: str) -> Any:
 def withdraw_offer(offer_id: str) -> Any:
     """Withdraw an offer or a claim, on behalf of whoever made it"""
 
-    def withdraw(scope: Scope) -> Offer:
+    def withdraw(scope: Scope) -> NamedOffer:
         offer = scope.get(Offer, offer_id)
         by = _for(scope, offer.rota_id, offer.giver_id or offer.taker_id)
         return offers.withdraw(scope, by, offer_id)
@@ -231,7 +241,7 @@ def dismiss_repair(repair_id: str) -> str:
 @blueprint.get("/rotas/<problem_id>/absence-requests")
 @blueprint.output(Absences)
 def list_absence_requests(problem_id: str) -> Any:
-    """List the absences that cover past days, and so wait for approval"""
+    """List the absences that wait for approval"""
     with reading() as scope:
         return {"items": absences.waiting(scope, scope.get(Rota, problem_id))}
 

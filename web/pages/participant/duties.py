@@ -2,83 +2,92 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any
 
 from flask import g, render_template, request
 
-from evenhand.solver.roster import words
+from evenhand.solver.errors import BadInput
+from evenhand.solver.roster.duties import Timing
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
-from evenhand.store.problems import participation
-from evenhand.store.problems.identities import Identities
-from evenhand.store.rotas import amendments, duties, offers, reasons, swaps
-from evenhand.store.rotas.tables import Action, OfferState, Period, Rota
+from evenhand.store.rotas import amendments, duties, offers, open_offers, reasons, swaps
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.open_offers import Judge, called
+from evenhand.store.rotas.parts import Part
+from evenhand.store.rotas.tables import Action, OfferState, Period
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.participant.home import home
 from evenhand.web.pages.participant.link import blueprint
-from evenhand.web.pages.participant.rota import could_take, is_movable
 
 
 @blueprint.get("/p/<link>/duties/<duty_id>")
 def duty(link: str, duty_id: str) -> str:
     with reading() as scope:
-        _, problem, _ = participation.standing(scope, g.participant)
-        me, rota = g.participant.person_id, scope.get(Rota, g.participant.problem_id)
-        found, live = duties.get(scope, duty_id), offers.listing(scope, rota, me)
-        period = scope.get(Period, str(found.period_id))
-        offered = [o for o in live if duty_id in (o.duty.id, o.in_return and o.in_return.id)]
-        visible = rota.members_see_group or found.person_id in (None, me) or offered
-        if period.rota_id != rota.id or not period.published or not visible:
-            raise NotFound
-        mine, movable = found.person_id == me, is_movable(found, scope.now)
-        ids, asked = Identities.of(scope.session, rota.id).ids(), request.values.get("person", "")
-        others = {ids[name]: name for name in problem.person_positions if ids[name] != me}
-        # Where people do not see the group, the ways would give away another's days.
-        lists_ways = mine and movable and rota.members_see_group and asked in others
-        return render_template(
-            "participant/duty.html",
-            link=link,
-            rota=rota,
-            problem=problem,
-            period=period,
-            duty=found,
-            note=next((item.note for item in problem.items if item.name == found.item), ""),
-            mine=mine,
-            why=reasons.why(scope, duty_id, to_them=True) if mine else None,
-            movable=movable,
-            offers=offered,
-            others=others,
-            asked=others.get(asked),
-            ways=_ways_to_swap(scope, duty_id, asked, others[asked]) if lists_ways else [],
-        )
+        directory = Directory.of(scope, g.participant.problem_id)
+        return _page(scope, directory, link, offers.shown(scope, directory, duty_id))
 
 
 @blueprint.get("/p/<link>/drafts/<draft_id>/duties/<int:position>")
 def drafted(link: str, draft_id: str, position: int) -> str:
     with reading() as scope:
-        _, problem, _ = participation.standing(scope, g.participant)
         found = duties.get_drafted(scope, draft_id, position)
         if found.person_id != g.participant.person_id:
             raise NotFound
-        return render_template(
-            "rotas/drafted.html",
-            link=link,
-            rota=scope.get(Rota, g.participant.problem_id),
-            problem=problem,
-            duty=found,
-            why=reasons.why_drafted(scope, found, to_them=True),
-        )
+        return _page(scope, Directory.of(scope, g.participant.problem_id), link, found)
 
 
-def _ways_to_swap(scope: Scope, duty_id: str, person_id: str, name: str) -> list[tuple[str, str]]:
+def _page(scope: Scope, directory: Directory, link: str, found: NamedDuty) -> str:
+    me, rota = g.participant.person_id, directory.rota
+    live = open_offers.standing(scope, directory, me)
+    offered = [offer for offer in live if found.key in (duty.key for duty in offer.duties)]
+    mine, movable = found.person_id == me, open_offers.is_to_come(found, scope.now)
+    if not (mine or found.open or offered or rota.members_see_group):
+        raise NotFound
+    others = {id_: person.name for id_, person in directory.present.items() if id_ != me}
+    asked = request.values.get("person", "")
+    # Where people do not see the group, the ways would give away another's days.
+    lists_ways = mine and movable and rota.members_see_group and asked in others
+    running = found.status.open and found.end > max(scope.now, found.start)
+    return render_template(
+        "participant/duty.html",
+        link=link,
+        rota=rota,
+        problem=directory.problem,
+        period=scope.get(Period, found.period_id) if found.period_id else None,
+        duty=found,
+        note=next((item.note for item in directory.problem.items if item.name == found.item), ""),
+        mine=mine,
+        why=_why(scope, found) if mine else None,
+        movable=movable,
+        divisible=found.published and found.timing is Timing.CLOCK and running,
+        earliest=max(found.start, directory.local(scope.now)),
+        offers=offered,
+        others=others,
+        asked=others.get(asked),
+        ways=_ways_to_swap(scope, directory, found, asked) if lists_ways else [],
+    )
+
+
+def _why(scope: Scope, found: NamedDuty) -> str:
+    if found.id:
+        return reasons.why(scope, found.id, to_them=True)
+    return reasons.why_drafted(scope, found, to_them=True)
+
+
+def _ways_to_swap(
+    scope: Scope, directory: Directory, own: NamedDuty, person_id: str
+) -> list[tuple[str, str]]:
     """What the rules let one ask of that person, as values of `to` with their labels."""
+    name = directory.name(person_id)
     ways = [
-        (f"{person_id}:{other.id}", f"{name} takes it, and I take {words.named(other)}")
-        for other in swaps.exchanges(scope, duty_id, person_id)
+        (f"{person_id}:{other.key}", f"{name} takes it, and I take {called(other)}")
+        for other in swaps.exchanges(scope, directory, own, person_id)
     ]
-    outright = could_take(scope, duty_id, person_id)
+    outright = Judge(scope, directory, [own]).could_take(own, person_id)
     return [(person_id, f"{name} takes it"), *ways] if outright else ways
 
 
@@ -97,11 +106,19 @@ def tick(link: str, period_id: str) -> Any:
 @blueprint.post("/p/<link>/duties/<duty_id>/offers")
 @or_again(duty)
 def offer(link: str, duty_id: str) -> Any:
-    """`to` is empty for anyone, or a person's id, perhaps with that of a duty to take in return."""
+    """`to` is empty for anyone, or a person's id, perhaps with the key of a duty in return."""
     to, _, in_return = field("to").partition(":")
+    part = Part(_local_time("from"), _local_time("until"))
     with writing() as scope:
-        offers.make(scope, g.participant, duty_id, to or None, in_return or None)
-    return go("participant.home", link=link, saved="asked" if to else "offered")
+        made = offers.make(scope, g.participant, duty_id, to or None, in_return or None, part)
+    return go("participant.home", link=link, offered=made.id)
+
+
+def _local_time(name: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(field(name)).replace(tzinfo=None) if field(name) else None
+    except ValueError:
+        raise BadInput.at(name, "Enter a date and a time.") from None
 
 
 @blueprint.post("/p/<link>/duties/<duty_id>/claim")

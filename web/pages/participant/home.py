@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flask import Response, g, render_template
+from flask import Response, g, render_template, request
 
 from evenhand.solver.certificate import NOT_PROMISED
 from evenhand.store.database import Scope
@@ -41,7 +41,9 @@ def home(link: str, **_: object) -> str:
             not_promised=NOT_PROMISED,
             now=scope.now,
             rota=rota,
-            own=OwnRota.of(scope, rota, problem, g.participant) if rota else None,
+            own=OwnRota.of(scope, rota, problem, g.participant, request.args.get("offered"))
+            if rota
+            else None,
             feed=overview.feed_address(scope),
             tabs=overview.tabs(scope, link),
             typed_days=typed_days(),

@@ -6,12 +6,12 @@ from flask import g, request
 
 from evenhand.store.errors import NotFound
 from evenhand.store.problems import links
-from evenhand.store.rotas import offers
+from evenhand.store.rotas import open_offers
 from evenhand.web.context import site
 from evenhand.web.pages.session import open_pages
 
 blueprint = open_pages("participant")
-blueprint.add_app_template_filter(offers.called)
+blueprint.add_app_template_filter(open_offers.called)
 
 _OF_ALL_PROBLEMS = {"participant.home", "participant.calendar", "participant.change_absence"}
 

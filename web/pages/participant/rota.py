@@ -12,19 +12,20 @@ from flask import g, render_template, request, url_for
 from evenhand.solver.problem import Days, Problem
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
+from evenhand.store.notices import swaps
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import absences, amendments, duties, ledgers, offers, rotas, swaps
+from evenhand.store.rotas import absences, amendments, duties, ledgers, open_offers, rotas
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.grid import today_in
-from evenhand.store.rotas.offers import NamedOffer
-from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota, StoredDuty
+from evenhand.store.rotas.open_offers import Judge, NamedOffer, is_to_come
+from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota
 from evenhand.web.context import reading
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
 from evenhand.web.pages.rotas.view import Calendar
 
-_BACK, _AHEAD = timedelta(days=7), timedelta(days=185)
+_BACK, _AHEAD = timedelta(days=7), timedelta(days=500)
 _MOST_OPEN = 20
 
 
@@ -39,6 +40,7 @@ class OwnRota:
     drafted: Sequence[NamedDuty]
     unclaimed: Sequence[NamedDuty]
     offers: Sequence[NamedOffer]
+    just_offered: tuple[NamedOffer, swaps.Reach] | None
     changes: Sequence[Amendment]
     """Recent changes that affect them, the latest first."""
     failed: Sequence[Period]
@@ -47,24 +49,26 @@ class OwnRota:
     ticks: dict[tuple[str, int], int]
     """For the period and position of each duty that is marked done, the amendment that did so."""
     tickable: set[tuple[str, int]]
-    movable: set[str | None]
+    movable: set[str]
     absences: Sequence[Days]
     balance: Fraction
 
     @classmethod
-    def of(cls, scope: Scope, rota: Rota, problem: Problem, me: Participant) -> OwnRota:
+    def of(
+        cls, scope: Scope, rota: Rota, problem: Problem, me: Participant, offered: str | None = None
+    ) -> OwnRota:
         now, periods = scope.now, rotas.history(scope, rota, scope.now - _BACK)
         own = duties.between(
             scope, rota, now - _BACK, now + _AHEAD, person_id=me.person_id, drafts=True
         )
+        directory = Directory.of(scope, rota)
         coming = duties.between(scope, rota, now, now + _AHEAD)
-        unheld = [d for d in coming if not d.person and is_movable(d, now)][:_MOST_OPEN]
-        live = offers.listing(scope, rota, me.person_id)
-        claimed = {offer.duty.id for offer in live}
-
-        def can_take(duty: NamedDuty) -> bool:
-            return could_take(scope, str(duty.id), me.person_id)
-
+        live = open_offers.standing(scope, directory, me.person_id)
+        claimed = {offer.duty.key for offer in live}
+        unheld = [d for d in coming if d.open and is_to_come(d, now) and d.key not in claimed]
+        unheld = unheld[:_MOST_OPEN]
+        judge = Judge(scope, directory, [*unheld, *(d for offer in live for d in offer.duties)])
+        just_made = (o for o in live if o.id == offered and o.giver_id == me.person_id)
         published = [period for period in periods if period.published]
         # An exchange between two periods is an amendment to each.
         changes = {
@@ -80,10 +84,14 @@ class OwnRota:
             past=[duty for duty in own if duty.published and duty.end <= now],
             coming=[duty for duty in own if duty.published and duty.end > now],
             drafted=[duty for duty in own if duty.draft],
-            unclaimed=[d for d in unheld if d.id not in claimed and can_take(d)],
+            unclaimed=[duty for duty in unheld if judge.could_take(duty, me.person_id)],
             offers=[
-                o for o in live if o.taker_id or o.giver_id == me.person_id or can_take(o.duty)
+                offer
+                for offer in live
+                if me.person_id in (offer.giver_id, offer.taker_id)
+                or judge.takers(offer, [me.person_id])
             ],
+            just_offered=next(((o, swaps.reach(scope, directory, o)) for o in just_made), None),
             changes=sorted(
                 (change for change in changes.values() if change.created_at > now - _BACK),
                 key=lambda change: change.created_at,
@@ -106,7 +114,7 @@ class OwnRota:
                 for duty in own
                 if duty.period_id == period.id and duties.can_be_ticked(duty, period, now)
             },
-            movable={duty.id for duty in own if is_movable(duty, now)},
+            movable={duty.key for duty in own if _can_be_offered(duty, now)},
             absences=absences.waiting_of(scope, me),
             balance=ledgers.balances(scope, rota, only_published=True).get(
                 me.person_id, Fraction()
@@ -114,13 +122,9 @@ class OwnRota:
         )
 
 
-def could_take(scope: Scope, duty_id: str, person_id: str) -> bool:
-    row = scope.get(StoredDuty, duty_id)
-    return not swaps.breaches(scope, Directory.of(scope, row.rota_id), {row: person_id})
-
-
-def is_movable(duty: NamedDuty, now: datetime) -> bool:
-    return duty.status.open and not duties.has_closed(duty, now)
+def _can_be_offered(duty: NamedDuty, now: datetime) -> bool:
+    """Whole or, once it has begun, from now on."""
+    return duty.status.open and duty.end > now and (duty.published or duty.start > now)
 
 
 def typed_days() -> Row:

@@ -10,7 +10,7 @@ from flask import g, render_template, request
 
 from evenhand.solver.errors import BadInput
 from evenhand.store.errors import NotFound
-from evenhand.store.people import wishes
+from evenhand.store.people import wish_outcomes, wishes
 from evenhand.store.problems import participation
 from evenhand.web.context import reading, writing
 from evenhand.web.pages.forms import field, go, or_again
@@ -36,6 +36,7 @@ def own_wishes(link: str) -> str:
             later=days[-1] + timedelta(1),
             marked=wishes.marked(person),
             others=[wish for wish in person.wishes if not wishes.is_mark(wish)],
+            outcomes=wish_outcomes.between(scope, g.participant, days[0], days[-1]),
         )
 
 

@@ -1,0 +1,201 @@
+"""Offers of drafts and of parts, the rules that they keep, and what people are told of them."""
+
+import random
+import re
+from datetime import UTC, datetime
+from fractions import Fraction
+
+import pytest
+from sqlalchemy import event
+
+from evenhand.solver.roster.breaches import Checker
+from evenhand.store.notices.swaps import AT_ONCE
+from evenhand.store.rotas import duties
+from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.swaps import Surroundings
+from tests.store.people.driver import Rota, address, daily, mail
+
+TRIO = ["Ada", "Bao", "Cruz"]
+MONDAYS = "FREQ=WEEKLY;BYDAY=MO"
+
+
+def offer(rota, duty, status=201, **body):
+    return rota.api.post(f"/duties/{duty['key']}/offers", body, status)
+
+
+def accept(rota, made, name, status=200):
+    return rota.api.post(f"/offers/{made['id']}/accept", {"person": name}, status)
+
+
+def crew(duties_, start):
+    return sorted(duty["person"] for duty in duties_ if duty["start"] == start)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_swap_five_weeks_off_outlasts_new_drafts_and_is_what_gets_published(small_world, count):
+    world, names = small_world, [*TRIO, "Dara"]
+    rota = Rota(world, "Desk", names, [daily("Desk", rrule=MONDAYS, count=count)]).start(
+        3, draft_periods=5
+    )
+    duty = rota.drafted[-1]
+    before = crew(rota.drafted, duty["start"])
+    giver, taker = duty["person"], next(name for name in names if name not in before)
+    mail(world)
+    made = offer(rota, duty, to=taker)
+    assert f"{giver} asks you to take Desk on Mon 8 Feb" in mail(world)[address(taker)][0]
+    assert accept(rota, made, taker)["state"] == "made"
+    assert "It is agreed" in mail(world)[address(giver)][0]
+    pins = world.api.get(f"/problems/{rota.id}")["document"]["pins"]
+    assert {"person": taker, "item": "Desk", "date": "2027-02-08"} in pins
+    for _ in range(5):
+        world.wait(weeks=1)
+        world.work(3)
+    after = crew(rota.published, duty["start"])
+    assert (taker in after, giver in after) == (True, False)
+
+
+def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
+    world = small_world
+    rota = Rota(world, "Desk", TRIO, [daily("Desk", rrule=MONDAYS)]).start(3, draft_periods=2)
+    first, second = rota.drafted
+    made = offer(rota, first, in_return=second["key"])
+    offer(rota, first, 409)
+    world.wait(weeks=1)
+    world.work(3)
+    [listed] = rota.get("offers")["items"]
+    assert (listed["duty"]["published"], listed["in_return"]["published"]) == (True, False)
+    accept(rota, made, second["person"])
+    world.work(3)
+    now = rota.published[-1]["person"], rota.drafted[0]["person"]
+    assert now == (second["person"], first["person"])
+
+
+def test_the_rest_of_a_duty_that_has_begun_changes_hands_from_when_it_is_accepted(small_world):
+    world = small_world
+    call = daily("Call", "08:00", 600, rrule=MONDAYS) | {"effort": 600}
+    rota = Rota(world, "Ward", ["Ada", "Bao"], [call]).start()
+    [duty] = rota.published
+    giver, taker = sorted(["Ada", "Bao"], key=lambda name: name != duty["person"])
+    world.now = datetime(2027, 1, 4, 10, tzinfo=UTC)
+    offer(rota, duty, 409)
+    offer(rota, duty, 422, until="2027-01-04T09:00")
+    assert "Can't finish it?" in world.browser().text(f"{rota.links[giver]}/duties/{duty['id']}")
+    times = {"from": "2027-01-04T08:00", "until": "2027-01-04T16:00"}
+    assert "from Mon 4 Jan 10:00 until Mon 4 Jan 16:00" in rota.follow(
+        rota.post(giver, f"/duties/{duty['id']}/offers", **times)
+    )
+    world.wait(hours=2)
+    accept(rota, rota.get("offers")["items"][0], taker)
+    pieces = sorted((d["start"][11:16], d["end"][11:16], d["person"]) for d in rota.published)
+    assert pieces == [
+        ("08:00", "12:00", giver),
+        ("12:00", "16:00", taker),
+        ("16:00", "18:00", giver),
+    ]
+    totals = {one["name"]: Fraction(one["total"]) for one in rota.get("certificate")["people"]}
+    assert totals == {giver: 60, taker: -60}
+
+
+def test_the_giver_is_told_who_could_take_it_and_who_has_heard(small_world):
+    world = small_world
+    people = {"Ada": address("Ada"), "Bao": address("Bao"), "Cruz": None}
+    rota = Rota(world, "Flat", people, [{"name": "Bins", "count": 3}]).start()
+    own = next(duty for duty in rota.published if duty["person"] == "Ada")
+    cruz = re.search(
+        r'value="(\w+)">Cruz<', world.browser().get(f"{rota.links['Ada']}/duties/{own['id']}").text
+    )[1]
+
+    def said(to=""):
+        mail(world)
+        page = rota.follow(rota.post("Ada", f"/duties/{own['id']}/offers", to=to))
+        sent = mail(world)
+        world.api.post(f"/offers/{rota.get('offers')['items'][0]['id']}/withdraw")
+        return page, sent
+
+    page, sent = said()
+    assert "2 people could take it. 1 of them is being emailed" in page
+    assert "Bins (Mon 4 Jan to Sun 10 Jan)" in sent[address("Bao")][0]
+    assert "Cruz gets no email about swaps, so tell them yourself" in said(cruz)[0]
+
+    for name in ("Bao", "Cruz"):
+        rota.absence(name, "2027-01-08", "2027-01-10")
+    world.now = datetime(2027, 1, 8, 10, tzinfo=UTC)
+    page, sent = said()
+    assert ("Nobody can take it at present" in page, sent) == (True, {})
+    made = offer(rota, own)
+    assert "Ada offers" not in world.browser().text(rota.links["Bao"])
+    accept(rota, made, "Bao", 422)
+
+
+def queries(world, act):
+    counted = []
+
+    def count(*_):
+        counted.append(1)
+
+    event.listen(world.store.engine, "before_cursor_execute", count)
+    act()
+    event.remove(world.store.engine, "before_cursor_execute", count)
+    return len(counted)
+
+
+def test_an_offer_and_a_members_page_take_no_more_queries_for_more_people_or_offers(small_world):
+    world, found = small_world, []
+    for size, offers in (AT_ONCE + 2, 2), (2 * AT_ONCE + 5, 7):
+        names = [f"P{size}n{n}" for n in range(size)]
+        rota = Rota(world, "Desk", names, [daily("Desk")]).start(3, draft_periods=1)
+        published, drafted = rota.published, rota.drafted
+        mail(world)
+        making = queries(world, lambda r=rota, duty=published[0]: offer(r, duty))
+        world.work(2)
+        assert len(mail(world)) == size - 1
+        for duty in published[1:offers] + drafted[:offers]:
+            offer(rota, duty)
+        busy = {duty["person"] for duty in published + drafted}
+        link = rota.links[next(name for name in names if name not in busy)]
+        assert world.browser().text(link).count(" offers Desk") == 2 * offers
+        found.append((making, queries(world, lambda link=link: world.browser().get(link))))
+    (few_making, few_page), (many_making, many_page) = found
+    assert many_page == few_page
+    assert many_making <= few_making + 10, "whether the giver is among the first to be tried"
+
+
+RULES = [
+    {"run": {"min": 2, "max": 3}},
+    {"days_off": {"min": 2}},
+    {"whole": "weekend"},
+    {"min": 2, "max": 4, "per": "week"},
+    {"after": "Late", "not": ["Early"]},
+    {"after": "Late", "then": "Early"},
+    {"after": "Late", "rest_hours": 30},
+    {"needs": "Senior", "what": "Early"},
+    {"apart": ["P0", "P1"]},
+    {"together": ["P2", "P3"]},
+]
+
+
+def test_looking_only_at_those_concerned_refuses_what_looking_at_everyone_does(small_world):
+    """The roster is made with no rules, so that each rule finds much that is broken already."""
+    world, rng, names = small_world, random.Random(1), [f"P{n}" for n in range(6)]
+    items = [daily("Early", "07:00", 480, count=2), daily("Late", "14:00", 480)]
+    rota = Rota(world, "Ward", dict.fromkeys(names), items).start(4, lead_hours=24 * 17)
+    verdicts = set()
+    for rule in RULES:
+
+        def edit(document, rule=rule):
+            document["people"][0]["groups"] = document["people"][4]["groups"] = ["Senior"]
+            document["rules"] = [rule]
+
+        world.api.revise(rota.id, edit)
+        with world.writing() as scope:
+            directory = Directory.of(scope, rota.id)
+            found = duties.between(scope, directory.rota, scope.now, scope.now.replace(month=3))
+            everything, checker = [duty.plain for duty in found], Checker(directory.problem)
+            for duty in rng.sample(everything, 12):
+                moved = duty.given_to(rng.choice([name for name in names if name != duty.person]))
+                after = [moved if other is duty else other for other in everything]
+                wanted = bool(checker.new_breaches(everything, after))
+                near = Surroundings(scope, directory, [duty])
+                assert bool(near.breaches([duty], [moved])) == wanted, (rule, duty, moved.person)
+                verdicts.add((str(rule), wanted))
+    assert {rule for rule, refused in verdicts if refused} == set(map(str, RULES))
