@@ -14,6 +14,7 @@ from evenhand.store import schema
 from evenhand.store.backup import restore_backup
 from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
+from evenhand.worker.execute import execute
 from tests.world import Api, World
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
@@ -118,3 +119,23 @@ def test_an_upgrade_that_fails_changes_nothing(database_url, tmp_path, monkeypat
             column["name"] for column in inspect(connection).get_columns("participants")
         }
     engine.dispose()
+
+
+def test_every_kind_of_job_that_0_2_0_queued_still_runs(database_url, tmp_path):
+    store = Store(open_engine(database_url), Keyring(tmp_path / "keys"))
+    restore_backup(store, Path(__file__).parent / "queued-0.2.0/backup.zip")
+    with World(tmp_path, database_url) as world:
+        claimed = []
+        while work := world.claim():
+            claimed.append((work.spec.kind, work.plan.method))
+            execute(world.store, work)
+        assert {kind for kind, _ in claimed} == {
+            *("solve", "check", "draw", "period", "amended", "draft", "repair")
+        }
+        assert ("draft", "carry-over") in claimed
+        world.work(2)
+        for job in world.api.get("/jobs")["items"]:
+            assert job["status"] == "succeeded"
+            assert evenhand.verify(world.api.record(job["id"])).genuine
+        shop = world.api.get("/rotas")["items"][-1]["id"]
+        assert world.api.get(f"/rotas/{shop}/repairs")["items"]
