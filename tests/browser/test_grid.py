@@ -41,13 +41,13 @@ def pick(page, words):
 
 def test_the_grid_is_edited_by_keyboard_and_by_touch_and_prints(site):
     page, first = start(site)
-    drafted = first + timedelta(7)
+    drafted = first + timedelta(8)
     follow(page, "Grid")
     follow(page, "Next week")
     was = holder(page, drafted, "Primary")
     taker = next(name for name in PEOPLE if name not in (was, holder(page, drafted, "Backup")))
     page.get_by_role("region", name="People and days").focus()
-    for key in ("Tab", "End", "Home", *["ArrowDown"] * PEOPLE.index(taker)):
+    for key in ("Tab", "End", "Home", "ArrowRight", *["ArrowDown"] * PEOPLE.index(taker)):
         page.keyboard.press(key)
     expect(cell(page, taker, drafted)).to_be_focused()
     page.keyboard.press("Enter")
@@ -81,7 +81,7 @@ def test_the_grid_is_edited_by_keyboard_and_by_touch_and_prints(site):
     cell(phone, was, drafted + timedelta(1)).tap()
     pick(phone, f"Give {was} Primary")
     see(phone, "This breaks 1 rule")
-    phone.get_by_label("Why it stands all the same").fill("Nobody else knows the new system")
+    phone.get_by_label("Reason for breaking the rule").fill("Nobody else knows the new system")
     phone.get_by_role("button", name="Make this change").tap()
     see(phone, "Reason: Nobody else knows the new system")
     settle(phone)
@@ -113,9 +113,11 @@ def test_each_correction_is_made_on_its_page(site):
     press(page, "Days in a row")
     rule = page.locator("#rules .part").last
     rule.get_by_label("At most").fill("3")
-    rule.get_by_text("Which duties").first.click()
-    rule.get_by_label("Backup").check()
-    see(page, "Everyone has at most 3 days of Backup duty in a row.")
+    page.locator("summary", has_text="Ada").first.click()
+    page.get_by_label("Groups").first.fill("Seniors")
+    rule.get_by_text("Who").first.click()
+    rule.get_by_label("Seniors").check()
+    see(page, "Everyone in Seniors has at most 3 days of duty in a row.")
     site.inspect(page, "rule")
     press(page, "Save")
     see(page, "It applies from")

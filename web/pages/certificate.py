@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from fractions import Fraction
 
 from evenhand.solver.certificate import PersonCertificate, every_prefix
@@ -18,6 +19,7 @@ from evenhand.solver.roster.wishes import DayWish
 from evenhand.solver.roster.words import named
 from evenhand.store.rotas.grid import holder
 from evenhand.web.pages.charts import BandChart, band_chart
+from evenhand.web.pages.editor.sentences import day_wish_phrase
 
 PEOPLE_PER_PAGE = 24
 _HEAT_MAP_ROWS, _HEAT_MAP_COLUMNS = 100, 12
@@ -33,6 +35,14 @@ class Card:
     """Of a roster with soft rules, wishes or tallies."""
     lost: Mapping[DayWish, str] = field(default_factory=dict)
     """What stood in the way of each wish that was not met."""
+
+    @property
+    def met(self) -> dict[str, list[date]]:
+        """The days on which each wish was met, by its words."""
+        found: dict[str, list[date]] = {}
+        for wish in self.report.met if self.report else ():
+            found.setdefault(day_wish_phrase(wish), []).append(wish.day)
+        return found
 
 
 def cards(result: Result, people: Sequence[int], *, to_them: bool = False) -> list[Card]:
@@ -74,7 +84,7 @@ class PeoplePage:
 def people_page(result: Result, wanted: str) -> PeoplePage:
     """`wanted` is a page's number, or `all`."""
     everyone = result.certificate.people
-    order = sorted(range(len(everyone)), key=lambda person: everyone[person].fair)
+    order = sorted(range(len(everyone)), key=lambda person: everyone[person].kept)
     if wanted == "all":
         return PeoplePage(order, 1, 1)
     pages = math.ceil(len(order) / PEOPLE_PER_PAGE)

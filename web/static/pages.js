@@ -51,12 +51,26 @@ let leftAt = -Infinity;
 addEventListener("beforeunload", () => (leftAt = performance.now()));
 const leaving = () => performance.now() - leftAt < 20_000;
 
+// What was just said of a save is still there after the page has reloaded by itself.
+function reloadWithNews() {
+  sessionStorage.setItem("news", JSON.stringify(all("main > .good[role=status]").map((news) => news.textContent)));
+  location.reload();
+}
+
+function showKeptNews() {
+  for (const textContent of JSON.parse(sessionStorage.getItem("news") ?? "[]").reverse()) {
+    const news = { className: "notice good screen", role: "status", textContent };
+    document.querySelector("main").prepend(Object.assign(document.createElement("p"), news));
+  }
+  sessionStorage.removeItem("news");
+}
+
 function reloadOnChange({ poll, state, seconds }) {
   const typing = () => all("input[type=text], textarea").some((f) => f.value !== f.defaultValue);
   setTimeout(async () => {
     const answer = await fetch(poll).catch(() => null);
     const changed = answer?.ok && (await answer.text()) !== state;
-    if (changed && !typing() && !leaving() && !document.querySelector("[role=alert], dialog[open]")) location.reload();
+    if (changed && !typing() && !leaving() && !document.querySelector("[role=alert], dialog[open]")) reloadWithNews();
     else reloadOnChange({ poll, state, seconds: Math.min(seconds * 1.1, 10) });
   }, seconds * 1000);
 }
@@ -123,6 +137,7 @@ document.addEventListener("keydown", (event) => {
 });
 
 localiseTimes();
+showKeptNews();
 for (const zone of all("[name=timezone]")) zone.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
 all("#faults").forEach(showFaults);
 keepFormKey(all("[name=once]"));

@@ -35,20 +35,21 @@ def of(day: Grid, line: Line, people: Mapping[str, str]) -> dict[str, list[Optio
     others = _one_of_each(
         [d for each in (day.open, *day.lines) if each is not line for d in held(day, each)]
     )
-    found = {f"Move {_short(duty)}": list(_moves(day, duty, people)) for duty in own}
+    found = {f"Move {_short(day, duty)}": list(_moves(day, duty, people)) for duty in own}
     if line.person_id in people:
         has = {duty.occurrence for duty in own}
         free = [duty for duty in others if duty.occurrence not in has]
         found[f"Give {line.name}"] = [
             Option(
-                f"{duty.key}={line.person_id}", f"Give {line.name} {_short(duty)} ({_whose(duty)})"
+                f"{duty.key}={line.person_id}",
+                f"Give {line.name} {_short(day, duty)} ({_whose(duty)})",
             )
             for duty in free
         ]
         found["Exchange"] = [
             Option(
                 f"{mine.key}={other.person_id} {other.key}={line.person_id}",
-                f"Exchange {_short(mine)} for {other.person}'s {_short(other)}",
+                f"Exchange {_short(day, mine)} for {other.person}'s {_short(day, other)}",
             )
             for mine in own
             for other in free
@@ -96,8 +97,10 @@ def _one_of_each(duties: Sequence[NamedDuty]) -> list[NamedDuty]:
     return [*{(d.occurrence, d.person, d.outsider): d for d in to_do}.values()][::-1]
 
 
-def _short(duty: NamedDuty) -> str:
-    return f"{duty.item} {words.hours_of(duty)}".strip()
+def _short(day: Grid, duty: NamedDuty) -> str:
+    """With its hours only if the item is on at several times."""
+    alone = all(other.start == duty.start for other in day.duties if other.item == duty.item)
+    return duty.item if alone else f"{duty.item} {words.hours_of(duty)}".strip()
 
 
 def _whose(duty: NamedDuty) -> str:
