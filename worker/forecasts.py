@@ -6,14 +6,17 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
+from itertools import zip_longest
 from typing import Any
 
 from evenhand.solver.problem import Problem
+from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.calendar import each_day
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.rules import reach
 from evenhand.solver.roster.seams import Seam
 from evenhand.store.database import Store
 from evenhand.store.jobs import queue
@@ -83,8 +86,8 @@ def _watched(
 def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
     """Go through the drafts in order, as far as the first that has to be searched for.
 
-    One whose inputs and opening are as they were is passed over. Any other is checked, and kept
-    if it will still do: so an absence moves duties in its own period, and seldom beyond.
+    One that nothing bears on but the balances is passed over. Any other is checked, and kept if
+    it will still do. So an absence moves duties in its own period, and seldom beyond.
     """
     spec = work.spec
     with forecasts.reading(store, work) as (scope, directory):
@@ -92,16 +95,17 @@ def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
             raise _Overtaken
         ahead = drafts.prospects(scope, directory, spec, work.plan.task)
     chain, answers = _Chain(work.problem, spec.period), list[Drafted]()
-    for one in ahead:
-        if chain.passes_over(one):
+    for one, following in zip_longest(ahead, ahead[1:]):
+        # The first draft is the next to be published, so it is as good as its allocation will be.
+        exact = spec.first and one is ahead[0]
+        if chain.passes_over(one, exact=exact):
             continue
         progress(0)
         request = request_for(work, work.problem, chain.to_fill(one))
-        # The first draft is the next to be published, so it is as good as its allocation will be.
-        kept = None if spec.first and one is ahead[0] else _if_still_good(one, request)
-        period = kept or solve(work, request, progress)
-        answers.append(_drafted(one, period, chain.digest, searched=kept is None))
-        chain.go_on(period, answers[-1].basis)
+        kept = None if exact else _if_still_good(one, request)
+        period = kept or _searched(work, request, following, progress)
+        answers.append(answer := _drafted(one, period, chain.digest, searched=kept is None))
+        chain.go_on(period, answer.basis)
         if kept is None:
             break
 
@@ -114,6 +118,8 @@ def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
         elif directory:
             for answer in answers:
                 drafts.store(scope, directory, answer)
+            for span, made in chain.rebalanced:
+                drafts.rebalance(scope, directory.rota, span, made)
             drafts.confirm(scope, directory.rota, spec.period.span, one.span)
             drafts.ask_after(scope, directory, one.span, opening, seam, left)
 
@@ -124,14 +130,19 @@ class _Chain:
     def __init__(self, problem: Problem, first: PeriodToFill) -> None:
         self._problem, self._opening, self._seam = problem, first.opening, first.seam
         self._passed: list[Prospect] = []
-        self.digest = basis.digest_of(first.opening)
+        self._balances, self.digest = first.opening.balances, basis.digest_of(first.opening)
+        self.rebalanced: list[tuple[Span, Basis]] = []
 
-    def passes_over(self, one: Prospect) -> bool:
+    def passes_over(self, one: Prospect, *, exact: bool) -> bool:
         was, now = one.basis, (self.digest, basis.digest_of_busy(one.busy))
-        if not (was and one.current and (was.opening, was.busy) == now):
+        if not (was and (was.opening, was.busy) == now and one.current):
             return False
+        if (shifted := was.opening_with(self._balances)).before != was.before:
+            if exact or basis.drift_of(self._problem, shifted.after) > was.most_drift:
+                return False
+            self.rebalanced.append((one.span, shifted))
         self._passed.append(one)
-        self.digest = was.closing
+        self._balances, self.digest = shifted.after, was.closing
         return True
 
     def reached(self) -> tuple[Opening, Seam]:
@@ -148,6 +159,7 @@ class _Chain:
 
     def go_on(self, period: Period, made: Basis | None) -> None:
         self._opening, self.digest = replace(period.closing, busy={}), made.closing if made else ""
+        self._balances = period.closing.balances
         self._seam = Seam.after(period.span, [*self._seam.duties, *period.duties])
 
 
@@ -167,8 +179,23 @@ def _if_still_good(prospect: Prospect, request: PeriodRequest) -> Period | None:
         kept_open = {duty.slot for duty in request.fixed}
         sound = not basis.faults_in(period) and all(duty.slot in kept_open for duty in period.open)
         sound = sound and set(request.fixed) <= set(drafted)
-    largest = max((duty.effort for duty in drafted), default=0)
-    return period if sound and basis.drift_of(period) <= was.drift + largest else None
+    even = basis.drift_of(request.problem, period.closing.balances) <= was.most_drift
+    return period if sound and even else None
+
+
+def _searched(
+    work: Work[DraftAhead], request: PeriodRequest, following: Prospect | None, progress: Progress
+) -> Period:
+    """If it can be done, a draft is mended in a way that leaves the next one as it is."""
+    if request.previous and following and following.previous and request.problem.rules:
+        horizon, opening = request.span.end + reach(request.problem), request.opening
+        later = (duty for duty in following.previous if duty.dated and duty.start < horizon)
+        hemmed = replace(opening, nearby=(*opening.nearby, *later))
+        period = solve(work, replace(request, opening=hemmed), progress)
+        kept_open = {duty.slot for duty in request.fixed}
+        if period.fair and all(duty.slot in kept_open for duty in period.open):
+            return replace(period, opening=opening)
+    return solve(work, request, progress)
 
 
 def _places(duties: Sequence[Duty]) -> set[Duty]:
@@ -176,6 +203,11 @@ def _places(duties: Sequence[Duty]) -> set[Duty]:
 
 
 def _drafted(prospect: Prospect, period: Period, opening: str, *, searched: bool) -> Drafted:
+    names, drift = (
+        period.problem.person_positions,
+        basis.drift_of(period.problem, period.closing.balances),
+    )
+    largest = max((duty.effort for duty in period.duties), default=0)
     made = Basis(
         version=prospect.directory.rota.problem.version,
         inputs=prospect.inputs,
@@ -184,7 +216,11 @@ def _drafted(prospect: Prospect, period: Period, opening: str, *, searched: bool
         closing=basis.digest_of(period.closing),
         guarantee=period.guarantee,
         faults=basis.faults_in(period),
-        drift=prospect.basis.drift if prospect.basis and not searched else basis.drift_of(period),
+        before={name: period.opening.balance(name) for name in names},
+        after={name: period.closing.balance(name) for name in names},
+        most_drift=prospect.basis.most_drift
+        if prospect.basis and not searched
+        else drift + largest,
     )
     told = period.to_dict()
     figures = {name: told[name] for name in ("certificate", "balances")}

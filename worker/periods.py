@@ -20,7 +20,6 @@ from evenhand.store.rotas.specs import (
     CertifyAmended,
 )
 from evenhand.worker import allocating
-from evenhand.worker.forecasts import draft, repair  # noqa: F401
 from evenhand.worker.solving import causes_of, period_of, request_for, solve
 
 

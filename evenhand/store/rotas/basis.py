@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import json
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from datetime import date, timedelta
 from fractions import Fraction
@@ -62,14 +62,24 @@ class Basis(BaseModel):
     guarantee: Guarantee
     opening: str = ""
     closing: str = ""
+    """Of the duties before it that rules can see, and of those that it leaves for the next."""
     busy: str = ""
+    before: dict[str, Fraction] = {}
+    after: dict[str, Fraction] = {}
+    """The balances, by name."""
     faults: int = 0
-    drift: Fraction = Fraction(0)
-    """The furthest that a balance was from zero when it was last searched for."""
+    most_drift: Fraction = Fraction(0)
+    """How far from zero a balance may get before the draft is searched for again."""
+
+    def opening_with(self, balances: Mapping[str, Fraction]) -> Basis:
+        """For the same duties."""
+        after = {n: self.after[n] - self.before[n] + balances.get(n, 0) for n in self.after}
+        before = {name: balances.get(name, Fraction(0)) for name in self.after}
+        return self.model_copy(update={"before": before, "after": after})
 
 
 def digest_of(opening: Opening) -> str:
-    return _digest(json.dumps(replace(opening, busy={}).to_dict(), sort_keys=True))
+    return _digest((sorted(map(repr, opening.nearby)), sorted(opening.turns.items())))
 
 
 def digest_of_busy(busy: Busy) -> str:
@@ -80,9 +90,9 @@ def faults_in(period: Period) -> int:
     return len(period.certificate.broken_rules or ()) + (not period.fair)
 
 
-def drift_of(period: Period) -> Fraction:
-    sharers = (person.name for person in period.problem.people if person.share)
-    return max((abs(period.closing.balance(name)) for name in sharers), default=Fraction(0))
+def drift_of(problem: Problem, balances: Mapping[str, Fraction]) -> Fraction:
+    sharers = (person.name for person in problem.people if person.share)
+    return max((abs(balances.get(name, Fraction(0))) for name in sharers), default=Fraction(0))
 
 
 class _Window:

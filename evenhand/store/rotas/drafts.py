@@ -57,12 +57,16 @@ class Prospect:
 
     directory: Directory
     span: Span
-    inputs: Inputs
+    task: Task
     busy: Busy
     basis: Basis | None
     reranked: bool
     """Whether anyone has changed their ranking since the draft was made."""
     stored: Sequence[Mapping[str, Any]]
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs.of(self.directory, self.span, self.task)
 
     @cached_property
     def drafted(self) -> tuple[Duty, ...]:
@@ -192,8 +196,8 @@ def prospect(
         ProblemVersion.reranked.is_not(None),
     )
     taken = busy.added_to(scope, directory, span, Opening(), drafts=drafts).busy
-    inputs, reranked = Inputs.of(directory, span, task), bool(scope.session.scalar(latest))
-    return Prospect(directory, span, inputs, taken, basis, reranked, row.duties if row else ())
+    reranked = bool(scope.session.scalar(latest))
+    return Prospect(directory, span, task, taken, basis, reranked, row.duties if row else ())
 
 
 def store(scope: Scope, directory: Directory, draft: Drafted) -> None:
@@ -219,6 +223,13 @@ def store_as_they_are(
     """As a draft to allocate from, with no figures."""
     figures = {"certificate": None, "balances": dict[str, str]()}
     store(scope, directory, Drafted(span, held, {}, None, figures, basis))
+
+
+def rebalance(scope: Scope, rota: Rota, span: Span, basis: Basis) -> None:
+    """The draft's duties stay, and only the balances around it have changed."""
+    row = scope.session.scalars(rows_of(rota).where(StoredDraft.start == span.start)).one()
+    row.basis = basis.model_dump(mode="json")
+    row.figures = {**row.figures, "balances": {name: str(n) for name, n in basis.after.items()}}
 
 
 def confirm(scope: Scope, rota: Rota, first: Span, last: Span) -> None:

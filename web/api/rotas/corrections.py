@@ -52,15 +52,25 @@ class NewOneOff(Body):
     reason: str = Field("", description=_REASON)
 
 
+class LostWish(Answer):
+    person: str
+    day: date
+    want: bool
+
+
 class EditEffect(Answer):
     description: str
     breaches: list[str] = Field(description="What it breaks whatever else is moved.")
     rearranged: list[str] = Field(description="What other drafted duties are moved to avoid.")
+    missed: list[str] = Field(description="The soft rules that it misses.")
+    wishes_lost: list[LostWish]
     gains: dict[str, Exact] = Field(description=_GAINS)
 
     @classmethod
     def of(cls, effect: Effect) -> EditEffect:
-        lists = {n: [b.would for b in getattr(effect, n)] for n in ("breaches", "rearranged")}
+        lists = {
+            n: [b.would for b in getattr(effect, n)] for n in ("breaches", "rearranged", "missed")
+        }
         return cls.model_validate(vars(effect) | lists)
 
 

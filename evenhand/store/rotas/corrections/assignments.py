@@ -23,6 +23,7 @@ from evenhand.solver.roster.duties import Duty, read_duties, write_duties
 from evenhand.solver.roster.rules import reach
 from evenhand.solver.roster.rules.base import PersonalRule
 from evenhand.solver.roster.rules.crews import Apart
+from evenhand.solver.roster.wishes import DayWish, met_by, wishes_in
 from evenhand.solver.rota import DutyStatus
 from evenhand.store import texts
 from evenhand.store.database import Scope
@@ -61,6 +62,9 @@ class Effect:
     """What it would break, were other drafted duties not moved to make room."""
     gains: dict[str, Fraction]
     """By name, the effort that each person takes on, or below zero is relieved of."""
+    missed: list[Breach]
+    """The soft rules that it misses, or misses by more."""
+    wishes_lost: list[DayWish]
 
 
 def preview(scope: Scope, rota_id: str, assignments: Sequence[Assignment]) -> Effect:
@@ -123,6 +127,13 @@ def effect_of(
     checker = Checker(directory.problem, busy.times(scope, directory, span))
     before = [*(duty.plain for duty in moves), *beside]
     broken = checker.new_breaches(before, [*changed, *beside], nearby)
+    known = list(checker.misses(before, nearby))
+    missed = [
+        m for m in checker.misses([*changed, *beside], nearby) if not any(map(m.is_within, known))
+    ]
+    whole_days = Span(directory.midnight(min(days)), directory.midnight(max(days) + timedelta(1)))
+    was_met, is_met = (met_by(directory.problem, held) for held in (before, [*changed, *beside]))
+    lost = [w for w in wishes_in(checker.attendance, whole_days) if was_met(w) and not is_met(w)]
     binding = any(duty.published for duty in moves)
 
     def stands(breach: Breach) -> bool:
@@ -145,6 +156,8 @@ def effect_of(
         [breach for breach in broken if stands(breach)],
         [breach for breach in broken if not stands(breach)],
         {name: effort for name, effort in gains.items() if name and effort},
+        missed,
+        lost,
     )
 
 
