@@ -15,7 +15,7 @@ from evenhand.store.batches import batches, submissions
 from evenhand.store.database import Actor, Store
 from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
-from evenhand.store.notices import events, letters
+from evenhand.store.notices import events, letters, swaps
 from evenhand.store.outbox import messages
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
@@ -28,6 +28,7 @@ _ROUNDS = (
     (periods.rotas_with_work, periods.advance),
     (batches.due, batches.fire),
     (letters.due, letters.write),
+    (swaps.with_people_to_ask, swaps.ask_more),
     (events.behind, events.catch_up),
 )
 
