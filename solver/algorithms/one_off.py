@@ -20,7 +20,8 @@ def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None)
     )
     asked = request.problem if problem.has_dates else _indifferent(request.problem)
     period = solve_period(replace(request, problem=asked), progress)
-    period = replace(period, problem=request.problem)
+    if asked is not request.problem:
+        period = replace(period, problem=request.problem)
     if not (period.certificate.kept or plan.best_effort):
         sought = (
             "roster that keeps every rule" if period.certificate.broken_rules else "fair allocation"

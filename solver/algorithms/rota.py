@@ -10,6 +10,7 @@ from functools import partial
 from evenhand.solver import limits
 from evenhand.solver.algorithms import repayment
 from evenhand.solver.algorithms.carry import CarryOver
+from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.dates import DaysFor
 from evenhand.solver.errors import BadInput, NoFairAllocation, OutOfTime
@@ -45,25 +46,33 @@ def carry_over(
 def solve_period(request: PeriodRequest, progress: Progress | None = None) -> Period:
     """The best period that the search finds. What nobody can take is left open.
 
-    Raises `Uncertified` sooner than break a rule that the pinned duties do not break already.
+    A rule is broken only where no roster was found that keeps it, and the period then says so.
     """
     if progress:
         progress(0)
-    solve = partial(_on_network, request) if _fits_network(request) else _roster(request, progress)
+    budget = Budget(request.time_limit, progress)
+    solve = partial(_on_network, request) if _fits_network(request) else _roster(request, budget)
     period = solve(request.guarantee or Guarantee.BALANCED)
     if request.guarantee is None and not request.optimise and repayment.stuck(period):
         relaxed = solve(Guarantee.PROP1)
         best = relaxed if repayment.repays(relaxed, period) else period
         period = best if best.cut_short or not relaxed.cut_short else replace(best, cut_short=True)
+    # Under `optimise`, an open place may just be cheaper than a filled one.
+    if request.problem.rules and (
+        period.shortfall.breaches or (period.open and not request.optimise)
+    ):
+        from evenhand.solver.algorithms.roster.clashes import clash  # SciPy is slow to import.
+
+        period = period.with_findings(clash=clash(request, period, budget))
     if progress:
         progress(1)
     return period
 
 
-def _roster(request: PeriodRequest, progress: Progress | None) -> Callable[[Guarantee], Period]:
+def _roster(request: PeriodRequest, budget: Budget | None = None) -> Callable[[Guarantee], Period]:
     from evenhand.solver.algorithms.roster.period import RosterSearch  # SciPy is slow to import.
 
-    return RosterSearch(request, progress).solve
+    return RosterSearch(request, budget or Budget(request.time_limit)).solve
 
 
 def _fits_network(request: PeriodRequest) -> bool:
@@ -104,7 +113,7 @@ def _on_network(request: PeriodRequest, guarantee: Guarantee) -> Period:
     period = partial(Period, problem, request.span, opening, guarantee=guarantee)
     named = tuple(duty for duty in request.duties if problem.item(duty.item).to)
     if named:
-        named = _roster(replace(request, stated=named), None)(guarantee).duties
+        named = _roster(replace(request, stated=named))(guarantee).duties
         opening = opening.after(problem, named)
     holders = defaultdict(list)
     for duty in named:
@@ -123,7 +132,7 @@ def _on_network(request: PeriodRequest, guarantee: Guarantee) -> Period:
         except (NoFairAllocation, OutOfTime) as error:
             # The quotas leave no way to give out everything, so give out what they allow.
             fits = len(request.duties) * len(problem.people) <= limits.MAX_PEOPLE_TIMES_DUTIES
-            most = _roster(request, None)(guarantee) if fits else period(seated(request, {}))
+            most = _roster(request)(guarantee) if fits else period(seated(request, {}))
             late = most.cut_short or isinstance(error, OutOfTime)
             return replace(most, notes=(str(error),), cut_short=late)
         occurrences = {duty.item: duty.occurrence for duty in request.duties}

@@ -49,11 +49,17 @@ def flags(period: Period) -> Iterator[str]:
     gaps: dict[Occurrence, list[Duty]] = defaultdict(list)
     for duty in period.open:
         gaps[duty.occurrence].append(duty)
+    yield from _clash(period)
     dues = obstacles.attendance.dues
     if gaps and not any(duty.person or dues(duty) for duty in period.duties):
         yield NOBODY_THERE
     else:
-        yield from _some(map(obstacles.why_open, gaps.values()), len(gaps), "duties are open")
+        yield from _some(
+            map(obstacles.why_open, gaps.values()),
+            len(gaps),
+            "duties are open",
+            3 if period.clash else _MOST_TOLD,
+        )
     broken = certificate.broken_rules or ()
     yield from _some((breach.sentence for breach in broken), len(broken), "rules are broken")
     for quota in certificate.broken_quotas[:_MOST_TOLD]:
@@ -65,6 +71,25 @@ def flags(period: Period) -> Iterator[str]:
     yield from period.notes
     if period.cut_short:
         yield CUT_SHORT
+
+
+def _clash(period: Period) -> Iterator[str]:
+    if period.clash is None:
+        return
+    eased, actual = period.clash.eased, period.shortfall
+    said = {rule: f'"{period.problem.rules[rule].sentence()}"' for rule in eased}
+    these = "these rules" if len(eased) > 1 else "this rule"
+    yield f"No roster was found that fills every place and keeps {these}: {' '.join(said.values())}"
+    for rule, left in sorted(eased.items(), key=lambda pair: pair[1]):
+        gains = [f"{counted(actual.open - left.open, 'more place')} would be filled"] * (
+            left.open < actual.open
+        )
+        if left.breaches < actual.breaches:
+            gains.append(
+                f"{counted(actual.breaches - left.breaches, 'breach', 'breaches')} would go"
+            )
+        if gains:
+            yield f"Without {said[rule] if len(eased) > 1 else 'it'}, {listed(gains)}."
 
 
 class Obstacles:

@@ -6,15 +6,15 @@ rota, with or without dates and effort.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.plan import CARRY_OVER, DEFAULT_TIME_LIMIT
-from evenhand.solver.problem import Guarantee, Places, Problem
+from evenhand.solver.problem import Guarantee, Objective, Places, Problem, Sense
 from evenhand.solver.recurrence import Span
 from evenhand.solver.result import Optimality
 from evenhand.solver.roster import causes
@@ -96,6 +96,19 @@ class PeriodRequest:
         return tuple(duty.given_to(None) for duty in self.stated)
 
 
+class Shortfall(NamedTuple):
+    breaches: int
+    open: int
+
+
+@dataclass(frozen=True)
+class Clash:
+    """A few hard rules that, as far as a search tells, cannot be kept with every place filled."""
+
+    eased: Mapping[int, Shortfall]
+    """By each one's position, what would still be lacking without it."""
+
+
 @dataclass(frozen=True)
 class Period:
     """The certificate is not a field: it is always computed, so it cannot be handed in."""
@@ -111,24 +124,42 @@ class Period:
     """Anything more that the search has to say."""
     bound: Fraction | None = None
     """Under `optimise`, a cost that no roster is below, where one is known."""
+    clash: Clash | None = None
 
     @cached_property
     def certificate(self) -> RosterCertificate:
         nearby, busy = self.opening.nearby, self.opening.busy
         return certify_duties(self.problem, self.duties, self.guarantee, nearby, self.span, busy)
 
+    def with_findings(self, **found: Any) -> Period:
+        """With a `bound` or a `clash`. Neither bears on the certificate, which is slow to make."""
+        period = replace(self, **found)
+        vars(period)["certificate"] = self.certificate
+        return period
+
     @cached_property
     def suggestions(self) -> tuple[Suggestion, ...]:
         return tuple(suggestions(self.problem, self.span, self.duties, self.opening.nearby))
 
+    @property
+    def shortfall(self) -> Shortfall:
+        return Shortfall(len(self.certificate.broken_rules or ()), len(self.open))
+
     @cached_property
-    def penalty(self) -> Fraction:
-        """What `optimise` adds to the objective: soft rules, wishes, and open and extra places."""
+    def cost(self) -> Fraction:
+        """What `optimise` makes least. An objective that is to be most counts against it."""
         problem, certificate = self.problem, self.certificate
         weights = [Fraction(rule.weight or 0) for rule in problem.rules]
         extra = sum(duty.extra and duty.person is not None for duty in self.duties)
+        objective = problem.objective or Objective()
+        values = (
+            objective.values.get(duty.person, {}).get(duty.item, objective.default or 0)
+            for duty in self.duties
+            if duty.person and not problem.item(duty.item).to
+        )
         return (
-            sum(weights[int(miss.rule)] * miss.amount for miss in certificate.misses)
+            sum(map(Fraction, values)) * (1 if objective.sense is Sense.MIN else -1)
+            + sum(weights[int(miss.rule)] * miss.amount for miss in certificate.misses)
             + sum(Fraction(wish.weight) for own in certificate.reports for wish in own.lost)
             + Fraction(problem.penalties.open * len(self.open) + problem.penalties.extra * extra)
         )

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -16,12 +17,13 @@ from evenhand.solver.estate.division import Division, without
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem, Sense
 from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.result import Result
+from evenhand.solver.result import Optimality, Result
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.certificate import Load, RosterCertificate
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening, write_busy, write_duties
 from evenhand.solver.roster.period import Period, PeriodRequest
+from evenhand.solver.roster.seams import Seam, duties_after
 from evenhand.solver.rota import rota_refusals
 
 NO_TIME = Span(datetime(2000, 1, 3, tzinfo=UTC), datetime(2000, 1, 4, tzinfo=UTC))
@@ -47,7 +49,13 @@ class RosterResult(Result):
         owners = tuple(positions[duty.person or ""] for duty in _shared_duties(period))
         told = period.flags if notes is None else notes
         return cls(
-            problem or period.problem, method, period.guarantee, owners, notes=told, period=period
+            problem or period.problem,
+            method,
+            period.guarantee,
+            owners,
+            optimality=_optimality(period) if method == Task.OPTIMISE else None,
+            notes=told,
+            period=period,
         )
 
     @property
@@ -75,27 +83,26 @@ class RosterResult(Result):
 
     @property
     def objective_value(self) -> Decimal | None:
-        """Under `optimise` the penalties count too, against an objective that is to be most."""
-        problem, values = self.problem, self.problem.values
-        total = values.total(list(self.owners), self._items) if values else None
-        if self.method != Task.OPTIMISE:
-            return total
-        penalty = self.period.penalty
-        sign = -1 if problem.objective and problem.objective.sense is Sense.MAX else 1
-        return (total or 0) + sign * Decimal(penalty.numerator) / penalty.denominator
+        """Under `optimise` it is the period's whole cost, in the sense of the objective."""
+        if self.method == Task.OPTIMISE:
+            return _in_sense(self.problem, self.period.cost)
+        values = self.problem.values
+        return values.total(list(self.owners), self._items) if values else None
 
-    @property
-    def as_scheduled(self) -> bool:
-        """Whether the duties are just those that the problem has in the period."""
-        request = PeriodRequest(self.period.problem, self.period.span)
+    def as_scheduled(self, seam: Seam | None = None) -> bool:
+        """Whether the duties are those that the problem has in the period, or extra places."""
+        problem, span = self.period.problem, self.period.span
+        request = PeriodRequest(
+            problem, span, stated=seam and duties_after(problem, span, seam), may_add=True
+        )
 
         def counted(duties: Iterable[Duty]) -> Counter[object]:
-            return Counter((duty.occurrence, duty.effort, duty.timing) for duty in duties)
+            return Counter((duty.occurrence, duty.day, duty.effort, duty.timing) for duty in duties)
 
         extras = counted(duty for duty in self.duties if duty.extra)
         allowed = counted(duty for duty in request.fixed if duty.extra)
         for duty, places in request.places.values() if extras else ():
-            key = duty.occurrence, duty.effort, duty.timing
+            key = duty.occurrence, duty.day, duty.effort, duty.timing
             allowed[key] = max(allowed[key], places.most - places.count)
         return extras <= allowed and counted(self.duties) - extras == counted(request.duties)
 
@@ -170,6 +177,20 @@ def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owner
     duties = tuple(sorted(held, key=lambda duty: duty.start))
     period = Period(request.problem, request.span, request.opening, duties, guarantee)
     return RosterResult.of(period, method, problem)
+
+
+def _optimality(period: Period) -> Optimality:
+    if (bound := period.bound) is None:
+        return Optimality("feasible", None)
+    gap = (period.cost - bound) / max(abs(period.cost), abs(bound), 1)
+    return Optimality(
+        "feasible" if gap else "optimal", float(gap), float(_in_sense(period.problem, bound))
+    )
+
+
+def _in_sense(problem: Problem, cost: Fraction) -> Decimal:
+    value = -cost if problem.objective and problem.objective.sense is Sense.MAX else cost
+    return Decimal(value.numerator) / value.denominator
 
 
 def _shared_duties(period: Period) -> list[Duty]:

@@ -8,6 +8,7 @@ from evenhand.audit.report import Check
 from evenhand.audit.shape import FirstRecord, SecondRecord
 from evenhand.solver.phrases import counted
 from evenhand.solver.roster.result import RosterResult, one_off
+from evenhand.solver.roster.seams import Seam
 
 
 def duty_checks(record: FirstRecord, result: RosterResult) -> Iterator[Check]:
@@ -21,8 +22,10 @@ def duty_checks(record: FirstRecord, result: RosterResult) -> Iterator[Check]:
     first = record.story.period or (
         period.span == one_off(result.problem).span and not period.opening.nearby
     )
+    stated = record.period and record.period.seam
+    seam = Seam.from_dict(stated.model_dump(by_alias=True)) if stated else None
     yield Check.of(
-        first and result.as_scheduled,
+        first and result.as_scheduled(seam),
         f"Its {duties} are just those that the problem has then. {len(period.open):,} are open.",
         "Its duties are not those that the problem has then.",
     )

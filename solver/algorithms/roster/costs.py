@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 from evenhand.solver.algorithms.roster import curve
 from evenhand.solver.algorithms.roster.grid import Grid, Phase
@@ -13,6 +14,9 @@ from evenhand.solver.algorithms.roster.program import Priority
 from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.problem import Sense
 from evenhand.solver.roster.wishes import PARTS, DayWish, claims, wishes_in
+
+WishColumns: TypeAlias = tuple[DayWish, Sequence[int]]
+"""A wish, and the columns that sum to 1 if its person has such a duty that day."""
 
 
 def wish_terms(grid: Grid) -> Iterator[tuple[int, DayWish, Term]]:
@@ -36,11 +40,7 @@ def objective_cost(grid: Grid, person: int, item: str) -> int:
 
 
 class Costs:
-    """`wishes` has each with its person, and the columns that sum to 1 if they have such a duty."""
-
-    def __init__(
-        self, grid: Grid, rows: Rows, wishes: Sequence[tuple[int, DayWish, Sequence[int]]]
-    ) -> None:
+    def __init__(self, grid: Grid, rows: Rows, wishes: Sequence[WishColumns]) -> None:
         self._grid, self._rows, self._wishes = grid, rows, wishes
 
     def places(self) -> None:
@@ -52,7 +52,7 @@ class Costs:
 
     def weights(self) -> None:
         grid = self._grid
-        for _, wish, columns in self._wishes:
+        for wish, columns in self._wishes:
             cost = grid.cost(wish.weight)
             self._price(columns, curve.at_least(1, cost) if wish.want else curve.at_most(0, cost))
         for person, options in enumerate(grid.options if grid.problem.objective else ()):
@@ -68,7 +68,7 @@ class Costs:
         grid, request = self._grid, self._grid.request
         claimed = claims(request.attendance, request.span)
         before = {name: request.opening.wishes.get(name, Fraction(0)) for name in claimed}
-        columns = {wish: own for _, wish, own in self._wishes}
+        columns = dict(self._wishes)
         for name in (person.name for person in grid.people if person.name in claimed):
             factors: dict[int, int] = defaultdict(int)
             for wish, size in claimed[name].items():

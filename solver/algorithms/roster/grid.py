@@ -127,6 +127,11 @@ class Grid:
         )
 
     @cached_property
+    def has_blocks(self) -> bool:
+        """Whether any rule, hard or soft, can be missed by having too little."""
+        return any(rule.asks_for_duties for rule in self.problem.rules)
+
+    @cached_property
     def takers(self) -> list[range]:
         """For each slot, its columns."""
         ends = np.searchsorted(self.slot, np.arange(len(self.slots) + 1)).tolist()

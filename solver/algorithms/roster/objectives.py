@@ -108,6 +108,8 @@ class Objectives:
     def _spacing(self) -> None:
         """Nobody has an item twice running, nor again before the others could have had a turn."""
         for item, run in self._runs.items():
+            if item in self._grid.blocks:
+                continue
             takers = [own[item] for own in self._grid.by_item if item in own]
             round_ = len(takers) // max(1, *(slot.places for slot in run))
             for length in sorted({min(round_, 2), round_} & set(range(2, len(run)))):

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from itertools import combinations_with_replacement, islice
 
 import numpy as np
@@ -12,9 +14,10 @@ import numpy as np
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.constraints import Constraints
-from evenhand.solver.algorithms.roster.costs import Costs, wish_terms
+from evenhand.solver.algorithms.roster.costs import Costs, WishColumns, wish_terms
 from evenhand.solver.algorithms.roster.grid import Grid, Phase
 from evenhand.solver.algorithms.roster.objectives import Objectives
+from evenhand.solver.algorithms.roster.optimise import cheapest
 from evenhand.solver.algorithms.roster.program import Priority, Score
 from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.algorithms.roster.search import Search
@@ -23,8 +26,8 @@ from evenhand.solver.algorithms.roster.turns import take_turns
 from evenhand.solver.errors import Uncertified
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.breaches import Checker
-from evenhand.solver.roster.duties import Occurrence
-from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.duties import Duty, Occurrence
+from evenhand.solver.roster.period import Period, PeriodRequest, Shortfall
 
 _TINY = 20
 _CHOICES_OF_OPEN = 40
@@ -35,89 +38,126 @@ _CHOICES_OF_OPEN = 40
 class _Found:
     held: Integers
     score: Score
-    filled: Integers | None
+    filled: Integers | None = None
     """The places of each slot that were taken to be due, if shares were looked at."""
+    proved: bool = False
+
+    def up_to(self, last: Priority) -> Score:
+        return self.score[: last + 1]
 
     @property
-    def fairness(self) -> Score:
-        return self.score[: Priority.CHANGES + 1]
+    def breaks_rules(self) -> bool:
+        return any(total for _, total in self.up_to(Priority.MINIMA))
 
 
 class RosterSearch:
-    """One period, which can be solved under either guarantee within one time limit."""
+    """One period, which can be solved under either guarantee within one budget."""
 
-    def __init__(self, request: PeriodRequest, progress: Progress | None = None) -> None:
-        self._budget = Budget(request.time_limit, progress)
+    def __init__(self, request: PeriodRequest, budget: Budget) -> None:
+        self._request, self._budget = request, budget
         self._grid = grid = Grid(request)
-        self._rules = Rows(grid.lower, grid.upper.copy())
-        (constraints := Constraints(grid, self._rules)).add_all()
-        self._wishes = [
-            (p, wish, constraints.any_of(term, p)) for p, wish, term in wish_terms(grid)
-        ]
-        self._turns: list[int] = []
-        if any(slot.item.to for slot in grid.slots):
-            self._turns = take_turns(grid, self._rules.program())
-            named = np.array([bool(slot.item.to) for slot in grid.slots])[grid.slot]
-            self._rules.upper[named] = grid.lower[named]
-            np.add.at(self._rules.upper, self._turns, 1)
         self._now = np.array([slot.phase is Phase.NOW for slot in grid.slots], dtype=np.bool_)
-        places = np.array([slot.places for slot in grid.slots], dtype=np.int64)
-        self._roomy = np.array([slot.most > slot.places for slot in grid.slots], dtype=np.bool_)
-        self._fillable = np.minimum(places, grid.filled(self._rules.upper))
         self._start = grid.held_in(request.previous)
+        self._turns: list[int] = []
 
     def solve(self, guarantee: Guarantee) -> Period:
         """Only what is done falls due, so the places to fill are settled before they are shared."""
-        request = self._grid.request
-        if request.optimise or self._roomy.any():
+        if self._request.optimise:
+            return self._optimised(guarantee)
+        if any(slot.most > slot.places for slot in self._grid.slots):
             best = self._search(None, self._fillable, self._start)
         else:
             best = self._search(guarantee, self._fillable, self._start)
             if (self._filled(best.held) != self._fillable).any():
                 best = self._search(None, self._fillable, best.held)
-        if guarantee is not Guarantee.NONE:
-            best = self._shared_out(guarantee, best)
+        best = self._shared_out(guarantee, best)
         self._start = best.held
-        duties = seated(request, self._holders(best.held))
-        cut_short = self._budget.timed_out
-        period = Period(
-            request.problem, request.span, request.opening, duties, guarantee, cut_short
-        )
-        if period.certificate.broken_rules and not any(
-            t for _, t in best.score[: Priority.MINIMA + 1]
-        ):
-            self._require_kept(period)
-        return period
+        return self._period(best.held, guarantee, breaks_rules=best.breaks_rules)
+
+    def shortfall(self, start: tuple[Duty, ...]) -> Shortfall:
+        """The least that is lacking, if nothing but cover and the rules is looked at."""
+        found = self._search(None, self._fillable, self._grid.held_in(start))
+        return self._period(found.held, Guarantee.NONE, breaks_rules=True).shortfall
+
+    def _optimised(self, guarantee: Guarantee) -> Period:
+        """The cheapest roster of all comes first. Its cost is a bound on the fair ones."""
+        budget, gap = self._budget, None
+        share = 1 if guarantee is Guarantee.NONE else 1 / 3
+        if found := cheapest(self._grid, budget.deadline, lambda done: budget.report(done * share)):
+            budget.timed_out |= found.cut_short
+            held, gap, breaks_rules = found.held, found.gap, False
+        else:
+            best = self._search(None, self._fillable, self._start)
+            held, gap, breaks_rules = (
+                best.held,
+                Fraction(0) if best.proved else None,
+                best.breaks_rules,
+            )
+        period = self._period(held, guarantee, breaks_rules=breaks_rules)
+        bound = None if gap is None else period.cost - gap
+        if guarantee is not Guarantee.NONE:
+            best = self._shared_out(guarantee, _Found(held, ()))
+            period = self._period(best.held, guarantee, breaks_rules=best.breaks_rules)
+        return period if bound is None else period.with_findings(bound=bound)
 
     def _shared_out(self, guarantee: Guarantee, best: _Found) -> _Found:
+        last = Priority.COST if self._request.optimise else Priority.CHANGES
         while best.filled is None or (self._filled(best.held) != best.filled).any():
             best = self._search(guarantee, self._filled(best.held), best.held)
         for other in self._other_choices(best.filled):
-            if not any(total for _, total in best.fairness):
+            if not any(total for _, total in best.up_to(last)):
                 break
             found = self._search(guarantee, other, best.held)
-            if found.fairness < best.fairness and (self._filled(found.held) == other).all():
+            if found.up_to(last) < best.up_to(last) and (self._filled(found.held) == other).all():
                 best = found
         return best
 
     def _search(self, guarantee: Guarantee | None, filled: Integers, start: Integers) -> _Found:
         """With no guarantee, it looks only for which places to fill."""
-        rows = self._rules.copy()
-        objectives = Objectives(self._grid, rows, Costs(self._grid, rows, self._wishes), filled)
+        rules, wishes = self._rules
+        rows = rules.copy()
+        objectives = Objectives(self._grid, rows, Costs(self._grid, rows, wishes), filled)
         if guarantee is None:
             objectives.add_cover()
         else:
             objectives.add_all(guarantee)
-        search = Search(rows.program(), self._grid.person, self._grid.slot, self._budget)
+        search = Search(rows.program(), self._grid, self._budget)
         search.run(start)
-        return _Found(search.held, search.score, filled if guarantee else None)
+        return _Found(search.held, search.score, filled if guarantee else None, search.proved)
 
-    def _require_kept(self, period: Period) -> None:
-        """The search thinks that it broke nothing, beyond what the pinned duties break."""
-        request = self._grid.request
-        checker, nearby = Checker(request.problem, request.opening.busy), request.opening.nearby
-        if checker.new_breaches(seated(request, {}), period.duties, nearby, request.span):
-            raise Uncertified
+    @cached_property
+    def _rules(self) -> tuple[Rows, list[WishColumns]]:
+        """The rows that every search shares, with the turns of `to` settled."""
+        grid = self._grid
+        rows = Rows(grid.lower, grid.upper.copy())
+        (constraints := Constraints(grid, rows)).add_all()
+        wishes = [
+            (wish, constraints.any_of(term, person)) for person, wish, term in wish_terms(grid)
+        ]
+        if any(slot.item.to for slot in grid.slots):
+            self._turns = take_turns(grid, rows.program())
+            named = np.array([bool(slot.item.to) for slot in grid.slots])[grid.slot]
+            rows.upper[named] = grid.lower[named]
+            np.add.at(rows.upper, self._turns, 1)
+        return rows, wishes
+
+    @cached_property
+    def _fillable(self) -> Integers:
+        places = np.array([slot.places for slot in self._grid.slots], dtype=np.int64)
+        return np.minimum(places, self._grid.filled(self._rules[0].upper))
+
+    def _period(self, held: Integers, guarantee: Guarantee, *, breaks_rules: bool) -> Period:
+        """Raises `Uncertified` if the certificate finds a breach that the search missed."""
+        request, opening = self._request, self._request.opening
+        duties = seated(request, self._holders(held))
+        period = Period(
+            request.problem, request.span, opening, duties, guarantee, self._budget.timed_out
+        )
+        if period.certificate.broken_rules and not breaks_rules:
+            checker = Checker(request.problem, opening.busy)
+            if checker.new_breaches(seated(request, {}), duties, opening.nearby, request.span):
+                raise Uncertified
+        return period
 
     def _filled(self, held: Integers) -> Integers:
         return np.where(self._now, self._grid.filled(held), self._fillable)
@@ -127,24 +167,26 @@ class RosterSearch:
         grid = self._grid
         shared = np.array([slot.shared for slot in grid.slots], dtype=np.bool_)
         short = int((self._fillable - filled)[shared].sum())
-        if short <= 0 or grid.request.optimise or np.count_nonzero(self._now[grid.slot]) > _TINY:
+        if self._request.optimise and (filled != self._fillable).any():
+            yield self._fillable
+        if short <= 0 or np.count_nonzero(self._now[grid.slot]) > _TINY:
             return
         choices = combinations_with_replacement(np.flatnonzero(shared).tolist(), short)
         for choice in islice(choices, _CHOICES_OF_OPEN):
             other = np.where(shared, self._fillable, filled)
             np.subtract.at(other, list(choice), 1)
             possible = (other >= grid.filled(grid.lower)).all() and (other != filled).any()
-            if possible and self._shortage(other) <= self._shortage(filled):
+            if possible and self._spread(other) <= self._spread(filled):
                 yield other
 
-    def _shortage(self, filled: Integers) -> tuple[int, ...]:
+    def _spread(self, filled: Integers) -> tuple[int, ...]:
         """How badly open places are spread, as the priorities of cover have it."""
         crews = list(zip(self._grid.slots, filled.tolist(), strict=True))
-        return (
-            sum(max(slot.least - crew, 0) for slot, crew in crews),
-            sum(slot.places > 0 == crew for slot, crew in crews),
-            sum(crew**2 for _, crew in crews),
-        )
+        below_least = sum(max(slot.least - crew, 0) for slot, crew in crews)
+        empty = sum(slot.places > 0 == crew for slot, crew in crews)
+        if self._request.optimise:
+            return (below_least,)
+        return below_least, empty, sum(crew**2 for _, crew in crews)
 
     def _holders(self, held: Integers) -> dict[Occurrence, list[str]]:
         """Who has each occurrence, named once for each copy that is not pinned."""

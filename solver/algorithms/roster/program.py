@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from evenhand.solver.algorithms.instance import Integers, Mask
@@ -109,6 +110,28 @@ class Program:
     def bounds(self) -> tuple[Integers, Integers]:
         """`lower` and `upper`, with the indicators'."""
         return self.indicators.extended(self.lower), self.indicators.extended(self.upper)
+
+    @cached_property
+    def duty_sizes(self) -> Integers:
+        """The most that one duty moves each row."""
+        return abs(self.matrix).max(axis=1).toarray().clip(1)
+
+    @cached_property
+    def blended_slopes(self) -> NDArray[np.float64]:
+        """The segments' slopes, such that being one duty out costs about 1 in every priority."""
+        each = self.segments
+        priorities, duty = self.priority[each.row], self.duty_sizes[each.row]
+        slopes = np.zeros(len(each.row))
+        for priority in np.unique(priorities).tolist():
+            own = priorities == priority
+            slope, typical = each.slope[own], each.slope[own & (each.start == 0)].mean()
+            size = duty[own].min() if priority == Priority.RANK else duty[own].max()
+            # Even the slightest miss must outweigh the later priorities.
+            slopes[own] = (1 + slope / typical) / (2 * size)
+            if priority in (Priority.MINIMA, Priority.COST):  # Their rows are in several units.
+                whole = each.slope[own] * duty[own]
+                slopes[own] = slope / np.median(whole)
+        return slopes
 
     def sums(self, held: Integers) -> Integers:
         return self.matrix @ self.indicators.extended(held)

@@ -109,7 +109,7 @@ class _Relaxation:
         model.fill_model_from_sparse_data(
             np.concatenate([program.bounds[0], np.zeros(len(each.row))]),
             np.concatenate([program.bounds[1], each.length]).astype(float),
-            np.concatenate([noise, np.zeros(len(program.indicators)), _blended_slopes(program)]),
+            np.concatenate([noise, np.zeros(len(program.indicators)), _weighted_slopes(program)]),
             np.concatenate([low, np.full(len(most), -np.inf)]),
             np.concatenate([np.where(program.high < UNBOUNDED, program.high, np.inf), most]),
             sparse.vstack([matrix, definitions], format="csr"),
@@ -143,16 +143,6 @@ class _Relaxation:
         return np.array(answer.variable_value[: self._columns])
 
 
-def _blended_slopes(program: Program) -> NDArray[np.float64]:
-    each = program.segments
-    priorities = program.priority[each.row]
-    duty = abs(program.matrix).max(axis=1).toarray()[each.row]
-    slopes = np.zeros(len(each.row))
-    for priority, weight in _WEIGHTS.items():
-        if (own := priorities == priority).any():
-            slope, nearest = each.slope[own], each.start[own] == 0
-            typical = slope[nearest].mean()
-            # Even the slightest miss must outweigh the later priorities.
-            size = duty[own].min() if priority is Priority.RANK else duty[own].max()
-            slopes[own] = weight * (1 + slope / typical) / (2 * size)
-    return slopes
+def _weighted_slopes(program: Program) -> NDArray[np.float64]:
+    weights = np.array([_WEIGHTS[priority] for priority in Priority])
+    return weights[program.priority[program.segments.row]] * program.blended_slopes

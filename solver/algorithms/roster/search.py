@@ -8,6 +8,7 @@ from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.construction import completed
 from evenhand.solver.algorithms.roster.exact import solve_in_stages
+from evenhand.solver.algorithms.roster.grid import Grid
 from evenhand.solver.algorithms.roster.neighbourhoods import Neighbourhoods
 from evenhand.solver.algorithms.roster.program import Priority, Program
 from evenhand.solver.algorithms.roster.relaxation import dive
@@ -18,17 +19,18 @@ _SOLVED_WHOLE, _STAGE_WORK = 250, 0.1
 _RELAXED_WHOLE = 1500
 """Beyond so many columns, only the promising ones are relaxed, and without the last tie-breaks."""
 _PART_COLUMNS, _PART_STAGE_WORK = 120, 0.02
+_ANNEALED_FROM, _ANNEALING_WORK, _ANNEALED_PART = 120, 0.0002, 0.8
+"""With more columns, blocks are annealed: so much work for each, in this part of the whole."""
 _LAST_RESORT_WORK = 0.4
 _NEAR_ENOUGH = 1.01
 """A later priority is left alone once its cost is within this factor of the relaxation's."""
 
 
 class Search:
-    """`person` and `slot` say whose each column is, and for what."""
-
-    def __init__(self, program: Program, person: Integers, slot: Integers, budget: Budget) -> None:
-        self._program, self._person, self._budget = program, person, budget
-        self._parts = Neighbourhoods(program, person, slot)
+    def __init__(self, program: Program, grid: Grid, budget: Budget) -> None:
+        self._program, self._grid, self._budget = program, grid, budget
+        self._parts = Neighbourhoods(program, grid.person, grid.slot)
+        self.proved = False
         self._aims: list[float] = [0] * len(Priority)
         self.held = program.lower
         self.score = program.score(self.held)
@@ -36,13 +38,26 @@ class Search:
     def run(self, start: Integers) -> None:
         """Leave the best roster found in `held`. It is no worse than `start`, if that is one."""
         free = self._parts.free
-        self._budget.allow(min(_WORK + _WORK_FOR_A_COLUMN * len(free), _MOST_WORK))
+        anneals = self._grid.has_blocks and len(free) > _ANNEALED_FROM
+        usual = min(_WORK + _WORK_FOR_A_COLUMN * len(free), _MOST_WORK)
+        work = self._budget.allow(
+            _ANNEALING_WORK * len(free) ** 1.5 + _WORK / 3 if anneals else usual
+        )
         self._consider(completed(self._program, start))
         if not len(free):
+            self.proved = True
             return
         fallback = self.held
-        self._dive(anew=not (start > self._program.lower).any())
-        if len(free) > _SOLVED_WHOLE or not self._solve(free, Priority.WAITING, _STAGE_WORK):
+        if anneals:
+            self._anneal(
+                min(work * _ANNEALED_PART, _ANNEALING_WORK * len(free) ** 1.5 * self._budget.effort)
+            )
+        else:
+            self._dive(anew=not (start > self._program.lower).any())
+            self.proved = len(free) <= _SOLVED_WHOLE and self._solve(
+                free, Priority.WAITING, _STAGE_WORK
+            )
+        if not self.proved:
             for priority in Priority:
                 self._improve(priority)
         self._consider(fallback)
@@ -56,13 +71,24 @@ class Search:
         held[columns] = values
         return held
 
+    def _anneal(self, work: float) -> None:
+        from evenhand.solver.algorithms.roster import annealing  # Numba is slow to load.
+
+        grid, free, start = self._grid, self._parts.free, self.held
+        part = self._program.up_to(annealing.LAST).part(start, free)
+        person, slot = grid.person[free], grid.slot[free]
+        for values in annealing.annealed(
+            part, person, slot, grid.slots, start[free], self._budget, work
+        ):
+            self._consider(self._with(free, values))
+
     def _dive(self, *, anew: bool) -> None:
         """Rounding leaves small misses, but they are easier to mend than a greedy roster is."""
         program, columns, last = self._program, self._parts.free, Priority.WAITING
         if len(columns) > _RELAXED_WHOLE:
             columns, last = self._parts.promising(self.held), Priority.WEEKENDS
         part = program.up_to(last).part(self.held, columns)
-        found = dive(part, self._person[columns], self._budget)
+        found = dive(part, self._grid.person[columns], self._budget)
         held = completed(program, self._with(columns, found.held))
         if anew:
             self.held, self.score = held, program.score(held)
@@ -81,7 +107,7 @@ class Search:
     def _improve(self, priority: Priority) -> None:
         """Solve ever larger parts around the rows that cost most, until that stops helping."""
         failures, free = 0, self._parts.free
-        while failures < self._patience(priority):
+        while failures < self._patience(priority) * self._budget.effort:
             rows = self._parts.costly_rows(self.held, priority)
             if not rows or not self._budget.lasts():
                 return

@@ -41,6 +41,7 @@ class Shares:
         self._counted = [s for s in grid.slots if s.dues and in_balance(grid.problem, s.duty)]
         self._now = [slot for slot in self._counted if slot.phase is Phase.NOW]
         self._largest = max(map(self._block, self._now), default=1)
+        self._half = Fraction(self._largest, 2)
         self._by_item: dict[str, list[_Done]] = defaultdict(list)
         for slot, places in self._done:
             if slot.shared:
@@ -72,8 +73,12 @@ class Shares:
                 self._efforts_within(priority, summed, Band(low, high, strict))
 
     def balance(self) -> None:
-        half = Fraction(self._largest, 2)
-        self._running(Priority.BALANCE, self._now, self._opening.balances, half)
+        """Within half a duty or, where rules make blocks, within a block and then nearer."""
+        if any(slot.item.name in self._grid.blocks for slot in self._now):
+            self.balance_within_a_block()
+            self._running(Priority.BALANCE_AHEAD, self._now, self._opening.balances, self._half)
+        else:
+            self._running(Priority.BALANCE, self._now, self._opening.balances, self._half)
 
     def balance_within_a_block(self) -> None:
         """What the guarantee asks of one period, asked of them all."""
@@ -81,8 +86,7 @@ class Shares:
         self._running(Priority.BALANCE, self._now, self._opening.balances, whole, strict=True)
 
     def balance_ahead(self) -> None:
-        half = Fraction(self._largest, 2)
-        self._running(Priority.BALANCE_AHEAD, self._counted, self._opening.balances, half)
+        self._running(Priority.BALANCE_AHEAD, self._counted, self._opening.balances, self._half)
 
     def even(self) -> None:
         self._running(Priority.EVEN, self._now, self._opening.balances, Fraction(0))

@@ -125,6 +125,11 @@ class Rule(ABC):
     def soft(self) -> bool:
         return self.weight is not None
 
+    @property
+    def asks_for_duties(self) -> bool:
+        """Whether one duty fewer can break it. The search then moves whole blocks of days."""
+        return False
+
     def binds(self, person: Person) -> bool:
         return person.is_among(self.who)
 

@@ -44,6 +44,10 @@ class Consecutive(PersonalRule):
     def reach(self, problem: Problem) -> int:
         return max(self.least or 0, self.most or 0)
 
+    @property
+    def asks_for_duties(self) -> bool:
+        return (self.least or 0) > 1 or not self.WORKING
+
     def days(self, horizon: Horizon) -> list[date]:
         """With the day on which the last period ends, whose morning may have a duty."""
         first = max(
@@ -86,7 +90,8 @@ class Consecutive(PersonalRule):
 
     def clause(self) -> str:
         last = self.least if self.most is None else self.most
-        return f"{self._subject} has {words.bounds(self.least, self.most)} {self._days(last != 1)} in a row"
+        days = f"{words.bounds(self.least, self.most)} {self._days(last != 1)}"
+        return f"{self._subject} has {days} in a row"
 
     def _in_a_row(self, days: int) -> str:
         return f"{days} {self._days(days != 1)}{' in a row' if days > 1 else ''}"
@@ -160,6 +165,10 @@ class Whole(PersonalRule):
         )
         longest = max(map(len, with_item), default=0)
         return longest * _largest(self, problem) if longest > 1 else 0
+
+    @property
+    def asks_for_duties(self) -> bool:
+        return True
 
     def start_of(self, day: date) -> date | None:
         return weekend_of(day) if self.stretch is Stretch.WEEKEND else Per.WEEK.around(day)[0]

@@ -99,7 +99,8 @@ class NotNextDay(Succession):
     barred: tuple[str, ...] = parameter("not", _WHAT, "Not on the next day")
 
     def clause(self) -> str:
-        return f"{self._subject} is spared {words.either(self.barred)} on the day after {words.either(self.after)}"
+        barred, after = words.either(self.barred), words.either(self.after)
+        return f"{self._subject} is kept off {barred} on the day after {after}"
 
     def reach(self, problem: Problem) -> int:
         return 1
@@ -130,7 +131,8 @@ class Then(Succession):
             yield "then", "One person would have it for ever. For several days in a row, use run."
 
     def clause(self) -> str:
-        return f"{self._subject} who has {words.either(self.after)} also has the next {words.either(self.then)}"
+        after, then = words.either(self.after), words.either(self.then)
+        return f"{self._subject}, after {after}, also has the next {then}"
 
     def reach(self, problem: Problem) -> int:
         sets = tuple(
@@ -146,6 +148,10 @@ class Then(Succession):
             for names in (self.after, self.then)
         )
         return sum(max(efforts, default=0) for efforts in sides)
+
+    @property
+    def asks_for_duties(self) -> bool:
+        return True
 
     def owed(self, person: Person, duty: Duty, horizon: Horizon) -> Duty | None:
         """The occurrence that a leading duty commits the person to, as far as is known yet."""

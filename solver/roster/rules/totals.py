@@ -126,6 +126,10 @@ class Total(PersonalRule):
         ]
 
     @property
+    def asks_for_duties(self) -> bool:
+        return bool(self.least)
+
+    @property
     def scale(self) -> int:
         """Hours are counted in minutes, so that every total is a whole number."""
         return 60 if self.of is Measure.HOURS else 1
