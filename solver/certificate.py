@@ -36,6 +36,14 @@ NOT_PROMISED = (
     "that just any one item would close the gap to a share, only that some item would",
     "that no trade could suit two people, whatever their private values",
 )
+_NOT_PROMISED_OF_PLACES = (
+    "that everyone gets a place that they listed",
+    "that nobody would rather have another person's place",
+)
+
+
+def not_promised(problem: Problem) -> tuple[str, ...]:
+    return _NOT_PROMISED_OF_PLACES if problem.each else NOT_PROMISED
 
 
 @dataclass(frozen=True)

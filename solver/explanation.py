@@ -52,6 +52,7 @@ def verdict(certificate: Certificate) -> str:
         )
     if certificate.overcharged:
         sentences.append(f"{listed(certificate.overcharged)} would pay more than they agreed to.")
+    sentences += fit_sentences(certificate.places) if certificate.places else ()
     sentences += [breach.sentence for breach in (certificate.broken_rules or ())[:_MOST_BREACHES]]
     sentences += [
         f"The quota that {broken.rule} is broken: {broken.holder} has {broken.held}."

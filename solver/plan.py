@@ -96,7 +96,7 @@ def _beyond_eating(problem: Problem) -> bool:
     return bool(
         any(person.cannot for person in problem.people)
         or capacity.distinct_items(problem).any()
-        or capacity.pools(problem)
+        or any(pool.least for pool in capacity.pools(problem))
         or (problem.each and size > _MOST_PEOPLE_TIMES_PLACES_TO_EAT)
     )
 
@@ -135,8 +135,8 @@ def _quota_refusals(problem: Problem, plan: Plan) -> Iterator[Fault]:
         which = f"the quota that {rule(crossing[0])}" if crossing and problem.each else "quotas"
         instead = "the best fit (solve with preferred) or the cheapest allocation (optimise)"
         yield Fault("method", f"{what} cannot keep {which}. Use {instead}.")
-    elif problem.quotas and method == "eating":
-        yield Fault("method", "eating cannot keep quotas. Use the proportional lottery instead.")
+    elif method == "eating" and any(quota.min for quota in problem.quotas):
+        yield Fault("method", "eating cannot keep a quota's min. Use proportional instead.")
     elif crossing and plan.task is not Task.CHECK:
         most = limits.MAX_PEOPLE_TIMES_ITEMS_WITH_QUOTAS
         if len(problem.people) * len(problem.items) > most:

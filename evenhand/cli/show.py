@@ -10,7 +10,7 @@ from click import style
 from evenhand.cli import show_roster
 from evenhand.cli.terminal import wrapped
 from evenhand.solver import phrases
-from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.certificate import not_promised
 from evenhand.solver.estate.division import copies, for_sale
 from evenhand.solver.estate.settlement import Settlement
 from evenhand.solver.explanation import explain, verdict
@@ -67,7 +67,7 @@ def _sections(found: Result) -> Iterator[str]:
         f"Method: {found.method}. Guarantee: {found.guarantee}. Total rank: {found.total_rank}."
     )
     yield wrapped(figures + ("" if total is None else f" Objective: {total:f}."))
-    yield style(wrapped(f"Not promised: {'; '.join(NOT_PROMISED)}."), dim=True)
+    yield style(wrapped(f"Not promised: {'; '.join(not_promised(problem))}."), dim=True)
 
 
 def _switches(fit: Fit) -> Iterator[str]:
@@ -98,7 +98,7 @@ def _settlement(settlement: Settlement) -> str:
     ]
     lines += [f"  {p.payer} pays {p.payee} {money(p.amount)}" for p in settlement.payments]
     heading = f"{what} appraisals come to {money(settlement.total)}. To even them out:"
-    return "\n".join([heading, *(lines or ["  nobody pays anything"])])
+    return "\n".join([wrapped(heading), *(lines or ["  nobody pays anything"])])
 
 
 def report(found: Report) -> str:

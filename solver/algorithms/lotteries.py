@@ -28,6 +28,11 @@ from evenhand.solver.problem import Problem, Quota
 def build_lottery(problem: Problem, method: str) -> Lottery:
     """A certified lottery, with no outcome drawn yet."""
     instance = Instance.of(divide(problem).shared)
+    if instance.pools:
+        from evenhand.solver.algorithms.diagnosis import pool_cause  # SciPy is slow to import.
+
+        if too_few := pool_cause(instance):
+            raise too_few
     fractional, unit = _FRACTIONAL[method](instance)
     if instance.each or instance.distinct.any():
         outcomes = roundings(instance, fractional, unit)
@@ -86,8 +91,6 @@ def _proportional(instance: Instance) -> tuple[Holdings, int]:
         return holdings, chains.unit
     from evenhand.solver.algorithms import diagnosis  # SciPy is slow to import.
 
-    if too_few := diagnosis.pool_cause(instance):
-        raise too_few
     cause = diagnosis.barred_cause(chains.keeping(())) or diagnosis.quota_cause(
         quotas, lambda some: bool(cheapest(some)), "lottery"
     )

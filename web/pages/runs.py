@@ -11,7 +11,7 @@ from flask import Response, flash, render_template, request
 from evenhand.formats.allocation import read_allocation_file
 from evenhand.formats.export import result_tables
 from evenhand.solver import explanation
-from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.certificate import not_promised
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import Task
@@ -96,7 +96,7 @@ def show(job_id: str) -> str:
             "runs/certificate.html",
             result=result,
             verdict=explanation.verdict(result.certificate),
-            not_promised=NOT_PROMISED,
+            not_promised=not_promised(problem),
             page=page,
             cards=certificate.cards(result, page.people),
             dated=certificate.dated_duties(result),

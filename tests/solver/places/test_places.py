@@ -16,6 +16,7 @@ from evenhand.solver.optimality import proves_best
 from evenhand.solver.places.capacity import crossing_quotas, pools
 from evenhand.solver.problem import Guarantee
 from tests import places
+from tests.world import EXAMPLES
 
 ANY = st.one_of(
     places.problems(objective=True),
@@ -155,6 +156,13 @@ def test_every_outcome_of_a_lottery_is_fair_and_the_odds_give_each_their_due(pro
         held = (places.held_within(problem, owners, *key) for owners in outcomes)
         won = sum(n * tickets for n, tickets in zip(held, lottery.outcome_tickets, strict=True))
         assert Fraction(won, lottery.tickets) >= due
+
+
+def test_eating_leaves_a_supervisors_projects_when_the_limit_is_reached():
+    result = evenhand.lottery(evenhand.load(EXAMPLES / "projects.json")).to_dict()
+    odds = result["lottery"]["odds"]
+    assert (result["method"], odds["Cy"]) == ("eating", {"Bats": "7/9", "Owls": "2/9"})
+    assert odds["Ada"] == odds["Dee"] == {"Bees": "2/3", "Bats": "1/9", "Owls": "2/9"}
 
 
 def test_eating_stops_when_everyone_has_their_place():
