@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flask import Response, g, render_template, request
 
-from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.certificate import not_promised
 from evenhand.store.database import Scope
 from evenhand.store.jobs import draws, reviews
 from evenhand.store.problems import participation
@@ -38,7 +38,7 @@ def home(link: str, **_: object) -> str:
             earlier=Aftermath.of_earlier(scope, row.id),
             draws=every_draw,
             state=_state(scope),
-            not_promised=NOT_PROMISED,
+            not_promised=not_promised,
             now=scope.now,
             rota=rota,
             own=OwnRota.of(scope, rota, problem, g.participant, request.args.get("offered"))

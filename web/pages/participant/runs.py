@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Response, g, render_template
 
-from evenhand.solver.certificate import NOT_PROMISED
+from evenhand.solver.certificate import not_promised
 from evenhand.store.jobs import draws, evidence, visibility
 from evenhand.store.jobs.tables import StoredDraw
 from evenhand.store.rotas import amendments
@@ -29,7 +29,7 @@ def run(link: str, job_id: str) -> str:
             row=job.problem,
             part=part,
             amended=bool(amendments.since(scope, job)),
-            not_promised=NOT_PROMISED,
+            not_promised=not_promised,
             now=scope.now,
         )
 
