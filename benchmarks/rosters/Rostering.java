@@ -16,7 +16,8 @@ import ai.timefold.solver.core.config.solver.*;
 import ai.timefold.solver.core.config.solver.termination.TerminationConfig;
 import ai.timefold.solver.core.impl.heuristic.move.AbstractMove;
 import ai.timefold.solver.core.impl.heuristic.selector.move.factory.MoveIteratorFactory;
-import java.time.Duration;
+import java.lang.management.ManagementFactory;
+import java.time.*;
 import java.util.*;
 import java.util.stream.*;
 
@@ -26,8 +27,8 @@ import java.util.stream.*;
  * break them. The open edition has one thread, so two solvers run, and the better roster is printed.
  */
 public class Rostering {
-    static final int PENALTY = Integer.getInteger("penalty", 200);
-    static final int HOT = Integer.getInteger("hot", 40), COOL = Integer.getInteger("cool", 3);
+    /** The best of seven settings, in short runs on instances 8, 12 and 19. */
+    static final int PENALTY = 500, HOT = 45, COOL = 3;
     static Problem problem;
 
     record Contract(int mostMinutes, int leastMinutes, int longestRun, int shortestRun,
@@ -282,8 +283,34 @@ public class Rostering {
         return phase;
     }
 
+    /** A solver's time is the CPU time of its thread, so a busy machine takes nothing from it. */
+    static class CpuClock extends Clock {
+        long millis, readAt;
+
+        /** Timefold asks after every move, which is too often for a system call. */
+        public long millis() {
+            if (System.currentTimeMillis() != readAt) {
+                readAt = System.currentTimeMillis();
+                millis = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() / 1_000_000;
+            }
+            return millis;
+        }
+
+        public Instant instant() {
+            return Instant.ofEpochMilli(millis());
+        }
+
+        public ZoneId getZone() {
+            return ZoneOffset.UTC;
+        }
+
+        public Clock withZone(ZoneId zone) {
+            return this;
+        }
+    }
+
     static Best solve(long seed, long milliseconds) {
-        var config = new SolverConfig().withSolutionClass(Roster.class).withEntityClasses(Cell.class)
+        var config = new SolverConfig(new CpuClock()).withSolutionClass(Roster.class).withEntityClasses(Cell.class)
                 .withEnvironmentMode(EnvironmentMode.NO_ASSERT).withRandomSeed(seed)
                 .withScoreDirectorFactory(new ScoreDirectorFactoryConfig().withIncrementalScoreCalculatorClass(Calculator.class))
                 .withPhases(annealing(HOT, milliseconds * 4 / 5), annealing(COOL, milliseconds / 5));

@@ -1,7 +1,8 @@
 """`make rosters`. See `--help`.
 
 The solvers run one after another, each in a process of its own. Evenhand's time is that of the
-whole command, from reading the document to printing the certified result.
+whole command, from reading the document to printing the certified result. The peers get
+two cores' CPU time for their search alone, however long that takes.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ _FIRST_LONG = 20
 @dataclass(frozen=True)
 class Outcome:
     roster: Roster | None
-    remarks: str = ""
+    remarks: Sequence[str] = ()
 
 
 def evenhand(instance: Instance, seconds: float, *, fair: bool) -> Outcome:
@@ -46,21 +47,19 @@ def evenhand(instance: Instance, seconds: float, *, fair: bool) -> Outcome:
         path.write_text(json.dumps(document.document(instance)))
         task = ["solve", "--best-effort"] if fair else ["optimise", "--guarantee", "none"]
         command = [sys.executable, "-m", "evenhand", *task, str(path), "--json"]
-        started = time.perf_counter()
         with subprocess.Popen(
             [*command, "--time-limit", str(seconds)], stdout=subprocess.PIPE
         ) as run:
             assert run.stdout
             output = run.stdout.read()
             _, status, usage = os.wait4(run.pid, 0)
-    cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-    remarks = f"{time.perf_counter() - started:.1f} s ({cpu:.0f} of CPU), {megabytes:,.0f} MB"
+    memory = f"{usage.ru_maxrss / 1024:,.0f} MB"
     if "duties" not in (result := json.loads(output or "{}")):
-        return Outcome(None, f"exit status {os.waitstatus_to_exitcode(status)}, {remarks}")
+        return Outcome(None, [f"exit status {os.waitstatus_to_exitcode(status)}", memory])
     roster = document.roster(instance, result["duties"])
     if not fair and result["objective_value"] != instance.score(roster):
         raise AssertionError(f"Evenhand scores its roster as {result['objective_value']}")
-    return Outcome(roster, ", ".join([*_claims(result), remarks]))
+    return Outcome(roster, [*_claims(result), memory])
 
 
 def _claims(result: dict[str, Any]) -> list[str]:
@@ -76,10 +75,16 @@ def run(solver: str, instance: Instance, seconds: float, installed: Path) -> Out
             return Outcome(apart(cp_sat.solve, instance, seconds))
         case "timefold":
             return Outcome(timefold.solve(instance, seconds, installed))
+        case "fifth":
+            return evenhand(instance, seconds / 5, fair=False)
         case _:
-            return evenhand(
-                instance, seconds / (5 if solver == "fifth" else 1), fair=solver == "fair"
-            )
+            return evenhand(instance, seconds, fair=solver == "fair")
+
+
+def _clocks() -> tuple[float, float]:
+    """The CPU time shows whether a solver really had the cores."""
+    times = os.times()
+    return times.elapsed, times.children_user + times.children_system
 
 
 def judged(instance: Instance, roster: Roster | None, best: int) -> str:
@@ -120,13 +125,12 @@ def main() -> None:
         instance = read(paths[number])
         seconds = options.seconds or (60 if number < _FIRST_LONG else 600)
         for solver in options.solvers:
+            before = _clocks()
             outcome = run(solver, instance, seconds, options.timefold)
+            elapsed, cpu = (now - then for now, then in zip(_clocks(), before, strict=True))
             verdict = judged(instance, outcome.roster, BEST_KNOWN[number])
-            print(
-                f"{number}, {solver}:",
-                "; ".join(filter(None, [verdict, outcome.remarks])),
-                flush=True,
-            )
+            remarks = [verdict, *outcome.remarks, f"{elapsed:.1f} s ({cpu:.0f} of CPU)"]
+            print(f"{number}, {solver}:", "; ".join(remarks), flush=True)
 
 
 if __name__ == "__main__":

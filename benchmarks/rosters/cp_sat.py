@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
@@ -14,7 +16,7 @@ _Line: TypeAlias = list[dict[str, Any]]
 
 
 def solve(instance: Instance, seconds: float) -> Roster | None:
-    """Its time leaves out building the model. Eight workers give CP-SAT its full portfolio."""
+    """It has two cores' CPU time, once the model is built. Eight workers run all its methods."""
     model = cp_model.CpModel()
     lines = {name: _line(model, instance, own) for name, own in instance.staff.items()}
     costs = []
@@ -28,8 +30,13 @@ def solve(instance: Instance, seconds: float) -> Roster | None:
         costs += cover.under * under, cover.over * over
     model.minimize(sum(costs))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver.parameters.num_workers = 8
+    with ThreadPoolExecutor(1) as thread:
+        end, solving = time.process_time() + 2 * seconds, thread.submit(solver.solve, model)
+        while wait([solving], timeout=0.1).not_done:
+            if time.process_time() > end:
+                solver.stop_search()
+    if solving.result() not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return {
         name: [next((s for s, held in day.items() if solver.value(held)), None) for day in line]
