@@ -37,6 +37,7 @@ _WEIGHTS = {
     Priority.EXTRA: 1,
     Priority.WISHES: 0.8,
     Priority.BALANCE_AHEAD: 0.3,
+    Priority.UNRANKED_WEEKENDS: 0.2,
     Priority.UNRANKED: 0.1,
     Priority.RANK: 0.1,
     Priority.EVEN: 0.02,

@@ -51,6 +51,7 @@ class Objectives:
         self._ranks()
         if grid.problem.schedule is None:  # No later period will even out what is left.
             shares.even()
+        shares.weekends_of_the_unranked()
         shares.items()
         shares.tallies()
         self._spacing()

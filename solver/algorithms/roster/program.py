@@ -44,6 +44,7 @@ class Priority(IntEnum):
     EXTRA = auto()
     WISHES = auto()
     BALANCE_AHEAD = auto()
+    UNRANKED_WEEKENDS = auto()
     UNRANKED = auto()
     RANK = auto()
     EVEN = auto()

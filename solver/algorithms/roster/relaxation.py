@@ -40,6 +40,7 @@ _WEIGHTS = {
     Priority.EXTRA: 1e2,
     Priority.WISHES: 1e2,
     Priority.BALANCE_AHEAD: 1e2,
+    Priority.UNRANKED_WEEKENDS: 5e1,
     Priority.UNRANKED: 2e1,
     Priority.RANK: 1,
     Priority.EVEN: 1e-1,

@@ -22,6 +22,7 @@ _Done: TypeAlias = tuple[Slot, int]
 """A slot, and how many of its places will be filled."""
 
 _MOST_PREFIXES = 64
+_WEEKENDS_APART = Fraction(3, 2)
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,14 @@ class Shares:
             for priority, leeway in aims.items():
                 self._running(priority, own, opening, leeway)
 
+    def weekends_of_the_unranked(self) -> None:
+        """Passing each item round can land on the same person's weekends, week after week."""
+        own = [slot for slot in self._now if slot.duty.at_weekend]
+        on_weekdays = {slot.item.name for slot in self._now if not slot.duty.at_weekend}
+        if any(slot.item.name in on_weekdays for slot in own):
+            leeway = _WEEKENDS_APART * max(map(self._block, own))
+            self._running(Priority.UNRANKED_WEEKENDS, own, self._opening.weekends, leeway)
+
     def items(self) -> None:
         """Whoever has not ranked stays within half a turn of their due. Then all come nearer."""
         for item, done in self._by_item.items():
@@ -137,6 +146,8 @@ class Shares:
         dues = _dues(pair for pair in self._done if id(pair[0]) in counted)
         for person, options in zip(grid.people, grid.options, strict=True):
             own = [option for option in options if id(option[1]) in counted]
+            if priority is Priority.UNRANKED_WEEKENDS and person.ranking:
+                continue
             if own or person.name in dues:
                 owed = dues.get(person.name, 0) - opening.get(person.name, 0) / grid.step
                 self._efforts_within(priority, own, Band(owed - leeway, owed + leeway, strict))

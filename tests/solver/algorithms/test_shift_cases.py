@@ -88,15 +88,20 @@ def test_a_small_ward_has_blocks_cover_and_most_of_its_wishes():
     assert period.cut_short or again.cut_short or period.duties == again.duties
 
 
-@pytest.mark.parametrize("size", [6, 7])
-def test_weekends_stay_even_though_someone_is_never_free_on_two_weekdays(size):
+@pytest.mark.parametrize(("size", "days"), [(7, "WE,FR"), (7, "TU,FR")])
+def test_weekends_stay_even_though_someone_is_never_free_on_two_weekdays(size, days):
     items = [
-        {"name": name, "effort": 12, "when": on(WEEK, at, 720)}
-        for name, at in (("Day", "07:00"), ("Night", "19:00"))
+        {
+            "name": "Day",
+            "effort": 12,
+            "when": [on(WEEK, "07:00", 720), on("MO,TU,WE,TH,FR", "07:00", 720)],
+        },
+        {"name": "Night", "effort": 12, "when": on(WEEK, "19:00", 720)},
     ]
     people = team(size, size, 8, away=0)
-    people[1]["unavailable"] = [on("WE,FR")]
-    periods = rota(8, items, people, rules=[{"rest_hours": 12}], even=["weekends"])
+    people[1]["unavailable"] = [on(days)]
+    rules = [{"rest_hours": 11}, {"max": 4, "days": 7}, {"what": "Night", "max": 2, "days": 5}]
+    periods = rota(12, items, people, rules=rules)
     assert sound(periods)
     assert drift(periods) <= 12
     assert tally_drift(periods, "weekends") <= 24
