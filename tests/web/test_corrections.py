@@ -157,6 +157,8 @@ def test_whoever_falls_ill_in_mid_shift_keeps_the_part_that_they_did(small_world
         for row in rows(download(small_world, house.id, day))
     }
     assert (hours[duty["person"]], hours[taker]) == (0.5, 1.1667)
+    cover = small_world.api.get(f"{house.page}/grid?from=2027-01-04")["cover"]["Cook"]
+    assert cover["2027-01-04"] == {"filled": 1, "wanted": 1}
     statement = re.search(
         rf'href="(\S+/balances/\w+)">{taker}<', house.organiser.get(house.page).text
     )[1]

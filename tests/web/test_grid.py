@@ -75,6 +75,14 @@ def test_hours_are_those_really_worked_and_drafts_stand_apart(small_world):
     )
     assert sum(int(row["Duties"]) for row in march + april) == 14
 
+    ill = {"away": [{"from": "2027-03-22", "until": "2027-03-29"}]}
+    small_world.api.revise(house.id, lambda document: document["people"][1].update(ill))
+    week = rows(download(small_world, house.id, "until=2027-03-28&who=Bo&format=csv&table=hours"))
+    assert [(row["State"], row["Hours"] != "0") for row in week] == [
+        ("Published", False),
+        ("Not worked", True),
+    ]
+
 
 def test_a_workbook_has_dates_as_dates_and_says_what_is_a_draft(small_world):
     small_world.now = small_world.now.replace(month=3, day=20)

@@ -8,10 +8,21 @@ from fractions import Fraction
 from evenhand.formats.export import Table, Value
 from evenhand.solver.problem import plain
 from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.rota import DutyStatus
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import Absence, Cell, Grid, Line, Totals, holder, hours_of
+from evenhand.store.rotas.grid import (
+    Absence,
+    Cell,
+    Grid,
+    Line,
+    Totals,
+    holder,
+    hours_of,
+    is_uncovered,
+)
 
 PUBLISHED, IN_REVIEW, DRAFT = "Published", "In review", "Draft"
+NOT_WORKED = "Not worked"
 
 _ABSENCES = {Absence.AWAY: "(away)", Absence.UNAVAILABLE: "(not free)"}
 
@@ -60,7 +71,7 @@ def _grid(grid: Grid, lines: Sequence[Line]) -> Table:
 
 
 def _hours(grid: Grid) -> Table:
-    """What is not yet published has rows of its own, so that nobody is paid for a draft."""
+    """What is not published, or not worked, has rows of its own, so that it is not paid for."""
     items = list(dict.fromkeys([*grid.cover, *(duty.item for duty in grid.duties)]))
     tallies = {name: counted for name, counted in grid.tallies.items() if name not in items}
     timed = any(hours_of(grid.problem, duty) for duty in grid.duties)
@@ -80,12 +91,18 @@ def _hours(grid: Grid) -> Table:
     rows = [
         row(line, held, stage)
         for line in grid.lines
-        for stage in (PUBLISHED, IN_REVIEW, DRAFT)
-        if (held := [duty for duty in line.counted if state(duty) == stage]) or stage == PUBLISHED
+        for stage in (PUBLISHED, NOT_WORKED, IN_REVIEW, DRAFT)
+        if (held := [duty for duty in line.counted if _for_pay(duty) == stage])
+        or stage == PUBLISHED
     ]
     parts = [f"{name} ({'hours' if timed else 'duties'})" for name in (*items, *tallies)]
     header = "Person", "From", "Until", "State", "Duties", "Hours", "Effort", *parts
     return Table("Hours", header, rows)
+
+
+def _for_pay(duty: NamedDuty) -> str:
+    missed = duty.status is DutyStatus.UNDONE or is_uncovered(duty)
+    return NOT_WORKED if duty.published and missed else state(duty)
 
 
 def _rounded(hours: Fraction) -> int | float:

@@ -146,12 +146,15 @@ class Grid:
     def cover(self) -> dict[str, dict[date, Cover]]:
         """For each item that has a day here, in the document's order."""
         found: defaultdict[str, dict[date, Cover]] = defaultdict(dict)
+        parts = {(duty.item, duty.copy, duty.end): duty for duty in self.duties if duty.part}
         for duty in self.duties:
+            # The parts of a duty that was split are one place, so only a gap in a later one counts.
+            earlier = parts.get((duty.item, duty.copy, duty.start)) if duty.part else None
+            counted = set(days_of(earlier)) if earlier else ()
             for day in filter(self.open.cells.__contains__, days_of(duty)):
-                so_far = found[duty.item].get(day, Cover())
-                found[duty.item][day] = Cover(
-                    so_far.filled + (not is_uncovered(duty)), so_far.wanted + (not duty.extra)
-                )
+                so_far, place = found[duty.item].get(day, Cover()), day not in counted
+                filled = max(so_far.filled + place - is_uncovered(duty), 0)
+                found[duty.item][day] = Cover(filled, so_far.wanted + (place and not duty.extra))
         order = self.problem.item_positions
         return dict(sorted(found.items(), key=lambda row: order.get(row[0], len(order))))
 
