@@ -52,9 +52,14 @@ def solve(
 def optimise(
     problem: Problem, guarantee: str | None, best_effort: bool, time_limit: float, **how: Any
 ) -> None:
-    result = evenhand.optimise(
-        problem, guarantee or "balanced", best_effort=best_effort, time_limit=time_limit
-    )
+    with progress() as report:
+        result = evenhand.optimise(
+            problem,
+            guarantee or "balanced",
+            best_effort=best_effort,
+            time_limit=time_limit,
+            progress=report,
+        )
     _report(result, **how)
 
 
