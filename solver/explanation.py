@@ -52,7 +52,7 @@ def verdict(certificate: Certificate) -> str:
         )
     if certificate.overcharged:
         sentences.append(f"{listed(certificate.overcharged)} would pay more than they agreed to.")
-    sentences += fit_sentences(certificate.places) if certificate.places else ()
+    sentences += _fit_sentences(certificate.places) if certificate.places else ()
     sentences += [breach.sentence for breach in (certificate.broken_rules or ())[:_MOST_BREACHES]]
     sentences += [
         f"The quota that {broken.rule} is broken: {broken.holder} has {broken.held}."
@@ -66,10 +66,12 @@ def _places_verdict(fit: Fit) -> str:
         lead = "Everyone has a place, but some could do better at nobody's cost."
     else:
         lead = "This allocation is fair. Everyone has the same number of places."
-    return " ".join([lead, *fit_sentences(fit)])
+    best = "Nobody would rather have a place that is free, and no trade would suit all in it."
+    settled = fit.trade is not None and not fit.improvable
+    return " ".join([lead, *_fit_sentences(fit), *[best] * settled])
 
 
-def fit_sentences(fit: Fit) -> Iterator[str]:
+def _fit_sentences(fit: Fit) -> Iterator[str]:
     """It names nobody, since that would tell of their rankings."""
     counts = [f"{ordinal(rank)}: {n:,}" for rank, n in enumerate(fit.choices[:_MOST_CHOICES], 1)]
     if later := sum(fit.choices[_MOST_CHOICES:]):
@@ -80,8 +82,6 @@ def fit_sentences(fit: Fit) -> Iterator[str]:
         yield f"{people} would rather have a place that is empty."
     if fit.trade:
         yield f"A trade among {len(fit.trade)} people would be better for some and worse for none."
-    if fit.trade is not None and not fit.improvable:
-        yield "Nobody would rather have a place that is free, and no trade would suit all in it."
 
 
 def explain(person: PersonCertificate, kind: Kind, *, to_them: bool = False) -> str:

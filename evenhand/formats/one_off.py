@@ -21,6 +21,10 @@ def _money(problem: Problem) -> Iterator[Fault]:
         yield Fault("cash", "Cash is divided along with goods, and these are chores.")
     if chores and problem.debts:
         yield Fault("debts", "Debts are taken from an estate's goods, and these are chores.")
+    names = [debt.name for debt in problem.debts]
+    for position, name in enumerate(names):
+        if names.index(name) < position:
+            yield Fault(f"debts[{position}].name", f"The debt {quoted(name)} is listed twice.")
     only_goods = "Only goods can be sold or donated, and these are chores."
     if chores and problem.unwanted:
         yield Fault("unwanted", only_goods)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 
 import pytest
 from sqlalchemy import select
@@ -12,6 +11,7 @@ from evenhand.audit.canonical import members
 from evenhand.audit.record import sign
 from evenhand.store.outbox.tables import Email
 from tests.web.forms import faulty
+from tests.web.test_estates import answer
 from tests.wills import will
 from tests.world import words
 
@@ -207,16 +207,14 @@ def test_heirs_who_see_only_their_own_part_learn_nothing_of_the_others(world):
 )
 def test_the_form_puts_each_fault_at_its_control(world, fields, control):
     estate = Estate(world, will())
-    answer = world.browser("organiser").post(f"/runs/{estate.job}/amend", fields, publish="yes")
-    assert (answer.status_code, list(faulty(answer))) == (422, [control])
+    page = world.browser("organiser").post(f"/runs/{estate.job}/amend", fields, publish="yes")
+    assert (page.status_code, list(faulty(page))) == (422, [control])
 
 
 def test_comparing_then_publishing_and_uploading_the_workbook_again_raise_no_caution(world):
     executor, problem = world.browser("organiser"), world.api.problem(will())
     link, heir = world.links(problem)["Margaret"], world.browser()
-    stamp = re.search('name="stamp" value="(.*?)"', heir.get(f"{link}/ranking").text)[1]
-    ranking = json.dumps([["Desk", "Clock"], ["Painting"], "*"])
-    heir.post(f"{link}/ranking", ranking=ranking, stamp=stamp, max_payment="900")
+    answer(heir, link, [["Desk", "Clock"], ["Painting"], "*"], max_payment="900")
     workbook = executor.get(f"/problems/{problem}/template").data
     assert (
         world.api.send("PUT", f"/problems/{problem}?base_version=3", data=workbook).status_code
@@ -229,3 +227,23 @@ def test_comparing_then_publishing_and_uploading_the_workbook_again_raise_no_cau
     page = heir.get(link).text
     assert "It used the ranking that you sent" in page
     assert 'class="caution"' not in page
+
+
+def test_an_heir_is_told_that_their_limit_was_raised(world):
+    problem, heir = world.api.problem(will()), world.browser()
+    link = world.links(problem)["Tom"]
+    answer(heir, link, ["Painting", "Piano"], max_payment="100")
+    world.api.revise(problem, lambda document: document["people"][1].update(max_payment=5000))
+    job = world.finished(problem)["id"]
+    world.api.post(f"/jobs/{job}/publish")
+    for page in (link, f"{link}/runs/{job}/check"):
+        assert "The most that you said you would pay was changed" in heir.text(page)
+
+
+def test_a_drawn_estate_can_be_amended(world):
+    job = world.finished(will(), "lottery")
+    world.api.post(f"/jobs/{job['id']}/publish")
+    amended = world.api.post(f"/jobs/{job['id']}/amendments", {"changes": PRICE})
+    assert amended["result"]["allocation"] == job["result"]["allocation"]
+    assert evenhand.verify(world.api.record(amended["id"])).verified
+    assert "This was amended" in world.browser().text(world.links(job["problem_id"])["Tom"])

@@ -225,3 +225,16 @@ def test_only_an_heir_in_person_can_pass_their_limit_and_only_by_what_they_saw()
 def test_a_change_that_cannot_be_made_says_why(change, said):
     with pytest.raises(BadInput, match=rf"changes\[1\]: .*{said}"):
         amend(evenhand.solve(evenhand.load(will())), Amendment((Cash(Decimal(1)), change)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"debts": [{"name": "Tax", "amount": 1}] * 2}, r"debts\[1\].name: .* listed twice"),
+        ({"kind": "chores", "debts": [{"name": "Tax", "amount": 1}]}, "debts: .* are chores"),
+        ({"items": [{"name": "Ring", "to": "Ada", "sell": True}]}, "so it cannot be sold"),
+    ],
+)
+def test_fields_that_contradict_each_other_are_refused(changes, said):
+    with pytest.raises(BadInput, match=said):
+        evenhand.load({"kind": "goods", "items": ["Ring"], "people": ["Ada"]} | changes)
