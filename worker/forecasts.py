@@ -313,4 +313,11 @@ def _closest(work: Work[DivideAgain], request: PeriodRequest, progress: Progress
     loose |= {duty.slot for duty in request.pinned}
     kept = (duty for duty in request.previous if duty.slot not in loose)
     close = solve(work, replace(request, pinned=(*request.pinned, *kept)), progress)
-    return min(close, free, key=lambda one: (basis.faults_in(one), len(one.open), one.penalty))
+    return min(
+        close, free, key=lambda one: (basis.faults_in(one), len(one.open), _disappointments(one))
+    )
+
+
+def _disappointments(period: Period) -> int:
+    certificate = period.certificate
+    return len(certificate.misses) + sum(len(report.lost) for report in certificate.reports)

@@ -16,6 +16,7 @@ from evenhand.solver.problem import Guarantee, Person, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Busy
 from evenhand.solver.roster.calendar import Calendar
+from evenhand.solver.roster.duties import write_duties
 from evenhand.solver.roster.opening import Opening, write_busy
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.rules import reach
@@ -79,7 +80,7 @@ class Basis(BaseModel):
 
 
 def digest_of(opening: Opening) -> str:
-    return _digest((sorted(map(repr, opening.nearby)), sorted(opening.turns.items())))
+    return _digest((sorted(map(repr, write_duties(opening.nearby))), sorted(opening.turns.items())))
 
 
 def digest_of_busy(busy: Busy) -> str:

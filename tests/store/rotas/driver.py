@@ -26,6 +26,14 @@ class Rota:
         self.api.put(f"/rotas/{self.id}", settings)
         world.work(2)
 
+    @classmethod
+    def of(cls, world, document, **settings):
+        rota = cls.__new__(cls)
+        rota.world, rota.api, rota.id = world, world.api, world.api.problem(document)
+        rota.api.put(f"/rotas/{rota.id}", settings)
+        world.work(2)
+        return rota
+
     def weeks(self, count):
         for _ in range(count):
             self.world.wait(weeks=1)
@@ -69,6 +77,9 @@ class Rota:
             assert job["status"] == "succeeded", job["error"]
             report = evenhand.verify(self.api.record(job["id"]))
             assert report.genuine, [check for check in report.checks if not check.passed]
+        for period in self.periods:
+            added = (d for d in period["duties"] if d["pinned"] or d["replaced"] or d["part"])
+            assert all(self.api.get(f"/duties/{duty['id']}")["why"] for duty in list(added)[-2:])
         assert self.api.get("/log/check")["fault"] is None
         assert self.api.get(f"/rotas/{self.id}")["failure"] is None
         former = map(Fraction, self.get("certificate")["former"].values())

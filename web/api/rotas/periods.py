@@ -58,7 +58,8 @@ class PeriodDetail(Answer):
         )
         people, items = directory.people_in(version), directory.items.names(version)
         then = [
-            replace(d, item=items[d.item_id], person=people.get(d.person_id or "")) for d in today
+            replace(d, item=items.get(d.item_id, d.item), person=people.get(d.person_id or ""))
+            for d in today
         ]
         there = directory.people.names(version)
         everyone = [

@@ -14,7 +14,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
 from evenhand.solver.roster import words
 from evenhand.solver.roster.breaches import Breach
-from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.pins import Pinboard
 from evenhand.store.database import Scope
 from evenhand.store.events import emit
@@ -64,7 +64,7 @@ class Mismatch:
             return f"{words.named(was)} is published, but the rota no longer has it."
         if now:
             return f"{words.named(now)} is not among the published duties."
-        return f"{law}The published period from {day} does not start or end as the schedule says."
+        return f"The published period from {day} does not start or end as the schedule says."
 
 
 def applies_from(scope: Scope, rota: Rota) -> datetime | None:
@@ -86,9 +86,8 @@ def find(scope: Scope, rota: Rota) -> list[Mismatch]:
         return []
     mismatches = [m for outline in found.periods for m in _of(scope, directory, outline)]
     for period in (period for period in found.withdrawn if period.published):
-        same = _same_times(_as_allocated(scope, directory, period), directory.problem)
-        kind = MismatchKind.ZONE_DATA if same else MismatchKind.SCHEDULE
-        mismatches.append(Mismatch(kind, period.span.first_day))
+        if not _same_times(_as_allocated(scope, directory, period), directory.problem):
+            mismatches.append(Mismatch(MismatchKind.SCHEDULE, period.span.first_day))
     return sorted(mismatches, key=lambda mismatch: mismatch.day)
 
 
@@ -106,7 +105,13 @@ def check_zone_data(scope: Scope, rota: Rota) -> None:
 
 
 def _of(scope: Scope, directory: Directory, outline: Outline) -> Iterator[Mismatch]:
-    if (period := outline.period) is None:
+    if (period := outline.period) is None:  # Its own mismatch says enough, but for the clocks.
+        for duty, held in outline.rows.items():
+            moved = (was := directory.duty(held)).timing is Timing.CLOCK and was.start != duty.start
+            if moved and _same_times(
+                _as_allocated(scope, directory, held.period), directory.problem
+            ):
+                yield Mismatch(MismatchKind.ZONE_DATA, duty.day, was, duty)
         return
     then, problem = _as_allocated(scope, directory, period), directory.problem
     retimed = MismatchKind.ZONE_DATA if _same_times(then, problem) else MismatchKind.TIMES

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
 from itertools import takewhile
 
 from sqlalchemy import func, select
@@ -58,20 +58,17 @@ def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) 
     covered = scope.session.scalar(select(func.max(Period.end)).where(*own, Period.end <= since))
     kept: list[Period] = []
     for period in periods:
-        wanted = next(scheduling.following(schedule, covered, covered or since), None)
-        on_schedule = wanted and (wanted.start, wanted.end) == (period.start, period.end)
-        if not (
-            on_schedule or _has_begun(period, since) or _follows_a_gap(period, covered, schedule)
-        ):
+        if not (_has_begun(period, since) or _on_schedule(period, schedule, covered, since)):
             break
         kept.append(period)
         covered = period.end
     withdrawn = periods[len(kept) :]
 
     found: list[Outline] = []
-    for period in kept:
-        if period.published:
-            found.append(_amended(scope, directory, period, since, found))
+    for period in (period for period in kept if period.published):
+        followed = any(other.published and other.start == period.end for other in periods)
+        outline = _amended(scope, directory, period, since, found)
+        found.append(_without_the_next_ones(outline) if followed else outline)
     published = [period for period in withdrawn if period.published]
     coming = scheduling.following(schedule, covered, covered or since) if published else iter(())
     rows = [row for period in published for row in period.duties if _is_live(row)]
@@ -156,12 +153,26 @@ def _has_begun(period: Period, since: datetime) -> bool:
     return any(r.status is DutyStatus.DONE or not duties.lies_ahead(r.by_ids, since) for r in rows)
 
 
-def _follows_a_gap(period: Period, covered: datetime | None, schedule: Schedule) -> bool:
-    """After a pause, it is enough that the schedule has such a period."""
-    if covered is None or covered == period.start:
-        return False
-    own = next(scheduling.following(schedule, None, period.start), None)
-    return own is not None and (own.start, own.end) == (period.start, period.end)
+def _on_schedule(
+    period: Period, schedule: Schedule, covered: datetime | None, since: datetime
+) -> bool:
+    """An end that is an hour or two out does no harm: the next period is joined to it."""
+    after_a_gap = covered is not None and covered != period.start
+    first = (None, period.start) if after_a_gap else (covered, covered or since)
+    wanted = next(scheduling.following(schedule, *first), None)
+    leeway = min(timedelta(hours=2), (period.end - period.start) / 12)
+    return (
+        wanted is not None
+        and wanted.start.astimezone(UTC) == period.start
+        and abs(wanted.end - period.end) <= leeway
+    )
+
+
+def _without_the_next_ones(outline: Outline) -> Outline:
+    """A duty that has moved to before the period's end stays in the next, with whoever has it."""
+    last = outline.span.end.date()
+    own = (d for d in outline.duties if d in outline.rows or d.day < last or not d.dated)
+    return replace(outline, duties=list(own))
 
 
 def _is_live(row: StoredDuty) -> bool:
