@@ -70,7 +70,7 @@ def divide(problem: Problem, *, donates_debts: bool = False) -> Division:
     to read a result of an earlier release, `donates_debts` turns that off.
     """
     wanted = _wanted(problem) if problem.unwanted else problem.item_positions
-    bequeathed, sold, donated = [], [], []
+    bequeathed, sold, donated = list[Item](), list[Item](), list[Item]()
     for item in problem.items:
         if item.to:
             bequeathed.append(item)

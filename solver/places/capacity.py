@@ -122,6 +122,6 @@ def least_due(problem: Problem, people: Sequence[int], guarantee: Guarantee) -> 
     """People × tiers, from 0: the fewest places that are fair in every prefix, and in all."""
     last = problem.ranks[list(people)].max(axis=1, initial=0)
     least = fewest(problem, favourites(problem, people, last), guarantee)
-    least[np.arange(least.shape[1]) >= last[:, None]] = problem.each
+    least[np.arange(least.shape[1]) >= last[:, None]] = problem.each or 0
     least[np.isin(people, problem.sharers, invert=True)] = 0
     return least

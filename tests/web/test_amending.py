@@ -237,7 +237,7 @@ def test_an_heir_is_told_that_their_limit_was_raised(world):
     job = world.finished(problem)["id"]
     world.api.post(f"/jobs/{job}/publish")
     for page in (link, f"{link}/runs/{job}/check"):
-        assert "The most that you said you would pay was changed" in heir.text(page)
+        assert "The most that you would pay was changed" in heir.text(page)
 
 
 def test_a_drawn_estate_can_be_amended(world):

@@ -23,3 +23,18 @@ def test_a_job_for_places_verifies_for_the_whole_and_for_each_person(small_world
     for link in world.links(job["problem_id"]).values():
         assert "Why this is fair" in visitor.text(link)
         assert evenhand.verify(visitor.get(f"{link}/runs/{job['id']}/receipt").data).verified
+
+
+def test_a_quota_for_everyone_in_the_editor_is_a_supervisors_limit(small_world):
+    fields = {
+        "kind": "goods",
+        "meaning": "one-each",
+        "copies": "2",
+        "pasted_items": "Name\tCategory\nBees\tDr Okafor\nOwls",
+        "pasted_people": "Ada\nBao\nCy",
+        "quotas[0].category": "Dr Okafor",
+        "quotas[0].group": "Everyone",
+        "quotas[0].max": "1",
+    }
+    saved = small_world.browser("organiser").post("/problems/new", fields)
+    assert small_world.finished(saved.location[-32:])["result"]["unfilled"] == ["Bees"]

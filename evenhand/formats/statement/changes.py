@@ -87,7 +87,7 @@ def consent(amendment: Amendment) -> str:
 def net(result: Result, name: str, *, to_them: bool = False) -> str:
     """`pays £40.00`, `receives £12.50` or `pays nothing`. Said `to_them`, `pay £40.00`."""
     settlement, s = result.settlement, "" if to_them else "s"
-    pays = settlement.people[result.problem.person_positions[name]].pays if settlement else 0
+    pays = settlement.people[result.problem.person_positions[name]].pays if settlement else None
     if not (settlement and pays):
         return f"pay{s} nothing"
     return f"{'pay' if pays > 0 else 'receive'}{s} {settlement.currency.written(abs(pays))}"
