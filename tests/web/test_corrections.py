@@ -165,3 +165,15 @@ def test_whoever_falls_ill_in_mid_shift_keeps_the_part_that_they_did(small_world
     assert "Given Cook on Wed 6 Jan at 17:00" in house.organiser.text(statement).replace(
         "Mop and ", ""
     )
+
+
+def test_chores_with_no_day_are_pinned_and_published_ahead_too(small_world):
+    house = Organiser(small_world, DOCUMENT | {"items": ["Mop", "Cook", "Bins"]})
+    page = house.organiser.text(house.grid)
+    assert (page.count("from Mon 11 Jan (draft)"), "Publish up to Sun 17 Jan" in page) == (3, True)
+    taker = next(name for name in ("Ann", "Bo") if name != house.cook(12)["person"])
+    cell = house.cell(taker, 12)
+    assert "The change is pinned" in house.organiser.text(cell)
+    house.follow(house.organiser.post(cell, change=house.option(cell, f"Give {taker} Cook")))
+    house.world.work(2)
+    assert house.cook(12)["person"] == taker

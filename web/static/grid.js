@@ -13,12 +13,13 @@ let current = rows[0]?.[0];
 for (const cell of rows.flat()) cell.tabIndex = cell === current ? 0 : -1;
 
 grid.addEventListener("focusin", ({ target }) => {
+  if (!target.matches("td > a")) return;
   current.tabIndex = -1;
   (current = target).tabIndex = 0;
 });
 
 grid.addEventListener("keydown", (event) => {
-  if (!(event.key in STEPS) || event.altKey || event.metaKey) return;
+  if (!(event.key in STEPS) || event.target !== current || event.altKey || event.metaKey) return;
   event.preventDefault();
   const [down, across] = STEPS[event.key];
   const row = rows.findIndex((cells) => cells.includes(current));
@@ -29,7 +30,7 @@ grid.addEventListener("keydown", (event) => {
 const dialog = document.querySelector("dialog");
 
 grid.addEventListener("click", async (event) => {
-  const cell = event.target.closest("td > a");
+  const cell = event.target.closest("td a");
   if (!cell || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   cell.focus();
@@ -37,7 +38,7 @@ grid.addEventListener("click", async (event) => {
   const page = new DOMParser().parseFromString(answer?.ok ? await answer.text() : "", "text/html");
   const content = page.querySelector("[data-cell]");
   if (!content) return location.assign(cell.href);
-  if (cell !== current) return;
+  if (cell !== document.activeElement) return;
   dialog.querySelector("h2").textContent = content.dataset.cell;
   dialog.querySelector("[data-content]").replaceChildren(...content.children);
   dialog.showModal();

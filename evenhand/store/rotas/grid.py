@@ -161,7 +161,9 @@ class Grid:
     @cached_property
     def unpublished(self) -> frozenset[date]:
         """The days with a duty that is drafted, or waits for review."""
-        return frozenset(day for duty in self.duties if not duty.published for day in days_of(duty))
+        spans = {_span(duty) for duty in self.duties if not duty.published}
+        days = (day for span in spans for day in each_day(span.first_day, span.last_day))
+        return frozenset(self.days).intersection(days)
 
 
 def between(scope: Scope, directory: Directory, first: date, last: date) -> Grid:

@@ -25,6 +25,11 @@ from evenhand.web.pages.rotas.blueprint import blueprint
 from evenhand.web.pages.rotas.saving import saved
 
 _DATES_SHOWN = 5
+_STATES = {
+    RotaState.ACTIVE: "The rota is running again. Duties that are still ahead are back on.",
+    RotaState.PAUSED: "The rota is paused. Duties that had not begun are called off.",
+    RotaState.ENDED: "The rota has ended.",
+}
 
 
 @blueprint.get("/problems/<problem_id>/rota")
@@ -93,5 +98,5 @@ def _posted_settings() -> rotas.Settings:
 def set_state(problem_id: str) -> Any:
     with writing() as scope:
         rota = rotas.set_state(scope, problem_id, forms.choice("state", RotaState))
-    flash(f"The rota is {rota.state}.")
+    flash(_STATES[rota.state])
     return go("rotas.show", problem_id=problem_id)

@@ -59,7 +59,8 @@ def decide_redo(problem_id: str) -> Any:
         (redos.accept if field("yes") else redos.discard)(scope, preview.id)
     affected = counted(len(preview.affected), "person is", "people are")
     flash(f"It is divided again: {affected} affected." if field("yes") else "Nothing is changed.")
-    return go("rotas.show", problem_id=problem_id, date=preview.first_day)
+    days = (change.after.day for change in preview.changes if change.after and field("yes"))
+    return go("rotas.show", problem_id=problem_id, date=min(days, default=None))
 
 
 def _state(scope: Scope, rota: Rota) -> str:
