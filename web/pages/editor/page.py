@@ -120,6 +120,7 @@ def save(problem_id: str) -> Any:
     if field("add"):
         return edit(problem_id)
     form = ProblemForm.posted(request.form)
+    meaning.spell_out(form.top)
     with writing() as scope:
         row = scope.get(StoredProblem, problem_id)
         scope.require(Role.ORGANISER)
