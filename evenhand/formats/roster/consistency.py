@@ -11,7 +11,7 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.one_off import contradictions
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import counted, listed
-from evenhand.solver.problem import Days, Item, Problem, Schedule
+from evenhand.solver.problem import Days, Item, Problem, Schedule, When
 from evenhand.solver.recurrence import days_of, spans
 from evenhand.solver.roster.duties import duties_of
 from evenhand.solver.roster.rules.base import Rule
@@ -28,6 +28,7 @@ def inconsistencies(problem: Problem) -> Iterator[Fault]:
     yield from _days(problem)
     yield from _company(problem)
     yield from _staffing(problem)
+    yield from _amounts(problem)
 
 
 def _takers(problem: Problem) -> Iterator[Fault]:
@@ -39,6 +40,23 @@ def _takers(problem: Problem) -> Iterator[Fault]:
         most = max((item.places(when).count for when in item.when), default=0)
         if 0 < len(set(item.to)) < most:
             yield Fault(place, f"This takes {most} different people at a time. Name that many.")
+
+
+def _amounts(problem: Problem) -> Iterator[Fault]:
+    for position, item in enumerate(problem.items):
+        for number, when in enumerate(item.when or [When()]):
+            least, count = item.least if when.least is None else when.least, item.places(when).count
+            # An item's own min gives way on the days that have fewer places.
+            if least and least > count and (when.least or when.count is None):
+                place = f".when[{number}]" if item.when[1:] else ".when"
+                place = f"items[{position}]{place if when.least else ''}.min"
+                yield Fault(place, f"The min, {least}, is above the count, {count}.")
+    for position, rule in enumerate(problem.rules):
+        if isinstance(rule, Total) and rule.of is Measure.HOURS:
+            whens = (when for item in problem.items if rule.covers(item) for when in item.when)
+            if not any(when.minutes for when in whens):
+                message = "Hours are counted from minutes, and none of these duties has any."
+                yield Fault(f"rules[{position}].of", message)
 
 
 def _days(problem: Problem) -> Iterator[Fault]:
