@@ -1,7 +1,8 @@
 """Whether an allocation is fair, decided from the problem and the allocation alone.
 
 Nothing here is shared with the algorithms that make allocations, so that a mistake in one of
-them cannot vouch for itself. All arithmetic is on whole numbers.
+them cannot vouch for itself. The exception is `places.capacity`, which defines what is due under
+`each`. All arithmetic is on whole numbers.
 """
 
 from __future__ import annotations

@@ -1,7 +1,6 @@
 """How well places suit their holders: which choice each got, and whether some could do better.
 
-With one place each the guarantee is easily met, and this says far more. Like the rest of a
-certificate, it shares nothing with the algorithms.
+With one place each the guarantee is easily met, and this says far more.
 """
 
 from __future__ import annotations
