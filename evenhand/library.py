@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -40,6 +41,10 @@ def load(
     path_or_document: FilePath | Mapping[str, Any],
     kind: str | None = None,
     *,
+    as_: str | None = None,
+    into: Problem | None = None,
+    takeover: date | str | None = None,
+    zone: str | None = None,
     layout: str | None = None,
     mapping: FilePath | Mapping[str, Any] | None = None,
     scores: bool = False,
@@ -55,14 +60,22 @@ def load(
     copies: int | None = None,
     distinct: bool = False,
     negative: Literal["debts", "items"] | None = None,
+    **reserved: str | None,
 ) -> Problem:
     """The problem in a document, or in a file of any format that Evenhand reads.
 
-    The keyword arguments are the reading options of docs/files.md. Raises `BadInput` with every
-    fault, and gives a `FileWarning` for whatever had to be assumed.
+    The keyword arguments are the reading options of docs/files.md. Python reserves the word `as`,
+    so that one is `as_`, or `**{"as": "rota"}`. Raises `BadInput` with every fault, and
+    gives a `FileWarning` for whatever had to be assumed.
     """
+    if unknown := sorted(reserved.keys() - {"as"}):
+        raise TypeError(f"load() got an unexpected keyword argument {unknown[0]!r}")
     options = Options.from_words(
         kind=kind,
+        subject=as_ or reserved.get("as"),
+        into=into,
+        takeover=takeover,
+        zone=zone,
         layout=layout,
         mapping=mapping and [mapping if isinstance(mapping, Mapping) else open_file(mapping)],
         scores=scores,

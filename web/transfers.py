@@ -18,7 +18,7 @@ from evenhand.web.context import site
 
 _WORDED_OPTIONS = (
     *("kind", "layout", "case", "encoding", "decimal", "sheet"),
-    *("each", "copies", "negative"),
+    *("each", "copies", "negative", "takeover", "zone"),
 )
 
 
@@ -34,6 +34,8 @@ def reading_options() -> Options:
     """From the form or the query. Their names are those of the command line's flags."""
     values = request.values
     return Options.from_words(
+        subject=values.get("as"),
+        today=site().store.clock().date(),
         **{name: values.get(name) for name in _WORDED_OPTIONS},
         **{
             name: values.get(name, "").lower() in ("true", "1", "on")

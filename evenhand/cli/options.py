@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from evenhand.formats.export import Table, write_tables
-from evenhand.formats.options import Layout, Options
+from evenhand.formats.options import Layout, Options, Subject
 from evenhand.formats.reader import read_problem
 from evenhand.library import open_file, write_file
 from evenhand.solver.errors import BadInput, Fault
@@ -42,6 +42,15 @@ _exporting = together(
 
 _reading = together(
     click.option("--kind", type=click.Choice([kind.value for kind in Kind])),
+    click.option(
+        "--as",
+        "subject",
+        type=click.Choice([subject.value for subject in Subject]),
+        help="What the table is.",
+    ),
+    click.option("--into", metavar="FILE", help="The problem that a sheet of absences adds to."),
+    click.option("--takeover", metavar="DATE", help="The day from which a rota so far carries on."),
+    click.option("--zone", help="The time zone of a rota so far, such as Europe/Lisbon."),
     click.option("--layout", type=click.Choice([layout.value for layout in Layout])),
     click.option(
         "--mapping", multiple=True, metavar="FILE", help="A table's mapping, or its JSON."
@@ -85,6 +94,7 @@ def reading_options(command: Command) -> Command:
         fields["mapping"] = [m if m.startswith("{") else open_file(m) for m in fields["mapping"]]
         for name in ("items", "costs"):
             fields[name] = fields[name] and open_file(fields[name])
+        fields["into"] = fields["into"] and read_problem(open_file(fields["into"])).problem
         return command(options=Options.from_words(**fields), **given)
 
     return _reading(with_options)

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from evenhand.solver.problem import Days
+
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]{0,200}\))")
 
 
 def split_list(text: str) -> list[str]:
     """The names in a cell, parted by semicolons if it has any, or else by > or commas."""
     separator = next((mark for mark in (";", " > ") if mark in text), ",")
     return [name for part in text.split(separator) if (name := part.strip())]
+
+
+def split_names(text: str) -> list[str]:
+    """As `split_list`, but a form writes `Cook (Mon, Tue), Shop` for two ticks."""
+    if ";" in text or " > " in text:
+        return split_list(text)
+    parts = text.split("|") if "|" in text else _COMMA_OUTSIDE_BRACKETS.split(text)
+    return [name for part in parts if (name := part.strip())]
 
 
 def join_list(names: Sequence[str]) -> str:

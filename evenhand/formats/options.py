@@ -4,23 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
 from enum import StrEnum
 from fractions import Fraction
+from functools import partial
 from pathlib import PurePath
 from typing import Any, Literal, TypeAlias
 
 from evenhand.formats.encoding import decode
 from evenhand.formats.faults import Faults, quoted
+from evenhand.formats.fields import read_date
 from evenhand.formats.json_text import parse_json
-from evenhand.formats.names import tidy
+from evenhand.formats.names import Names, tidy
 from evenhand.formats.numbers import read_whole
 from evenhand.solver.errors import BadInput, Fault
-from evenhand.solver.problem import Problem, Schedule
+from evenhand.solver.problem import Problem
+from evenhand.solver.zones import time_zones
 
 MAX_FILE_BYTES = 32 * 2**20
 
 Recall: TypeAlias = Callable[[str], Mapping[str, object] | None]
 """From the fingerprint of a table's headings to the mapping last used with them."""
+
+
+class Subject(StrEnum):
+    """What a file is."""
+
+    PREFERENCES = "preferences"
+    ROTA = "rota"
+    ABSENCES = "absences"
+    ITEMS = "items"
+    PEOPLE = "people"
+
+
+DATED = (Subject.ROTA, Subject.ABSENCES)
 
 
 class Layout(StrEnum):
@@ -63,6 +80,15 @@ class Options:
     maximise: bool = False
     mapping: Mapping[str, object] | None = None
     """A mapping document, whole or in part."""
+    subject: Subject | None = None
+    """The flag `--as`."""
+    into: Any = None
+    """The problem being revised. Absences add to it, and its schedule and pins may stay."""
+    takeover: date | None = None
+    """The first day of a rota that is still to be done."""
+    zone: str | None = None
+    """The time zone of that rota."""
+    today: date = field(default_factory=lambda: datetime.now(UTC).date())
     each: int | None = None
     """How many items everyone gets, where the items are places that may stay empty."""
     copies: int | None = None
@@ -73,13 +99,20 @@ class Options:
     """What the items with a value below zero are."""
     assume_kind: bool = False
     """Where nobody is there to ask, a file that does not say its kind gets the likelier one."""
-    kept_schedule: Schedule | None = None
-    """That of the problem being revised, which may stay even if its rule is not valid."""
 
     @property
     def adds_to_the_file(self) -> bool:
         tables = self.items or self.costs or self.shares or self.maximise
         return bool(tables or self.each or self.copies or self.distinct or self.negative)
+
+    def words(self) -> dict[str, Any]:
+        """As JSON that `from_words` takes back, without other files and the day of reading."""
+        plain = {k: v for k, v in vars(self).items() if v and isinstance(v, str | int)}
+        return plain | {
+            "shares": [f"{name}={share}" for name, share in self.shares.items()],
+            "mapping": [] if self.mapping is None else [self.mapping],
+            "takeover": self.takeover and str(self.takeover),
+        }
 
     @classmethod
     def from_words(cls, shares: Iterable[str] = (), **given: Any) -> Options:
@@ -90,24 +123,35 @@ class Options:
         given = {name: value for name, value in given.items() if value or type(value) is int}
         for name, words in (
             ("layout", list(Layout)),
+            ("subject", list(Subject)),
             ("case", ["match", "ignore"]),
             ("decimal", [".", ","]),
             ("negative", ["debts", "items"]),
         ):
             if name in given and given[name] not in words:
-                raise BadInput.at(name, f"Expected {' or '.join(words)}.")
+                raise BadInput.at(
+                    "as" if name == "subject" else name, f"Expected {' or '.join(words)}."
+                )
         faults = Faults()
-        for name in given.keys() & {"each", "copies"}:
+        for name, read in _READERS.items():
             with faults.at(name):
-                given[name] = read_whole(given[name], 1)
+                given |= {name: read(given[name])} if name in given else {}
         faults.raise_any()
         if "mapping" in given:
             given["mapping"] = merged_mapping(*map(_parsed_mapping, given["mapping"]))
-        if "layout" in given:
-            given["layout"] = Layout(given["layout"])
         return cls(
             shares={k: v for k, _, v in (share.rpartition("=") for share in shares)}, **given
         )
+
+
+_READERS: dict[str, Callable[[Any], object]] = {
+    "layout": Layout,
+    "subject": Subject,
+    "each": partial(read_whole, least=1),
+    "copies": partial(read_whole, least=1),
+    "takeover": lambda day: read_date(str(day)),
+    "zone": lambda name: Names("time zone", time_zones()).resolve(name),
+}
 
 
 def merged_mapping(*mappings: Mapping[str, object]) -> dict[str, object]:

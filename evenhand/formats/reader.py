@@ -13,7 +13,7 @@ from evenhand.formats.options import File, Options, Reading, Recall
 from evenhand.formats.reading import kind_of, text_of, warn_of_percentages
 
 if TYPE_CHECKING:
-    from evenhand.formats.mapping.spreadsheet import Spreadsheet
+    from evenhand.formats.spreadsheet import Spreadsheet
 
 
 def read_problem(
@@ -40,7 +40,7 @@ def open_problem(
         document = preflib.preflib_document(text, suffix, faults, options.case)
         read_as = "a PrefLib file"
     else:
-        from evenhand.formats.mapping.spreadsheet import Spreadsheet  # Only they pay for it.
+        from evenhand.formats.spreadsheet import Spreadsheet  # Only they pay for it.
 
         return Spreadsheet(file, text, options, faults, recall)
     return read_parsed(document, options, faults, read_as)
@@ -49,9 +49,8 @@ def open_problem(
 def read_parsed(document: object, options: Options, faults: Faults, read_as: str = "") -> Reading:
     """The problem in a document, with whatever the options add to it."""
     kind = kind_of(document, options, faults)
-    problem, in_percent = read_noting_percentages(
-        document, kind, options.case, options.kept_schedule
-    )
+    schedule, pins = (options.into.schedule, options.into.pins) if options.into else (None, ())
+    problem, in_percent = read_noting_percentages(document, kind, options.case, schedule, pins)
     if options.adds_to_the_file:
         from evenhand.formats.sheets.supplements import supplement
 

@@ -22,6 +22,12 @@ _DETAILS = {
         "when": "days and times",
         "to": "named takers",
         "note": "notes",
+        "for": "the groups that items are for",
+        "min": "fewest places",
+        "max": "most places",
+        "distinct": "which items nobody has twice",
+        "sell": "what is to be sold",
+        "sold_for": "sale prices",
     },
     "people": {
         "share": "shares",
@@ -33,6 +39,7 @@ _DETAILS = {
         "unavailable": "unavailable days",
         "carried": "opening balances",
         "max_payment": "payment limits",
+        "wishes": "wishes",
     },
 }
 _SETTINGS = {
@@ -44,6 +51,11 @@ _SETTINGS = {
     "cash": "cash",
     "currency": "currency",
     "unwanted": "what becomes of unwanted items",
+    "even": "what is kept even",
+    "pins": "pinned duties",
+    "weights": "the weights of open and extra places",
+    "debts": "debts",
+    "each": "the number of places each",
 }
 
 
@@ -72,6 +84,22 @@ def completed(new: Problem, old: Problem) -> tuple[Problem, list[str]]:
             for person, row in objective.get("values", {}).items()
             if person in new.person_positions
         }
+    pins = [
+        pin
+        for pin in before.pop("pins", ())
+        if pin["item"] in staying and ("person" not in pin or pin["person"] in new.person_positions)
+    ]
+    before |= {"pins": pins} if pins else {}
+    if (
+        (schedule := document.get("schedule"))
+        and "breaks" not in schedule
+        and old.schedule
+        and old.schedule.breaks
+    ):
+        schedule["breaks"] = before["schedule"]["breaks"]
+        kept.append("breaks")
+    elif pins and "schedule" not in document and "schedule" in before:
+        document["schedule"] = before["schedule"]
     for field, words in _SETTINGS.items():
         if field in before and field not in document:
             document[field] = before[field]
@@ -116,6 +144,15 @@ def losses(new: Problem, old: Problem) -> Iterator[str]:
             for then, now in pairs
             if then.max_payment is not None and now.max_payment is None
         ],
+        "These people lose wishes": [
+            then.name for then, now in pairs if not set(then.wishes) <= set(now.wishes)
+        ],
+        "These items are no longer for the same group": [
+            name for name in staying if old.item(name).group not in (None, new.item(name).group)
+        ],
+        "These tallies are no longer kept even": [t.name for t in old.even if t not in new.even],
+        "These debts are dropped": [debt.name for debt in old.debts if debt not in new.debts],
+        "These pins are dropped": [f"{p.item} on {p.day}" for p in old.pins if p not in new.pins],
         "These items lose their days and times": [
             name for name in staying if old.item(name).when and not new.item(name).when
         ],
@@ -135,6 +172,8 @@ def losses(new: Problem, old: Problem) -> Iterator[str]:
         yield "Quotas are dropped."
     if old.has_effort and not new.has_effort:
         yield "The efforts are dropped, so every item counts as one."
+    if old.schedule and new.schedule and not set(old.schedule.breaks) <= set(new.schedule.breaks):
+        yield "Breaks are dropped."
     if old.cash and not new.cash:
         yield "The cash is dropped."
     yield from (f"This rule is dropped: {r.sentence()}" for r in old.rules if r not in new.rules)

@@ -25,6 +25,9 @@ _INSTRUCTIONS = (
     "To is the person whose item it always is, or several people who take turns: Ada; Bao.",
     "On the When and Absences sheets, give Dates, or a rule under Repeat: FREQ=WEEKLY;BYDAY=MO,WE.",
     "On the Rules sheet, each row is one rule. Who and What narrow it, and Max goes with Days.",
+    "For group keeps an item for the people who have that name under Groups.",
+    "Pins give a duty to a person on a date. Wishes are days that someone would like, or not.",
+    "Even lists what is shared evenly by itself, such as weekends. Breaks are days with no duties.",
 )
 
 

@@ -11,13 +11,17 @@ from evenhand.formats.options import File, Options
 from evenhand.formats.reader import read_problem
 from tests.data import CASES, EXAMPLES, example
 from tests.formats.mapping.samples import SAMPLES
+from tests.formats.mapping.sheets import ROTAS, calendar
+from tests.formats.test_absences import LEAVE
 from tests.formats.test_preflib import HEADER
 from tests.formats.test_sheets import rows_of
 from tests.formats.workbooks import ods, xlsx
 
 TEXTS = [path.read_bytes() for path in sorted([*(CASES / "files").iterdir(), *EXAMPLES.iterdir()])]
 TEXTS.append((HEADER.format("cat") + "3: {1,2},{},3\n").encode())
-TEXTS += [table.encode() for table, _ in SAMPLES.values()]
+TEXTS += [table.encode() for table, *_ in (*SAMPLES.values(), *ROTAS.values())]
+TEXTS += [table.encode() for table in LEAVE.values()]
+TEXTS.append(calendar("DTSTART:20270503T090000Z\nRRULE:FREQ=WEEKLY;COUNT=3\nSUMMARY:Uma").encode())
 WORDS = "Share Name Item Rank Value Total Away x * 0 -1 1e999 ² ٣ 1st [a] NaN".encode().split()
 SPLINTERS = [*WORDS, b"sep=", *(bytes([byte]) for byte in b',;\t\n\r"{}[]:#/%\x00\xff\xc3')]
 JSON = st.recursive(

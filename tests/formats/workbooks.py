@@ -8,13 +8,16 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
 
-def xlsx(**sheets):
+def xlsx(merged=(), hidden=(), **sheets):
     workbook, content = openpyxl.Workbook(), io.BytesIO()
     workbook.remove(workbook.active)
     for name, rows in sheets.items():
         sheet = workbook.create_sheet(name)
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
     workbook.save(content)
     return content.getvalue()
 

@@ -8,6 +8,7 @@ from html.parser import HTMLParser
 import pytest
 from werkzeug.datastructures import MultiDict
 
+from tests.formats.mapping.sheets import CODES
 from tests.world import words
 
 RATINGS = "Person,Email,Mop,Cook\nUma,uma@example.org,9,4\nVic,vic@@example.org,3,7"
@@ -177,3 +178,51 @@ def test_a_batch_takes_a_mapping_and_rosters(small_world):
     assert sorted(duty["person"] for duty in dated["duties"]) == ["Uma", "Vic"]
     exported = small_world.api.send("GET", f"/batches/{batch}/export?format=csv&table=duties").text
     assert re.search("Cook,(Uma|Vic),2027-01-04", exported)
+
+
+LEAVE = "Name,Start,End\nUma,2027-05-03,2027-05-07"
+
+
+def test_the_page_asks_what_a_file_is_and_adds_absences_to_a_rota(small_world):
+    browser = small_world.browser("organiser")
+    rota = change(browser, upload(browser, CODES), save="start").location.split("/")[-1]
+    asked = upload(browser, LEAVE)
+    assert (asked.status_code, Form(asked).fields["as"]) == (422, "absences")
+    assert "Yes, save it" not in words(asked)
+    told = change(browser, asked)
+    assert "Add to table" in words(told)
+    address = f"/problems/{rota}/upload"
+    shown = change(browser, told, address)
+    assert "This adds days for Uma" in words(shown)
+    document = saved(small_world, browser, shown, address=address)[1]
+    assert document["people"][0]["away"] == [{"from": "2027-05-03", "until": "2027-05-07"}]
+    assert (len(document["people"]), len(document["rules"])) == (4, 2)
+
+
+def test_the_api_adds_absences_and_a_batch_certifies_no_doubtful_reading(small_world):
+    api = small_world.api
+    problem = api.post("/problems", {"kind": "chores", "items": ["Mop"], "people": ["Uma", "Vic"]})
+    address = f"/problems/{problem['id']}"
+    assert api.send("PUT", f"{address}?base_version=1&as=absences", data=LEAVE).status_code == 200
+    document = api.get(address)["document"]
+    assert (document["items"], ["away" in p for p in document["people"]]) == (
+        ["Mop"],
+        [True, False],
+    )
+    batch = api.post("/batches", {"problems": [{"name": "a.csv", "file": LEAVE}]})["id"]
+    small_world.work()
+    [entry] = api.get(f"/batches/{batch}/results")["items"]
+    assert (entry["result"], "What is this file?" in entry["error"]) == (None, True)
+
+
+def test_choices_can_be_for_one_place_each_and_a_minus_is_a_debt_unless_it_is_not(small_world):
+    browser = small_world.browser("organiser")
+    table = "Name,Choice 1,Choice 2\nUma,Kiln,Loom\nVic,Kiln,Loom\nWes,Loom,Kiln"
+    page = change(browser, upload(browser, table, kind="goods"), meaning="one-each")
+    document = saved(small_world, browser, page)[1]
+    assert (document["each"], [item["count"] for item in document["items"]]) == (1, [2, 2])
+    page = upload(browser, "Item,Value\nHarp,900\nLoan,-200", kind="goods")
+    assert saved(small_world, browser, page)[1]["debts"] == [{"name": "Loan", "amount": 200}]
+    page = upload(browser, "Item,Value\nHarp,900\nLoan,-200", kind="goods")
+    page = change(browser, page, negative="items")
+    assert len(saved(small_world, browser, page)[1]["items"]) == 2

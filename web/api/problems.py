@@ -13,7 +13,7 @@ from evenhand.formats.document_out import to_document
 from evenhand.formats.options import File, Reading
 from evenhand.formats.reader import open_problem, read_problem
 from evenhand.solver.errors import BadInput
-from evenhand.solver.problem import Kind, Schedule
+from evenhand.solver.problem import Kind, Problem
 from evenhand.store.database import Scope
 from evenhand.store.imports import addresses
 from evenhand.store.problems import links, problems
@@ -126,8 +126,8 @@ class Sent(Answer):
     emailed: bool
 
 
-def _read(kept: Schedule | None = None) -> Reading:
-    options = replace(transfers.reading_options(), kept_schedule=kept)
+def _read(kept: Problem | None = None) -> Reading:
+    options = replace(transfers.reading_options(), into=kept)
     return addresses.checked(read_problem(_file(), options, transfers.recall()))
 
 
@@ -221,9 +221,9 @@ def get_problem(problem_id: str, query: VersionQuery) -> Any:
 @blueprint.output(SavedProblem)
 @blueprint.doc(extensions=TAKES_A_PROBLEM)
 def revise_problem(problem_id: str, query: RevisionQuery) -> Any:
-    """Store a new version"""
+    """Store a new version, or add a sheet of absences to the latest"""
     with reading() as scope:
-        kept = problems.version(scope, scope.get(StoredProblem, problem_id)).problem.schedule
+        kept = problems.version(scope, scope.get(StoredProblem, problem_id)).problem
     read = _read(kept)
     frozen = Frozen.of(read.problem)
     renamed = {sort.value: names for sort, names in (query.renamed or {}).items()}

@@ -16,6 +16,12 @@ async function refresh() {
   else form.requestSubmit(form.querySelector("[data-default]"));
 }
 
+// Leaving one field for the next asks for a preview, which must not undo what is being typed there.
+function isTypedIn(part) {
+  const field = document.activeElement;
+  return part.contains(field) && field.matches("textarea, input:not([type=radio], [type=checkbox])") && field.name !== "skip";
+}
+
 function show(page) {
   const focused = document.activeElement.id;
   const anchor = document.getElementById("scale") ?? form;
@@ -23,7 +29,7 @@ function show(page) {
   const scrolled = document.getElementById("first-rows")?.scrollLeft;
   const opened = [...form.querySelectorAll("details[id][open]")].map((part) => part.id);
   for (const part of form.querySelectorAll("[data-part]")) {
-    part.replaceChildren(...page.getElementById(part.id).childNodes);
+    if (!isTypedIn(part)) part.replaceChildren(...(page.getElementById(part.id)?.childNodes ?? []));
   }
   document.getElementById("faults")?.remove();
   document.getElementById("questions").prepend(page.getElementById("faults") ?? "");
@@ -31,6 +37,11 @@ function show(page) {
   document.getElementById("first-rows")?.scrollTo(scrolled, 0);
   document.getElementById(focused)?.focus({ preventScroll: true });
   scrollBy(0, anchor.getBoundingClientRect().top - height); // A question has come or gone above.
+  enhance();
+}
+
+function enhance() {
+  form.querySelector("[data-without-scripts]")?.remove();
   allowDragging();
 }
 
@@ -64,5 +75,4 @@ function allowDragging() {
 form.querySelector("[data-live]")?.addEventListener("change", ({ target }) => {
   if (target.name) refresh(); // The list, too, reports a change as an answer is dragged over it.
 });
-form.querySelector("[data-without-scripts]")?.remove();
-allowDragging();
+enhance();

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evenhand.formats.faults import Invalid, quoted
+from evenhand.formats.lists import split_names
 from evenhand.formats.mapping import rows
 from evenhand.formats.mapping.document import LIST_ROLES, Direction, mapping_flag
-from evenhand.formats.mapping.lists import split_names
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import (
@@ -28,7 +28,7 @@ from evenhand.formats.sheets.answers import (
 from evenhand.formats.sheets.cells import Cell, Codes, Sheet, Value
 from evenhand.formats.vocabulary.contents import number_in
 
-_LEVELS = {"cannot": BARRED, "indifferent": INDIFFERENT, "unranked": SILENT}
+_LEVELS = {"cannot": BARRED, "indifferent": INDIFFERENT, "unranked": SILENT, "away": BARRED}
 
 
 class _Levels(NamedTuple):
@@ -50,7 +50,8 @@ def apply_mapping(table: MappedTable, answers: Answers) -> None:
         marked = np.ascontiguousarray(_levels(table, list(items), answers).marked.T)
         for person, levels in zip(people, marked, strict=True):
             person.marks.append((items_down, levels))
-        _read_details(table, items, LISTED_ITEM_DETAILS, answers)
+        _read_details(table, items, [d for d in LISTED_ITEM_DETAILS if d != "count"], answers)
+        rows.count_repeats(table, items, answers)
     else:
         items_across = _positions(_read_headings(table, answers.items, answers))
         responses = rows.responses(table, answers)
@@ -64,13 +65,11 @@ def apply_mapping(table: MappedTable, answers: Answers) -> None:
 
 def _read_headings(table: MappedTable, roll: Roll, answers: Answers) -> list[Named]:
     """The item or person of each column of answers, with what rows such as Share say of them."""
-    body, uses, named = table.frame.body, table.uses, {}
+    body, named = table.frame.body, {}
     listed = set(roll.entries)
     for column in table.having("answers"):
-        heading = table.frame.headings[column]
-        with answers.faults.at(heading.cell.place):
-            name = uses[column].name or heading.cell.text or heading.key
-            named[column] = roll.take(heading.cell._replace(text=name), listed)
+        with answers.faults.at((heading := table.heading(column)).place):
+            named[column] = roll.take(heading, listed)
     answers.faults.raise_any()
     details = PERSON_DETAILS if roll is answers.people else ITEM_DETAILS
     for row, role in table.row_roles.items():

@@ -13,24 +13,32 @@ from evenhand.formats.fields import Fields, one_of, read_list, read_mapping
 from evenhand.formats.names import Names, fold, read_name, read_text
 from evenhand.formats.numbers import read_whole
 from evenhand.formats.sheets.answers import ITEM_DETAILS, LISTED_ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.vocabulary.dates import DateOrder, hours_in
 from evenhand.formats.vocabulary.opinions import Direction as Direction
 
 NAME_ROLES: Final = ("person", "first name", "last name")
 LIST_ROLES: Final = ("ranking", "ticks", "avoid", "cannot")
 ROTA_ROLES: Final = ("date", "duty", "duties")
+SPELL_ROLES: Final = ("away from", "away until", "back on")
 ROLES: Final = tuple(
     dict.fromkeys(
         (
-            *("ignore", *NAME_ROLES, "email", "item", "answers", "choice", *LIST_ROLES),
-            *("time", *ROTA_ROLES, *PERSON_DETAILS, *LISTED_ITEM_DETAILS),
+            *("ignore", *NAME_ROLES, "email", "id", "item", "answers", "choice", *LIST_ROLES),
+            *("time", *ROTA_ROLES, "end", "hours", *SPELL_ROLES, "availability"),
+            *(*PERSON_DETAILS, *LISTED_ITEM_DETAILS),
         )
     )
 )
 ROW_ROLES: Final = ("ignore", "answers", *PERSON_DETAILS, *ITEM_DETAILS)
-SET_APART: Final = ("cannot", "unranked", "indifferent", "unplaced")
+SET_APART: Final = ("cannot", "unranked", "indifferent", "away", "unplaced")
 """The lists of a scale's answers that have no place in its order."""
 
-_FIELDS = ("transpose", "headings", "columns", "rows", "scale", "numbered", "people", "items")
+_FIELDS = (
+    *("transpose", "headings", "columns", "rows", "scale", "numbered", "people", "items"),
+    *("dates", "duties", "pools"),
+)
+_LONGEST_KEY = 10_000
+"""A form repeats its whole question in each heading."""
 
 
 class Use(NamedTuple):
@@ -51,6 +59,13 @@ class Use(NamedTuple):
         return f"{self.role} {self.place}" if numbered else self.role
 
 
+class Duty(NamedTuple):
+    """What a code in a rota stands for."""
+
+    name: str = ""
+    hours: str = ""
+
+
 @dataclass(frozen=True)
 class Scale:
     """How answers become tiers. Numbers that it does not list come before all that it does."""
@@ -65,6 +80,8 @@ class Scale:
     unranked: tuple[str, ...] = ()
     indifferent: tuple[str, ...] = ()
     """As `unranked`, but whoever says only this has answered, and does not mind."""
+    away: tuple[str, ...] = ()
+    """Marks of leave: the person has no duty that day, and owes none."""
     unplaced: tuple[str, ...] = ()
     """Answers that have yet to be put in one of the other lists."""
 
@@ -95,20 +112,33 @@ class TableMapping:
     people: tuple[str, ...] = ()
     items: tuple[str, ...] = ()
     """Names to add to those in the table."""
+    dates: DateOrder | None = None
+    duties: Mapping[str, Duty] = field(default_factory=dict)
+    """By code."""
+    pools: bool | None = None
+    """Whether a duty that has always had its own people is kept for them."""
 
 
 def read_table_mapping(data: object) -> TableMapping:
     """Raises `BadInput` with every fault in it."""
     faults = Faults()
     fields = Fields(data, "mapping", _FIELDS, faults)
-    columns, rows = {}, {}
+    columns, rows, duties = {}, {}, {}
     nothing: Mapping[object, object] = {}
     for key, use in fields.get("columns", read_mapping, nothing).items():
         with faults.at(place := f"mapping.columns[{quoted(key)}]"):
-            columns[read_text(key, 10_000)] = _read_use(use, place, faults)
+            columns[read_text(key, _LONGEST_KEY)] = _read_use(use, place, faults)
     for key, role in fields.get("rows", read_mapping, nothing).items():
         with faults.at(f"mapping.rows[{quoted(key)}]"):
             rows[read_name(key)] = _read_role(role, ROW_ROLES)
+    for key, duty in fields.get("duties", read_mapping, nothing).items():
+        with faults.at(place := f"mapping.duties[{quoted(key)}]"):
+            stated = Fields(
+                duty if isinstance(duty, Mapping) else {"name": duty}, place, Duty._fields, faults
+            )
+            duties[read_name(key)] = Duty(
+                stated.get("name", read_text, ""), stated.get("hours", _read_hours, "")
+            )
     headings = fields.each("headings", lambda row: read_whole(row, 1))
     mapping = TableMapping(
         transpose=fields.get("transpose", _read_flag, None),
@@ -119,25 +149,37 @@ def read_table_mapping(data: object) -> TableMapping:
         numbered=fields.get("numbered", _read_flag, False),
         people=fields.each("people", read_name),
         items=fields.each("items", read_name),
+        dates=fields.get("dates", one_of(DateOrder), None),
+        duties=duties,
+        pools=fields.get("pools", _read_flag, None),
     )
     faults.raise_any()
     return mapping
 
 
-def write_table_mapping(mapping: TableMapping, *, open_numbers: bool = False) -> dict[str, object]:
-    scale = mapping.scale
+def write_scale(scale: Scale, *, open_numbers: bool = False) -> dict[str, object]:
     tiers = [tier[0] if len(tier) == 1 else list(tier) for tier in scale.order]
     lists = {"order": tiers, **{name: list(getattr(scale, name)) for name in SET_APART}}
     numbers = {"numbers": scale.numbers} if scale.numbers or open_numbers else {}
+    return numbers | {name: words for name, words in lists.items() if words}
+
+
+def write_table_mapping(mapping: TableMapping, *, open_numbers: bool = False) -> dict[str, object]:
     optional = {
         "rows": dict(mapping.rows),
-        "scale": numbers | {name: words for name, words in lists.items() if words},
+        "scale": write_scale(mapping.scale, open_numbers=open_numbers),
         "numbered": mapping.numbered,
         "people": list(mapping.people),
         "items": list(mapping.items),
+        "dates": mapping.dates,
+        "duties": {
+            code: {k: v for k, v in duty._asdict().items() if v}
+            for code, duty in mapping.duties.items()
+        },
     }
     return {
         **({} if mapping.transpose is None else {"transpose": mapping.transpose}),
+        **({} if mapping.pools is None else {"pools": mapping.pools}),
         "headings": None if mapping.headings is None else list(mapping.headings),
         "columns": {
             key: {"role": use.word, "name": use.name} if use.name else use.word
@@ -175,6 +217,12 @@ def _read_role(word: object, roles: tuple[str, ...]) -> str:
     return known.resolve(word)
 
 
+def _read_hours(value: object) -> str:
+    if (text := read_text(value)) and not hours_in(text):
+        raise Invalid(f"Expected hours such as 08:00-20:00, not {quoted(text)}.")
+    return text
+
+
 def _read_flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise Invalid(f"Expected true or false, not {quoted(value)}.")
@@ -186,7 +234,7 @@ def _read_scale(value: object, faults: Faults) -> Scale:
     seen = set()
 
     def answer(word: object) -> str:
-        if (key := fold(text := read_text(word, 10_000))) in seen:
+        if (key := fold(text := read_text(word, _LONGEST_KEY))) in seen:
             raise Invalid(f"{quoted(text)} is on the scale twice.")
         seen.add(key)
         return text
@@ -200,5 +248,6 @@ def _read_scale(value: object, faults: Faults) -> Scale:
         cannot=fields.each("cannot", answer),
         unranked=fields.each("unranked", answer),
         indifferent=fields.each("indifferent", answer),
-        unplaced=fields.each("unplaced", lambda word: read_text(word, 10_000)),
+        away=fields.each("away", answer),
+        unplaced=fields.each("unplaced", lambda word: read_text(word, _LONGEST_KEY)),
     )

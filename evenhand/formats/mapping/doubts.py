@@ -9,9 +9,15 @@ from collections.abc import Collection
 import numpy as np
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import ROTA_ROLES, mapping_flag
+from evenhand.formats.mapping.document import mapping_flag
 from evenhand.formats.mapping.table import MappedTable
+from evenhand.formats.options import DATED
 from evenhand.formats.sheets.answers import SILENT, Answers, Roll
+
+_MOST_COMPARED = 300
+"""Names. Comparing each with each is slow, and among more some are always alike."""
+_ALIKE = 0.8
+"""About one slip in five letters."""
 
 
 def check(
@@ -23,7 +29,7 @@ def check(
             if key not in listed:
                 message = f"{quoted(entry.name)} is not in the list of {sort}."
                 answers.faults.warn(entry.cell.place, message)
-    if table.having(*ROTA_ROLES):
+    if table.subject in DATED:
         _warn_of_misspellings(answers.people, "a person", answers)
     elif table.having("answers") and not (table.having("item") and table.has_people):
         _warn_of_subheadings(table, answers, items)
@@ -35,9 +41,9 @@ def _warn_of_misspellings(roll: Roll, sort: str, answers: Answers) -> None:
     """Where people type the names, a slip makes a new one that is used only once."""
     mentions = {entry.name: entry.spellings.total() for entry in roll.entries.values()}
     common = [name for name, count in mentions.items() if count > 1]
-    for entry in roll.entries.values() if len(mentions) < 300 else ():
+    for entry in roll.entries.values() if len(mentions) < _MOST_COMPARED else ():
         if mentions[entry.name] == 1 and not re.search(r"\d", entry.name):
-            for near in difflib.get_close_matches(entry.name, common, n=1, cutoff=0.8):
+            for near in difflib.get_close_matches(entry.name, common, n=1, cutoff=_ALIKE):
                 message = f"{quoted(entry.name)} was taken as {sort} apart from {quoted(near)}."
                 answers.faults.warn(entry.cell.place, message)
 

@@ -13,22 +13,73 @@ from evenhand.formats.faults import Invalid, quoted
 from evenhand.formats.mapping.document import LIST_ROLES, NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
-from evenhand.formats.sheets.answers import Answers, Named
+from evenhand.formats.numbers import read_whole
+from evenhand.formats.sheets.answers import LISTED_ITEM_DETAILS, Answers, Named
 from evenhand.formats.sheets.cells import Cell
 from evenhand.formats.vocabulary.contents import is_address
 
+_LONGEST_MARK = 40
+"""Of the words that tell two items of one name apart, which may come from a long note."""
+
 
 def items(table: MappedTable, answers: Answers) -> dict[int, Named]:
-    """The item of each row."""
+    """The item of each row. In a list, a name may stand again for a like thing or another one."""
     body, column, listed = table.frame.body, table.having("item")[0], set(answers.items.entries)
-    found = {}
-    for row in table.rows:
-        cell = body.cell(row, column)
+    cells = {row: body.cell(row, column) for row in table.rows}
+    alike = {} if table.having("answers") else _like_things(table, cells, answers)
+    found, seen = {}, set()
+    for row, cell in cells.items():
         with answers.faults.at(cell.place):
-            if cell.text or _says_anything(table, row):
-                found[row] = answers.items.take(_named(table, row, cell), listed)
+            if row in alike and alike[row] in seen:
+                found[row] = answers.items.mention(cell._replace(text=alike[row]))
+            elif cell.text or _says_anything(table, row):
+                cell = _named(table, row, cell._replace(text=alike.get(row, cell.text)))
+                found[row] = answers.items.take(cell, listed)
+                seen.add(cell.text)
     answers.faults.raise_any()
     return found
+
+
+def _like_things(table: MappedTable, cells: dict[int, Cell], answers: Answers) -> dict[int, str]:
+    """For rows that share a name: that name if they are alike, and else one that tells which."""
+    body, rows, names = table.frame.body, defaultdict(list), {}
+    details = table.having(*(set(LISTED_ITEM_DETAILS) - {"count", "note"}))
+    for row, cell in cells.items():
+        if cell.text and not cell.merged:
+            rows[answers.items.key(cell.text)].append(row)
+    for own in [own for own in rows.values() if own[1:]]:
+        name = cells[own[0]].text
+        if len({tuple(body.codes[row, details]) for row in own}) == 1:
+            names |= dict.fromkeys(own, name)
+            continue
+        lines = (
+            body.texts(body.codes[own, n]) for n in table.having("ignore", "note", "categories")
+        )
+        telling = (line for line in lines if all(line) and len(set(line)) == len(own))
+        marks = min(telling, key=lambda line: (line[0][0].isdigit(), len(line[0])), default=None)
+        for row, mark in zip(own, marks or map(table.frame.row_key, own), strict=True):
+            names[row] = f"{name} ({mark[:_LONGEST_MARK]})"
+        told = f"{quoted(name)} stands for different things, so each has a name such as"
+        answers.faults.warn(cells[own[1]].place, f"{told} {quoted(names[own[1]])}.")
+    return names
+
+
+def count_repeats(table: MappedTable, items: dict[int, Named], answers: Answers) -> None:
+    """Rows of like things add up to the copies of one item."""
+    body, column, rows = table.frame.body, table.having("item")[0], defaultdict(list)
+    for row, item in items.items():
+        rows[item] += [] if body.cell(row, column).merged else [row]
+    for item, own in rows.items():
+        cells = [body.cell(row, n) for n in table.having("count")[:1] for row in own]
+        if not own[1:]:
+            for cell in cells:
+                answers.detail(item, "count", cell, body.decimal)
+            continue
+        with answers.faults.at(item.cell.place):
+            copies = sum(read_whole(cell.text or 1, 0, body.decimal) for cell in cells)
+            item.details["count"] = copies if cells else len(own)
+            told = f"{quoted(item.name)} is listed {len(own)} times, and was taken as one item"
+            answers.faults.warn(item.cell.place, f"{told} with {item.details['count']} copies.")
 
 
 def responses(table: MappedTable, answers: Answers) -> dict[int, Named]:
@@ -37,7 +88,7 @@ def responses(table: MappedTable, answers: Answers) -> dict[int, Named]:
     plain_grid = table.having("answers") and not table.having("time")
     once_only = plain_grid and not any(use.name for use in table.uses)
     latest: dict[str, tuple[int, Named]] = {}
-    for row, cell, address in _names(table, table.rows, answers):
+    for row, cell, address in names(table, table.rows, answers):
         with answers.faults.at(cell.place):
             if once_only or (key := roll.key(cell.text)) not in latest:
                 person = roll.take(cell, listed)
@@ -54,7 +105,7 @@ def responses(table: MappedTable, answers: Answers) -> dict[int, Named]:
 def grouped(table: MappedTable, answers: Answers) -> tuple[list[Named], list[NDArray[np.intp]]]:
     """Each person of a long table, and the positions of theirs among `table.rows`."""
     rows, body = table.rows, table.frame.body
-    columns = table.having(*NAME_ROLES, "email")
+    columns = table.having(*NAME_ROLES, "email", "id")
     keys = np.zeros(len(rows), dtype=np.int64) if columns else np.arange(len(rows))
     for column in columns:
         keys = np.unique(keys * len(body.values) + body.codes[rows, column], return_inverse=True)[1]
@@ -62,7 +113,7 @@ def grouped(table: MappedTable, answers: Answers) -> tuple[list[Named], list[NDA
     runs = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if rows else []
     by_first_row = {rows[run[0]]: run for run in sorted(runs, key=lambda run: run[0])}
     groups = defaultdict(list)
-    for row, cell, address in _names(table, by_first_row, answers):
+    for row, cell, address in names(table, by_first_row, answers):
         with answers.faults.at(cell.place):
             person = answers.people.mention(cell, len(by_first_row[row]))
             person.address = address or person.address
@@ -73,7 +124,7 @@ def grouped(table: MappedTable, answers: Answers) -> tuple[list[Named], list[NDA
     return list(groups), [np.sort(np.concatenate(runs)) for runs in groups.values()]
 
 
-def _names(
+def names(
     table: MappedTable, rows: Iterable[int], answers: Answers
 ) -> Iterator[tuple[int, Cell, str]]:
     """The name and address in each row. Two people of one name are told apart by address."""
@@ -86,6 +137,8 @@ def _names(
         address = next(filter(is_address, given), "")
         name = " ".join(part.text for part in parts if part.text) if columns else ""
         name = name or next(filter(None, given), "")
+        if name and (number := "".join(body.cell(row, n).text for n in table.having("id"))):
+            name = f"{name} ({number})"
         if not name and table.mapping.numbered:
             name = table.frame.row_key(row).capitalize()
         if address and addresses.setdefault(fold(name), fold(address)) != fold(address):
@@ -112,7 +165,7 @@ def _named(table: MappedTable, row: int, cell: Cell) -> Cell:
 
 def _says_anything(table: MappedTable, row: int) -> bool:
     """A form keeps a row for someone who opened it and gave up."""
-    columns = table.having("answers", "choice", *LIST_ROLES, "value", "share")
+    columns = table.having("answers", "choice", *LIST_ROLES, "value", "share", "away from")
     return bool(table.frame.body.codes[row, columns].any())
 
 

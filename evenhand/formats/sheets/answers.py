@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
@@ -21,12 +22,15 @@ from evenhand.formats.names import fold, read_name
 from evenhand.formats.numbers import is_percentage, read_number, read_share, read_whole
 from evenhand.formats.options import Options
 from evenhand.formats.sheets.cells import Cell, Codes
+from evenhand.formats.vocabulary.dates import Hours
 from evenhand.solver.problem import REST
 
 PERSON_DETAILS = ("share", "groups", "cannot", "from", "until", "away", "carried", "max_payment")
 ITEM_DETAILS = ("count", "categories", "value", "effort", "to", "note")
 LISTED_ITEM_DETAILS = (*ITEM_DETAILS, "for", "min", "max", "distinct", "sell", "sold_for")
 """In a list of items. Beside a grid's answers, Max is more likely a person."""
+
+_AMOUNTS = ("value", "sold_for", "share", "carried")
 
 # A person puts each item at a level, where a lower one is more wanted. These are no ranks.
 SILENT = -1
@@ -51,6 +55,8 @@ class Named:
     """The level of every item that has no mark."""
     indifferent: bool = False
     address: str = ""
+    hours: Hours | None = None
+    """Of a duty, where its name or a key says them."""
 
     @property
     def name(self) -> str:
@@ -75,8 +81,14 @@ class Roll:
         self.entries: dict[str, Named] = {}
         self._sort, self._case = sort, case
 
-    def __contains__(self, text: str) -> bool:
-        return bool(self.entries) and self.key(text) in self.entries
+    def __contains__(self, text: object) -> bool:
+        return bool(self.entries) and self.key(str(text)) in self.entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
 
     def key(self, text: str) -> str:
         return text if self._case == "match" else fold(text)
@@ -91,9 +103,9 @@ class Roll:
 
     def take(self, cell: Cell, listed: set[str]) -> Named:
         """As `declare`, except that each of the `listed` keys may stand once more."""
-        if (key := self.key(cell.text)) not in listed:
+        if (key := self.key(cell.text)) not in listed and not cell.merged:
             return self.declare(cell)
-        listed.remove(key)
+        listed.discard(key)
         return self.mention(cell)
 
     def declare(self, cell: Cell) -> Named:
@@ -128,8 +140,13 @@ class Answers:
             return
         with self.faults.at(cell.place):
             cell.require_value()
+            if cell.merged and meaning in _AMOUNTS and meaning not in entry.details:
+                raise Invalid(
+                    f"This {meaning} is merged over several rows. Is it that of each, or of them "
+                    f"all together? Unmerge it, and give {quoted(entry.name)} its own."
+                )
             value = self._detail(meaning, cell, _mark_of(cell, decimal))
-            if meaning == "note" and meaning in entry.details:
+            if meaning == "note" and entry.details.get(meaning, value) != value:
                 entry.details[meaning] += f"; {value}"
             elif entry.details.setdefault(meaning, value) != value:
                 raise Invalid(f"{quoted(entry.name)} already has another {meaning}.")

@@ -12,7 +12,8 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from itertools import accumulate, product
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,10 @@ CellType: TypeAlias = Literal["text", "number", "date", "broken"]
 Codes: TypeAlias = NDArray[np.int32]
 
 
+Merge: TypeAlias = tuple[int, int, int, int]
+"""The top, left, bottom and right of a merged range, as the file counts them from 0."""
+
+
 class Value(NamedTuple):
     text: str
     type: CellType = "text"
@@ -39,6 +44,8 @@ class Cell(NamedTuple):
     column: int
     sheet: str = ""
     type: CellType = "text"
+    merged: bool = False
+    """Whether it only repeats the first cell of a merged range."""
 
     @property
     def place(self) -> str:
@@ -84,6 +91,10 @@ class Sheet:
     """As `read_number` takes it."""
     turned: bool = False
     """Whether these rows are the file's columns."""
+    hidden: bool = False
+    merges: Sequence[Merge] = ()
+    origins: NDArray[np.object_] | None = None
+    """For a sheet that was rebuilt, each cell as the file has it."""
 
     @property
     def height(self) -> int:
@@ -94,6 +105,8 @@ class Sheet:
         return len(self.across)
 
     def cell(self, row: int, column: int) -> Cell:
+        if self.origins is not None and (origin := self.origins[row, column]):
+            return cast(Cell, origin)
         text, type_ = self.values[self.codes[row, column]]
         down, across = int(self.down[row]), int(self.across[column])
         return Cell(text, *((across, down) if self.turned else (down, across)), self.label, type_)
@@ -112,16 +125,68 @@ class Sheet:
     def part(
         self, rows: Sequence[int] | None = None, columns: Sequence[int] | None = None
     ) -> Sheet:
-        codes, down, across = self.codes, self.down, self.across
+        codes, down, across, origins = self.codes, self.down, self.across, self.origins
         if rows is not None:
             codes, down = codes[list(rows)], down[list(rows)]
+            origins = None if origins is None else origins[list(rows)]
         if columns is not None:
             codes, across = codes.take(list(columns), axis=1), across[list(columns)]
-        return replace(self, codes=codes, down=down, across=across)
+            origins = None if origins is None else origins[:, list(columns)]
+        return replace(self, codes=codes, down=down, across=across, origins=origins)
+
+    def rebuilt(self, rows: Sequence[Row], turned: bool = False) -> Sheet:
+        """These cells in a new arrangement, each keeping its place. The first row has headings."""
+        builder = SheetBuilder()
+        origins = np.empty((len(rows), len(rows[0])), dtype=object)
+        for row, column in np.ndindex(origins.shape):
+            origins[row, column] = rows[row][column]
+        codes = np.array([[builder.code(c.text, c.type) for c in row] for row in rows], np.int32)
+        down = [row[0].column if turned else row[0].row for row in rows]
+        across = [cell.row if turned else cell.column for cell in rows[0]]
+
+        def numbered(lines: list[int]) -> Codes:
+            return np.array(list(accumulate(lines, lambda a, b: max(a + 1, b))), np.int32)
+
+        return Sheet(
+            self.name,
+            self.label,
+            builder.values,
+            codes,
+            numbered(down),
+            numbered(across),
+            self.decimal,
+            turned,
+            origins=origins,
+        )
+
+    def unmerged(self) -> Sheet:
+        """With the text of a merged range in each of its cells, unless it is a title over rows."""
+        if not self.merges:
+            return self
+        sheet = self.transposed() if self.turned else self
+        codes = sheet.codes.copy()
+        origins = np.full(codes.shape, None) if sheet.origins is None else sheet.origins.copy()
+        for top, left, bottom, right in self.merges:
+            rows = range(*sheet.down.searchsorted([top, bottom + 1]))
+            columns = range(*sheet.across.searchsorted([left, right + 1]))
+            if rows and columns and (sheet.down[rows[0]], sheet.across[columns[0]]) == (top, left):
+                first = sheet.cell(rows[0], columns[0])
+                for row, column in product(rows, columns if columns[0] else columns[:1]):
+                    if not codes[row, column]:
+                        codes[row, column] = codes[rows[0], columns[0]]
+                        origins[row, column] = first._replace(merged=True)
+        sheet = replace(sheet, codes=codes, origins=origins, merges=())
+        return sheet.transposed() if self.turned else sheet
 
     def transposed(self) -> Sheet:
+        origins = None if self.origins is None else self.origins.T
         return replace(
-            self, codes=self.codes.T, down=self.across, across=self.down, turned=not self.turned
+            self,
+            codes=self.codes.T,
+            origins=origins,
+            turned=not self.turned,
+            down=self.across,
+            across=self.down,
         )
 
     def where(self, test: Callable[[str], object], codes: Codes) -> NDArray[np.bool_]:
@@ -152,6 +217,10 @@ class SheetBuilder:
     def code(self, text: str, type_: CellType = "text") -> int:
         return self._values.setdefault(Value(text, type_), len(self._values)) if text else 0
 
+    @property
+    def values(self) -> list[Value]:
+        return list(self._values)
+
     def add_row(self, codes: list[int]) -> None:
         self._cells.frombytes(struct.pack(f"{len(codes)}i", *codes))
         self._lengths.append(len(codes))
@@ -162,7 +231,7 @@ class SheetBuilder:
         return Sheet(
             name,
             label,
-            list(self._values),
+            self.values,
             *_rectangle(cells, lengths),
             _decimal_mark(texts, doubt_points),
         )

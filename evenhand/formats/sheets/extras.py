@@ -32,7 +32,7 @@ def read_list_sheet(table: Table, roll: Roll, details: tuple[str, ...], answers:
             answers.faults.warn(heading.place, f"The column {quoted(heading.text)} was left out.")
     for row in table.body:
         with answers.faults.at(row[0].place):
-            entry = roll.declare(row[0])
+            entry = roll.mention(row[0]) if row[0].merged else roll.declare(row[0])
             for column, detail in columns.items():
                 answers.detail(entry, detail, row[column], table.decimal)
 

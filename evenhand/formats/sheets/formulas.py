@@ -1,6 +1,7 @@
 """The cells of a workbook whose formula failed or was never calculated.
 
-The native reader gives these as empty, and an empty cell would pass for "unranked".
+The native reader gives these as empty, and an empty cell would pass for "unranked". Nor
+does it give the merged ranges of an .ods file.
 """
 
 from __future__ import annotations
@@ -34,6 +35,21 @@ def broken_cells(content: bytes) -> Iterator[Broken]:
                 yield from _in_xlsx(archive)
             elif "content.xml" in archive.namelist():
                 yield from _in_ods(archive.read("content.xml"))
+
+
+def ods_merges(content: bytes) -> Iterator[tuple[str, tuple[int, int, int, int]]]:
+    """The sheet of each merged range, and its top, left, bottom and right."""
+    if not content.startswith(b"PK"):
+        return
+    with ZipFile(io.BytesIO(content)) as archive:
+        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    for sheet, rows, element in _ods_rows(xml) if b"-spanned=" in xml else ():
+        for columns, cell in _ods_cells(element):
+            down, across = (
+                int(cell.get(f"{_TABLE}number-{s}-spanned", 1)) for s in ("rows", "columns")
+            )
+            if down * across > 1:
+                yield sheet, (rows[0], columns[0], rows[0] + down - 1, columns[0] + across - 1)
 
 
 def _in_xlsx(archive: ZipFile) -> Iterator[Broken]:
@@ -79,26 +95,30 @@ def _column_of(address: str) -> int:
 
 
 def _in_ods(xml: bytes) -> Iterator[Broken]:
-    if b":formula=" not in xml:
-        return
+    for sheet, rows, element in _ods_rows(xml) if b":formula=" in xml else ():
+        for columns, cell in _ods_cells(element):
+            formula = cell.get(f"{_TABLE}formula")
+            # A formula that came to empty text has no type either, but it has an empty paragraph.
+            calculated = cell.get(_VALUE_TYPE) or len(cell)
+            if formula and (cell.get(_CALC_TYPE) == "error" or not calculated):
+                text = "".join(cell.itertext()) or formula.removeprefix("of:")
+                yield from (Broken(sheet, row, column, text) for column in columns for row in rows)
+
+
+def _ods_rows(xml: bytes) -> Iterator[tuple[str, range, ElementTree.Element]]:
+    """Each element with its sheet, and the rows that it stands for."""
     sheet, row = "", 0
     for event, element in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
         if (event, element.tag) == ("start", f"{_TABLE}table"):
             sheet, row = element.get(f"{_TABLE}name", ""), 0
         elif (event, element.tag) == ("end", f"{_TABLE}table-row"):
-            rows = range(row, row := row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
-            yield from (Broken(sheet, n, *cell) for cell in _in_ods_row(element) for n in rows)
+            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            yield sheet, range(row, row := row + repeats), element
             element.clear()
 
 
-def _in_ods_row(row: ElementTree.Element) -> Iterator[tuple[int, str]]:
+def _ods_cells(row: ElementTree.Element) -> Iterator[tuple[range, ElementTree.Element]]:
     column = 0
     for cell in row:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        formula = cell.get(f"{_TABLE}formula")
-        # A formula that came to empty text has no type either, but it has an empty paragraph.
-        calculated = cell.get(_VALUE_TYPE) or len(cell)
-        if formula and (cell.get(_CALC_TYPE) == "error" or not calculated):
-            text = "".join(cell.itertext()) or formula.removeprefix("of:")
-            yield from ((n, text) for n in range(column, column + repeats))
-        column += repeats
+        yield range(column, column := column + repeats), cell

@@ -1,11 +1,13 @@
-"""Which rows of a sheet are headings: none, one, or the several that survey tools write."""
+"""The table in a block: its headings, which may be none or several rows, and its body."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,11 +16,14 @@ import numpy as np
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import fold
 from evenhand.formats.sheets import headings
+from evenhand.formats.sheets.blocks import Block, key_in
 from evenhand.formats.sheets.cells import Cell, Sheet, letters
+from evenhand.formats.sheets.timetable import with_dates_down
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
+from evenhand.formats.vocabulary.dates import DateOrder, Dates
 from evenhand.formats.vocabulary.opinions import opinion
 from evenhand.formats.vocabulary.words import meaning
-from evenhand.solver.errors import BadInput
+from evenhand.solver.errors import BadInput, Fault
 
 _SAYS_NOTHING = ("response", "open-ended response")
 _NAMES = ("person", "first name", "surname", "item")
@@ -46,13 +51,26 @@ class Frame:
     """The numbers of the sheet's first rows that hold anything."""
     doubtful: bool
     """Whether the row of headings could as well be someone's answers."""
+    notes: Sequence[Fault] = ()
+    """What was assumed in finding it."""
+    tables: Sequence[Cell] = ()
+    """The first cell of each table on the sheet, if it is not known which is meant."""
+    dates: Sequence[Dates] = ()
+    """How the dates were read, where they ran across."""
+
+    @cached_property
+    def key(self) -> dict[str, str]:
+        """What is written around the table about each mark, by the folded mark."""
+        return key_in(self.remarks)
 
     def row_key(self, row: int) -> str:
         return f"row {self.body.down[row] + 1}"
 
 
-def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Frame:
-    sheet = headings.without_comments(sheet)
+def find_frame(block: Block, given: Sequence[int] | None, *, turned: bool = False) -> Frame:
+    """`given` are the numbers of the rows of headings, after the sheet is `turned`."""
+    faults = Faults()
+    sheet = headings.without_comments(block.sheet.transposed() if turned else block.sheet)
     if given is None:
         rows, first = _heading_rows(sheet)
     else:
@@ -64,15 +82,71 @@ def find_frame(sheet: Sheet, given: Sequence[int] | None, faults: Faults) -> Fra
     headings.warn_of_titles(sheet, rows[0] if rows else first, faults)
     body = headings.body_rows(sheet, first, faults, headed=bool(rows))
     outside = [*range(rows[0] if rows else first), *range(body[-1] + 1, sheet.height)]
-    remarks = (cell.text for row in outside[:20] for cell in headings.filled(sheet.row(row)))
+    remarks = [cell.text for row in outside[:20] for cell in headings.filled(sheet.row(row))]
+    remarks += [f"{mark} = {words}" for mark, words in block.key.items()]
     table = headings.without_empty_columns(sheet, [*rows, *body])
+    top = {
+        *(sheet.down[: min(8, sheet.height - 1)] + 1).tolist(),
+        *(c.row + 1 for c in block.tables),
+    }
     return Frame(
         heading_rows=tuple(int(sheet.down[row]) + 1 for row in rows),
         headings=_headings(table, len(rows)),
-        body=table.part(range(len(rows), table.height)),
+        body=table.part(range(len(rows), table.height)).unmerged(),
         remarks="; ".join([sheet.name, *remarks]),
-        top_rows=tuple((sheet.down[: min(8, sheet.height - 1)] + 1).tolist()),
+        top_rows=tuple(sorted(top)),
         doubtful=given is None and len(rows) == 1 and _may_be_answers(sheet, rows[0]),
+        notes=(*block.notes, *faults.warnings),
+        tables=block.tables,
+    )
+
+
+def find_timetable(blocks: Sequence[Block], today: date, order: DateOrder | None) -> Frame | None:
+    """The table with a row for each date, if the dates run across in every block."""
+    frames = [frame for block in blocks if (frame := _timetable(block, today, order))]
+    return joined(frames) if len(frames) == len(blocks) else None
+
+
+def joined(frames: Sequence[Frame]) -> Frame:
+    """The tables of several sheets, one under another. Their first columns go together."""
+    first = frames[0]
+    if len(frames) == 1:
+        return first
+    keyed = [["", *(fold(heading.key) for heading in frame.headings[1:])] for frame in frames]
+    columns: dict[str, Cell] = {}
+    for frame, keys in zip(frames, keyed, strict=True):
+        for key, heading in zip(keys, frame.headings, strict=True):
+            columns.setdefault(key, heading.cell)
+    rows = [
+        [cells.get(key, row[0]._replace(text="")) for key in columns]
+        for frame, keys in zip(frames, keyed, strict=True)
+        for row in frame.body.rows
+        for cells in [dict(zip(keys, row, strict=True))]
+    ]
+    sheet = first.body.rebuilt([list(columns.values()), *rows], first.body.turned)
+    return replace(
+        first,
+        headings=_headings(sheet, 1),
+        body=sheet.part(range(1, sheet.height)),
+        notes=[note for frame in frames for note in frame.notes],
+    )
+
+
+def _timetable(block: Block, today: date, order: DateOrder | None) -> Frame | None:
+    if not (found := with_dates_down(headings.without_comments(block.sheet), today, order)):
+        return None
+    sheet = found.sheet
+    key = (f"{mark} = {words}" for mark, words in block.key.items())
+    return Frame(
+        heading_rows=(int(sheet.down[0]) + 1,),
+        headings=_headings(sheet, 1),
+        body=sheet.part(range(1, sheet.height)),
+        remarks="; ".join([found.title, *key]),
+        top_rows=(int(sheet.down[0]) + 1,),
+        doubtful=False,
+        notes=(*block.notes, *found.notes),
+        tables=block.tables,
+        dates=found.dates,
     )
 
 

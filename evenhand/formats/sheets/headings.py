@@ -12,7 +12,7 @@ import numpy as np
 from evenhand.formats.faults import Faults, quoted
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Row, Sheet
-from evenhand.formats.vocabulary.words import meaning
+from evenhand.formats.vocabulary.words import is_only, meaning
 from evenhand.solver.errors import BadInput
 
 
@@ -44,8 +44,9 @@ def find_table(sheet: Sheet, faults: Faults, decimal: str | None = None) -> Tabl
     sheet = without_comments(sheet)
     start = header_position(sheet)
     warn_of_titles(sheet, start, faults)
-    header, *body = without_empty_columns(sheet, [start, *body_rows(sheet, start + 1, faults)]).rows
-    return Table(header, body, decimal or sheet.decimal)
+    table = without_empty_columns(sheet, [start, *body_rows(sheet, start + 1, faults)])
+    body = table.part(range(1, table.height)).unmerged().rows
+    return Table(table.row(0), body, decimal or sheet.decimal)
 
 
 def without_comments(sheet: Sheet) -> Sheet:
@@ -68,13 +69,29 @@ def header_position(sheet: Sheet) -> int:
     for position, width in enumerate(widths):
         row = sheet.texts(sheet.codes[position])
         labelled = any(meaning(text) in ("person", "first name", "item") for text in row)
+        if not labelled and _is_above_the_table(sheet, position):
+            continue
         lacks_only_corner = width == widest - 1 and not row[0]
         if width == widest or lacks_only_corner or (labelled and width > max(widest // 2, 1)):
             return position
         # Without this, a stray cell beside the table would make the first answer the header.
         if width > 2 and all(map(str.isdigit, sheet.texts(sheet.codes[position + 1, 1:width]))):
             return position
-    raise AssertionError("the widest row is always a header")
+    return widths.index(widest)
+
+
+def _is_above_the_table(sheet: Sheet, row: int) -> bool:
+    """A title may be as wide as a narrow table, but a gap and then known headings follow it."""
+    if row + 2 >= sheet.height or sheet.down[row + 1] == sheet.down[row] + 1:
+        return False
+    own, below = (sheet.texts(sheet.codes[n, :3]) for n in (row, row + 1))
+    known = [
+        any(meaning(t) in ("person", "item") or is_only(t, "period") for t in texts)
+        for texts in (own, below)
+    ]
+    return known == [False, True] and np.count_nonzero(sheet.codes[row + 1]) >= np.count_nonzero(
+        sheet.codes[row]
+    )
 
 
 def warn_of_titles(sheet: Sheet, start: int, faults: Faults) -> None:

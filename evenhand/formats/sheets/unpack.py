@@ -12,10 +12,11 @@ import io
 import json
 import resource
 import sys
+from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from evenhand.formats.sheets.formulas import broken_cells
+from evenhand.formats.sheets.formulas import broken_cells, ods_merges
 
 MEMORY_BYTES = 2**30
 OUTPUT_CHARACTERS = 100_000_000
@@ -30,21 +31,29 @@ def _cell(value: object) -> tuple[str, str]:
     return str(value), "text"
 
 
-def _sheets(content: bytes) -> dict[str, list[list[tuple[int, str, str]]]]:
-    """For each visible sheet and each of its rows: every cell's column, text and type."""
+def _sheets(content: bytes) -> dict[str, dict[str, Any]]:
+    """For each sheet: its `rows`, with every cell's column, text and type; `merges`; `hidden`."""
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = {
-        sheet.name: [
-            [(column, *_cell(value)) for column, value in enumerate(row) if value != ""]
-            for row in workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        ]
-        for sheet in workbook.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-    }
-    for sheet, row, column, text in broken_cells(content):
-        if (rows := sheets.get(sheet)) is not None:
+    sheets: dict[str, dict[str, Any]] = {}
+    for about in workbook.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            sheet = workbook.get_sheet_by_name(about.name)
+            sheets[about.name] = {
+                "rows": [
+                    [(column, *_cell(value)) for column, value in enumerate(row) if value != ""]
+                    for row in sheet.to_python(skip_empty_area=False)
+                ],
+                "merges": [(*first, *last) for first, last in sheet.merged_cell_ranges or ()],
+                "hidden": about.visible != SheetVisibleEnum.Visible,
+            }
+    for name, row, column, text in broken_cells(content):
+        if name in sheets:
+            rows = sheets[name]["rows"]
             rows += ([] for _ in range(len(rows), row + 1))
             rows[row].append((column, text, "broken"))
+    for name, merge in ods_merges(content):
+        if name in sheets:
+            sheets[name]["merges"].append(merge)
     return sheets
 
 

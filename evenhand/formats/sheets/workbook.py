@@ -26,7 +26,7 @@ _TOO_LARGE = f"This workbook unpacks to more than the limit of {MAX_UNPACKED_BYT
 
 
 def load_sheets(file: File, text: str | None, label: str = "") -> list[Sheet]:
-    """The sheets that hold anything. `text` is the file's text, or None for a workbook."""
+    """The sheets that hold anything, with hidden ones last. `text` is None for a workbook."""
     sheets = _workbook(file.content) if text is None else [delimited_sheet(text, label)]
     if not (sheets := [sheet for sheet in sheets if sheet.height]):
         raise BadInput.at(label or "file", "Every cell is empty.")
@@ -48,8 +48,12 @@ def _workbook(content: bytes) -> list[Sheet]:
     if child.returncode:
         raise BadInput.at("file", _DAMAGED if child.returncode == unpack.UNREADABLE else _TOO_LARGE)
     sheets = json.loads(child.stdout)
-    check_cells(sum(len(row) for rows in sheets.values() for row in rows))
-    return [_sheet(name, rows) for name, rows in sheets.items()]
+    check_cells(sum(len(row) for sheet in sheets.values() for row in sheet["rows"]))
+    found = [
+        replace(_sheet(name, sheet["rows"]), hidden=sheet["hidden"], merges=sheet["merges"])
+        for name, sheet in sheets.items()
+    ]
+    return sorted(found, key=lambda sheet: sheet.hidden)
 
 
 def _sheet(name: str, rows: list[list[tuple[int, str, CellType]]]) -> Sheet:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from evenhand.formats.faults import Invalid
 from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.cells import Value
+from evenhand.formats.vocabulary.dates import written
 from evenhand.formats.vocabulary.opinions import opinion
 from evenhand.formats.vocabulary.words import is_only, ordinal, plain
 from evenhand.solver.problem import Number
@@ -67,10 +68,15 @@ def is_time(text: str) -> bool:
 def names_a_time(text: str) -> bool:
     """A date, a time, a day of the week, or the like."""
     words = plain(text).split()
-    return is_time(text) or (
-        any(is_only(word, "when") or is_only(word, "period") for word in words)
-        and all(
-            word.isdigit() or is_only(word, "when") or is_only(word, "period") for word in words
+    found = written(text)
+    return (
+        is_time(text)
+        or bool(found and found.day and (found.month or found.weekday is not None))
+        or (
+            any(is_only(word, "when") or is_only(word, "period") for word in words)
+            and all(
+                word.isdigit() or is_only(word, "when") or is_only(word, "period") for word in words
+            )
         )
     )
 

@@ -23,6 +23,7 @@ YES, MAYBE, NEUTRAL, IF_NEED_BE, NO = 40, 10, 0, -10, -40
 
 _WHOLE_ANSWERS: dict[int | str, str] = {
     80: "ideal|perfect|excellent|definitely|yes please|eager|top choice|best|most preferred",
+    50: "prefer|preferred|prefere|bevorzugt|preferido|preferito",
     YES: "yes|y|true|✓|✔|✔️|☑|✅|+|oui|vrai|ja|j|wahr|si|sim|waar|available|disponible|verfugbar|"
     "disponibile|disponivel|beschikbaar|can|can do|can do it",
     20: "ok|okay|fine|willing|acceptable|alright",
@@ -31,7 +32,7 @@ _WHOLE_ANSWERS: dict[int | str, str] = {
     NEUTRAL: "neutral|meh|so so|medium|average|neutre|moyen|bof|mittel|geht so|teils teils|weder "
     "noch|neutro|neutra|regular|medio|media|neutrale|cosi cosi|mais ou menos|neutraal|gemiddeld",
     IF_NEED_BE: "(ok)|(yes)|if need be|if needed|if necessary|if i must|if i have to|in a pinch|"
-    "under reserve|available but not preferred|if required|"
+    "at a push|under reserve|available but not preferred|if required|"
     "si necessaire|si besoin|sil le faut|wenn notig|wenn es sein muss|notfalls|"
     "si es necesario|si hace falta|se necessario|se serve|se for preciso|indien nodig|als het moet",
     NO: "no|n|false|non|faux|nein|falsch|nao|nee|onwaar|no thanks|not willing",
@@ -129,7 +130,7 @@ def opinion(answer: str) -> int | str | None:
 
 
 def is_yes_or_no(answer: str) -> bool:
-    return _ANSWERS.get(plain(answer)) in (YES, NO)
+    return _ANSWERS.get(fold(answer), _ANSWERS.get(plain(answer))) in (YES, NO)
 
 
 def leaning(text: str) -> int:
@@ -160,6 +161,14 @@ def anchors(text: str) -> list[tuple[int, str]]:
 
 def keyed_direction(key: Iterable[tuple[int, str]], question: str, top: float) -> Direction | None:
     """The direction on which every telling part of a key agrees. `top` is the highest answer."""
+    key = sorted(key)
+    worths = [worth for _, words in key if isinstance(worth := opinion(words), int)]
+    if (
+        len(set(worths)) == len(worths) > 1
+        and worths in (sorted(worths), sorted(worths)[::-1])
+        and not asks_for_dislike(question)
+    ):
+        return Direction.HIGHEST_FIRST if worths[0] < worths[-1] else Direction.LOWEST_FIRST
     signs = {number: sign for number, words in key if (sign := _sign(words, question))}
     if len(signs) == 1 and 1 < min(signs) < top:
         return None

@@ -24,7 +24,7 @@ _HEADINGS = {
     "surname": "last name|lastname|surname|family name|nom de famille|nachname|familienname|"
     "apellido|apellidos|cognome|sobrenome|apelido|achternaam",
     "item": "item|items|chore|chores|task|tasks|good|goods|job|jobs|shift|shifts|duty|duties|thing|"
-    "object|asset|what|tache|taches|corvee|objet|aufgabe|aufgaben|dienst|gegenstand|tarea|tareas|"
+    "object|asset|piece|article|activity|what|tache|taches|corvee|objet|aufgabe|aufgaben|dienst|gegenstand|tarea|tareas|"
     "objeto|turno|compito|faccenda|oggetto|tarefa|tarefas|taak|taken|klus|voorwerp",
     "rank": "rank|ranks|ranking|position|preference|order|priority|choice|place|rang|classement|"
     "ordre|priorite|prioritat|orden|prioridad|ordine|priorita|ordem|prioridade|volgorde",
@@ -40,6 +40,8 @@ _HEADINGS = {
     "value": "value|appraisal|appraised value|estimated value|estimate|valuation|worth|price|"
     "valeur|prix|wert|preis|valor|precio|valore|prezzo|preco|waarde|prijs",
     "measure": "minutes|hours|duration|effort|cost|frequency|location|description",
+    "size": "width|depth|height|length|diameter|dimensions|size|largeur|hauteur|longueur|"
+    "profondeur|breite|hohe|tiefe|lange|ancho|altura|largo|larghezza|altezza|breedte|hoogte|diepte",
     "min": "min|minimum|at least",
     "max": "max|maximum|at most",
     "time": "timestamp|start time|completion time|last modified time|submitted at|submitted|"
@@ -74,13 +76,15 @@ _TOPICS = {
     r"appelez|llamas|chiami|who are you",
     "person": r"person\w*|people|members?|participant\w*|students?|tutors?|teachers?|reviewers?|"
     r"volunteers?|employees?|staff|workers?|users?|agents?|voters?|heirs?|residents?|applicants?|"
-    r"bidders?|attendees?|"
+    r"bidders?|attendees?|helpers?|assignee|assigned( to)?|responsible|owner|who|engineers?|"
+    r"colleagues?|officers?|physicians?|clinicians?|consultants?|pharmacists?|drivers?|"
+    r"technicians?|operators?|parents?|child|kids?|housemates?|roommates?|flatmates?|"
     r"players?|guests?|faculty|doctors?|nurses?|pupils?|etudiante?|eleve|benevole|membre|enseignant|mitglied|"
     r"teilnehmer\w*|mitarbeiter\w*|schuler\w*|lehrer\w*|alumn[oa]|estudiante|profesor|usuario|"
     r"student[ei]|docente|alun[oa]|pessoa|persoon|deelnemer|leerling|docent|medewerker",
     "item": r"items?|chores?|tasks?|jobs?|shifts?|duty|modules?|courses?|projects?|papers?|"
     r"submissions?|topics?|slots?|options?|activity|rooms?|objects?|subjects?|sessions?|"
-    r"workshops?|taches?|projets?|cours|sujet|objet|atelier|aufgaben?|projekt|kurs|thema|modul|"
+    r"workshops?|roles?|posts?|stations?|taches?|projets?|cours|sujet|objet|atelier|aufgaben?|projekt|kurs|thema|modul|"
     r"dienst|tareas?|proyecto|curso|turno|compito|progetto|corso|tarefa|projeto|taak|vak|klus",
     "choice": r"choices?|pref|prefs|preferences?|picks?|wish(es)?|ranks?|choix|voeux?|wahl|"
     r"\w*wunsch|(erst|zweit|dritt|viert|funft)wahl|praferenz|prio|prioritat|priority|opcion|"
@@ -119,8 +123,18 @@ _TOPICS = {
     r"fruh|spat|nacht|kochen|putzen|mull|einkauf\w*|kuche|manana|tarde|noche|guardia|cocina|"
     r"limpieza|basura|mattina|pomeriggio|notte|cucina|pulizie|manha|noite|cozinha|limpeza|lixo|"
     r"vroeg|laat|avond|koken|afwas|schoonmaken",
-    "day off": r"(day )?off|rest( day)?|(annual |sick )?leave|sick|away|repos|conges?|frei|urlaub|"
-    r"krank|libre|descanso|riposo|folga|vrij|verlof",
+    "leave": r"leaves?|absences?|absent|away|vacations?|holidays?|pto|ooo|(time|days?) off|sick\w*|"
+    r"conges?|urlaub\w*|abwesen\w*|vacaciones|ausencias?|ferie|ferias|assenz[ae]|verlof|afwezig",
+    "start": r"start\w*|from|begin\w*|first|debut|du|von|ab|anfang|desde|inicio|inizio|dal|van",
+    "end": r"end\w*|to|until|till|through|last|finish\w*|fin|au|bis|ende|hasta|fine|al|ate|fim|"
+    r"tot|einde?\w*",
+    "return": r"return\w*|back|resum\w*|retour|reprise|ruckkehr|regreso|rientro",
+    "contact": r"\w*phones?|tel|mobile|cell|ext|extension|pager|bleep|contacts?|e ?mail|"
+    r"telefo\w*|portable|handy|movil",
+    "presence": r"present|working|attend\w*",
+    "length": r"days|duration|length|jours|tage|dias|giorni|dagen",
+    "key": r"keys?|legend[ae]?|leyenda|(shift )?codes?|scale|abbreviations",
+    "tally": r"tally|summary|turns|times|(number of |total )?(shifts|duties)|totals? \w+",
     "period": r"dates?|days?|weeks?|wk|w c|months?|jour|semaine|mois|datum|tag|woche|kw|monat|"
     r"fecha|dia|semana|mes|data|giorno|settimana|mese|dag|maand",
 }

@@ -20,6 +20,9 @@ from evenhand.formats.mapping.document import (
 )
 from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
+from evenhand.formats.options import Subject
+from evenhand.formats.vocabulary.dates import spell, written
+from evenhand.web.pages.uploads.marks import Code, codes_of, meanings_offered
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _RARE_NAMES_SHOWN = 5, 150, 12
 
@@ -29,6 +32,7 @@ _ROLES = {
         "first name": "First name",
         "last name": "Last name",
         "email": "Email address",
+        "id": "Number that tells namesakes apart",
     },
     "What they want": {
         "answers": "Answers",
@@ -56,8 +60,26 @@ _ROLES = {
         "effort": "Effort",
         "to": "Who it goes to",
         "note": "Note",
+        "for": "The group it is for",
+        "min": "Fewest places",
+        "max": "Most places",
+        "distinct": "Nobody has two",
+        "sell": "To be sold",
+        "sold_for": "Sold for",
     },
-    "A rota so far": {"date": "Date", "duty": "Who did it", "duties": "What this person did"},
+    "A rota so far": {
+        "date": "Date",
+        "end": "Its last day",
+        "hours": "Time of day",
+        "duty": "Who did it",
+        "duties": "What this person did",
+    },
+    "Absences": {
+        "away from": "First day away",
+        "away until": "Last day away, or how many days",
+        "back on": "First day back",
+        "availability": "Whether they are free",
+    },
 }
 _ROW_ROLES = {
     role: label for roles in _ROLES.values() for role, label in roles.items() if role in ROW_ROLES
@@ -77,6 +99,7 @@ class Shown(BaseModel):
     """For each control, the key that it has in the mapping."""
     scale: list[Answer] = []
     choices: list[Answer] = []
+    codes: list[Answer] = []
 
 
 @dataclass(frozen=True)
@@ -121,10 +144,14 @@ class Controls:
         keys, uses = list(mapping.columns), table.uses
         headings = "" if mapping.headings is None else _numbers(mapping.headings) or "none"
         rows = {f"row-{n}": n for n in list(table.row_roles)[:30]}
+        dated = {"dates": mapping.dates or ""} if self._order_matters else {}
+        if table.subject is Subject.ROTA and table.having("date"):
+            dated["pools"] = "" if mapping.pools is None else str(mapping.pools).lower()
         return Shown(
             values={
                 "headings": headings,
                 "transpose": "on" if mapping.transpose else "",
+                **dated,
                 "numbers": mapping.scale.numbers or "",
                 **{f"role-{n}": uses[n].word or "" for n in self.columns},
                 **{name: table.row_roles[n] or "" for name, n in rows.items()},
@@ -132,8 +159,26 @@ class Controls:
             columns={f"role-{n}": keys[n] for n in self.columns},
             rows={name: table.row_key(n) for name, n in rows.items()},
             scale=_answers(mapping.scale) if table.having("answers") else [],
-            choices=[] if table.having("answers") else self._rare_names(),
+            choices=[] if table.having("answers") or self.codes else self._rare_names(),
+            codes=[Answer(code.text, code.use) for code in self.codes],
         )
+
+    @cached_property
+    def codes(self) -> list[Code]:
+        return codes_of(self.table)
+
+    @property
+    def code_meanings(self) -> dict[str, str]:
+        return meanings_offered(self.table)
+
+    @property
+    def _order_matters(self) -> bool:
+        """Whether some date is two numbers, which could be a day and a month either way round."""
+        table, columns = self.table, self.table.having("date", "away from")
+        cells = table.frame.body.part(table.rows, columns).distinct() if columns else []
+        found = (written(spell(cell.text)[0]) for _, cell, _ in cells)
+        across = any(dates.order for dates in table.frame.dates)
+        return across or bool(table.mapping.dates) or any(w and w.reversible for w in found)
 
     @property
     def document(self) -> str:
@@ -152,7 +197,7 @@ class Controls:
         scale = self.table.mapping.scale
         listed = [Answer(word, name) for name in SET_APART for word in getattr(scale, name)]
         listed += [Answer(word, "next") for tier in scale.order for word in tier]
-        columns = self.table.having("choice", "duty", "duties")
+        columns = self.table.having("choice", "duty")
         block = self.table.frame.body.part(self.table.rows, columns)
         known = scale.meanings
         rare = [

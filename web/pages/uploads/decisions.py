@@ -50,7 +50,21 @@ def decisions(form: MultiDict[str, str]) -> Mapping[str, object] | None:
         before, changes = _with_scale(before, shown, form), _changes(shown, changed, form)
     # The field called "items" is a file.
     names = {"people": _lines(form.get("people", "")), "items": _lines(form.get("new-items", ""))}
-    return merged_mapping(write_table_mapping(before), changes, names)
+    mapping = merged_mapping(write_table_mapping(before), changes, names)
+    return mapping | {"duties": _duties(form)} if "numbered" in changes and shown.codes else mapping
+
+
+def _duties(form: MultiDict[str, str]) -> dict[str, dict[str, str]]:
+    """The names and hours of the codes that are still shifts."""
+    uses = dict(zip(form.getlist("answer"), form.getlist("answer-use"), strict=False))
+    fields = zip(
+        *(form.getlist(name) for name in ("code", "code-name", "code-hours")), strict=False
+    )
+    return {
+        code: {"name": name, "hours": hours}
+        for code, name, hours in fields
+        if (name.strip() or hours.strip()) and uses.get(code) == "next"
+    }
 
 
 def _changes(
@@ -63,12 +77,20 @@ def _changes(
         | left_out,
         "scale": {"numbers": changed["numbers"]} if changed.get("numbers") else {},
         "numbered": "numbered" in form,
+        **({"dates": changed["dates"] or None} if "dates" in changed else {}),
+        **(
+            {"pools": {"true": True, "false": False}.get(changed["pools"])}
+            if "pools" in changed
+            else {}
+        ),
     }
 
 
 def _with_scale(decided: TableMapping, shown: Shown, form: MultiDict[str, str]) -> TableMapping:
     answers = list(map(Answer, form.getlist("answer"), form.getlist("answer-use")))
-    if not answers or (answers == [*shown.scale, *shown.choices] and "in-order" not in form):
+    if not answers or (
+        answers == [*shown.scale, *shown.choices, *shown.codes] and "in-order" not in form
+    ):
         return decided
     return replace(decided, scale=replace(_scale_of(answers), numbers=decided.scale.numbers))
 

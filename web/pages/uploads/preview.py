@@ -10,16 +10,18 @@ from flask import g, request
 
 from evenhand.formats import replacement
 from evenhand.formats.advice import on_a_page
-from evenhand.formats.mapping.spreadsheet import Spreadsheet
-from evenhand.formats.options import File, Options, Reading, merged_mapping
+from evenhand.formats.options import File, Options, Reading, Subject, merged_mapping
 from evenhand.formats.reader import open_problem
+from evenhand.formats.spreadsheet import Spreadsheet
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster.words import balance
+from evenhand.solver.roster.words import balance, days
+from evenhand.solver.zones import time_zones
 from evenhand.store.imports import addresses
 from evenhand.web import transfers
 from evenhand.web.pages.forms import field
+from evenhand.web.pages.uploads import sharing
 from evenhand.web.pages.uploads.controls import Controls
 from evenhand.web.pages.uploads.decisions import decisions
 
@@ -54,6 +56,8 @@ class Preview:
         self.sheet: Spreadsheet | None = None
         self.reading: Reading | None = None
         self.questions: list[Fault] = []
+        self.options = Options()
+        self.has_negative_values = False
 
     def read_request(self) -> None:
         """Raises `BadInput`."""
@@ -61,6 +65,22 @@ class Preview:
             self._read(files_sent())
         except BadInput as error:
             raise BadInput(map(on_a_page, error.faults)) from None
+
+    @property
+    def adds_absences(self) -> bool:
+        return bool(self.sheet and self.sheet.table.subject is Subject.ABSENCES)
+
+    @property
+    def absences(self) -> list[tuple[str, str, str]]:
+        """Each person who has any, with the days on which they are away and unavailable."""
+        people = self.reading.problem.people if self.reading and self.adds_absences else ()
+        said = (
+            (p.name, *("; ".join(map(days, sets)) for sets in (p.away, p.unavailable)))
+            for p in people
+        )
+        return [
+            (name, away, unavailable) for name, away, unavailable in said if away or unavailable
+        ]
 
     @property
     def controls(self) -> Controls | None:
@@ -103,32 +123,56 @@ class Preview:
         if not self.reading:
             return []
         tallies = sorted(self.reading.history, key=lambda tally: -tally.balance)
-        return [(t.name, t.duties, balance(self.reading.problem, t.balance)) for t in tallies]
+        # Without their days the items are counted as chores, as in the rest of this page.
+        problem = self.reading.problem
+        problem = replace(problem, items=tuple(replace(item, when=()) for item in problem.items))
+        return [(t.name, t.duties, balance(problem, t.balance)) for t in tallies]
 
     def _read(self, files: dict[str, File]) -> None:
         if "file" not in files:
             raise BadInput.at("file", "Choose a file, or paste some cells.")
-        options = transfers.reading_options()
-        same_table = not request.files.get("file") and field("sheet") == field("sheet-read")
+        options, another = transfers.reading_options(), bool(request.files.get("file"))
+        # The page shows the likeliest subject as chosen, which is not yet the user's word.
+        chosen = request.values.get("as", "") != field("as-shown")
+        told = chosen or (bool(field("as-told")) and not another and "afresh" not in request.form)
+        same_table = not (another or chosen) and field("sheet") == field("sheet-read")
         options = replace(
             options,
             items=files.get("items"),
             costs=files.get("costs"),
             mapping=options.mapping or (decisions(request.form) if same_table else None),
             assume_kind=True,
+            subject=options.subject if told else None,
+            into=self._current,
+            zone=options.zone or (field("timezone") if field("timezone") in time_zones() else None),
         )
-        opened = self._open(files["file"], options)
+        self.options = options
+        opened = self._open(files["file"], sharing.without_sharing(options))
         if isinstance(opened, Spreadsheet):
             self.sheet, self.questions = opened, list(map(on_a_page, opened.table.questions))
             if self.questions:
                 return
-            opened = opened.read()
+            opened = self._shared_out(files["file"], opened)
+            if self._current and self.adds_absences:
+                self.reading = opened
+                return
         if not options.kind and any(fault.place == "kind" for fault in opened.warnings):
             self.questions.append(_WHICH_KIND)
         title = opened.problem.title or (self._current and self._current.title)
         read = replace(opened, problem=replace(opened.problem, title=title or files["file"].title))
         read = addresses.checked(read)
         self.reading = _in_place_of(self._current, read) if self._current else read
+
+    def _shared_out(self, file: File, sheet: Spreadsheet) -> Reading:
+        first = sheet.read()
+        self.has_negative_values = sheet.has_negative_values
+        options = sharing.with_sharing(self.options, first.problem)
+        if options == sharing.without_sharing(self.options):
+            return first
+        self.options = options
+        return (
+            again.read() if isinstance(again := self._open(file, options), Spreadsheet) else again
+        )
 
     def _open(self, file: File, options: Options) -> Reading | Spreadsheet:
         """A list of items alone, in place of a problem, keeps its people; and the reverse."""

@@ -4,22 +4,30 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from evenhand.formats.mapping.document import mapping_flag
-from evenhand.formats.mapping.lists import split_names
+from evenhand.formats.lists import split_names
+from evenhand.formats.mapping.document import Use, mapping_flag
 from evenhand.formats.mapping.proposal import people
-from evenhand.formats.mapping.proposal.draft import Draft, named
-from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
+from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, named
 from evenhand.formats.mapping.proposal.responses import (
     finish_responses,
     holds_lists,
 )
 from evenhand.formats.options import Layout
-from evenhand.formats.vocabulary.contents import Content
+from evenhand.formats.sheets.frame import Frame
+from evenhand.formats.sheets.profile import (
+    HALF,
+    SOME,
+    Column,
+    profile,
+    repeat_within_rows,
+    sharing_values,
+)
+from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.opinions import asks_for_dislike
-from evenhand.formats.vocabulary.words import is_only, mentions, nth, plain
+from evenhand.formats.vocabulary.words import is_only, meaning, mentions, nth, ordinal, plain
 
 
-def claim_headed_choices(draft: Draft) -> bool:
+def claim_headed_choices(draft: Draft) -> Fit | None:
     series: defaultdict[str, dict[Column, int]] = defaultdict(dict)
     for column in draft.free:
         if found := _choice_in(column):
@@ -36,25 +44,21 @@ def claim_headed_choices(draft: Draft) -> bool:
     for column, place in places.items():
         draft.assign(column, "ticks" if tied else "choice", place)
     if not places and not draft.having("choice"):
-        return False
+        return None
     finish_responses(draft)
-    return True
+    return Fit(Basis.NAMED, "its headings number the choices")
 
 
-def claim_unheaded_choices(draft: Draft) -> bool:
+def claim_unheaded_choices(draft: Draft) -> Fit | None:
     """Columns that draw on one set of names, where a row seldom has one name twice."""
+    if draft.having("item") or (draft.columns[0].meaning == "item" and not draft.options.layout):
+        return None
     named_already = people.claim_names_by_heading(draft) or draft.having("email")
     texts = [
-        c for c in draft.free if c.holds(Content.TEXT, Content.TIME, part=0.6) and not c.meaning
+        c for c in draft.free if c.holds(Content.TEXT, Content.TIME, part=HALF) and not c.meaning
     ]
-    own_label = [c for c in texts if list(map(plain, c.vocabulary)) == [plain(c.heading.label)]]
-    graded = any(c.holds_answers and c.mentions("ranking", "rating") for c in draft.free)
-    if len(own_label) > 1 and not graded:
-        for column in own_label:  # A ticked box, as SurveyMonkey writes it.
-            draft.assign(column, "choice")
-        draft.say(own_label[0].place, "The ticked items were read as equally wanted.")
-        finish_responses(draft)
-        return True
+    if _claim_boxes(draft, texts):
+        return Fit(Basis.SHAPED, "each ticked box repeats its heading")
     insisted = draft.options.layout is Layout.CHOICES
     texts = [
         c for c in texts if (named_already or c.position or nth(c.text)) and not c.heading.question
@@ -62,11 +66,13 @@ def claim_unheaded_choices(draft: Draft) -> bool:
     columns = sharing_values(texts)
     if insisted and not (columns and draft.frame.heading_rows):
         columns = texts
+    if _claim_sessions(draft, columns):
+        return Fit(Basis.SHAPED, "numbered columns draw on one set of names")
     if not columns or (repeat_within_rows(columns) and not insisted):
-        return False
+        return None
     unheaded = not any(column.text for column in columns[1:])
-    if unheaded:  # A last choice that only one person made has nothing in common with the rest.
-        columns += [c for c in texts if c.position > columns[-1].position and not c.text]
+    # A last choice that only one person made has nothing in common with the rest.
+    columns += [c for c in texts if unheaded and c.position > columns[-1].position and not c.text]
     stems = {(nth(column.text) or (0, column.text))[1] for column in columns}
     numbered = len(stems) == 1 and not mentions(stems.pop(), "period", "when")
     if asks_for_dislike(columns[0].text) or not (unheaded or numbered or insisted):
@@ -88,7 +94,48 @@ def claim_unheaded_choices(draft: Draft) -> bool:
     for column, place in zip(columns, places, strict=True):
         draft.assign(column, "choice", place)
     finish_responses(draft)
+    dated = any(c.mostly(names_a_time) or is_only(c.text, "period") for c in draft.having("person"))
+    return Fit(Basis.ALLOWED if dated else Basis.SHAPED, "its columns draw on one set of names")
+
+
+def _claim_boxes(draft: Draft, texts: list[Column]) -> bool:
+    """SurveyMonkey writes a box's own label under it where it was ticked."""
+    boxes = [c for c in texts if list(map(plain, c.vocabulary)) == [plain(c.heading.label)]]
+    graded = any(c.holds_answers and c.mentions("ranking", "rating") for c in draft.free)
+    if len(boxes) < 2 or graded:
+        return False
+    for column in boxes:
+        draft.assign(column, "choice")
+    draft.say(boxes[0].place, "The ticked items were read as equally wanted.")
+    finish_responses(draft)
     return True
+
+
+def _claim_sessions(draft: Draft, columns: list[Column]) -> bool:
+    """Several sets of choices, such as Early 1, Early 2, Late 1 and Late 2."""
+    series: defaultdict[str, dict[Column, int]] = defaultdict(dict)
+    for column in columns:
+        place, stem = nth(column.text) or (0, "")
+        series[stem][column] = place
+    numbered = all(len(set(own.values()) - {0}) == len(own) > 1 for own in series.values())
+    if len(series) < 2 or not numbered or any(repeat_within_rows(list(s)) for s in series.values()):
+        return False
+    for column, place in _one_series(draft, list(series.values())).items():
+        draft.assign(column, "choice", place)
+    finish_responses(draft)
+    return True
+
+
+def run_down(frame: Frame) -> bool:
+    """Whether each column is one person's choices."""
+    first, *rest = profile(frame)
+    if not frame.heading_rows or not all(c.holds(Content.TEXT) and not c.meaning for c in rest):
+        return False
+    places = [ordinal(value.text) for value in first.values if meaning(value.text) != "total"]
+    chosen = first.meaning == "rank" or is_only(first.text, "choice") or not first.text
+    spelt_out = not any(text.isdigit() for text in first.texts)
+    numbered = places == list(range(1, len(places) + 1))
+    return numbered and (chosen or spelt_out) and len(sharing_values(rest)) > 1
 
 
 def _choice_in(column: Column) -> tuple[int, str] | None:
@@ -97,7 +144,7 @@ def _choice_in(column: Column) -> tuple[int, str] | None:
     if not found or not found[0] or column.heading.label.isdigit():
         return None
     place, words = found
-    names_items = column.holds(Content.TEXT, Content.TIME, part=0.3)
+    names_items = column.holds(Content.TEXT, Content.TIME, part=SOME)
     if names_items or not column.filled:
         fits = mentions(words, "choice") or (names_items and not words)
         fits = fits and not holds_lists(column, "top")
@@ -111,12 +158,11 @@ def _one_series(draft: Draft, series: list[dict[Column, int]]) -> dict[Column, i
     recurring = [columns for columns in series if sharing_values(columns)]
     if len(recurring) == 1 and len(set(recurring[0].values())) == len(recurring[0]):
         return recurring[0]
-    columns = [column for columns in series for column in columns]
-    first = {column.heading.key: f"choice {place}" for column, place in series[0].items()}
-    roles = {column.heading.key: "ignore" for column in columns} | first
-    draft.ask_role(
-        columns,
-        f"There is more than one set of choices: {named(c.heading.key for c in columns)}. Which "
-        f"counts? Pass {mapping_flag(columns=roles)} for the first.",
+    draft.ask_which(
+        "There is more than one set of choices. Which counts?",
+        *(
+            (named(c.heading.key for c in own), {c: Use("choice", n) for c, n in own.items()})
+            for own in series
+        ),
     )
-    return dict.fromkeys(columns, 1)
+    return {column: 1 for columns in series for column in columns}

@@ -9,14 +9,22 @@ from dataclasses import replace
 from evenhand.formats.mapping.document import NAME_ROLES, Direction, Scale, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft
-from evenhand.formats.mapping.proposal.profile import in_full
 from evenhand.formats.sheets.cells import Cell, Value
+from evenhand.formats.sheets.profile import in_full
 from evenhand.formats.vocabulary.contents import labelled, number_in
 from evenhand.formats.vocabulary.opinions import anchors, asks_for_dislike, keyed_direction
 from evenhand.formats.vocabulary.words import is_only, mentions, ordinal
 from evenhand.solver.problem import Number
 
 LOWEST, HIGHEST = Direction.LOWEST_FIRST, Direction.HIGHEST_FIRST
+_LABELS_READ = 50
+"""A scale whose steps have words has few of them."""
+_MOSTLY_RANKINGS = 0.75
+"""Of the people, since some always skip a number or use one twice."""
+_LATEST_FIRST_RANK = 3
+"""A ranking may have lost its first places with items that were withdrawn."""
+_SHORTEST_SCALE, _USUAL_TOPS = 3, (1, 2, 3, 4, 5, 10)
+"""Marks are given out of three to five, or ten."""
 _LOWEST_FLAG = mapping_flag(scale={"numbers": LOWEST})
 
 
@@ -30,10 +38,14 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
     columns = draft.having("answers")
     question = " ".join(draft.remarks or ([columns[0].text] if is_long(draft) else []))
     context = f"{question}; {draft.frame.remarks}"
-    key = [pair for cell in cells[:50] if (pair := labelled(cell.text))] or anchors(context)
+    key = [pair for cell in cells[:_LABELS_READ] if (pair := labelled(cell.text))] or anchors(
+        context
+    )
     key = key or (anchors(columns[0].text) if len(anchors(columns[0].text)) > 1 else [])
     against = asks_for_dislike(question) or mentions(question, "barring")
-    ordinals = any(ordinal(cell.text) and not cell.text[-1].isdigit() for cell in cells[:50])
+    ordinals = any(
+        ordinal(cell.text) and not cell.text[-1].isdigit() for cell in cells[:_LABELS_READ]
+    )
     rated = mentions(context, "rating") and not ordinals
     ranked = ordinals or mentions(context, "ranking")
     unread_key = len(key) > 1 or any(number >= top > 1 for number, _ in key)
@@ -75,16 +87,20 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
         return LOWEST, "As these look like ranks" if unsaid or _is_only_a_preference(draft) else ""
     fitting = sum(
         ranks.is_ranking(line)
-        or (len(set(line)) == len(line) and 1 <= min(line) <= 3 and max(line) <= items)
+        or (
+            len(set(line)) == len(line)
+            and 1 <= min(line) <= _LATEST_FIRST_RANK
+            and max(line) <= items
+        )
         for line in lines
     )
     if ranked:
         return LOWEST, "" if fitting == len(lines) else "As these are called ranks"
-    if fitting < 0.75 * len(lines):
+    if fitting < _MOSTLY_RANKINGS * len(lines):
         return None, ""
     # Marks out of three, five or ten, given to enough items, look just like ranks with ties.
     tied = sum(len(set(line)) < len(line) for line in lines)
-    like_ratings = tied and items > 3 and (top <= 5 or top == 10)
+    like_ratings = tied and items > _SHORTEST_SCALE and top in _USUAL_TOPS
     by_chance = items > top + 2 or fitting < len(lines)
     if like_ratings and by_chance and (draft.is_form or draft.remarks) and tied * 2 > len(lines):
         return None, ""

@@ -9,35 +9,51 @@ from itertools import combinations
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import people
-from evenhand.formats.mapping.proposal.draft import Draft
-from evenhand.formats.mapping.proposal.profile import Column
+from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit
 from evenhand.formats.mapping.proposal.ranks import is_ranking
+from evenhand.formats.mapping.proposal.strays import is_about_the_row
 from evenhand.formats.options import Layout
+from evenhand.formats.sheets.profile import Column, in_full
 from evenhand.formats.vocabulary.contents import Content, number_in
 
+_MOST_COLUMNS = 12
+"""A long table is narrow, and in a wide one some pair of columns is crossed by chance."""
+_REPEATING = 0.75
+"""Names for each pair, at most. One person who answered twice does not make a table long."""
+_DISTINCT = 0.9
+"""Pairs for each row, at least, leaving room for an entry that was made twice."""
 _ANSWER_TOPICS = ("ranking", "rating", "preference", "choice")
 _NOT_NAMES = ("surname", "categories", "groups", "aside", "serial", "share", "measure")
 
 
-def claim_headed_entries(draft: Draft) -> bool:
-    return _claim(draft, _by_heading(draft))
-
-
-def claim_entries(draft: Draft) -> bool:
-    return _claim(draft, _by_heading(draft) or _by_structure(draft))
-
-
-def _claim(draft: Draft, columns: tuple[Column, Column, Column] | None) -> bool:
-    if not columns:
-        return False
+def claim_entries(draft: Draft) -> Fit | None:
+    headed = _by_heading(draft)
+    if not (columns := headed or _by_structure(draft)):
+        return None
     person, item, answer = columns
+    person, number = _namesakes(draft, person, [c for c in draft.free if c not in (item, answer)])
     if person.meaning == "first name" or any(c.meaning == "surname" for c in draft.free):
         draft.assign(item, "item")
         people.claim_names_by_heading(draft)
     for column, role in ((person, "person"), (item, "item"), (answer, "answers")):
         draft.assign(column, role)
+    if number:
+        draft.assign(number, "id")
+        told = f"Some people share a name, so each has their {quoted(number.text)} after it."
+        draft.say(number.place, told)
     people.claim_details(draft)
-    return True
+    return Fit(Basis.NAMED if headed else Basis.SHAPED, "each row pairs a person with an item")
+
+
+def _namesakes(draft: Draft, person: Column, free: list[Column]) -> tuple[Column, Column | None]:
+    """The column of names, and one of members' numbers if only that tells two of them apart."""
+    numbers = [c for c in free if c.mentions("person") and is_about_the_row(c)]
+    names = [c for c in free if c.mentions("name")] if person in numbers else [person]
+    if not (numbers and names) or draft.having("id", "email"):
+        return person, None
+    pairs = set(zip(*(c.texts for c in in_full(draft.frame, [names[0], numbers[0]])), strict=True))
+    shared = len({name for name, _ in pairs}) < len(pairs) == len({number for _, number in pairs})
+    return (names[0], numbers[0]) if shared else (person, None)
 
 
 def _by_heading(draft: Draft) -> tuple[Column, Column, Column] | None:
@@ -58,7 +74,7 @@ def _by_heading(draft: Draft) -> tuple[Column, Column, Column] | None:
 def _by_structure(draft: Draft) -> tuple[Column, Column, Column] | None:
     """Two columns whose values repeat but whose pairs do not, and a third with the answers."""
     candidates = [c for c in draft.open_to("person", "item", "email", "answers") if c.filled]
-    if len(candidates) > 12:
+    if len(candidates) > _MOST_COLUMNS:
         return None
     names = [c for c in candidates if _may_name(c)]
     names.sort(key=lambda c: (c.holds(Content.NUMBER), c.holds(Content.ADDRESS)))
@@ -74,7 +90,14 @@ def _by_structure(draft: Draft) -> tuple[Column, Column, Column] | None:
         answers = [c for c in rest if c in asked or (c.holds_answers and c not in names)]
         answer = _answer_among(answers or (rest if len(rest) == 1 else []))
         one_each = any(c.meaning == "person" and len(c.vocabulary) == c.filled for c in candidates)
-        if answer and not one_each and _are_crossed(a, b):
+        # Columns that draw on the same words are a grid's.
+        alike = any(
+            not c.vocabulary.keys().isdisjoint(n.vocabulary)
+            for n in (a, b)
+            for c in rest
+            if c.holds(Content.TEXT) and c in names and not c.mentions("person", "name", "item")
+        )
+        if answer and not (one_each or alike) and _are_crossed(a, b):
             return (*_which_is_which(draft, a, b, answer), answer)
     return None
 
@@ -88,7 +111,7 @@ def _may_name(column: Column) -> bool:
 
 def _answer_among(columns: list[Column]) -> Column | None:
     asked = [c for c in columns if c.mentions(*_ANSWER_TOPICS)]
-    found = asked or [c for c in columns if not c.meaning and not c.mentions("about")]
+    found = asked or [c for c in columns if not c.meaning and not c.mentions("about", "period")]
     return found[0] if len(found) == 1 else None
 
 
@@ -101,10 +124,10 @@ def _are_crossed(a: Column, b: Column) -> bool:
         p.mentions("person", "name") and i.mentions("item") and len(p.vocabulary) < pairs
         for p, i in ((a, b), (b, a))
     )
-    repeats = min(sizes) <= 0.75 * pairs and (said or max(sizes) < pairs)
+    repeats = min(sizes) <= _REPEATING * pairs and (said or max(sizes) < pairs)
     # Two columns of choices draw on the same items.
     apart = said or a.vocabulary.keys().isdisjoint(b.vocabulary)
-    return apart and pairs >= 0.9 * len(a.texts) and repeats
+    return apart and pairs >= _DISTINCT * len(a.texts) and repeats
 
 
 def _which_is_which(draft: Draft, a: Column, b: Column, answer: Column) -> tuple[Column, Column]:

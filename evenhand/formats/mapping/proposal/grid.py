@@ -7,32 +7,36 @@ from collections.abc import Sequence
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, Use
 from evenhand.formats.mapping.proposal import groups, people, ranks, sides, strays
-from evenhand.formats.mapping.proposal.draft import Draft, advise_role
-from evenhand.formats.mapping.proposal.profile import Column, repeat_within_rows, sharing_values
+from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role
 from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.sheets.profile import Column, repeat_within_rows, sharing_values
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.opinions import is_yes_or_no
 from evenhand.formats.vocabulary.words import mentions, plain
 
 GRIDS = (Layout.ITEMS_IN_ROWS, Layout.PEOPLE_IN_ROWS)
+_A_FEW = 0.1
+"""Of a form's column. Its other questions have no numbers at all, but an item may be barred."""
+_WORDS_OF_A_NAME = 2
+"""Before a bracket, as in "Back room [A]". More words than these put a question."""
 _ANSWERS = Use("answers")
 _NEVER_ANSWERS = ("serial", "time", "total")
-_BESIDE_ITEMS = ("measure", "share", "count", "categories", "value", "effort", "to")
+_BESIDE_ITEMS = ("measure", "size", "share", "count", "categories", "value", "effort", "to")
 
 
-def claim_grid(draft: Draft) -> bool:
+def claim_grid(draft: Draft) -> Fit | None:
     return _claim_form_grid(draft) or _claim_plain_grid(draft)
 
 
-def _claim_form_grid(draft: Draft) -> bool:
+def _claim_form_grid(draft: Draft) -> Fit | None:
     """Headings that put one question about each item, such as `Rank them [Cook]`."""
     if draft.options.layout in GRIDS or draft.having("item") or draft.columns[0].meaning == "item":
-        return False
+        return None
     columns = draft.open_to("answers")
     if not (questions := groups.questions_in(draft, columns)):
-        return False
+        return None
     asked = {column for question in questions for column in question.labels}
     others = [c for c in columns[1:] if c not in asked and c.holds_answers and not c.meaning]
     sure = draft.options.layout is Layout.FORM_GRID or any(
@@ -40,29 +44,32 @@ def _claim_form_grid(draft: Draft) -> bool:
     )
     dated = all(names_a_time(question.text) for question in questions)
     # Otherwise it is a plain grid in which some items have names such as "Room [A]".
+    sure = sure or groups.are_numbered(questions)
     if not sure and (
         (others and not draft.is_form)
         or len(others) > len(asked)
         or not (draft.is_form or dated or len(questions) == 1 or _are_wordy(questions))
     ):
-        return False
+        return None
     chosen = groups.chosen_questions(draft, questions)
     for question in chosen:
         draft.remarks.append(question.text)
         alone = len(chosen) == 1 and not names_a_time(question.text)
         for column, label in question.labels.items():
-            if alone and draft.uses.get(column, _ANSWERS) == _ANSWERS:
+            if alone and label != column.text and draft.uses.get(column, _ANSWERS) == _ANSWERS:
                 draft.uses[column] = Use("answers", name=label)
             draft.assign(column, "answers")
     finish_responses(draft)
-    return True
+    ranked = all(q.holds_numbers and mentions(q.text, "ranking") for q in chosen)
+    return Fit(Basis.NAMED if ranked else Basis.SHAPED, "one question is put about each item")
 
 
-def _claim_plain_grid(draft: Draft) -> bool:
+def _claim_plain_grid(draft: Draft) -> Fit | None:
     labels = _labels(draft)
     columns = _answer_columns(draft, labels)
     if not columns:
-        return False
+        return None
+    fit = Fit(Basis.FITS, "its cells could be answers")
     columns = strays.without_outliers(draft, _with_headings(draft, columns))
     if (draft.is_form and not draft.having("item")) or labels is None:
         rows_are_people: bool | None = True
@@ -70,7 +77,7 @@ def _claim_plain_grid(draft: Draft) -> bool:
         rows_are_people = sides.rows_are_people(draft, labels, columns)
     if rows_are_people is False:
         _claim_item_rows(draft, labels, columns)
-        return True
+        return fit
     columns = [c for c in columns if _is_listed(draft, c) or c.detail not in PERSON_DETAILS]
     if rows_are_people:
         columns = strays.without_strays(draft, columns)
@@ -87,7 +94,7 @@ def _claim_plain_grid(draft: Draft) -> bool:
         if column.meaning in (*_NEVER_ANSWERS, "aside"):
             draft.leave_out(column)
     finish_responses(draft)
-    return True
+    return fit
 
 
 def _claim_item_rows(draft: Draft, labels: Column | None, columns: Sequence[Column]) -> None:
@@ -167,7 +174,7 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
             c for c in found if c in scaled or c in draft.pinned or words & c.vocabulary.keys()
         ]
     if any(column.holds(Content.NUMBER) for column in found) and draft.is_form:
-        numbers = [column for column in found if column.holds(Content.NUMBER, part=0.1)]
+        numbers = [column for column in found if column.holds(Content.NUMBER, part=_A_FEW)]
         kept = numbers if len(numbers) > max(len(worded), 1) else [c for c in found if c in worded]
         found = [c for c in found if c in draft.pinned or c in (kept or found)]
     details = (*_BESIDE_ITEMS, *PERSON_DETAILS)
@@ -219,4 +226,4 @@ def _is_broken(column: Column) -> bool:
 
 
 def _are_wordy(questions: Sequence[groups.Question]) -> bool:
-    return all(len(question.text.split()) > 2 for question in questions)
+    return all(len(question.text.split()) > _WORDS_OF_A_NAME for question in questions)

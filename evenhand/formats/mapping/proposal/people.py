@@ -7,8 +7,8 @@ import re
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
-from evenhand.formats.mapping.proposal.profile import Column
 from evenhand.formats.sheets.answers import PERSON_DETAILS
+from evenhand.formats.sheets.profile import HALF, SOME, Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.words import is_only, plain
 
@@ -18,19 +18,28 @@ _LAST = re.compile(
     r"achternaam)\b"
 )
 _BOTH = re.compile(r"\b(and|et|und|y|e|en|full)\b|prenom nom|nom prenom")
+_IDENTITY = re.compile(r"\b(id|\w*nummer|number|numero|no|nr|badge|matric\w*)\b")
+_WORDS_OF_A_NAME = 6
+"""A longer text is a comment."""
 _NOBODY = {"anonymous", "anonyme", "anonym", "anónimo", "anônimo", "anonimo", "anoniem"}
 
 
 def set_aside_bookkeeping(draft: Draft) -> None:
     """Times, addresses, and whatever else a form adds to each response."""
+    surveyed = any(
+        is_only(column.text, "bookkeeping")
+        for column in draft.columns
+        if "id" in plain(column.text)
+    )
     for column in draft.free if draft.columns[0].meaning != "item" else ():
-        stamps = [value for value in column.values if ":" in value.text]
-        stamped = column.holds(Content.TIME) and len({v.text[-11:] for v in stamps}) > 1
-        # A time of day that starts a shift is round, and one that a form notes is not.
-        exact = any(re.search(r":\d[1-46-9]", value.text) for value in stamps)
-        if (column.meaning == "time" and not column.holds_answers) or (stamped and exact):
+        begun = surveyed and plain(column.text) == "start date"
+        if (
+            (column.meaning == "time" and not column.holds_answers)
+            or begun
+            or holds_timestamps(column)
+        ):
             draft.assign(column, "ignore" if draft.is_form else "time")
-        elif column.holds(Content.ADDRESS, part=0.3):
+        elif column.holds(Content.ADDRESS, part=SOME):
             draft.assign(column, "ignore" if draft.having("email") else "email")
     for column in draft.free if draft.is_form else ():
         marked = column.holds_answers and column.meaning == "aside"
@@ -40,6 +49,15 @@ def set_aside_bookkeeping(draft: Draft) -> None:
             or (column.vocabulary and column.vocabulary.keys() <= _NOBODY)
         ):
             draft.assign(column, "ignore")
+
+
+def holds_timestamps(column: Column) -> bool:
+    """A time of day that starts a shift is round, and one that a form notes is not."""
+    if not column.holds(Content.TIME, part=HALF):
+        return False
+    clocks = {match[0] for v in column.values if (match := re.search(r"\d*:.*", v.text))}
+    exact = any(re.search(r":\d[1-46-9]", clock) for clock in clocks)
+    return (len(clocks) > 1 and exact) or plain(column.text) == "timestamp"
 
 
 def claim_names_by_heading(draft: Draft) -> bool:
@@ -76,7 +94,10 @@ def claim_names(draft: Draft) -> None:
     ]
     texts = [c for c in unique if c.holds(Content.TEXT, Content.OPINION) and _is_short(c)]
     numbers = [c for c in unique if c.holds(Content.NUMBER)]
-    identified = [c for c in numbers if c.mentions("person") or not c.position]
+    identified = [
+        c for c in numbers if c.mentions("person") or not (c.position or c.text.isdigit())
+    ]
+    identified += [c for c in numbers if draft.is_form and _IDENTITY.search(plain(c.text))]
     if found := [c for c in texts if c.mentions("person")] or texts or identified:
         draft.assign(column := found[0], "person")
         if column.position and not column.mentions("person"):
@@ -117,4 +138,4 @@ def _contains(whole: Column, part: Column | None) -> bool:
 
 
 def _is_short(column: Column) -> bool:
-    return all(len(text.split()) < 7 for text in column.vocabulary)
+    return all(len(text.split()) <= _WORDS_OF_A_NAME for text in column.vocabulary)

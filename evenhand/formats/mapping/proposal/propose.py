@@ -1,160 +1,201 @@
-"""A whole mapping for a sheet, from whatever part of one was given."""
+"""The reading that fits a sheet best, with a question where another comes close."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from evenhand.formats.faults import Faults, quoted
-from evenhand.formats.mapping.document import NAME_ROLES, ROTA_ROLES, TableMapping, mapping_flag
-from evenhand.formats.mapping.proposal import (
-    cell_lists,
-    choices,
-    entries,
-    grid,
-    people,
-    records,
-    rota,
-    sides,
-    strays,
-)
-from evenhand.formats.mapping.proposal.draft import Draft
-from evenhand.formats.mapping.proposal.profile import profile, sharing_values
-from evenhand.formats.mapping.proposal.scale import propose_scale
-from evenhand.formats.mapping.table import LAYOUTS, MappedTable
-from evenhand.formats.options import Layout, Options
-from evenhand.formats.sheets.answers import Answers
+from evenhand.formats.faults import quoted
+from evenhand.formats.mapping.document import TableMapping, mapping_flag
+from evenhand.formats.mapping.proposal import choices, grid, people
+from evenhand.formats.mapping.proposal.draft import Basis, Evidence, Known
+from evenhand.formats.mapping.proposal.readings import SHAPES, Proposal, Shape
+from evenhand.formats.mapping.table import LAYOUTS, SUBJECTS, MappedTable
+from evenhand.formats.names import fold
+from evenhand.formats.options import DATED, Options, Subject
+from evenhand.formats.sheets.blocks import main_block
 from evenhand.formats.sheets.cells import Sheet
-from evenhand.formats.sheets.frame import Frame, find_frame
-from evenhand.formats.vocabulary.contents import Content, names_a_time
-from evenhand.formats.vocabulary.words import is_only, meaning, ordinal
-from evenhand.solver.errors import BadInput
+from evenhand.formats.sheets.choice import several_sheets
+from evenhand.formats.sheets.frame import find_frame, find_timetable, joined
+from evenhand.solver.errors import BadInput, Fault
 
-Claim = Callable[[Draft], bool]
-"""Gives roles to the columns and returns true, if the table has the shape that it knows."""
-
-_CHOICES = (choices.claim_headed_choices, choices.claim_unheaded_choices)
-_BY_LAYOUT: dict[Layout, tuple[Claim, ...]] = {
-    Layout.LONG: (entries.claim_entries,),
-    Layout.CHOICES: _CHOICES,
-    Layout.FORM_RANKING: (cell_lists.claim_lists,),
-    **dict.fromkeys((*grid.GRIDS, Layout.FORM_GRID), (grid.claim_grid,)),
-}
-_BY_ROLE: dict[str, tuple[Claim, ...]] = {
-    **dict.fromkeys(ROTA_ROLES, (rota.claim_rota,)),
-    "choice": _CHOICES,
-    "ranking": (cell_lists.claim_lists,),
-    "ticks": (cell_lists.claim_ticked_grid, cell_lists.claim_lists),
-    "answers": (entries.claim_entries, grid.claim_grid),
-}
-_ANY: tuple[Claim, ...] = (
-    entries.claim_headed_entries,
-    choices.claim_headed_choices,
-    rota.claim_rota,
-    entries.claim_entries,
-    choices.claim_unheaded_choices,
-    cell_lists.claim_asked_lists,
-    cell_lists.claim_ticked_grid,
-    grid.claim_grid,
-    cell_lists.claim_lists,
-)
+_CLOSE = 0.9
+"""A reading that explains this much of what the best does may be the one that was meant."""
+_OPEN = 0.5
+"""A reading that explains this much is worth offering, when the user is asked what a file is."""
+_CORNER = 60
+"""The rows and columns that show which way round a table is."""
 
 
-def propose(sheet: Sheet, given: TableMapping, options: Options, answers: Answers) -> MappedTable:
-    """What is assumed becomes a warning of `answers`, which has the names from other sheets."""
-    sheet = replace(sheet, decimal=options.decimal or sheet.decimal)
-    turned = given.transpose
+def propose(
+    sheets: Sequence[Sheet],
+    given: TableMapping,
+    options: Options,
+    known: Known,
+    shapes: Sequence[Shape] = SHAPES,
+) -> MappedTable:
+    """A whole mapping, from whatever part was given. The order of `shapes` makes no difference."""
+    sheets = [replace(sheet, decimal=options.decimal or sheet.decimal) for sheet in sheets]
+    ways = _ways_round(sheets, given, options, known)
+    told = options.subject or (Subject.PREFERENCES if options.layout else None)
+    roles = {use.role for use in given.columns.values()}
+    allowed = [shape for shape in shapes if options.subject in (None, shape.subject)]
+    asked_for = [shape for shape in allowed if not roles.isdisjoint(shape.roles)]
+    asked_for = asked_for or [shape for shape in allowed if options.layout in shape.layouts]
+    if found := _proposals(asked_for or allowed, ways):
+        table = _chosen(found, settled=bool(told or asked_for))
+    else:
+        found = _proposals([shape for shape in shapes if shape not in (asked_for or allowed)], ways)
+        table = _chosen(found, settled=True)
+        if options.subject or (options.layout and not given.columns):
+            table = _asking(table, _misfit(found[0], options), *table.questions)
+    if sheets[1:] and table.subject not in DATED:
+        raise several_sheets(sheets)
+    return _with_doubts_of_the_frame(table, given)
+
+
+def _ways_round(
+    sheets: Sequence[Sheet], given: TableMapping, options: Options, known: Known
+) -> list[Evidence]:
+    """The table with a row for each date, if its dates run across; and then as it stands."""
+    blocks = [main_block(sheet, None if given.transpose else given.headings) for sheet in sheets]
+    block, turned, ways = blocks[0], given.transpose, []
     if turned is None and not (given.columns or given.headings or options.layout in grid.GRIDS):
-        corner = sheet.part(range(min(sheet.height, 60)), range(min(sheet.width, 60)))
+        corner = block.sheet.part(*(range(min(n, _CORNER)) for n in block.sheet.codes.shape))
         with suppress(BadInput):  # The whole sheet will show the same fault, if it is one.
-            turned = _runs_across(find_frame(corner, None, Faults())) or None
-    frame = find_frame(sheet.transposed() if turned else sheet, given.headings, answers.faults)
-    draft = Draft(frame, given, options, answers)
-    _say_of_headings(draft)
-    people.set_aside_bookkeeping(draft)
-    if not any(_tried(claim, draft) for claim in _claims(draft)):
-        if options.layout and not draft.pinned:
-            wrong = f"This table could not be read as {LAYOUTS[options.layout]}."
-            draft.ask(draft.columns[0].place, f"{wrong} Pass --mapping to give its columns roles.")
-        records.claim_list(draft)
-    _refuse_clashes(draft)
-    sides.claim_rows(draft)
-    strays.question_shares(draft)
-    scale, has_numbers = propose_scale(draft)
-    mapping = replace(
-        given,
-        transpose=turned,
-        headings=None if frame.doubtful else frame.heading_rows,
-        columns={column.heading.key: draft.uses[column] for column in draft.columns},
-        scale=scale,
-    )
-    return MappedTable(frame, mapping, draft.rows, draft.questions, has_numbers)
-
-
-def _tried(claim: Claim, draft: Draft) -> bool:
-    """A claim that fails leaves no roles behind."""
-    before = dict(draft.uses)
-    if not (fits := claim(draft)):
-        draft.uses = before
-    return fits
-
-
-def _claims(draft: Draft) -> tuple[Claim, ...]:
-    for role, claims in _BY_ROLE.items():
-        if draft.having(role):
-            return claims
-    if draft.options.layout:
-        return _BY_LAYOUT[draft.options.layout]
-    if draft.having("item") or (
-        draft.columns[0].meaning == "item" and not draft.having(*NAME_ROLES)
+            turned = choices.run_down(find_frame(replace(block, sheet=corner), None))
+    if given.transpose is not False and (
+        dated := find_timetable(blocks, options.today, given.dates)
     ):
-        return (entries.claim_entries, rota.claim_rota, grid.claim_grid)
-    return _ANY
+        with suppress(BadInput):  # A mapping need fit only one way round.
+            ways.append(Evidence.of(dated, given, options, known))
+    with suppress(*([BadInput] if ways else [])):
+        frames = [find_frame(block, given.headings, turned=bool(turned)) for block in blocks]
+        if len({tuple(fold(h.cell.text) for h in frame.headings) for frame in frames}) > 1:
+            raise several_sheets(sheets)
+        ways.append(Evidence.of(joined(frames), given, options, known))
+    return ways
 
 
-def _refuse_clashes(draft: Draft) -> None:
-    """The reader would have to pass over a column, if these roles stood together."""
-    wanting = ("choice", "ranking", "ticks", "avoid")
-    long = draft.having("item") and draft.having(*NAME_ROLES, "email")
-    for role in ("item", "date", *(["answers"] if long else [])):
-        if len(columns := draft.having(role)) > 1:
-            draft.ask(columns[1].place, f'Only one column can have the role "{role}" here.')
-    clashes = {
-        "item": wanting,
-        **dict.fromkeys(("duty", "date"), (*wanting, "answers")),
-        "duties": (*wanting, "answers", "duty", "item"),
-    }
-    for role, others in clashes.items():
-        for column in draft.having(*others)[:1] if draft.having(role) else ():
-            other = draft.uses[column].role
-            draft.ask(column.place, f'The roles "{role}" and "{other}" cannot be in one table.')
+def _proposals(shapes: Sequence[Shape], ways: Sequence[Evidence]) -> list[Proposal]:
+    """The best first."""
+    is_form = any(map(people.holds_timestamps, ways[-1].columns[:_CORNER]))
+    dated_ways, found = ways[:1] if ways[0].given.transpose else ways, []
+    for shape in shapes:
+        for proposal in filter(
+            None, map(shape.propose, dated_ways if shape.is_dated else ways[-1:])
+        ):
+            if is_form and shape.is_dated and proposal.fit.basis < Basis.NAMED:
+                proposal = replace(proposal, fit=proposal.fit._replace(basis=Basis.ALLOWED))
+            found.append(proposal)
+    return sorted(found, key=lambda p: (-p.fit.basis, -p.explained, not p.fit.sure, p.fit.why))
 
 
-def _runs_across(frame: Frame) -> bool:
-    """Whether each column is a person's choices, or a date of a rota."""
-    first, *rest = profile(frame)
-    if not frame.heading_rows or not all(c.holds(Content.TEXT) and not c.meaning for c in rest):
-        return False
-    places = [ordinal(value.text) for value in first.values if meaning(value.text) != "total"]
-    chosen = first.meaning == "rank" or is_only(first.text, "choice") or not first.text
-    if places == list(range(1, len(places) + 1)):
-        spelt_out = not any(text.isdigit() for text in first.texts)
-        return (chosen or spelt_out) and len(sharing_values(rest)) > 1
-    dated = len(rest) > 1 and all(names_a_time(column.text) for column in rest)
-    return dated and first.meaning == "item" and len(sharing_values(rest)) > 1
-
-
-def _say_of_headings(draft: Draft) -> None:
-    frame = draft.frame
-    first = frame.headings[0].cell
-    if frame.doubtful:
-        draft.ask(
-            first.place,
-            f"Does the row that starts with {quoted(first.text)} hold headings, or someone's "
-            f"answers? Pass {mapping_flag(headings=frame.heading_rows)} for headings, or "
-            f"{mapping_flag(headings=[])} for answers.",
+def _chosen(found: Sequence[Proposal], settled: bool) -> MappedTable:
+    """`settled` is whether the user has said what the file is."""
+    best, *others = found
+    table = best.table
+    rivals = [other for other in others if _rivals(other, best)]
+    apart = [rival for rival in rivals if rival.table.subject is not table.subject]
+    if not settled and (apart or not best.fit.sure or best.fit.basis is Basis.ALLOWED):
+        as_good = [
+            p
+            for p in others
+            if p in apart or (p.explained >= _OPEN * best.explained and p.fit.basis > Basis.ALLOWED)
+        ]
+        by_subject = {p.table.subject: p for p in reversed([best, *as_good])}
+        offered = [p for p in (best, *as_good) if by_subject[p.table.subject] is p]
+        if apart and apart[0].fit.basis < best.fit.basis:  # It explains far more.
+            offered.sort(key=lambda proposal: -proposal.explained)
+            table = offered[0].table
+        later = table.questions if table.subject is Subject.PREFERENCES else ()
+        return replace(_asking(table, _what_is_it(offered), *later), subject_is_open=True)
+    if rivals := [rival for rival in rivals if rival not in apart]:
+        return _asking(table, _which_columns(best, rivals[0]))
+    free_days = any(p.table.having("availability") and p.explained >= _OPEN for p in others)
+    if free_days and not settled and table.subject is Subject.PREFERENCES:
+        told = (
+            "This was read as what people want. Pass --as absences if it says when they are free."
         )
-    elif not frame.heading_rows and draft.given.headings is None:
+        return replace(table, notes=[*table.notes, Fault(table.place, told)])
+    return table
+
+
+def _rivals(other: Proposal, best: Proposal) -> bool:
+    # A few telling headings do not outweigh a reading that explains all the rest.
+    outweighs = other.fit.basis >= Basis.SHAPED and best.explained < _OPEN * other.explained
+    if outweighs and other.table.subject is not best.table.subject:
+        return True
+    if other.fit.basis is not best.fit.basis or other.table.mapping == best.table.mapping:
+        return False
+    # Leaving twice as much unexplained is not close, however wide the table.
+    left, least = 1 - other.explained, 1 - best.explained
+    if other.explained >= _CLOSE * best.explained and (left < 2 * least or left == least):
+        return other.table.subject is not best.table.subject or _reads_more(other, best)
+    if other.table.subject is best.table.subject:
+        return best.fit.basis is Basis.NAMED and _reads_more(other, best)
+    # The best reading's own questions must not lead away from a plain list of items.
+    return bool(
+        best.table.questions and other.table.having("value", "note") and not other.table.questions
+    )
+
+
+def _reads_more(other: Proposal, best: Proposal) -> bool:
+    """Whether it finds wishes or duties in a column that the best leaves out."""
+    if other.table.frame is not best.table.frame:
+        return other.explained == best.explained
+    return not set(other.table.substance).isdisjoint(best.table.having("ignore"))
+
+
+def _what_is_it(offered: Sequence[Proposal]) -> str:
+    guesses = ", or ".join(f"{SUBJECTS[p.table.subject]} ({p.fit.why})" for p in offered)
+    flags = [f"--as {p.table.subject}" for p in offered]
+    advice = f"Pass {' or '.join(flags)}" + ("" if flags[1:] else " if so, or else another --as")
+    return f"What is this file? It could be {guesses}. {advice}."
+
+
+def _which_columns(*pair: Proposal) -> str:
+    columns = [{key: use.word for key, use in p.table.mapping.columns.items()} for p in pair]
+    flags = [
+        mapping_flag(
+            **({"transpose": True} if p.table.mapping.transpose else {}),
+            columns={key: word for key, word in own.items() if word and other.get(key) != word},
+        )
+        for p, own, other in zip(pair, columns, columns[::-1], strict=True)
+    ]
+    first, second = (f"{p.table.read_as} ({p.fit.why})" for p in pair)
+    return f"Is this {first}, or {second}? Pass {flags[0]} for the first, or {flags[1]}."
+
+
+def _misfit(best: Proposal, options: Options) -> str:
+    subject, advice = best.table.subject, "Pass --mapping to give its columns roles"
+    wanted = LAYOUTS[options.layout] if options.layout else SUBJECTS[options.subject or subject]
+    if not (options.layout or best.table.questions) and best.fit.basis > Basis.ALLOWED:
+        advice += f", or --as {subject} if it is {SUBJECTS[subject]}"
+    needs = " It needs dates or days of the week." if options.subject in DATED else ""
+    return f"This table could not be read as {wanted}.{needs} {advice}."
+
+
+def _asking(table: MappedTable, question: str, *others: Fault) -> MappedTable:
+    return replace(table, questions=[Fault(table.place, question), *others])
+
+
+def _with_doubts_of_the_frame(table: MappedTable, given: TableMapping) -> MappedTable:
+    frame = table.frame
+    if frame.tables:
+        starts = " and ".join(f"{quoted(cell.text)} in {cell.place}" for cell in frame.tables)
+        flags = " or ".join(mapping_flag(headings=[cell.row + 1]) for cell in frame.tables)
+        return _asking(table, f"There are tables at {starts}. Which is meant? Pass {flags}.")
+    if frame.doubtful:
+        question = (
+            f"Does the row that starts with {quoted(frame.headings[0].cell.text)} hold headings, "
+            f"or someone's answers? Pass {mapping_flag(headings=frame.heading_rows)} for headings, "
+            f"or {mapping_flag(headings=[])} for answers."
+        )
+        return _asking(table, question, *table.questions)
+    if not frame.heading_rows and given.headings is None:
         advice = f"Pass {mapping_flag(headings=[int(frame.body.down[0]) + 1])} if it has."
-        draft.say(first.place, f"The table was taken to have no row of headings. {advice}")
+        note = Fault(table.place, f"The table was taken to have no row of headings. {advice}")
+        return replace(table, notes=[note, *table.notes])
+    return table

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.lists import split_names
+from evenhand.formats.lists import split_names
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft
-from evenhand.formats.mapping.proposal.profile import Column
 from evenhand.formats.names import fold
+from evenhand.formats.sheets.profile import Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.opinions import YES, asks_for_dislike, is_yes_or_no, opinion
 from evenhand.formats.vocabulary.words import plain

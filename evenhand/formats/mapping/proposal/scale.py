@@ -18,11 +18,12 @@ from evenhand.formats.vocabulary.contents import number_in
 from evenhand.formats.vocabulary.words import mentions
 
 _MOST_WORDS = 30
+"""Of a scale that is offered to be put in order. A column with more holds free text."""
 
 
-def propose_scale(draft: Draft) -> tuple[Scale, bool]:
-    """The scale, and whether any answers are numbers."""
-    scale = replace(draft.given.scale, unplaced=())
+def propose_scale(draft: Draft) -> bool:
+    """Completes the draft's scale, and returns whether any answers are numbers."""
+    scale = _with_the_key(draft, draft.scale)
     listed = scale.meanings
     words: dict[str, Cell] = {}
     numbers = []
@@ -38,7 +39,26 @@ def propose_scale(draft: Draft) -> tuple[Scale, bool]:
         _warn_of_blanks_below_zero(draft, numbers, scale)
     if words:
         scale = _with_words(draft, list(words.values()), scale, bool(numbers))
-    return with_remarks(draft, scale), bool(numbers)
+    draft.scale = with_remarks(draft, scale)
+    return bool(numbers)
+
+
+def _with_the_key(draft: Draft, scale: Scale) -> Scale:
+    """A mark that the sheet's own key calls impossible bars the item."""
+    barred = [
+        mark
+        for mark, words in draft.frame.key.items()
+        if (
+            opinions.opinion(words) == "cannot"
+            or fold(words) == "never"
+            or mentions(words, "barring")
+        )
+        and mark not in scale.meanings
+    ]
+    if barred and (columns := draft.having("answers")):
+        draft.say(columns[0].place, f"As the key says, {named(barred)} bars the item.")
+        return scale.setting_apart({"cannot": barred})
+    return scale
 
 
 def _warn_of_blanks_below_zero(draft: Draft, cells: Sequence[Cell], scale: Scale) -> None:
@@ -72,7 +92,7 @@ def _with_words(draft: Draft, cells: Sequence[Cell], scale: Scale, beside_number
         tiers[worth].append(word)
     sure = None not in tiers and not beside_numbers and not scale.order
     # Two words of one worth may be two steps of a scale, unless they are ways to say yes or no.
-    sure = sure and all(len(t) == 1 or w in (opinions.YES, opinions.NO) for w, t in tiers.items())
+    sure = sure and all(len(t) == 1 or all(map(opinions.is_yes_or_no, t)) for t in tiers.values())
     sure = sure and not barring and not any(map(opinions.asks_for_dislike, draft.remarks))
     if not sure or graded.keys() & set(draft.given.scale.unplaced):
         guess = sorted(graded, key=lambda word: (-(graded[word] or 0), fold(word)))
@@ -149,4 +169,6 @@ def _ask_about(draft: Draft, place: str, words: list[str], scale: Scale, numbers
     else:
         question = f"In what order do {named(words, 8)} go, from the most wanted?"
         advice = f"{mapping_flag(scale={'order': shown})} with the answers in their right order"
+        if not (draft.is_form or draft.options.subject):
+            advice += ", or --as rota if they are duties that people had"
     draft.ask(place, f"{question} Pass {advice}.")

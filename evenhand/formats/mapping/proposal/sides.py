@@ -9,12 +9,12 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, named
-from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
+from evenhand.formats.sheets.profile import Column, in_full
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
-from evenhand.formats.vocabulary.words import meaning
+from evenhand.formats.vocabulary.words import meaning, plain
 
 _SAY_WHICH = "Pass --layout people-in-rows or --layout items-in-rows to say which way round it is."
 _LEFT_OUT = ("aside", "serial", "time", "total")
@@ -77,12 +77,13 @@ def claim_rows(draft: Draft) -> None:
     given = {fold(key): role for key, role in draft.given.rows.items()}
     unmet = set(given)
     names = body.texts(body.codes[:, labels[0].position])
-    for row in range(body.height) if is_grid or given else [body.height - 1]:
+    in_a_list = not draft.having("answers", "choice", "ranking", "ticks")
+    for row in range(body.height) if is_grid or given or in_a_list else [body.height - 1]:
         text = names[row] or next(filter(None, body.texts(body.codes[row])), "")
         role = given.get(fold(text)) or given.get(draft.frame.row_key(row))
-        if role is None and text not in roll and (is_grid or row == body.height - 1):
+        if role is None and text not in roll and (is_grid or in_a_list or row == body.height - 1):
             role = _role_of_row(draft, row, text, of_items) if is_grid else _if_total(text)
-            if role == "ignore" and is_grid:
+            if role == "ignore" and (is_grid or of_items):
                 advice = f"Pass {mapping_flag(rows={text: 'answers'})} to read it."
                 place = body.cell(row, labels[0].position).place
                 draft.say(place, f"{quoted(text)} was left out. {advice}")
@@ -95,13 +96,15 @@ def claim_rows(draft: Draft) -> None:
 
 def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | None:
     found = meaning(label)
-    if not found and not label.endswith("?"):
+    if not found and not label.endswith("?") and row < draft.frame.body.height - 1:
         return None
     body = draft.frame.body
     codes = body.codes[row, [column.position for column in draft.having("answers")]]
     values = [body.values[code] for code in codes if code]
-    # A poll counts each column's votes as 2:0:1.
-    if found == "count" and any(re.search(r"\d ?[:+(]|:\d", value.text) for value in values):
+    # A poll counts each column's votes under its answers, as 2:0:1 or as 3, in any language.
+    counts = bool(values) and all(re.fullmatch(r"\d[\d :+()]*", value.text) for value in values)
+    split = counts and any(re.search(r"\d ?[:+(]", value.text) for value in values)
+    if counts and (split or (not of_items and row > 1 and _only_row_of_numbers(draft, row))):
         return "ignore"
     if found in (PERSON_DETAILS if of_items else ITEM_DETAILS):
         worded = not any(column.holds(Content.NUMBER) for column in draft.having("answers"))
@@ -111,12 +114,21 @@ def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | No
     may_be_a_name = found == "aside" or (found == "serial" and row > 0)
     if may_be_a_name and values and all(content_of(value) in marks for value in values):
         return None
-    left_out = _LEFT_OUT if of_items else (*_LEFT_OUT, "measure", "share")
+    left_out = _LEFT_OUT if of_items else (*_LEFT_OUT, "measure", "size", "share")
     return "ignore" if found in left_out or label.endswith("?") else None
 
 
+def _only_row_of_numbers(draft: Draft, row: int) -> bool:
+    columns = draft.having("answers")
+    above = (content_of(value) for column in columns for value in column.values[:row])
+    return row == draft.frame.body.height - 1 and Content.NUMBER not in above
+
+
 def _if_total(label: str) -> str | None:
-    return "ignore" if meaning(label) == "total" else None
+    summed = meaning(label) == "total" or re.fullmatch(
+        r"(sub ?|grand )?total( \w+)?|.* (sub ?)?total", plain(label)
+    )
+    return "ignore" if summed else None
 
 
 def _shape(

@@ -10,14 +10,22 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
-from evenhand.formats.mapping.proposal.profile import Column, in_full
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.sheets.cells import Cell
+from evenhand.formats.sheets.profile import HALF, SOME, Column, in_full
 from evenhand.formats.vocabulary.contents import Content, is_time
+from evenhand.formats.vocabulary.opinions import is_yes_or_no
 from evenhand.formats.vocabulary.words import is_only, meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
+"""Trying each set of columns costs the cube of their number."""
+_RANKS_BEYOND_CHANCE = 3
+"""Free places, over all rows. With fewer, any small numbers may happen to be rankings."""
+_TOP_MARK, _TOP_STAR = 10, 5
+"""The usual ends of a scale of marks, and of one of stars."""
+_IN_WORDS = 0.8
+"""Of a column's cells, for its answers to be words though a few people typed a number."""
 _NUMBER_OF = re.compile(r"(number|nummer|\bno|\bnr|\bid)$|^(numero|n|years|number of) ")
 _DETAIL_ROWS = ("total", *PERSON_DETAILS, *ITEM_DETAILS)
 _OTHER_NUMBERS = "The numbers under {} are not like the rest."
@@ -28,15 +36,15 @@ def without_outliers(draft: Draft, columns: Sequence[Column]) -> list[Column]:
     skipped = _detail_rows(draft)
     lines = dict(zip(columns, ranks.down(columns, skipped), strict=True))
     numeric = [c for c in columns if lines[c] and c not in draft.pinned and not _is_detail(c)]
-    worded = [column for column in columns if column.holds(Content.OPINION, part=0.8)]
+    worded = [column for column in columns if column.holds(Content.OPINION, part=_IN_WORDS)]
     in_words = len(worded) > len(numeric) and any(len(t) > 1 for c in worded for t in c.vocabulary)
     tops = sorted(max(line) for column, line in lines.items() if line and not _is_detail(column))
     usual = tops[(len(tops) - 1) // 2] if tops else 0
     limit = max(len(columns), draft.frame.body.height if _may_be_items(draft) else 0)
-    scored = draft.options.scores and usual > 5  # Points may well be heaped on one item.
+    scored = draft.options.scores and usual > _TOP_STAR  # Points may well be heaped on one item.
     for column in numeric if len(columns) > 1 else ():
         line = lines[column]
-        apart = usual <= max(limit, 10) and median_low(line) > max(limit, 2 * usual)
+        apart = usual <= max(limit, _TOP_MARK) and median_low(line) > max(limit, 2 * usual)
         if is_about_the_row(column) and (apart or in_words or _counts_rows(line, column)):
             draft.leave_out(column, "its numbers are not like the answers")
         elif (apart and len(tops) > 2 and not scored) or (
@@ -60,7 +68,7 @@ def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
     about = [column for column in numeric if is_about_the_row(column)]
     ranked = all(map(ranks.is_ranking, whole))
     untimed = [c for c in columns if not (is_time(c.text) or c.mentions("when"))]
-    if 0 < len(untimed) * 3 < len(columns) and not (any(whole) and ranked):
+    if 0 < len(untimed) < SOME * len(columns) and not (any(whole) and ranked):
         _ask(draft, untimed, "The other headings are days or times, unlike {}.")
     elif about and len(about) < len(columns):
         rest = lines(*about)
@@ -87,12 +95,7 @@ def name_the_items(draft: Draft, columns: Sequence[Column]) -> None:
     """A ranking shows which columns belong to it, but ratings and words do not."""
     lines = ranks.across(columns, _detail_rows(draft))
     checked = any(lines) and all(map(ranks.is_ranking, lines))
-    if (
-        columns
-        and not checked
-        and draft.pinned.isdisjoint(columns)
-        and not draft.known.items.entries
-    ):
+    if columns and not checked and draft.pinned.isdisjoint(columns) and not draft.known.items:
         keys = named((column.heading.key for column in columns), 12)
         draft.say(columns[0].place, f"The items were taken to be {keys}.")
 
@@ -139,8 +142,50 @@ def _may_be_items(draft: Draft) -> bool:
 
 
 def _detail_rows(draft: Draft) -> set[int]:
-    labels = next((c for c in draft.columns if c.holds(Content.TEXT, part=0.5)), draft.columns[0])
+    labels = next((c for c in draft.columns if c.holds(Content.TEXT, part=HALF)), draft.columns[0])
     return {n for n, v in enumerate(labels.values) if meaning(v.text) in _DETAIL_ROWS}
+
+
+def question_other_answers(draft: Draft) -> None:
+    """Two rankings are not merged, and one is not dropped, nor a column of the same answers."""
+    answers = draft.having("answers")
+    if (
+        draft.having("item")
+        or draft.questions
+        or not (read := draft.having("answers", "choice", "ranking"))
+    ):
+        return
+    dropped = [c for c in draft.columns if c in draft.unexplained]
+    unpinned = [c for c in answers if c not in draft.pinned]
+    inside, outside = (_rankings_among(columns) for columns in (unpinned, dropped))
+    merged = len(inside) > 1 and sum(map(len, inside)) == len(answers)
+    if merged or (outside and draft.pinned.isdisjoint(read)):
+        sets = [*(inside if merged else [read]), *outside]
+        sets.sort(key=lambda own: not own[0].mentions("ranking", "preference", "choice"))
+        uses = [{c: draft.uses[c] if c in read else Use("answers") for c in own} for own in sets]
+        ways = ((named(use.name or c.heading.key for c, use in own.items()), own) for own in uses)
+        draft.ask_which("There is more than one ranking here. Which counts?", *ways)
+        return
+    scale = {text for column in answers for text in column.vocabulary if not text.isdigit()}
+    graded = {text for text in scale if not is_yes_or_no(text)}
+    alike = [c for c in dropped if c.vocabulary.keys() <= scale and c.vocabulary.keys() & graded]
+    if alike and draft.pinned.isdisjoint(read) and not any(c.heading.question for c in alike):
+        _ask(draft, alike, "The words under {} are like the answers.")
+
+
+def _rankings_among(columns: Sequence[Column]) -> list[list[Column]]:
+    """The runs of columns that are, in every row, a whole ranking by themselves."""
+    found, start = [], 0
+    while start < len(columns) <= _MOST_COLUMNS_TRIED:
+        for end in range(len(columns), start + 1, -1):
+            lines = [line for line in ranks.across(columns[start:end]) if line]
+            whole = all(len(line) == end - start and ranks.is_strict(line) for line in lines)
+            if whole and len(lines) * (end - start - 1) >= _RANKS_BEYOND_CHANCE:
+                found.append(list(columns[start:end]))
+                start = end - 1
+                break
+        start += 1
+    return found
 
 
 def question_shares(draft: Draft) -> None:

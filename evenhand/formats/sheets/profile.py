@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -15,11 +15,20 @@ from evenhand.formats.sheets.frame import Frame, Heading
 from evenhand.formats.vocabulary.contents import Content, content_of
 from evenhand.formats.vocabulary.words import detail_meaning, meaning, mentions, plain
 
-NOTES = ("aside", "measure")
+NOTES = ("aside", "measure", "size")
 """The meanings of headings over what is only a note."""
 
 _CELLS_LOOKED_AT = 20_000
 _FEWEST_ROWS_LOOKED_AT = 10
+"""Enough to tell what a column is, while a grid of millions of cells stays quick."""
+_FULL = 0.6
+"""Of a column's rows. People skip questions, and a form keeps the rows of those who gave up."""
+_MOSTLY = 0.7
+"""Of its filled cells, leaving room for slips, remarks and second answers."""
+HALF = 0.5
+"""Where remarks are as common as what the column is for."""
+SOME = 0.3
+"""Where a few cells of a sort are enough, since a column of another kind has none."""
 _folded = lru_cache(maxsize=16_384)(fold)
 
 
@@ -43,8 +52,9 @@ class Column:
     def meaning(self) -> str | None:
         if self.heading.question or (found := meaning(self.text)):
             return meaning(self.text)
-        priced = any(meaning(word) == "value" for word in plain(self.text).split()[-2:])
-        return "value" if priced and self.holds(Content.NUMBER) else found
+        # As in "Approx. value" or "Width cm".
+        words = {meaning(word) for word in plain(self.text).split()[-2:]} & {"value", "size"}
+        return max(words) if words and self.holds(Content.NUMBER) else found
 
     @property
     def detail(self) -> str | None:
@@ -74,19 +84,23 @@ class Column:
 
     @property
     def is_full(self) -> bool:
-        return self.filled >= 0.6 * len(self.values)
+        return self.filled >= _FULL * len(self.values)
 
     @property
     def is_unique(self) -> bool:
         """Allowing for a few who answered twice."""
-        return self.is_full and len(self.vocabulary) >= 0.7 * self.filled
+        return self.is_full and len(self.vocabulary) >= _MOSTLY * self.filled
 
     @property
     def holds_answers(self) -> bool:
-        return self.holds(Content.NUMBER, Content.OPINION, part=0.5)
+        return self.holds(Content.NUMBER, Content.OPINION, part=HALF)
 
-    def holds(self, *contents: Content, part: float = 0.7) -> bool:
+    def holds(self, *contents: Content, part: float = _MOSTLY) -> bool:
         return sum(self.contents[content] for content in contents) >= max(part * self.filled, 1)
+
+    def mostly(self, test: Callable[[str], object], part: float = _MOSTLY) -> bool:
+        texts = [value.text for value in self.values if content_of(value) is not Content.BLANK]
+        return sum(bool(test(text)) for text in texts) >= max(part * len(texts), 1)
 
     def mentions(self, *topics: str) -> bool:
         return mentions(self.text, *topics)

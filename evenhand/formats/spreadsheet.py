@@ -4,31 +4,37 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from evenhand.formats.absences import read_absences, with_absences
 from evenhand.formats.document import read_document
-from evenhand.formats.faults import Faults, quoted
+from evenhand.formats.document_out import write_schedule
+from evenhand.formats.faults import Faults
+from evenhand.formats.fields import read_date
+from evenhand.formats.history.takeover import Takeover, take_over
 from evenhand.formats.mapping import doubts
 from evenhand.formats.mapping.apply import apply_mapping
 from evenhand.formats.mapping.document import (
-    ROTA_ROLES,
     TableMapping,
     mapping_flag,
     read_table_mapping,
     write_table_mapping,
 )
-from evenhand.formats.mapping.history import read_history
-from evenhand.formats.mapping.proposal.draft import named
+from evenhand.formats.mapping.proposal.draft import Known, named
 from evenhand.formats.mapping.proposal.propose import propose
-from evenhand.formats.names import Names, fold
-from evenhand.formats.options import File, Options, Reading, Recall, Tally
+from evenhand.formats.mapping.proposal.readings import SHAPES
+from evenhand.formats.names import fold
+from evenhand.formats.options import DATED, File, Options, Reading, Recall, Subject
 from evenhand.formats.reading import kind_of, warn_of_percentages
 from evenhand.formats.roster.workbook import SHEETS, RosterSheets
 from evenhand.formats.sheets import extras
 from evenhand.formats.sheets.answers import LISTED_ITEM_DETAILS, PERSON_DETAILS, Answers
+from evenhand.formats.sheets.blocks import main_block
 from evenhand.formats.sheets.cells import Cell, Sheet
+from evenhand.formats.sheets.choice import main_sheets
+from evenhand.formats.sheets.events import events_sheet, is_calendar
 from evenhand.formats.sheets.frame import find_frame
 from evenhand.formats.sheets.headings import find_table
 from evenhand.formats.sheets.supplements import apply_options, option_tables
@@ -46,10 +52,16 @@ class Spreadsheet:
     def __init__(
         self, file: File, text: str | None, options: Options, faults: Faults, recall: Recall | None
     ) -> None:
-        sheets = load_sheets(file, text)
-        main = _rankings_sheet(sheets, options.sheet, faults)
+        if text is not None and is_calendar(text):
+            events, timezone = events_sheet(text, options.today, options.zone)
+            sheets, options = [events], replace(options, zone=timezone)
+        else:
+            sheets = load_sheets(file, text)
+        main = main_sheets(sheets, _SIDE_SHEETS, options, faults)
         self._options, self.faults, self._answers = options, faults, Answers(options, faults)
-        self._beside = {fold(sheet.name): sheet for sheet in sheets if sheet is not main}
+        self._beside = {fold(sheet.name): sheet for sheet in sheets if sheet not in main}
+        for name in [n for n in _SIDE_SHEETS if n in self._beside and self._beside[n].hidden]:
+            faults.warn(f"sheet {self._beside[name].name}", "This sheet is hidden, and was read.")
         self._tables = {
             name: find_table(self._beside[name], faults, options.decimal)
             for name in _TABLES
@@ -59,22 +71,34 @@ class Spreadsheet:
             if table := self._tables.get(name):
                 extras.read_list_sheet(table, getattr(self._answers, name), details, self._answers)
 
-        self.fingerprint = _fingerprint(main) if recall else None
+        self.fingerprint = _fingerprint(main[0]) if recall else None
         told = options.mapping is not None or options.layout or options.scores
         recalled = recall(self.fingerprint) if recall and self.fingerprint and not told else None
+        if recalled and not _is_of(recalled, options.subject):
+            recalled = None
         if recalled:
             advice = f"Pass {mapping_flag(columns={})} to start afresh."
             faults.warn("mapping", f"It was read like the last file with these headings. {advice}")
         stated = recalled or options.mapping
         self.given = TableMapping() if stated is None else read_table_mapping(stated)
-        self.table = propose(main, self.given, options, self._answers)
+        known = Known(self._answers.people, self._answers.items)
+        self.table = propose(main, self.given, options, known)
+        for note in self.table.notes:
+            faults.warn(note.place, note.message)
+
+    @property
+    def has_negative_values(self) -> bool:
+        """Once it has been read."""
+        return any(
+            item.details.get("value", 0) < 0 for item in self._answers.items.entries.values()
+        )
 
     @property
     def memorable(self) -> dict[str, object] | None:
         """What was given that would hold for another file with the same headings."""
         rows = {key: role for key, role in self.given.rows.items() if not key.startswith("row ")}
         kept = replace(self.given, rows=rows, people=(), items=())
-        if self._options.layout:
+        if self._options.layout or (self._options.subject and not self.table.frame.dates):
             kept = replace(kept, columns=self.table.mapping.columns)
         return None if kept == TableMapping() else write_table_mapping(kept)
 
@@ -83,15 +107,23 @@ class Spreadsheet:
         answers, options, faults = self._answers, self._options, self.faults
         if self.table.questions:
             raise BadInput([*faults.errors, *self.table.questions])
-        history = self._read_table()
-        document = answers.document()
+        if self.table.subject is Subject.ABSENCES and options.into:
+            read_absences(self.table, answers, options.today)
+            problem = with_absences(options.into, self.table, answers)
+            return Reading(problem, self.table.read_as, tuple(faults.warnings))
+        sheet = self._beside.get("settings")
+        settings = extras.read_settings(sheet, faults) if sheet else {}
+        taken = self._read_table(settings.get("start"))
+        document = answers.document() | taken.fields
+        if (whens := self._beside.get("when")) and whens.height > 1:
+            for item in document["items"]:
+                item.pop("when", None)
         if "quotas" in self._tables:
             document["quotas"] = extras.read_quotas(self._tables["quotas"])
         if "debts" in self._tables:
             document["debts"] = extras.read_debts(self._tables["debts"], faults)
-        if "settings" in self._beside:
-            _apply_settings(document, extras.read_settings(self._beside["settings"], faults))
-        if history:
+        _apply_settings(document, settings)
+        if self.table.subject in DATED:
             document.setdefault("kind", Kind.CHORES)
         (roster := RosterSheets(faults)).add_to(document, self._beside)
         apply_options(document, self._tables.get("costs"), options, faults)
@@ -102,21 +134,35 @@ class Spreadsheet:
             raise BadInput(_at_cell(roster.at_cell(f), answers) for f in error.faults) from None
         warn_of_percentages(problem, answers.in_percent, options, faults)
         addresses = {p.name: p.address for p in answers.people.entries.values() if p.address}
-        return Reading(problem, self.table.read_as, tuple(faults.warnings), addresses, history)
+        return Reading(
+            problem, self.table.read_as, tuple(faults.warnings), addresses, taken.tallies
+        )
 
-    def _read_table(self) -> tuple[Tally, ...]:
-        answers, table, history = self._answers, self.table, tuple[Tally, ...]()
+    def _read_table(self, start: str | None) -> Takeover:
+        """`start` is that of the Settings sheet's schedule."""
+        answers, table, options = self._answers, self.table, self._options
         listed = {name: set(getattr(answers, name).entries) for name in ("people", "items")}
-        if table.having(*ROTA_ROLES):
+        taken = Takeover((), {})
+        if table.subject is Subject.ROTA:
             self._add_given_names()
-            history = read_history(table, answers)
+            if start and not options.takeover:
+                with self.faults.at("start"):
+                    options = replace(options, takeover=read_date(start[: len("2027-01-04")]))
+            taken = take_over(table, answers, options)
         else:
-            apply_mapping(table, answers)
+            if table.subject is Subject.ABSENCES:
+                read_absences(table, answers, options.today)
+            else:
+                apply_mapping(table, answers)
             self._add_given_names()
         self.faults.raise_any()
         doubts.check(table, answers, listed["people"], listed["items"])
         self._stand_in()
-        return history
+        if options.into and options.into.schedule and taken.fields:
+            return replace(
+                taken, fields=taken.fields | {"schedule": write_schedule(options.into.schedule)}
+            )
+        return taken
 
     def _add_given_names(self) -> None:
         first = self.table.frame.headings[0].cell
@@ -145,28 +191,16 @@ class Spreadsheet:
 
 def _fingerprint(sheet: Sheet) -> str | None:
     """The same for the same headings in any order, and None for a table that has none."""
-    frame = find_frame(sheet, None, Faults())
+    frame = find_frame(main_block(sheet, None), None)
     headings = sorted(fold(heading.cell.text) for heading in frame.headings)
     return hashlib.sha256("\n".join(headings).encode()).hexdigest() if any(headings) else None
 
 
-def _rankings_sheet(sheets: Sequence[Sheet], wanted: str | None, faults: Faults) -> Sheet:
-    if wanted:
-        with faults.at("sheet"):
-            wanted = Names("sheet", (sheet.name or "text" for sheet in sheets)).resolve(wanted)
-        faults.raise_any()
-        return next(sheet for sheet in sheets if fold(sheet.name or "text") == fold(wanted))
-    others = [sheet for sheet in sheets if fold(sheet.name) not in _SIDE_SHEETS] or sheets[:1]
-    named = [sheet for sheet in others if fold(sheet.name) in ("rankings", "ranks", "preferences")]
-    tabular = [s for s in others if s.height > 1 and s.width > 1]
-    chosen, *rivals = named or tabular or others[:1]
-    if rivals:
-        names = ", ".join(quoted(sheet.name) for sheet in (chosen, *rivals))
-        raise BadInput.at("file", f"The rankings could be on any of {names}. Pass --sheet.")
-    for sheet in others:
-        if sheet is not chosen:
-            faults.warn(f"sheet {sheet.name}", "This sheet was left out.")
-    return chosen
+def _is_of(mapping: Mapping[str, object], subject: Subject | None) -> bool:
+    """Whether a remembered mapping can be of what the file is said to be."""
+    roles = {use.role for use in read_table_mapping(mapping).columns.values()}
+    meant = {shape.subject for shape in SHAPES if not roles.isdisjoint(shape.roles)}
+    return not (subject and meant) or subject in meant
 
 
 def _apply_settings(document: dict[str, Any], settings: dict[str, str]) -> None:
