@@ -23,6 +23,7 @@ from evenhand.store.engine import open_engine
 from evenhand.store.jobs import workers
 from evenhand.store.problems import links, problems
 from evenhand.store.rotas import duties, offers, rotas
+from evenhand.store.rotas.tables import Rota
 from evenhand.web.app import create_app
 from evenhand.web.context import Site
 from evenhand.worker import scheduler
@@ -65,7 +66,7 @@ def measure(folder: Path, people: int, offered: int, drafts: int) -> Figures:
     admin, problem = operator(store, "Ward"), read_document(_document(people))
     with store.writing(admin) as scope:
         row = problems.create(scope, problems.Frozen.of(problem))
-        rota = rotas.configure(scope, row.id, rotas.Settings(draft_periods=drafts))
+        rotas.configure(scope, row.id, rotas.Settings(draft_periods=drafts))
         everyone = links.issue(scope, row, problem.person_positions)
         links.set_addresses(scope, {one: f"{one.id}@example.org" for one in everyone.values()})
     for _ in range(3):
@@ -73,6 +74,7 @@ def measure(folder: Path, people: int, offered: int, drafts: int) -> Figures:
         workers.heartbeat(store, "worker", 1)
         drain(store, "worker")
     with store.reading(admin) as scope:
+        rota = scope.get(Rota, row.id)
         held = duties.between(scope, rota, _NOW, _NOW + timedelta(weeks=4), drafts=True)
 
     locks = []

@@ -70,8 +70,8 @@ def test_a_member_of_two_rotas_does_everything_from_one_link(site, inbox):
     everything = re.search(r"http\S+/p/\S+", mailed(site, inbox, "Ada", "sent again"))[0]
     ada.goto(everything)
     follow(ada, "Garden")
-    follow(ada, "Rank the chores")
-    ada.get_by_role("button", name="More wanted").last.click()
+    ada.get_by_role("link", name="Rank the").click()
+    ada.get_by_role("button", name=re.compile(": Compost$")).first.click()
     press(ada, "Save my ranking")
     see(ada, "Your ranking is saved.")
 

@@ -11,7 +11,7 @@ from evenhand.store.people import joining
 from evenhand.store.problems.tables import ByHand
 from evenhand.web.api.access import api_blueprint, once
 from evenhand.web.api.models import Answer, Body
-from evenhand.web.context import reading, writing
+from evenhand.web.context import reading, shown_link, writing
 
 blueprint = api_blueprint("People")
 
@@ -30,6 +30,10 @@ class ParticipantDetail(Answer):
 
 class PersonDetail(Answer):
     participants: list[ParticipantDetail] = Field(description="One for each of their problems.")
+
+
+class PersonalLink(Answer):
+    link: str
 
 
 class People(Answer):
@@ -72,6 +76,14 @@ def part_person(participant_id: str) -> Any:
         return People.of(scope)
 
     return once(part)
+
+
+@blueprint.put("/participants/<participant_id>/personal-link")
+@blueprint.output(PersonalLink)
+def get_personal_link(participant_id: str) -> Any:
+    """Get the link that shows all of this person's problems, making it if need be"""
+    with writing() as scope:
+        return {"link": shown_link(joining.link_of(scope, participant_id))}
 
 
 @blueprint.delete("/participants/<participant_id>/personal-link")

@@ -7,7 +7,7 @@ from typing import Any
 from flask import flash, render_template, request
 
 from evenhand.store.people import joining
-from evenhand.web.context import reading, writing
+from evenhand.web.context import reading, shown_link, writing
 from evenhand.web.pages.forms import go, or_again
 from evenhand.web.pages.session import member_pages
 
@@ -15,9 +15,9 @@ blueprint = member_pages("people")
 
 
 @blueprint.get("/people")
-def index() -> str:
+def index(link: str | None = None, **_: str) -> str:
     with reading() as scope:
-        return render_template("people/index.html", people=joining.everyone(scope))
+        return render_template("people/index.html", people=joining.everyone(scope), shown=link)
 
 
 @blueprint.post("/people/join")
@@ -35,6 +35,14 @@ def part(participant_id: str) -> Any:
         joining.part(scope, participant_id)
     flash("They are two people now. The link that opened all their rotas no longer works.")
     return go("people.index")
+
+
+@blueprint.post("/people/<participant_id>/link")
+@or_again(index)
+def show_link(participant_id: str) -> str:
+    with writing() as scope:
+        link = joining.link_of(scope, participant_id)
+    return index(shown_link(link))
 
 
 @blueprint.post("/people/<participant_id>/end-link")

@@ -123,7 +123,7 @@ def _finished(job: Job) -> Event:
 
 
 def _tell_open(scope: Scope, webhook: Webhook, rota_id: str, among: Sequence[NamedDuty]) -> None:
-    if unfilled := [duty for duty in among if duty.person is None and duty.status.open]:
+    if unfilled := [duty for duty in among if duty.open and duty.status.open]:
         _tell(scope, webhook, Topic.OPEN, rota_id, "nobody has these yet.", unfilled)
 
 
@@ -151,7 +151,9 @@ def _tell(
 
 
 def _line(duty: NamedDuty) -> str:
-    holder = "skipped" if duty.status is DutyStatus.SKIPPED else duty.person or "nobody"
+    holder = duty.person or duty.outsider or "nobody"
+    if duty.status is DutyStatus.SKIPPED:
+        holder = "replaced" if duty.replaced else "skipped"
     return f"{wording.duty(duty)}: {holder}"
 
 

@@ -39,7 +39,9 @@ def changed(scope: Scope, before: Sequence[NamedDuty], why: str) -> None:
         return
     rota_id = rows[0].rota_id
     after = duties.named(scope, Directory.of(scope, rota_id), rows)
-    moved = [(was, now) for was, now in zip(before, after, strict=True) if _with(was) != _with(now)]
+    moved = [
+        (was, now) for was, now in zip(before, after, strict=True) if _holder(was) != _holder(now)
+    ]
     events.changed(scope, rota_id, moved, why)
     if not scope.store.sends_mail:
         return
@@ -54,8 +56,14 @@ def changed(scope: Scope, before: Sequence[NamedDuty], why: str) -> None:
 
 
 def _with(duty: NamedDuty) -> str | None:
-    """Who has to see to it: a person, the organisers if it is open, or nobody if it is skipped."""
-    return None if duty.status is DutyStatus.SKIPPED else duty.person_id or ORGANISERS
+    """Who has to see to it: a person, the organisers if it is open, or else nobody here."""
+    if duty.status is DutyStatus.SKIPPED or duty.outsider:
+        return None
+    return duty.person_id or ORGANISERS
+
+
+def _holder(duty: NamedDuty) -> tuple[str | None, str | None]:
+    return _with(duty), None if duty.status is DutyStatus.SKIPPED else duty.outsider
 
 
 def _tell_holder(scope: Scope, rota_id: str, duty: NamedDuty, why: str, due_at: datetime) -> None:

@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import delete, exists, select
+from sqlalchemy import delete, exists
 
 from evenhand.solver.errors import BadInput
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
+from evenhand.store.errors import Conflict
 from evenhand.store.people import shared_absences
-from evenhand.store.problems import individuals
+from evenhand.store.problems import individuals, links
 from evenhand.store.problems.links import AddressesChanged
 from evenhand.store.problems.tables import ByHand, Individual, Participant, StoredProblem
 from evenhand.store.rotas import busy
@@ -69,6 +70,16 @@ def part(scope: Scope, participant_id: str) -> None:
     _move(scope, {participant: _new_individual(scope)})
 
 
+def link_of(scope: Scope, participant_id: str) -> str:
+    """The person's link to all their problems, for an organiser who hands it over themselves."""
+    participant = scope.get(Participant, participant_id)
+    scope.require(Role.ORGANISER)
+    if (link := links.link_to_all(scope, participant)) is None:
+        raise Conflict(f"{participant.name} has a working link to only one rota or list.")
+    scope.log("person.link_shown", participant.problem_id, person=participant.name)
+    return link
+
+
 def end_link(scope: Scope, participant_id: str) -> None:
     """End the person's link to all their problems. Their link to each one goes on working."""
     participant = scope.get(Participant, participant_id)
@@ -91,8 +102,9 @@ def follow_addresses(scope: Scope, event: AddressesChanged) -> None:
     query = scope.select(Participant).where(Participant.email.in_(addresses))
     for one in scope.session.scalars(query.order_by(Participant.id)):
         sharers[one.email].append(one)
+    taken = set[tuple[str, str]]()
     for same in sharers.values():
-        moves |= _by_address(scope, same, before)
+        moves |= _by_address(scope, same, before, taken)
     _move(scope, moves)
 
 
@@ -114,9 +126,15 @@ def forget_the_absent(scope: Scope) -> None:
 
 
 def _by_address(
-    scope: Scope, same: Sequence[Participant], before: Mapping[Participant, str | None]
+    scope: Scope,
+    same: Sequence[Participant],
+    before: Mapping[Participant, str | None],
+    taken: set[tuple[str, str]],
 ) -> dict[Participant, str]:
-    """The individual for each of these, who have one address, unless an organiser has said."""
+    """The individual for each of these, who have one address, unless an organiser has said.
+
+    `taken` gathers the problems that each individual is in, since nobody is in one twice.
+    """
     groups, shared = defaultdict[str, list[Participant]](list), _is_shared(same, before)
     for one in same:
         groups[one.name.casefold() if shared else ""].append(one)
@@ -126,14 +144,12 @@ def _by_address(
         settled.sort(key=lambda one: {ByHand.JOINED: 0, None: 1, ByHand.PARTED: 2}[one.by_hand])
         free = (p.individual_id for p in settled if p.individual_id not in moves.values())
         target = next(filter(None, free), None) or _new_individual(scope)
-        fixed = select(Participant.problem_id).where(
-            Participant.individual_id == target, Participant.by_hand.is_not(None)
-        )
-        taken = set(scope.session.scalars(fixed)) if any(p.by_hand for p in group) else set()
-        for one in group:
-            if not one.by_hand:
-                moves[one] = _new_individual(scope) if one.problem_id in taken else target
-                taken.add(one.problem_id)
+        # Someone who was joined by hand may have another address, and be in this problem by it.
+        others = individuals.participants(scope, target) if any(p.by_hand for p in group) else []
+        taken |= {(target, p.problem_id) for p in others if p.by_hand or p not in (*group, *before)}
+        for one in (one for one in group if not one.by_hand):
+            moves[one] = _new_individual(scope) if (target, one.problem_id) in taken else target
+            taken.add((target, one.problem_id))
     return moves
 
 

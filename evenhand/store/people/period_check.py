@@ -23,7 +23,7 @@ from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings, postings
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, Rota
+from evenhand.store.rotas.tables import Period, PeriodState, Rota
 
 _MOST_PERIODS = 60
 
@@ -121,6 +121,7 @@ def receipt(scope: Scope, participant: Participant, period_id: str) -> bytes:
 def periods(scope: Scope, rota_id: str) -> list[tuple[str, Span]]:
     """The id and the span of each of the latest published periods, the latest first."""
     query = select(Period).where(Period.rota_id == rota_id, openings.PUBLISHED)
+    query = query.where(Period.state == PeriodState.ALLOCATED)
     rows = scope.session.scalars(query.order_by(Period.start.desc()).limit(_MOST_PERIODS))
     return [(period.id, period.span) for period in rows]
 

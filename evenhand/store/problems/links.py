@@ -1,7 +1,7 @@
 """Private links: issued, sent, followed and revoked.
 
 A participant's link opens one problem, and never another. An individual's link opens all of
-theirs, so it is only ever emailed to them. `SECRET.ID` is the latter, turned to one participant.
+theirs, so no other link ever shows it. `SECRET.ID` is the latter, turned to one participant.
 """
 
 from __future__ import annotations

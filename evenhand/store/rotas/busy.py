@@ -41,7 +41,7 @@ def times(scope: Scope, directory: Directory, span: Span, *, drafts: bool = Fals
     found = defaultdict[str, set[tuple[datetime, datetime]]](set)
     for rota_id, names in others.items():
         other = Directory.of(scope, rota_id)
-        held = [*_allocated(scope, other, span, names), *_pinned(scope, other, span)]
+        held = [*_allocated(scope, other, span, names), *pinned(scope, other, span)]
         for duty in [*held, *(_drafted(scope, other, span) if drafts else ())]:
             if duty.person in names and duty.timing is Timing.CLOCK and _overlap(duty, span):
                 found[names[duty.person]].add((duty.start, duty.end))
@@ -144,8 +144,8 @@ def _allocated(scope: Scope, other: Directory, span: Span, people: Iterable[str]
     return [row.by_ids for row in scope.session.scalars(query)]
 
 
-def _pinned(scope: Scope, other: Directory, span: Span) -> Iterator[Duty]:
-    """Pins in periods that are still to be allocated."""
+def pinned(scope: Scope, other: Directory, span: Span) -> Iterator[Duty]:
+    """By ids, the duties that pins give in periods that are still to be allocated."""
     problem = other.problem
     if not (problem.pins and problem.schedule) or other.rota.state is RotaState.ENDED:
         return

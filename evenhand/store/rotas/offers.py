@@ -6,6 +6,7 @@ is agreed about a published duty becomes an amendment, and about a drafted one a
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -25,7 +26,7 @@ from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.events import DutiesChanged
 from evenhand.store.rotas.open_offers import Judge, NamedOffer, called, is_to_come
 from evenhand.store.rotas.parts import Part
-from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDuty
+from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDraft, StoredDuty
 
 __all__ = ["NamedOffer"]
 
@@ -200,8 +201,22 @@ def _carry_out(scope: Scope, directory: Directory, row: Offer, offer: NamedOffer
         part = offer.part and Part(offer.part.start, offer.part.end)
         amendments.hand_over(scope, directory, published, part=part)
     if drafted := {duty: to for duty, to in moves.items() if duty.draft}:
-        assignments.pin(scope, directory, drafted)
+        assignments.pin(scope, directory, _crews_of(scope, directory, drafted) | drafted)
     return _announce(scope, row, offer, "offer.carried_out")
+
+
+def _crews_of(
+    scope: Scope, directory: Directory, drafted: Iterable[NamedDuty]
+) -> dict[NamedDuty, str | None]:
+    """Those who serve beside a giver. Unless they are pinned too, the giver can get their place."""
+    crews: dict[NamedDuty, str | None] = {}
+    for duty in (duty for duty in drafted if duty.person and duty.dated):
+        draft = scope.get(StoredDraft, duty.draft_id or "")
+        for other in duties.of_draft(directory, draft):
+            beside = other.occurrence == duty.occurrence and other.slot != duty.slot
+            if beside and other.person_id in directory.present and not (other.pinned or other.mark):
+                crews[other] = other.person_id
+    return crews
 
 
 def _end(scope: Scope, row: Offer, state: OfferState) -> NamedOffer:

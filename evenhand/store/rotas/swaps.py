@@ -33,7 +33,7 @@ Moves = Mapping[StoredDuty, str | None]
 class Surroundings:
     """All that bears on some duties, read once, so that many swaps can be tried with no query.
 
-    Drafts give way to a published duty, so they count only if one of the duties is drafted.
+    Drafts give way to a published duty, so only their pins count, unless `drafts` is given.
     """
 
     def __init__(
@@ -45,9 +45,11 @@ class Surroundings:
         self._busy = busy.times(scope, directory, span, drafts=drafts)
         self._crews = not all(isinstance(rule, PersonalRule) or rule.soft for rule in problem.rules)
         nearby = list(openings.nearby(scope, directory, span.start, span.end))
+        wider = Span(span.start - self._reach, span.end + self._reach)
+        pinned = () if drafts else busy.pinned(scope, directory, wider)
+        self._pinned = [directory.named(duty) for duty in pinned if duty.dated]
         if drafts:
-            wider = span.start - self._reach, span.end + self._reach
-            found = duties.between(scope, directory.rota, *wider, drafts=True)
+            found = duties.between(scope, directory.rota, wider.start, wider.end, drafts=True)
             nearby += [d.plain for d in found if d.draft and d.person and d.dated]
         nearby.sort(key=lambda duty: duty.start)
         # The checker takes the first and last of the duties as the ends of what is known.
@@ -78,7 +80,12 @@ class Surroundings:
         kept = [duty for duty in dict.fromkeys(near) if duty.slot not in slots]
         ends = [duty for duty in self._ends if duty.slot not in slots]
         checker = self._among({duty.person for duty in [*moved, *kept]})
-        return checker.new_breaches([*before, *kept], [*after, *kept], ends)
+        found = checker.new_breaches([*before, *kept], [*after, *kept], ends)
+        if not found and (pinned := [duty for duty in self._pinned if duty.person in people]):
+            # The days round a pin are still to be filled, so nothing is lacking there yet.
+            beyond = checker.new_breaches([*before, *kept], [*after, *kept], [*ends, *pinned])
+            return [breach for breach in beyond if not breach.violation.days]
+        return found
 
     def of_giving(self, moves: Sequence[tuple[Duty, str]]) -> list[Breach]:
         """The same if these people took these duties, of which they can only do what is left."""

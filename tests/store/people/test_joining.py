@@ -73,6 +73,14 @@ def test_an_organiser_joins_and_parts_people_whatever_their_addresses(small_worl
     assert world.browser().get(both).status_code == 404
 
 
+def test_a_person_with_two_addresses_is_never_in_one_rota_twice(small_world):
+    world = small_world
+    both = Rota(world, "Garden", {"Ada": ADA}), Rota(world, "Desk", {"Ada": HOME})
+    world.api.post("/people/join", {"participants": [rota.participants["Ada"] for rota in both]})
+    Rota(world, "Creche", {"Ada": ADA, "Bob": HOME})
+    assert who_is_who(world) == [["Ada", "Ada", "Ada"], ["Bob"]]
+
+
 def test_one_link_and_one_feed_show_every_rota_and_the_old_ones_no_more_than_theirs(world):
     garden, desk = two_rotas(world)
     [digest] = mail(world)[ADA]
@@ -109,6 +117,8 @@ def test_revoking_a_link_shuts_its_rota_to_the_link_to_all(small_world):
     assert "Get your link again" in browser.get(both).text
     again = link_to_all(world, ADA)
     assert "Desk" in browser.text(again)
+    shown = world.api.put(f"/participants/{garden.participants['Ada']}/personal-link")["link"]
+    assert shown.endswith(again)
     world.api.send("DELETE", f"/participants/{garden.participants['Ada']}/personal-link")
     assert [browser.get(link).status_code for link in (again, garden.links["Ada"])] == [404, 200]
 

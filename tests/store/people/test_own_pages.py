@@ -149,3 +149,15 @@ def test_chat_gets_the_days_duties_each_morning_and_an_exchange_once(small_world
     [morning] = (call["body"] for call in calls if call["event"] == "duties.today")
     assert morning["text"].startswith("Desk: today, Mon 4 Jan.\n- Bins")
     assert [duty["item"] for duty in morning["data"]["duties"]] == ["Bins", "Desk"]
+
+
+def test_a_second_absence_reaches_the_organiser_while_a_repair_waits(small_world):
+    world = small_world
+    world.browser("organiser")
+    rota = Rota(world, "Desk", ["Ada", "Bao", "Cruz"]).start()
+    for duty in rota.published[:2]:
+        mail(world)
+        rota.absence(duty["person"], duty["start"][:10], duty["start"][:10])
+        world.work(2)
+        [told] = mail(world)["organiser@co-op.example"]
+        assert f"{datetime.fromisoformat(duty['start']):%a} {duty['start'][9]} Jan" in told

@@ -33,11 +33,11 @@ def crew(duties_, start):
 
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_swap_five_weeks_off_outlasts_new_drafts_and_is_what_gets_published(small_world, count):
-    world, names = small_world, [*TRIO, "Dara"]
+    world, names = small_world, TRIO
     rota = Rota(world, "Desk", names, [daily("Desk", rrule=MONDAYS, count=count)]).start(
         3, draft_periods=5
     )
-    duty = rota.drafted[-1]
+    duty = rota.drafted[-count]
     before = crew(rota.drafted, duty["start"])
     giver, taker = duty["person"], next(name for name in names if name not in before)
     mail(world)
@@ -50,8 +50,7 @@ def test_a_swap_five_weeks_off_outlasts_new_drafts_and_is_what_gets_published(sm
     for _ in range(5):
         world.wait(weeks=1)
         world.work(3)
-    after = crew(rota.published, duty["start"])
-    assert (taker in after, giver in after) == (True, False)
+    assert crew(rota.published, duty["start"]) == sorted({*before, taker} - {giver})
 
 
 def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
@@ -68,6 +67,14 @@ def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
     world.work(3)
     now = rota.published[-1]["person"], rota.drafted[0]["person"]
     assert now == (second["person"], first["person"])
+
+
+def test_a_swap_keeps_the_rest_before_a_pin_in_the_next_period(small_world):
+    pins = [{"person": "Cruz", "item": "Desk", "date": "2027-01-11"}]
+    rota = Rota(small_world, "Desk", TRIO, rules=[{"rest_hours": 24}], pins=pins).start()
+    rota.api.post(f"/periods/{rota.periods[0]['id']}/amendments", {"action": "skip", "chore": 5})
+    refused = offer(rota, rota.published[-1], 422, to="Cruz")
+    assert "Desk on Mon 11 Jan" in refused["detail"]
 
 
 def test_the_rest_of_a_duty_that_has_begun_changes_hands_from_when_it_is_accepted(small_world):
