@@ -85,7 +85,7 @@ class Totals:
     @classmethod
     def of(cls, problem: Problem, held: Sequence[Duty]) -> Totals:
         efforts, hours = (duty.effort for duty in held), (hours_of(problem, d) for d in held)
-        return cls(len(held), sum(efforts, Fraction(0)), sum(hours, Fraction(0)))
+        return cls(len(held), Fraction(sum(efforts)), sum(hours, Fraction(0)))
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,7 @@ def between(scope: Scope, directory: Directory, first: date, last: date) -> Grid
 
     def line(person_id: str | None, name: str | None) -> Line:
         person = directory.present.get(person_id or "")
-        cells = {day: Cell(day, person and _absence(attendance, person, day)) for day in days}
+        cells = {day: Cell(day, _absence(attendance, person, day) if person else None) for day in days}
         return Line(person_id, name, cells)
 
     lines = {None: line(None, None)} | {

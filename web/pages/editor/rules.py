@@ -62,7 +62,7 @@ def _form(kind: type[Rule]) -> RuleForm:
         table=FormTable(
             texts=keys(ParameterType.CHOICE),
             numbers=keys(*_NUMBERS),
-            picks={p.key: Pick(p.type.value) for p in parameters if p.type in tuple(Pick)},
+            picks={p.key: Pick(p.type.value) for p in parameters if p.type.value in tuple(Pick)},
             days=dict.fromkeys(keys(ParameterType.DAYS), ONE_SET),
         ),
     )
