@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 import pytest
 
 from evenhand.solver.dates import Days
+from evenhand.solver.roster.patterns import Pattern
 from evenhand.solver.roster.rules import KINDS
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, parameter
-from evenhand.web.pages.editor.patterns import Pattern
 from tests.web.forms import faulty, filled
 from tests.world import words
 
@@ -73,7 +73,11 @@ STEERED = {
         {"whole": "weekend", "on": {"from": "2027-02-01", "except": ["2027-02-06"]}},
         {"needs": "Aid", "min": 2, "weight": 4},
     ],
-    "even": ["weekends", "Night", {"name": "Yule", "what": "Day", "on": {"dates": ["2027-12-25"]}}],
+    "even": [
+        "weekends",
+        "Night",
+        {"name": "Yule", "what": "Day", "on": {"rrule": "FREQ=YEARLY;BYMONTHDAY=25;BYMONTH=12"}},
+    ],
     "pins": [
         {"person": "Ann", "item": "Night", "date": "2027-03-28", "reason": "Asked"},
         {"outsider": "Agency", "item": "Day", "date": "2027-03-29", "at": "08:00"},
@@ -331,6 +335,7 @@ def test_a_fault_stands_at_its_control(small_world, changes, fields):
         ("FREQ=WEEKLY;INTERVAL=3;BYDAY=MO,FR", "Monday and Friday of every third week"),
         ("FREQ=MONTHLY;BYDAY=1SU,3SU", "on the first and third Sunday of every month"),
         ("FREQ=MONTHLY;BYMONTHDAY=-1", "on the last day of every month"),
+        ("FREQ=YEARLY;BYMONTH=12;BYMONTHDAY=25", "on the 25th of December every year"),
     ],
 )
 def test_a_pattern_reads_as_a_phrase_and_writes_itself_back(rrule, phrase):

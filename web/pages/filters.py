@@ -12,6 +12,7 @@ from evenhand.solver import phrases
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster import patterns
 from evenhand.solver.roster import words as roster_words
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.zones import time_zones
@@ -19,7 +20,7 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
 from evenhand.store.rotas.grid import holder, is_uncovered
 from evenhand.web.pages import schedule_form
-from evenhand.web.pages.editor import patterns, public_holidays, sentences
+from evenhand.web.pages.editor import public_holidays, sentences
 from evenhand.web.pages.editor.picks import Pick
 from evenhand.web.pages.forms import form_key
 from evenhand.web.pages.words import words

@@ -179,7 +179,9 @@ def between(scope: Scope, directory: Directory, first: date, last: date) -> Grid
 
     def line(person_id: str | None, name: str | None) -> Line:
         person = directory.present.get(person_id or "")
-        cells = {day: Cell(day, _absence(attendance, person, day) if person else None) for day in days}
+        cells = {
+            day: Cell(day, _absence(attendance, person, day) if person else None) for day in days
+        }
         return Line(person_id, name, cells)
 
     lines = {None: line(None, None)} | {

@@ -9,7 +9,7 @@ from typing import Any
 
 from evenhand.formats.faults import Faults, Invalid
 from evenhand.formats.numbers import read_whole
-from evenhand.web.pages.editor.patterns import MONTH_DAYS, WEEKDAYS, WEEKS, Pattern, Repeat
+from evenhand.solver.roster.patterns import MONTH_DAYS, MONTHS, WEEKDAYS, WEEKS, Pattern, Repeat
 from evenhand.web.pages.editor.rows import Row
 
 DATES, KEPT = "dates", "kept"
@@ -74,9 +74,10 @@ def _read_pattern(row: Row, place: str, faults: Faults) -> Pattern:
         every = read_whole(row.text("every") or 1, 1)
     if repeat is Repeat.DAILY:
         return Pattern(repeat, every)
-    if repeat is Repeat.BY_DATE:
+    if repeat in (Repeat.BY_DATE, Repeat.YEARLY):
         day = ticked("month_day", MONTH_DAYS, "a day of the month")
-        return Pattern(repeat, every, month_day="".join(day[:1]))
+        month = ticked("month", MONTHS, "a month") if repeat is Repeat.YEARLY else ()
+        return Pattern(repeat, every, month_day="".join(day[:1]), month="".join(month[:1]))
     weekdays = ticked("weekdays", WEEKDAYS, "at least one day of the week")
     if repeat is Repeat.WEEKLY:
         return Pattern(repeat, every, weekdays)

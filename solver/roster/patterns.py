@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 
 from evenhand.solver.phrases import listed
@@ -26,6 +27,7 @@ MONTH_DAYS = {
     **{day: f"{day}rd" for day in ("3", "23")},
     "-1": "last day",
 }
+MONTHS = {str(month): f"{date(2000, month, 1):%B}" for month in range(1, 13)}
 
 
 class Repeat(StrEnum):
@@ -33,6 +35,7 @@ class Repeat(StrEnum):
     WEEKLY = "weekly"
     BY_WEEKDAY = "by-weekday"
     BY_DATE = "by-date"
+    YEARLY = "yearly"
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Pattern:
     weeks: tuple[str, ...] = ()
     """Which of a month's Mondays, say, are meant."""
     month_day: str = ""
+    month: str = ""
 
     @classmethod
     def of(cls, rrule: str) -> Pattern | None:
@@ -54,7 +58,7 @@ class Pattern:
         every, days = int(interval), set(parts.get("BYDAY", "").split(","))
         weekdays = tuple(day for day in WEEKDAYS if any(d.endswith(day) for d in days))
         weeks = tuple(week for week in WEEKS if any(d[:-2] == week for d in days))
-        match frequency, list(parts):
+        match frequency, sorted(parts):
             case "DAILY", []:
                 return cls(Repeat.DAILY, every)
             case "WEEKLY", ["BYDAY"] if days == set(weekdays):
@@ -63,6 +67,10 @@ class Pattern:
                 return cls(Repeat.BY_WEEKDAY, every, weekdays, weeks)
             case "MONTHLY", ["BYMONTHDAY"] if parts["BYMONTHDAY"] in MONTH_DAYS:
                 return cls(Repeat.BY_DATE, every, month_day=parts["BYMONTHDAY"])
+            case "YEARLY", ["BYMONTH", "BYMONTHDAY"]:
+                month, day = parts["BYMONTH"], parts["BYMONTHDAY"]
+                if month in MONTHS and day in MONTH_DAYS:
+                    return cls(Repeat.YEARLY, every, month_day=day, month=month)
         return None
 
     @property
@@ -78,6 +86,8 @@ class Pattern:
                 return f"FREQ=MONTHLY{interval};BYDAY={days}"
             case Repeat.BY_DATE:
                 return f"FREQ=MONTHLY{interval};BYMONTHDAY={self.month_day}"
+            case Repeat.YEARLY:
+                return f"FREQ=YEARLY{interval};BYMONTH={self.month};BYMONTHDAY={self.month_day}"
 
     def phrase(self) -> str:
         """`every second Sunday`, `on the first and third Saturday of every month`."""
@@ -95,6 +105,8 @@ class Pattern:
                 return f"on the {weeks} {self._days()} of {every} month"
             case Repeat.BY_DATE:
                 return f"on the {MONTH_DAYS[self.month_day]} of {every} month"
+            case Repeat.YEARLY:
+                return f"on the {MONTH_DAYS[self.month_day]} of {MONTHS[self.month]} {every} year"
 
     def _days(self) -> str:
         """Three or more days running are given by their ends."""
