@@ -10,7 +10,7 @@ from apiflask import APIBlueprint, APIFlask
 from flask import Response, jsonify, make_response, render_template, request, send_from_directory
 
 from evenhand.formats.data_packages import folder_of
-from evenhand.formats.options import Layout
+from evenhand.formats.options import Layout, Subject
 from evenhand.formats.schema import problem_schema
 from evenhand.web.api import naming
 from evenhand.web.api.access import PREFIX
@@ -29,8 +29,12 @@ _READING_OPTIONS = {
     "layout": {"enum": [layout.value for layout in Layout]},
     "case": {"enum": ["match", "ignore"]},
     "decimal": {"enum": [".", ","]},
-    **dict.fromkeys(("encoding", "sheet", "share", "mapping"), _TEXT),
-    **dict.fromkeys(("scores", "maximise"), _FLAG),
+    **dict.fromkeys(("encoding", "sheet", "share", "mapping", "zone"), _TEXT),
+    **dict.fromkeys(("scores", "maximise", "distinct"), _FLAG),
+    **{name: {"type": "integer"} for name in ("each", "copies")},
+    "as": {"enum": [subject.value for subject in Subject]},
+    "negative": {"enum": ["debts", "items"]},
+    "takeover": {"type": "string", "format": "date"},
 }
 _UPLOAD = {
     "type": "object",
