@@ -181,10 +181,10 @@ def test_a_result_reads_back_with_its_neighbours_and_notices_a_changed_duty():
     result = period(problem, "ABCABCA", after=period(problem, "ABCABCA")).result
     stated = json.loads(json.dumps(result.to_dict()))
     again = read_result(problem, stated)
-    assert (again.to_dict(), again.as_scheduled) == (stated, True)
+    assert (again.to_dict(), again.as_scheduled()) == (stated, True)
     assert len(again.certificate.broken_rules) == 1
     stated["duties"][0]["effort"] = 2
-    assert not read_result(problem, stated).as_scheduled
+    assert not read_result(problem, stated).as_scheduled()
 
 
 def test_a_plain_periods_result_says_that_it_is_optimal_and_reads_back():
