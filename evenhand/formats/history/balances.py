@@ -23,9 +23,7 @@ _Pool = tuple[list[Named], list[Named]]
 """Some items, and all the people who have done them."""
 
 
-def separate_pools(
-    turns: Sequence[Turn], answers: Answers, wanted: bool | None, place: str
-) -> None:
+def separate_pools(turns: Sequence[Turn], answers: Answers, wanted: bool | None) -> None:
     """Keep each duty `for` its own people, where the rota has never mixed them."""
     pools = _pools(turns)
     if (
@@ -43,7 +41,7 @@ def separate_pools(
         if recur:
             advice = """Pass --mapping '{"pools": true}' to keep them apart."""
             answers.faults.warn(
-                place,
+                "pools",
                 f"Each duty has had its own people ({told}), but all will share them. {advice}",
             )
         return
@@ -57,7 +55,7 @@ def separate_pools(
     if not wanted:
         advice = """Pass --mapping '{"pools": false}' if everyone shares them all."""
         answers.faults.warn(
-            place, f"Each duty is kept for those who have done it: {told}. {advice}"
+            "pools", f"Each duty is kept for those who have done it: {told}. {advice}"
         )
 
 

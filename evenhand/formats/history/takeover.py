@@ -50,7 +50,7 @@ def take_over(table: MappedTable, answers: Answers, options: Options) -> Takeove
     start = options.takeover or _start(turns, options.today)
     _keep_days_off(history, start)
     _weigh_by_hours(table, answers)
-    balances.separate_pools(turns, answers, table.mapping.pools, place)
+    balances.separate_pools(turns, answers, table.mapping.pools)
     past = [turn for turn in turns if not _is_coming(turn.when, start)]
     tallies = balances.carry_balances(past, answers, place)
     if all(turn.when.weekday is None for turn in turns):

@@ -74,14 +74,16 @@ def _without_asides(block: Block, beside: bool) -> Block:
         last = range(last[0] - 1, size)
     aside: set[int] = set()
     # A key is also typed hard against the table, in its last column or row.
-    for run in [*runs[not beside :], last] if size > 2 else ():
+    top = whole.texts(whole.codes[:2, -1]) if beside else []
+    tally = [range(size - 2, size)] if any(map(_is_a_total, top)) else []
+    for run in [*runs[not beside :], *tally, last] if size > 2 else ():
         others = [n for n in range(size) if n not in run and n not in aside]
         if len(others) < 2 or not aside.isdisjoint(run):
             continue
         own = _trimmed(whole.part(columns=run) if beside else whole.part(run))
-        if np.count_nonzero(own.codes) > _LARGEST_ASIDE:
+        if not 0 < np.count_nonzero(own.codes) <= _LARGEST_ASIDE:
             continue
-        apart = run in runs
+        apart = run in runs or (run in tally and own.down[-1] < whole.down[-1])
         rest = (
             _trimmed(whole.part(columns=others) if beside else whole.part(others))
             if apart
@@ -129,10 +131,15 @@ def _as_key(own: Sheet, rest: Sheet, apart: bool) -> dict[str, str]:
 def _is_about_the_table(own: Sheet, rest: Sheet, beside: bool) -> bool:
     """Names from the table, once each, with nothing but figures or ways to reach them."""
     top = [cell.text for row in own.rows[:2] for cell in filled(row)]
-    totalled = any(meaning(text) in ("total", "count") or is_only(text, "tally") for text in top)
+    totalled = any(map(_is_a_total, top))
     names = [fold(text) for text in own.texts(own.codes[:, 0]) if text]
     smaller = own.height != rest.height if beside else own.width < rest.width
-    if any(map(names_a_time, top)) or mentions(top[0], "choice") or len(set(names)) < len(names):
+    if (
+        top[0].isdigit()
+        or any(map(names_a_time, top))
+        or mentions(top[0], "choice")
+        or len(set(names)) < len(names)
+    ):
         return False
     known = _texts(rest)
     known |= {name for text in known for name in split_people(text)}
@@ -147,6 +154,10 @@ def _is_about_the_table(own: Sheet, rest: Sheet, beside: bool) -> bool:
     )
     listed = mentions(top[0], "person", "name") and any(mentions(text, "contact") for text in top)
     return (smaller or totalled or listed) and about >= _MOSTLY * max(len(figures), 1)
+
+
+def _is_a_total(heading: str) -> bool:
+    return meaning(heading) in ("total", "count") or is_only(heading, "tally")
 
 
 def _texts(sheet: Sheet) -> set[str]:

@@ -106,7 +106,7 @@ def body_rows(sheet: Sheet, first: int, faults: Faults, headed: bool = True) -> 
     ruled = sheet.where(lambda text: not text.strip("-–—= "), sheet.codes[:, 0])
     repeats |= {n for n in np.flatnonzero(ruled).tolist() if _is_a_rule(sheet, n)}
     body = [n for n in range(first, sheet.height) if n not in repeats]
-    while body and body[-1] and _is_footnote(sheet, body[-1]):
+    while body and body[-1] and is_footnote(sheet, body[-1]):
         [note] = filled(sheet.row(body.pop()))
         faults.warn(note.place, f"{quoted(note.text)} was taken as a note under the table.")
     if not body:
@@ -140,7 +140,7 @@ def _is_comment(row: Row) -> bool:
     return len(filled(row)) < max(len(row), 2) and not numbered
 
 
-def _is_footnote(sheet: Sheet, row: int) -> bool:
+def is_footnote(sheet: Sheet, row: int) -> bool:
     cells = filled(sheet.row(row))
     apart = sheet.down[row] > sheet.down[row - 1] + 1
     return len(cells) == 1 and sheet.width > 1 and apart and len(cells[0].text.split()) > 2

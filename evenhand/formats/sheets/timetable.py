@@ -14,7 +14,7 @@ from itertools import pairwise
 from evenhand.formats.faults import quoted
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell, Row, Sheet
-from evenhand.formats.sheets.headings import filled
+from evenhand.formats.sheets.headings import filled, is_footnote
 from evenhand.formats.vocabulary.contents import names_a_time
 from evenhand.formats.vocabulary.dates import (
     DateOrder,
@@ -91,6 +91,9 @@ def with_dates_down(sheet: Sheet, today: date, order: DateOrder | None) -> Timet
     title = "; ".join(
         [*(c.text for row in sheet.rows[:start][::-1] for c in filled(row)), sheet.name]
     )
+    while sheet.height > start + 1 and is_footnote(sheet, sheet.height - 1):
+        title += f"; {filled(sheet.row(sheet.height - 1))[0].text}"
+        sheet = sheet.part(range(sheet.height - 1))
     bands = list(_bands(sheet, start))
     if not any(band.body for band in bands) or _is_a_list_of_spells(bands):
         return None

@@ -287,7 +287,8 @@ def hours_in(text: str) -> Hours | None:
     if not (match := _HOURS.search(text[:200])):
         return None
     start, end = _minutes(*match.group(1, 2, 3)), _minutes(*match.group(4, 5, 6))
-    if start is None or end is None:
+    # Shifts start and end on round minutes, and 555-0101 is a phone number.
+    if start is None or end is None or start % 5 or (end % 5 and end % 60 != 59):
         return None
     noon = MINUTES_A_DAY // 2
     if match[6] and not match[3] and start < noon and start + noon < end:

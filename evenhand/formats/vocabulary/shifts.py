@@ -61,7 +61,7 @@ def mark_of(text: str) -> Mark | None:
     words = plain(text)
     if found := next((mark for mark, p in _PATTERNS.items() if p.fullmatch(words)), None):
         return found
-    if text in ("AL", "WO"):  # In small letters, Al is a name.
+    if text in ("AL", "WO", "DO"):  # In small letters, Al is a name.
         return Mark.LEAVE if text == "AL" else Mark.DAY_OFF
     if opinion(text) == "unranked":
         return Mark.NOBODY
@@ -75,6 +75,11 @@ def is_nobody(text: str) -> bool:
 
 def is_shift(text: str) -> bool:
     return mark_of(text) is Mark.SHIFT
+
+
+def is_code(text: str) -> bool:
+    """A shift's letters, or somebody's initials. Bo and Li are names."""
+    return len(text) == 1 or (len(text) == 2 and not (text.istitle() and text.isalpha()))
 
 
 def is_day_off(text: str) -> bool:
@@ -98,7 +103,7 @@ def is_plainly_work(code: str, days: Sequence[Set[str]], rested: bool) -> bool:
     if (
         is_shift(code)
         or len(code) > _LONGEST_CODE
-        or (code.istitle() and code.isalpha() and code[2:])
+        or (code.istitle() and code.isalpha() and code[1:])
     ):
         return True
     return rested and regular and not (may_be_off(code) or code.isdigit())

@@ -39,7 +39,7 @@ def meanings_offered(table: MappedTable) -> dict[str, str]:
 
 
 def codes_of(table: MappedTable) -> list[Code]:
-    """The unclear ones first, and then in the order of the table."""
+    """In the order of the table. Of a great many, the unclear ones come first."""
     scale, body = table.mapping.scale, table.frame.body
     columns = table.having("duties", "availability")
     texts = (
@@ -59,4 +59,6 @@ def codes_of(table: MappedTable) -> list[Code]:
         )
         for key, text in {fold(text): text for text in texts}.items()
     ]
-    return sorted(codes, key=lambda code: code.use != "unplaced")[:_MOST_SHOWN]
+    if len(codes) > _MOST_SHOWN:
+        codes.sort(key=lambda code: code.use != "unplaced")
+    return codes[:_MOST_SHOWN]

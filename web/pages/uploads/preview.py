@@ -71,6 +71,13 @@ class Preview:
         return bool(self.sheet and self.sheet.table.subject is Subject.ABSENCES)
 
     @property
+    def has_pools(self) -> bool:
+        """Whether the rota's duties have had separate teams, so that there is a choice to make."""
+        said = self.reading.warnings if self.reading else ()
+        given = self.sheet is not None and self.sheet.given.pools is not None
+        return given or any(fault.place == "pools" for fault in said)
+
+    @property
     def absences(self) -> list[tuple[str, str, str]]:
         """Each person who has any, with the days on which they are away and unavailable."""
         people = self.reading.problem.people if self.reading and self.adds_absences else ()

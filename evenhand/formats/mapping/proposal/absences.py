@@ -22,7 +22,7 @@ def claim_spells(draft: Draft) -> Fit | None:
     if draft.frame.dates or _marks(draft) or not _claim_days(draft):
         return None
     texts = [c for c in dated.substance(draft) if c.holds(Content.TEXT, Content.ADDRESS)]
-    sorts = [c for c in texts if c.mostly(_is_leave, HALF) and not c.mostly(_is_work, 0)]
+    sorts = [c for c in draft.free if c.mostly(_is_leave, HALF) and not c.mostly(_is_work, 0)]
     others = [c for c in texts if c not in sorts and "type" not in plain(c.text)]
     if not _claim_person(draft, others):
         return None

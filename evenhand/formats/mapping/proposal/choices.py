@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from evenhand.formats.lists import split_names
-from evenhand.formats.mapping.document import Use, mapping_flag
+from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, named
 from evenhand.formats.mapping.proposal.responses import (
@@ -46,7 +46,7 @@ def claim_headed_choices(draft: Draft) -> Fit | None:
     if not places and not draft.having("choice"):
         return None
     finish_responses(draft)
-    return Fit(Basis.NAMED, "its headings number the choices")
+    return Fit(Basis.FITS if _is_dated(draft) else Basis.NAMED, "its headings number the choices")
 
 
 def claim_unheaded_choices(draft: Draft) -> Fit | None:
@@ -94,8 +94,16 @@ def claim_unheaded_choices(draft: Draft) -> Fit | None:
     for column, place in zip(columns, places, strict=True):
         draft.assign(column, "choice", place)
     finish_responses(draft)
-    dated = any(c.mostly(names_a_time) or is_only(c.text, "period") for c in draft.having("person"))
-    return Fit(Basis.ALLOWED if dated else Basis.SHAPED, "its columns draw on one set of names")
+    dated = _is_dated(draft) or all(names_a_time(column.text) for column in columns)
+    return Fit(Basis.FITS if dated else Basis.SHAPED, "its columns draw on one set of names")
+
+
+def _is_dated(draft: Draft) -> bool:
+    """Whether nothing but a date tells the rows apart, as in a rota's First and Second on call."""
+    labels = draft.having(*NAME_ROLES, "email", "time") or draft.columns[:1]
+    return not draft.is_form and all(
+        c.mostly(names_a_time) or is_only(c.text, "period") for c in labels
+    )
 
 
 def _claim_boxes(draft: Draft, texts: list[Column]) -> bool:

@@ -9,7 +9,7 @@ from evenhand.formats.mapping.document import mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.sheets.profile import HALF, NOTES, Column
 from evenhand.formats.vocabulary.contents import Content, names_a_time
-from evenhand.formats.vocabulary.dates import clock_in, hours_in, is_day, weekday_in
+from evenhand.formats.vocabulary.dates import clock_in, hours_in, is_day, weekday_in, written
 from evenhand.formats.vocabulary.shifts import is_called_off, is_part_of_a_day, is_phone
 from evenhand.formats.vocabulary.words import is_only, mentions, plain
 
@@ -95,7 +95,7 @@ def _holds_dates(column: Column) -> bool:
     spelt = (
         period or column.mostly(names_a_time) or column.mostly(lambda text: len(text) > len("Sam"))
     )
-    weekly = spelt and column.mostly(lambda text: weekday_in(text) is not None)
+    weekly = spelt and column.mostly(written if period else lambda t: weekday_in(t) is not None)
     counted = column.mostly(
         lambda text: names_a_time(text) and mentions(text, "period") and text[-1].isdigit()
     )
@@ -108,7 +108,9 @@ def _holds_dates(column: Column) -> bool:
 
 
 def _is_aside(column: Column) -> bool:
-    reached = column.mentions("contact") and column.holds(Content.NUMBER, Content.ADDRESS, part=0.5)
+    reached = column.mentions("contact") and column.mostly(
+        lambda text: re.search(r"\d|@", text), HALF
+    )
     status = plain(column.text) in ("status", "reason", "approved by", "approver")
     return (
         reached

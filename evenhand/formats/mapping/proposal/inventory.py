@@ -81,7 +81,9 @@ def _lists_items(draft: Draft, labels: Column) -> bool | None:
     of_people = of_people or bool(draft.having("email", "time"))
     if labels.mentions("person") or (labels.meaning == "person" and not labels.mentions("name")):
         return False
-    if of_items != of_people or {"value", "size"} <= meanings:
+    if of_items != of_people or (
+        "value" in meanings and ("size" in meanings or labels.meaning != "person")
+    ):
         return of_items
     sheet = plain(draft.frame.body.name)
     bare = len(draft.columns) <= 2

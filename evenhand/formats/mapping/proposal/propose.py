@@ -99,18 +99,14 @@ def _chosen(found: Sequence[Proposal], settled: bool) -> MappedTable:
     rivals = [other for other in others if _rivals(other, best)]
     apart = [rival for rival in rivals if rival.table.subject is not table.subject]
     if not settled and (apart or not best.fit.sure or best.fit.basis is Basis.ALLOWED):
-        as_good = [
-            p
-            for p in others
-            if p in apart or (p.explained >= _OPEN * best.explained and p.fit.basis > Basis.ALLOWED)
-        ]
-        by_subject = {p.table.subject: p for p in reversed([best, *as_good])}
-        offered = [p for p in (best, *as_good) if by_subject[p.table.subject] is p]
-        if apart and apart[0].fit.basis < best.fit.basis:  # It explains far more.
-            offered.sort(key=lambda proposal: -proposal.explained)
-            table = offered[0].table
-        later = table.questions if table.subject is Subject.PREFERENCES else ()
-        return replace(_asking(table, _what_is_it(offered), *later), subject_is_open=True)
+        likelier = [p for p in apart if p.fit.basis < best.fit.basis or p.table.having("value")]
+        fair = [p for p in others if p.explained >= _OPEN * best.explained]
+        offered: dict[Subject, Proposal] = {}
+        for proposal in (*likelier, best, *apart, *fair):
+            offered.setdefault(proposal.table.subject, proposal)
+        table = (likelier or [best])[0].table
+        question = _what_is_it(list(offered.values()))
+        return replace(_asking(table, question, *table.questions), subject_is_open=True)
     if rivals := [rival for rival in rivals if rival not in apart]:
         return _asking(table, _which_columns(best, rivals[0]))
     free_days = any(p.table.having("availability") and p.explained >= _OPEN for p in others)

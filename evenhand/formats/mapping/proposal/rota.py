@@ -15,8 +15,10 @@ from evenhand.formats.options import Subject
 from evenhand.formats.sheets.answers import PERSON_DETAILS
 from evenhand.formats.sheets.profile import SOME, Column, repeat_within_rows, sharing_values
 from evenhand.formats.vocabulary.contents import Content
+from evenhand.formats.vocabulary.dates import hours_in
 from evenhand.formats.vocabulary.opinions import opinion
 from evenhand.formats.vocabulary.shifts import (
+    is_code,
     is_day_off,
     is_nobody,
     is_part_of_a_day,
@@ -25,8 +27,6 @@ from evenhand.formats.vocabulary.shifts import (
 )
 from evenhand.formats.vocabulary.words import is_only, mentions, plain
 
-_LONGEST_CODE = 2
-"""A shift's letter, or somebody's initials."""
 _FEWEST_TURNS = 5
 """Among so many turns, a rota would have some name twice."""
 _CROWD = 4
@@ -48,7 +48,7 @@ def claim_rota(draft: Draft) -> Fit | None:
     if not (fit := _claim_list(draft, columns) or _claim_turns(draft, texts)):
         return None
     doubts = any(column.mentions(*_WISHES) for column in columns)
-    doubts = doubts or any(column.detail in PERSON_DETAILS for column in draft.free)
+    doubts = doubts or any(column.detail in (*PERSON_DETAILS, "value") for column in draft.free)
     dated.leave_out_the_rest(draft)
     return fit._replace(basis=Basis.ALLOWED) if doubts else fit
 
@@ -64,23 +64,18 @@ def claim_chart(draft: Draft) -> Fit | None:
     headed = draft.having("duty") + [column for column in others if _heads_people(column)]
     if draft.having("duties") or (_is_told(draft) and not items and sharing_values(texts)):
         return _claim_undated(draft, draft.having("duties") or sharing_values(texts))
-    if (
-        _is_told(draft)
-        and not items
-        and headed
-        and (rest := [c for c in others if c not in headed])
-    ):
-        items = sorted(rest, key=lambda column: -len(column.vocabulary))
-        draft.ask_which(
-            "Which column names the duties?", *((quoted(c.text), {c: Use("item")}) for c in items)
-        )
+    if _is_told(draft) and not items and others[1:]:
+        items = sorted(others, key=lambda column: (column in headed, -len(column.vocabulary)))
+        advice = advise_role(items[:1], "item", "if that does")
+        draft.ask_role(items[:1], f"Which column names the duties? {advice}")
+        headed = headed or items[1:]
     if not items or not (headed or len(others) == 1):
         return None
     draft.assign(items[0], "item")
     for column in headed or others:
         draft.assign(column, "duty")
     dated.leave_out_the_rest(draft)
-    chores = headed and re.search(r"chore|task|dut|job|activit", plain(items[0].text))
+    chores = headed and _is_chore(items[0])
     return Fit(Basis.FITS if chores else Basis.ALLOWED, "each chore has a name", sure=False)
 
 
@@ -104,7 +99,8 @@ def _claim_list(draft: Draft, columns: Sequence[Column]) -> Fit | None:
     items += [c for c in others if headed and _mostly([c], is_shift) and not c.mentions("work")]
     texts = [c for c in columns if c not in items and c.holds(Content.TEXT, Content.ADDRESS)]
     holders = [column for column in headed if column in texts or column in draft.pinned] or headed
-    holders = holders or _coming_round(draft, texts if items else [])
+    if items and not holders:
+        holders = _coming_round(draft, texts) if texts[1:] else texts
     bare = any(c.meaning in ("person", "first name") or c.mentions("name") for c in holders)
     spells = len(holders) == 1 and draft.having("end")
     listed = items or spells or draft.having(*NAME_ROLES) or (bare and (others or holders[1:]))
@@ -123,9 +119,13 @@ def _claim_list(draft: Draft, columns: Sequence[Column]) -> Fit | None:
     names = sum(map(_names, holders), Counter[str]())
     recur = len(names) < names.total()
     worked = bool(items) or holders[0].mentions("work")
-    sure = worked and (recur or names.total() < _FEWEST_TURNS)
+    sure = (
+        worked and (recur or names.total() < _FEWEST_TURNS) and bool(headed or _is_chore(items[0]))
+    )
     return Fit(
-        Basis.SHAPED if worked or recur else Basis.FITS, "each row has a date and a name", sure
+        Basis.SHAPED if worked or (recur and not spells) else Basis.FITS,
+        "each row has a date and a name",
+        sure,
     )
 
 
@@ -141,16 +141,20 @@ def _claim_turns(draft: Draft, candidates: Sequence[Column]) -> Fit | None:
     off, worded = any(map(is_day_off, marks)), any(map(_is_worded, columns))
     if not (given or columns) or (not told and off and all(map(is_nobody, marks))):
         return None
-    if turned is None and (columns[1:] or not (worded or told)):
-        _question_sides(draft, columns)
+    unknown = (
+        turned is None
+        and bool(columns[1:] or not (worded or told))
+        and _question_sides(draft, columns)
+    )
     for column in columns:
         draft.assign(column, "duties" if turned else "duty")
     # People say when they are free, or what they would like, in tables of just this shape.
     offers = not off and all(is_part_of_a_day(text) or is_nobody(text) for text in marks)
-    unknown = turned is not False and draft.frame.dates and not (off or _mostly(columns, is_shift))
+    if draft.frame.dates and turned is not False:
+        unknown = not _mostly(columns, is_shift) or all(map(hours_in, marks))
     basis = Basis.ALLOWED if columns[1:] and not worded else Basis.FITS if offers else Basis.SHAPED
     why = "duties stand under people" if turned else "names come round beside the dates"
-    return Fit(basis, why, worded and not (offers or unknown))
+    return Fit(basis, why, worded and (off or not (offers or unknown)))
 
 
 def _heads_are_people(draft: Draft, columns: Sequence[Column]) -> bool | None:
@@ -171,28 +175,31 @@ def _heads_are_people(draft: Draft, columns: Sequence[Column]) -> bool | None:
     coded = _mostly(columns, is_shift) and (off or corner)
     if any(map(is_work, headings)) and not (coded and off):
         return False
-    marked = corner and not any(map(_is_worded, columns))
+    marked = corner and (off or not any(map(_is_worded, columns)))
     if marked or (columns[1:] and (coded or _mostly(columns, is_work))):
         return True
     return False if _mostly(columns, is_person) or (corner and _heads_items(corner)) else None
 
 
-def _question_sides(draft: Draft, columns: Sequence[Column]) -> None:
+def _question_sides(draft: Draft, columns: Sequence[Column]) -> bool:
+    """Whether it had to ask."""
     keys = named(column.heading.key for column in columns)
-    coded = _mostly(columns, lambda text: len(text) <= _LONGEST_CODE or text.isdigit())
+    coded = _mostly(columns, lambda text: text.isdigit() or is_code(text))
     # Several people are on one shift each day, but one person is seldom on several duties.
     crowded = len(columns) >= _CROWD and repeat_within_rows(columns) and _few_names(columns)
+    ways = [("people", "duties"), ("duties", "duty")]
+    if not (likely := coded or crowded or _have_days_off(columns)):
+        ways.reverse()
     if not columns[1:]:
         advice = advise_role(columns, "duty", "if so")
         draft.ask_role(columns, f"Do the cells under {keys} say whose turn it is? {advice}")
-    elif coded or crowded or _have_days_off(columns) or (draft.frame.dates and _few_names(columns)):
-        uses = (dict.fromkeys(columns, Use(role)) for role in ("duties", "duty"))
-        draft.ask_which(
-            f"Are {keys} people, or duties?", *zip(("people", "duties"), uses, strict=True)
-        )
+    elif likely or (draft.frame.dates and _few_names(columns)):
+        uses = ((words, dict.fromkeys(columns, Use(role))) for words, role in ways)
+        draft.ask_which(f"Are {keys} people, or duties?", *uses)
     else:
         advice = advise_role(columns, "duties", "if they are people")
         draft.say(columns[0].place, f"{keys} were taken as duties. {advice}")
+    return bool(draft.having(None))
 
 
 def _few_names(columns: Sequence[Column]) -> bool:
@@ -214,7 +221,9 @@ def _coming_round(draft: Draft, columns: Sequence[Column]) -> list[Column]:
     unclear = [column for column in recurring if column not in shared]
     unclear = unclear or (list(columns) if told and not shared else [])
     if len(unclear) > (not shared):
-        advice = advise_role(unclear, "duty", 'if so, or "ignore" if not')
+        advice = advise_role(
+            unclear, "duty", 'if so, "item" if one names each row\'s duty, or "ignore"'
+        )
         keys = named(column.heading.key for column in unclear)
         draft.ask_role(unclear, f"In this rota, do the cells under {keys} name people? {advice}")
     return shared + unclear
@@ -236,6 +245,11 @@ def _is_worded(column: Column) -> bool:
 def _heads_people(column: Column) -> bool:
     said = column.mentions("person", "name") and not _heads_items(column)
     return said or column.meaning in ("person", "first name", "surname")
+
+
+def _is_chore(column: Column) -> bool:
+    """As against a thing, which may have a date and an owner too."""
+    return column.mentions("work") or bool(re.search("chore|task|job|activit", plain(column.text)))
 
 
 def _heads_items(column: Column) -> bool:

@@ -83,6 +83,7 @@ def claim_rows(draft: Draft) -> None:
         role = given.get(fold(text)) or given.get(draft.frame.row_key(row))
         if role is None and text not in roll and (is_grid or in_a_list or row == body.height - 1):
             role = _role_of_row(draft, row, text, of_items) if is_grid else _if_total(text)
+            role = role or (_if_subheading(draft, row, text) if of_items and in_a_list else None)
             if role == "ignore" and (is_grid or of_items):
                 advice = f"Pass {mapping_flag(rows={text: 'answers'})} to read it."
                 place = body.cell(row, labels[0].position).place
@@ -122,6 +123,19 @@ def _only_row_of_numbers(draft: Draft, row: int) -> bool:
     columns = draft.having("answers")
     above = (content_of(value) for column in columns for value in column.values[:row])
     return row == draft.frame.body.height - 1 and Content.NUMBER not in above
+
+
+def _if_subheading(draft: Draft, row: int, label: str) -> str | None:
+    """A line such as LOUNGE or `Lounge:`, with nothing beside it."""
+    alone = draft.frame.body.width > 1 and (draft.frame.body.codes[row] > 0).sum() == 1
+    shouted = (
+        label.isupper()
+        and not draft.having("item")[0].mostly(str.isupper)
+        and len(label) > len("DVD")
+    )
+    return (
+        "ignore" if alone and draft.having("value") and (shouted or label.endswith(":")) else None
+    )
 
 
 def _if_total(label: str) -> str | None:
