@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
-from pydantic import TypeAdapter
 from sqlalchemy import delete, select
 
 from evenhand.formats.advice import without_advice
@@ -21,8 +20,6 @@ from evenhand.store.imports import addresses
 from evenhand.store.problems.problems import Frozen
 
 KEPT_FOR = timedelta(days=30)
-
-_OPTIONS = TypeAdapter(Options)
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,7 @@ def name_of(file: File) -> str:
 def keep(scope: Scope, entry: BatchEntry, upload: Upload) -> None:
     """Unless it came with further files, without which it would be read as something else."""
     if not (upload.options.items or upload.options.costs):
-        stated = _OPTIONS.dump_python(upload.options, mode="json", exclude_defaults=True)
+        stated = upload.options.words()
         row = UnreadFile(batch_id=entry.batch_id, position=entry.position, options=stated)
         row.content, row.expires_at = upload.file.content, scope.now + KEPT_FOR
         scope.session.add(row)
@@ -94,7 +91,7 @@ def unread(scope: Scope, batch_id: str, position: int | None = None) -> dict[int
     if position is not None:
         query = query.where(UnreadFile.position == position)
     return {
-        row.position: Upload(File(row.content, name), _OPTIONS.validate_python(row.options))
+        row.position: Upload(File(row.content, name), Options.from_words(**row.options))
         for row, name in scope.session.execute(query)
     }
 
