@@ -134,7 +134,7 @@ class Ward:
         event.listen(self.store.engine, "before_cursor_execute", lambda *a: statements.append(a))
         counts = {}
         for page, path in {
-            "The grid": f"/rotas/{self.id}/grid",
+            "The grid": f"/rotas/{self.id}/grid?view=month",
             "A member's page": f"/p/{own}",
         }.items():
             statements.clear()
@@ -189,7 +189,7 @@ def waits(folder: Path, people: int, periods: int) -> list[str]:
         ids = [wards.problem(ward(people, start)) for _ in range(2)]
         for id_ in ids:
             wards.json("PUT", f"/rotas/{id_}", {"draft_periods": periods})
-        found = []
+        found: list[float] = []
         while not found or any(wards.json("GET", f"/rotas/{i}/draft")["updating"] for i in ids):
             for _ in range(4):
                 job = other.when(other.submit(small))
@@ -212,7 +212,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder, size = Path(name), (options.people, options.drafts)
-        parts = {
+        parts: dict[str, Callable[[], list[str]]] = {
             "edits": lambda: edits(folder, *size),
             "pages": lambda: pages(folder, options.people),
             "waits": lambda: waits(folder, *size),

@@ -87,7 +87,7 @@ def _let_cancelled_periods_share_a_start() -> None:
         for statement in others:
             op.execute(statement)
     standing = sa.text("state != 'cancelled'")
-    where = {"sqlite_where": standing, "postgresql_where": standing}
+    where: dict[str, Any] = {"sqlite_where": standing, "postgresql_where": standing}
     op.create_index(
         "ix_periods_rota_id_start", "periods", ["rota_id", "start"], unique=True, **where
     )
@@ -138,7 +138,11 @@ def _merge_accounts() -> None:
 
 def _note_what_amendments_found() -> None:
     connection = op.get_bind()
-    columns = map(sa.column, ("id", "period_id", "number"))
+    columns = (
+        sa.column("id", sa.Text),
+        sa.column("period_id", sa.Text),
+        sa.column("number", sa.Integer),
+    )
     amendments = sa.table(
         "amendments", *columns, *(sa.column(n, sa.JSON) for n in ("changes", "before"))
     )

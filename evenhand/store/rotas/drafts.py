@@ -209,7 +209,7 @@ def store(scope: Scope, directory: Directory, draft: Drafted) -> None:
     row = row or StoredDraft(rota_id=rota.id, start=span.start)
     row.end, row.timezone, row.flag = span.end, str(span.end.tzinfo), draft.flag
     row.forecast, row.figures = rota.forecast or "", dict(draft.figures)
-    row.basis = draft.basis and draft.basis.model_dump(mode="json")
+    row.basis = draft.basis.model_dump(mode="json") if draft.basis else None
     row.duties = [
         duty | {"cause": draft.causes.get(str(position))}
         for position, duty in enumerate(write_duties(map(directory.by_ids, draft.duties)))

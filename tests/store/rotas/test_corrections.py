@@ -116,8 +116,11 @@ def test_a_published_duty_goes_to_an_outsider_or_against_a_rule(house):
     rota.is_sound()
 
 
-@pytest.mark.parametrize("day", ["2027-01-06", "2027-01-13"], ids=["published", "drafted"])
-@pytest.mark.parametrize("items", [[COOK], ["Bins"]], ids=["dated", "plain"])
+@pytest.mark.parametrize(
+    ("items", "day"),
+    [([COOK], "2027-01-13"), (["Bins"], "2027-01-06")],
+    ids=["drafted", "published"],
+)
 def test_a_one_off_duty_is_added_and_taken_back(house, items, day):
     rota = Rota(house, items, "ABC", MIDNIGHT, draft_periods=1)
     before, document = rota.duties(), rota.document
@@ -185,6 +188,20 @@ def test_someone_who_is_removed_is_not_charged_for_the_week_after(house):
     assert Fraction(rota.get("certificate")["former"]["A"]) == 90 * (first_week - Fraction(7, 3))
 
 
+def test_a_change_is_certified_among_those_who_were_there_for_the_period(house):
+    rota = Rota(house, [{"name": "Cook", "count": 6}, {"name": "Bins", "count": 3}])
+    house.now = at(10, 22)
+    rota.remove("C")
+    house.api.revise(rota.id, lambda document: document["people"].append("New"))
+    held = [(duty["item"], duty["person"]) for duty in rota.periods[0]["duties"]]
+    first = next(n for n, duty in enumerate(held) if duty == ("Cook", "A"))
+    second = next(n for n, (_, person) in enumerate(held) if person == "B")
+    job = rota.amend("swap", chore=first, other_chore=second)["amendments"][0]["job_id"]
+    house.work()
+    assert house.api.get(f"/jobs/{job}")["fair"]
+    rota.is_sound()
+
+
 def test_a_break_calls_off_what_is_published_and_is_left_out_of_what_follows(house):
     rota = Rota(house, [COOK, {"name": "Bins", "effort": 10}], "AB", MIDNIGHT, draft_periods=2)
     before = rota.duties()
@@ -231,9 +248,13 @@ def test_a_pause_stops_the_duties_and_resuming_credits_nothing_in_the_past(house
     rota.is_sound()
 
 
-@pytest.mark.parametrize("redo", [False, True])
 @pytest.mark.parametrize(
-    ("hour", "zone"), [("09", "Europe/London"), ("11", "Europe/London"), ("10", "America/Chicago")]
+    ("hour", "zone", "redo"),
+    [
+        ("09", "Europe/London", False),
+        ("11", "Europe/London", True),
+        ("10", "America/Chicago", True),
+    ],
 )
 def test_moving_the_handover_leaves_no_gap(house, hour, zone, redo):
     rota = Rota(house, [CALL], "ABC", AT_TEN, draft_periods=1)

@@ -66,9 +66,9 @@ def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) ->
     present = None if problem.has_dates else period_problem(problem, span)
     if present is None and not problem.has_dates:
         return close(scope, period, PeriodState.FAILED, Closure.NOBODY_THERE, NOBODY_THERE)
-    if present and (problem.pins or not duties_of(problem, span)):
-        present = None  # An ordinary division knows nothing of pins or breaks.
     try:
+        if present and (problem.pins or not duties_of(problem, span)):
+            present = None  # An ordinary division knows nothing of pins or breaks.
         if policy is Policy.LOTTERY and problem.pins:
             raise BadInput.at("pins", "A lottery cannot keep pins.")
         drawn_for = policy is not Policy.LOTTERY or present or problem.is_roster
@@ -109,7 +109,7 @@ def _to_fill(scope: Scope, directory: Directory, period: Period, task: Task) -> 
         seam=openings.seam(scope, directory, span),
         draft=draft.previous,
         pinned=draft.drafted if as_drafted else (),
-        guarantee=as_drafted and as_drafted.guarantee,
+        guarantee=as_drafted.guarantee if as_drafted else None,
         previous=_previous(scope, directory, period),
     )
 

@@ -74,9 +74,9 @@ def follow(scope: Scope, directory: Directory, id_: str, was: Person | None) -> 
         return
     for period in _touched(scope, directory, was or person, person):
         attendee = next((a for a in period.attendees if a.person_id == id_), None)
-        over, before = period.end <= scope.now, attendee and attendee.presence
+        over, before = period.end <= scope.now, attendee.presence if attendee else None
         away = _days_away(_dated(person) if over else person, schedule, _days_of(period))
-        after = before and before.told(away, over=over)
+        after = before.told(away, over=over) if before else None
         flipped = _newly_barred_or_free(scope, directory, period, id_, was or person, person)
         if after == before and not flipped:
             continue

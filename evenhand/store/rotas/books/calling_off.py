@@ -15,7 +15,7 @@ from evenhand.store.rotas import duties, parts
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.books.entering import enter
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, Period, RotaState, StoredDuty
+from evenhand.store.rotas.tables import Action, DutyState, Period, RotaState, StoredDuty
 
 
 def keep_breaks(scope: Scope, directory: Directory) -> None:
@@ -30,17 +30,14 @@ def keep_breaks(scope: Scope, directory: Directory) -> None:
         if (row.status.open and row in ahead) if off else called_off(row):
             changes[row.period, off].append(row)
     for (_, off), rows in changes.items():
-        what, after = _described(list(map(directory.duty, rows))), {}
+        what, after = _described(list(map(directory.duty, rows))), dict[StoredDuty, DutyState]()
         for row in rows:
-            state = row.state._replace(status=DutyStatus.SKIPPED if off else DutyStatus.PLANNED)
-            # Of a shift that is under way, only the rest comes back.
-            after |= (
-                parts.split(
-                    scope, directory, row, parts.handed_over(scope, directory, row, None), state
-                )
-                if not off
-                else {row: state}
-            )
+            if off:
+                after[row] = row.state._replace(status=DutyStatus.SKIPPED)
+            else:  # Of a shift that is under way, only the rest comes back.
+                rest, state = parts.handed_over(scope, directory, row, None), row.state
+                back = state._replace(status=DutyStatus.PLANNED)
+                after |= parts.split(scope, directory, row, rest, back)
         cause = "The rota is paused" if paused else "There is a break"
         why = f"{cause}, which calls off {what}." if off else f"Back on after all: {what}."
         enter(scope, directory, Action.BREAK if off else Action.RESUME, after, why)

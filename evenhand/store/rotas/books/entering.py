@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from sqlalchemy import select
 from sqlalchemy.orm.attributes import set_committed_value
 
-from evenhand.solver.plan import Task, make_plan
-from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.accounts import in_balance
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.events import emit
-from evenhand.store.jobs import jobs
-from evenhand.store.jobs.tables import Job
-from evenhand.store.problems.problems import Frozen
-from evenhand.store.rotas import busy, duties, pins
-from evenhand.store.rotas.books import openings, postings, seals
+from evenhand.store.rotas import busy, duties
+from evenhand.store.rotas.books import certifying, postings, seals
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.events import DutiesChanged
-from evenhand.store.rotas.specs import CertifyAmended, PeriodAsAmended
 from evenhand.store.rotas.tables import (
     ABSENT,
     Action,
@@ -42,7 +34,7 @@ def new_row(scope: Scope, directory: Directory, period: Period, duty: Duty) -> S
     row = StoredDuty.of(period, directory.by_ids(duty), scope.now)
     row.id, row.added, row.gift = new_id(), True, not in_balance(directory.problem, duty)
     row.state = ABSENT
-    set_committed_value(row, "period", period)  # type: ignore[no-untyped-call]
+    set_committed_value(row, "period", period)
     return row
 
 
@@ -108,47 +100,11 @@ def _apply(
         scope.session.expire(period, ["duties"])
         posted = postings.settle(scope, directory, period, cause, about=own)
         if not amendment.only_ticks and period.job:
-            check = _certify_again(scope, directory, period, period.job, everywhere)
+            check = certifying.again(
+                scope, directory, period, period.job, everywhere, amendment.action
+            )
             amendment.job_id = check.id if check else None
         scope.add(amendment)
     mending = select(Repair.id).where(Repair.period_id == period.id)
     if posted or not amendment.only_ticks or scope.session.scalar(mending):
         directory.rota.forecast = None
-
-
-def _certify_again(
-    scope: Scope, directory: Directory, period: Period, job: Job, coming: States
-) -> Job | None:
-    """It is held to today's absences and rules, as its swaps are.
-
-    Its only pins are the duties that stand against a rule for a reason.
-    """
-    left = [row for row in period.duties if row.status is not DutyStatus.SKIPPED]
-    if not any(row.person_id for row in left):
-        return None
-    span, elsewhere = period.span, {r: s for r, s in coming.items() if r.period is not period}
-    moved = {directory.duty(row).slot for row in elsewhere}
-    nearby = openings.nearby(scope, directory, span.start, span.end, without=[period])
-    earlier = [duty for duty in nearby if duty.slot not in moved] + [
-        directory.duty(row).given_to(directory.name(state.person_id))
-        for row, state in elsewhere.items()
-        if state.person_id and state.status is not DutyStatus.SKIPPED and row.by_ids.dated
-    ]
-    held = directory.held(left)
-    stated = PeriodAsAmended(span=span, duties=_decimal(held), earlier=_decimal(earlier))
-    problem = replace(directory.problem, pins=pins.exceptions(directory, left))
-    guarantee = Guarantee((jobs.result_data(scope, job) or {})["guarantee"])
-    return jobs.enqueue(
-        scope,
-        job.problem,
-        make_plan(problem, Task.CHECK, guarantee=guarantee),
-        jobs.next_turn(scope),
-        CertifyAmended(amended=stated),
-        document=None if problem.pins == directory.problem.pins else Frozen.of(problem).document,
-        period_id=period.id,
-    )
-
-
-def _decimal(held: list[Duty]) -> tuple[Duty, ...]:
-    """A result states efforts as decimals, which a seventh of a week on call is not."""
-    return tuple(replace(duty, effort=round(duty.effort, 4)) for duty in held)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from fractions import Fraction
@@ -152,8 +152,8 @@ def _as_recorded(scope: Scope, period: Period, people: Identities, items: Identi
 
 
 def _digest(scope: Scope, rota_id: str, period_id: str | None) -> str:
-    def rows(columns: Sequence[Column[Any]]) -> list[tuple[Any, ...]]:
-        table = columns[0].table.c
+    def rows(columns: Iterable[Column[Any]]) -> list[tuple[Any, ...]]:
+        table = next(iter(columns)).table.c
         own = [table.period_id == period_id, *([] if period_id else [table.rota_id == rota_id])]
         found = scope.session.execute(select(*columns).where(*own))
         # Sorted here, since two databases need not put text in the same order.

@@ -27,7 +27,7 @@ from evenhand.solver.roster.wishes import DayWish, met_by, wishes_in
 from evenhand.solver.rota import DutyStatus
 from evenhand.store import texts
 from evenhand.store.database import Scope
-from evenhand.store.errors import Conflict
+from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.rotas import amendments, busy, drafts, duties, parts, pins
 from evenhand.store.rotas.books import allocation
 from evenhand.store.rotas.corrections import revising, undoing
@@ -187,8 +187,11 @@ def _moves(scope: Scope, directory: Directory, assignments: Sequence[Assignment]
     if max(Counter(assignment.duty for assignment in assignments).values()) > 1:
         raise BadInput.at("assignments", "Name each duty once.")
     moves = {}
-    for assignment in assignments:
-        duty = duties.by_key(scope, directory.rota, assignment.duty)
+    for n, assignment in enumerate(assignments):
+        try:
+            duty = duties.by_key(scope, directory.rota, assignment.duty)
+        except NotFound as error:
+            raise BadInput.at(f"assignments[{n}].duty", str(error)) from None
         piece, name = duty.plain, words.named(duty)
         if duty.published:
             if not duty.status.open:

@@ -147,9 +147,8 @@ def _unkept(
 
 
 def _as_allocated(scope: Scope, directory: Directory, period: Period) -> Problem:
-    return problems.version(
-        scope, directory.rota.problem, period.job and period.job.version
-    ).problem
+    number = period.job.version if period.job else None
+    return problems.version(scope, directory.rota.problem, number).problem
 
 
 def _same_times(then: Problem, now: Problem) -> bool:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 
 from sqlalchemy import delete, select
@@ -56,6 +56,10 @@ class DutyChange:
 
     before: Duty | None
     after: Duty | None
+
+    @property
+    def start(self) -> datetime:
+        return next(duty.start for duty in (self.before, self.after) if duty)
 
 
 @dataclass(frozen=True)
@@ -128,9 +132,7 @@ def get(scope: Scope, redo_id: str) -> Preview:
     return replace(
         shown,
         state=RedoState.READY,
-        changes=sorted(
-            _changes(directory, found, redone), key=lambda c: (c.before or c.after).order
-        ),
+        changes=sorted(_changes(directory, found, redone), key=lambda change: change.start),
         withdrawn=[period.span for period in found.withdrawn if period.published],
         added=[outline.span for outline in found.periods if outline.period is None],
         flags=[flag for period in redone for flag in period.flags],
@@ -216,7 +218,7 @@ def _to_redo(directory: Directory, outline: Outline, afresh: bool) -> PeriodToRe
     staying, previous, pinned = directory.held(outline.staying), [], []
     for duty, row in outline.rows.items():
         person = directory.present.get(row.person_id or "")
-        held = replace(duty, person=person and person.name, outsider=row.outsider)
+        held = replace(duty, person=person.name if person else None, outsider=row.outsider)
         can = not row.person_id or (person and (row.reason or not directory.checker.barred(held)))
         if row.pinned and can and not row.replaced:
             pinned.append(held)
