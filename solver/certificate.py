@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import compress, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -63,7 +64,9 @@ class Prefix:
     @property
     def miss(self) -> Amount:
         """By how many copies the person's count is outside the fair band."""
-        return max(self.least - self.held, self.held - self.most, 0)
+        if self.least <= self.held <= self.most:
+            return 0
+        return max(self.least - self.held, self.held - self.most)
 
 
 @dataclass(frozen=True)
@@ -241,11 +244,12 @@ def _certify_places(
     """Under `each`, for all these people at once: thousands may have only one place apiece."""
     found = judge(problem, people, bundles, guarantee)
     names, total = list(problem.item_positions), len(problem.copies)
+    prefix = cache(Prefix)  # Most people have the same one.
     dues = {places: Fraction(places) for places in (0, problem.each or 0)}
     for row, (person, bundle, bounds) in enumerate(
         zip(people, bundles, found.tightest, strict=True)
     ):
-        own, tightest = problem.people[person], Prefix(*bounds)
+        own, tightest = problem.people[person], prefix(*bounds)
         kept = found.kept[guarantee][row]
         yield PersonCertificate(
             name=own.name,

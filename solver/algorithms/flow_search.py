@@ -49,7 +49,8 @@ class _Optimum:
 
     def reduced_costs(self, items: slice) -> Integers:
         chains, potentials = self.network.chains, self.potentials
-        entering = potentials.take(chains.entry[:, items])
+        one_link_each = chains.sink == len(chains.entry)
+        entering = potentials.take(chains.entry[:, :1] if one_link_each else chains.entry[:, items])
         return np.add(self.pair_costs[:, items] - entering, potentials[chains.item_nodes[items]])
 
     def where(self, test: Callable[[Integers], Mask]) -> Mask:
