@@ -31,8 +31,10 @@ class Horizon:
 
     def expects(self, person: Person, day: date) -> bool:
         """Whether a rule may ask anything of the person on this day."""
-        known = self.first <= day <= self.last
-        return known and self.attendance.there(person, day) and not self.calendar.in_break(day)
+        return self.first <= day <= self.last and self.attendance.there(person, day)
+
+    def has_work_for(self, person: Person, day: date) -> bool:
+        return self.expects(person, day) and not self.calendar.in_break(day)
 
 
 @dataclass(frozen=True)

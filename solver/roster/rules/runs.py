@@ -57,8 +57,12 @@ class Consecutive(PersonalRule):
         return list(each_day(first, max(horizon.last, horizon.periods[-1].end.date())))
 
     def can_be_off(self, person: Person, day: date, horizon: Horizon) -> bool:
-        """A day away is not a day off: it ends a run of them, and excuses a short one."""
-        return horizon.expects(person, day) and horizon.calendar.has(self.on, day)
+        """A day away is not a day off: it ends a run of them, and excuses a short one.
+
+        Nor can anyone be asked to cut a break short.
+        """
+        there = horizon.has_work_for if self.most else horizon.expects
+        return there(person, day) and horizon.calendar.has(self.on, day)
 
     def violations_of(self, timeline: Timeline) -> Iterator[Violation]:
         person, horizon, seen = timeline.person, timeline.horizon, self.seen(timeline)

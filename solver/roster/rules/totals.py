@@ -143,7 +143,7 @@ class Total(PersonalRule):
         if not self.least or window.last > horizon.last:
             return 0
         days = [d for d in each_day(window.first, window.last) if horizon.calendar.has(self.on, d)]
-        there = sum(horizon.expects(person, day) for day in days)
+        there = sum(horizon.has_work_for(person, day) for day in days)
         return there and math.ceil(Fraction(self.least) * self.scale * there / len(days))
 
     def violations_of(self, timeline: Timeline) -> Iterator[Violation]:

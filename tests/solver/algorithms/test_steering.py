@@ -203,6 +203,13 @@ def test_a_break_has_no_duties_and_asks_for_none():
     assert second.closing.balances == first.closing.balances
 
 
+def test_a_break_excuses_no_lone_day():
+    stated = document([DESK], THREE, rules=[{"run": {"min": 2}}])
+    stated["schedule"]["breaks"] = [{"dates": ["2027-01-06", "2027-01-08"]}]
+    [period] = evenhand.rota(evenhand.load(stated), 1)
+    assert [duty.day.day for duty in period.open] == [7, 9]
+
+
 def test_nobody_gets_a_duty_while_busy_in_another_rota():
     problem = evenhand.load(document([DESK], THREE[:2]))
     busy = [
