@@ -10,6 +10,7 @@ from evenhand.solver.dates import Days
 from evenhand.solver.phrases import amount, listed
 from evenhand.solver.problem import Amount, EffortUnit, Kind, Number, Problem
 from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.patterns import Pattern
 
 _WEEKDAYS = {name[:2].upper(): name for name in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")}
 
@@ -41,7 +42,9 @@ def days(these: Days) -> str:
     if these.rrule:
         weekly = re.fullmatch(r"FREQ=WEEKLY;BYDAY=([A-Z,]+)", these.rrule)
         named = weekly and [_WEEKDAYS[code] for code in weekly[1].split(",")]
-        said.append(f"on {listed(named)}" if named else f"on the days of {these.rrule}")
+        pattern = Pattern.of(these.rrule)
+        other = pattern.phrase() if pattern else f"on the days of {these.rrule}"
+        said.append(f"on {listed(named)}" if named else other)
     ends = ("from", these.first_day), ("until", these.last_day)
     said += [f"{word} {dated(when)}" for word, when in ends if when]
     if these.excepted:
