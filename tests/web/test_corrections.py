@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+from evenhand.solver.errors import OutOfTime
+from evenhand.worker import solving
 from tests.web.forms import faulty, filled
 from tests.web.test_grid import cells, download, rows
 from tests.web.test_rota_pages import DOCUMENT, House
@@ -177,3 +179,34 @@ def test_chores_with_no_day_are_pinned_and_published_ahead_too(small_world):
     house.follow(house.organiser.post(cell, change=house.option(cell, f"Give {taker} Cook")))
     house.world.work(2)
     assert house.cook(12)["person"] == taker
+
+
+def test_a_change_says_which_soft_rules_and_wishes_it_would_cost(small_world):
+    people = [{"name": n, "wishes": [{"dates": ["2027-01-04"], "want": False}]} for n in "ABC"]
+    rules, items = [{"max": 1, "per": "week", "weight": 2}], DOCUMENT["items"][:1]
+    house = Organiser(small_world, DOCUMENT | {"people": people, "rules": rules, "items": items})
+    taker = house.cook(6)["person"]
+    cell = house.cell(taker, 4)
+    change = house.option(cell, f"Give {taker} Cook")
+    effect = house.organiser.text(f"{house.page}/grid/effect?change={change}")
+    assert f"Soft rule: {taker} would have 2 duties in the week" in effect
+    assert f"{taker} would lose their wish to be off." in effect
+    house.follow(house.organiser.post(cell, change=change))
+    said = f"{taker}, Mon 4 Jan: Cook. Wish to be off is lost. {taker} has 2 duties in the week"
+    assert any(cell.startswith(said) for cell in cells(house.organiser, house.grid))
+
+
+def test_drafts_that_fail_are_shown_and_tried_again(house, monkeypatch):
+    def fail(*_):
+        raise OutOfTime("It took too long.")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "solve_period", fail)
+        house.submit(f"/problems/{house.id}/edit", **{"items[0].effort": "90"})
+        house.world.work(3)
+    for page in (house.page, house.grid):
+        assert "could not be worked out" in house.organiser.text(page)
+    house.follow(house.press(house.organiser, house.page, "/drafts/retry"))
+    house.world.work(3)
+    assert "could not be worked out" not in house.organiser.text(house.page)
+    assert house.cook(11)["effort"] == 90

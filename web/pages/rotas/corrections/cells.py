@@ -18,6 +18,7 @@ from evenhand.web.errors import faults_of
 from evenhand.web.pages.forms import field, or_again
 from evenhand.web.pages.rotas.blueprint import blueprint
 from evenhand.web.pages.rotas.corrections import options
+from evenhand.web.pages.rotas.corrections.overview import to_correct
 from evenhand.web.pages.rotas.grid import grid as grid_page
 from evenhand.web.pages.rotas.view import View
 
@@ -52,7 +53,7 @@ def cell_effect(problem_id: str) -> str:
 @or_again(cell)
 def change_cell(problem_id: str) -> Any:
     with writing() as scope:
-        directory = Directory.of(scope, problem_id)
+        directory = to_correct(scope, problem_id)
         if field("unpin"):
             assignments.unpin(scope, problem_id, field("unpin"))
             flash("The pin is taken out, and the duty is being worked out again.")
@@ -66,7 +67,7 @@ def change_cell(problem_id: str) -> Any:
 @or_again(grid_page)
 def undo(problem_id: str) -> Any:
     with writing() as scope:
-        directory = Directory.of(scope, problem_id)
+        directory = to_correct(scope, problem_id)
         if field("last") not in ("", assignments.last(scope, directory.rota)):
             raise Conflict("Another change has been made since. Check it before you undo it.")
         flash(f"Undone: {assignments.undo(scope, problem_id)}")

@@ -43,8 +43,9 @@ def redo_state(problem_id: str) -> Response:
 @blueprint.post("/rotas/<problem_id>/redo")
 @or_again(redo)
 def propose_redo(problem_id: str) -> Any:
-    first = forms.read("from", read_date) if field("from") else None
     with writing() as scope:
+        to_correct(scope, problem_id)
+        first = forms.read("from", read_date) if field("from") else None
         redos.propose(scope, problem_id, first, afresh=bool(field("afresh")))
     return go("rotas.redo", problem_id=problem_id)
 
