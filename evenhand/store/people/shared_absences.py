@@ -43,7 +43,7 @@ def follow(scope: Scope, revised: Revised) -> None:
     )
     sources = scope.session.scalars(query).all()
     groups = individuals.grouped(scope, (str(one.individual_id) for one in sources))
-    changes = {}
+    changes: dict[Participant, _Change] = {}
     for source in sources:
         was, now = before[source.person_id], after[source.person_id]
         change = _Change(

@@ -198,7 +198,7 @@ def _carry_out(scope: Scope, directory: Directory, row: Offer, offer: NamedOffer
     row.state = OfferState.MADE
     moves = dict(zip(offer.duties, (offer.taker_id, offer.giver_id), strict=False))
     if published := {scope.get(StoredDuty, d.id): to for d, to in moves.items() if d.id}:
-        part = offer.part and Part(offer.part.start, offer.part.end)
+        part = Part(offer.part.start, offer.part.end) if offer.part else None
         amendments.hand_over(scope, directory, published, part=part)
     if drafted := {duty: to for duty, to in moves.items() if duty.draft}:
         assignments.pin(scope, directory, _crews_of(scope, directory, drafted) | drafted)

@@ -155,8 +155,11 @@ class _Finder:
         [was] = read_duties([drafted])
         if found := self._by_holder.get((was.item, was.start, was.end, holder)):
             return found, True
-        ids = {"item_id": was.item, "person_id": was.person}
         gone = NamedDuty(
-            **vars(self._directory.named(was)), **ids, position=0, changed_at=self._now
+            **vars(self._directory.named(was)),
+            position=0,
+            item_id=was.item,
+            person_id=was.person,
+            changed_at=self._now,
         )
         return gone, False

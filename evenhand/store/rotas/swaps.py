@@ -107,12 +107,10 @@ class Surroundings:
 
     def _among(self, names: Iterable[str | None]) -> Checker:
         problem = self._directory.problem
-        positions = sorted(
-            problem.person_positions[n] for n in names if n in problem.person_positions
-        )
-        return Checker(
-            replace(problem, people=tuple(problem.people[n] for n in positions)), self._busy
-        )
+        known = problem.person_positions
+        positions = sorted(known[name] for name in names if name and name in known)
+        people = tuple(problem.people[position] for position in positions)
+        return Checker(replace(problem, people=people), self._busy)
 
     def _is_of_crews(self, breach: Breach) -> bool:
         rules = self._directory.problem.rules

@@ -57,9 +57,12 @@ def meddle(world, rng, rota):
 def live(world, seed):
     rng, rotas = random.Random(seed), []
     for number in range(3):
-        days = "FREQ=WEEKLY;BYDAY=" + ",".join(rng.sample(["MO", "TU", "WE", "SU"], 3))
+        days = "FREQ=WEEKLY;BYDAY=" + ",".join(rng.sample(["MO", "TU", "SU"], 2))
         item = daily(
-            "Duty", rng.choice(["09:00", "10:30", "22:00"]), rng.choice([120, 720]), rrule=days
+            "Duty",
+            rng.choice(["09:00", "10:30", "10:45", "23:00"]),
+            rng.choice([120, 720]),
+            rrule=days,
         )
         zone = rng.choice(["Europe/London", "Europe/Berlin"])
         people = rng.sample(NAMES, 3)
@@ -71,7 +74,8 @@ def live(world, seed):
     for _ in range(2):
         for _ in range(4):
             work_at_once(world)
-        for _ in range(4):
+            assert overlaps(rotas, drafts=False) == []
+        for _ in range(3):
             if (rota := rng.choice(rotas)).published:
                 meddle(world, rng, rota)
             assert overlaps(rotas, drafts=False) == []
@@ -130,3 +134,17 @@ def test_people_who_are_joined_later_are_offered_a_repair_in_one_rota(small_worl
     [repair] = desk.get("repairs")["items"]
     world.api.post(f"/repairs/{repair['id']}/accept")
     assert overlaps([garden, desk]) == []
+
+
+def test_a_draft_makes_way_for_what_another_rota_publishes(small_world):
+    world, once = small_world, [daily("Duty", rrule="FREQ=WEEKLY;BYDAY=MO")]
+    garden, desk = Rota(world, "Garden", ["Ada"], once), Rota(world, "Desk", NAMES[:2], once)
+    desk.start(3, lead_hours=0, draft_periods=2)
+    assert "Ada" in {duty["person"] for duty in desk.drafted}
+    garden.start(5, lead_hours=24 * 10)
+    assert [duty["person"] for duty in garden.published + desk.drafted] == [
+        "Ada",
+        "Ada",
+        "Bao",
+        "Bao",
+    ]

@@ -53,6 +53,19 @@ def test_a_swap_five_weeks_off_outlasts_new_drafts_and_is_what_gets_published(sm
     assert crew(rota.published, duty["start"]) == sorted({*before, taker} - {giver})
 
 
+@pytest.mark.parametrize("policy", ["carry-over", "optimise"])
+def test_a_drafted_chore_with_no_day_is_swapped_too(small_world, policy):
+    world = small_world
+    rota = Rota(world, "Flat", TRIO, ["Bins", "Bath", "Shop"], objective={"default": 1})
+    rota.start(3, draft_periods=1, policy=policy)
+    mine, theirs, _ = rota.drafted
+    accept(rota, offer(rota, mine, in_return=theirs["key"]), theirs["person"])
+    world.wait(weeks=1)
+    world.work(3)
+    held = {duty["item"]: duty["person"] for duty in rota.periods[1]["duties"]}
+    assert (held[mine["item"]], held[theirs["item"]]) == (theirs["person"], mine["person"])
+
+
 def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
     world = small_world
     rota = Rota(world, "Desk", TRIO, [daily("Desk", rrule=MONDAYS)]).start(3, draft_periods=2)

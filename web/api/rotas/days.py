@@ -64,11 +64,11 @@ def _changed(scope: Scope, rota_id: str, name: str, body: Body, *, keep: bool) -
     stated = _read(absences.person_in(scope, rota, name)[0], name, given)
 
     def change(person: Person) -> Person:
-        sets: dict[str, Any] = {
-            field: (*(getattr(person, field) if keep else ()), *getattr(stated, field))
-            for field in given
-        }
-        return replace(person, **{field: tuple(dict.fromkeys(sets[field])) for field in sets})
+        fields = dict[str, Any]()
+        for field in given:
+            kept = getattr(person, field) if keep else ()
+            fields[field] = tuple(dict.fromkeys([*kept, *getattr(stated, field)]))
+        return replace(person, **fields)
 
     return absences.change_for(scope, rota, name, change)
 
