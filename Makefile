@@ -5,7 +5,7 @@ PINS := dev
 BIN := $(VENV)/bin
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 
-.PHONY: run quick test slow faults lowest lint bench rosters isolation load soak lock
+.PHONY: run quick test slow faults lowest lint bench rosters isolation offers load soak lock
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
@@ -42,6 +42,9 @@ rosters: $(VENV)/dev.installed .venv-timefold/installed
 
 isolation: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.isolation $(ARGS)
+
+offers: $(VENV)/dev.installed
+	$(BIN)/python -m benchmarks.offers $(ARGS)
 
 load: $(VENV)/dev.installed
 	$(BIN)/python -m benchmarks.load $(ARGS)
