@@ -78,6 +78,45 @@ PLACES = {
 }
 SUPERVISED = PLACES | {"quotas": [{"category": "Dr Lee", "group": "All", "max": 3}]}
 
+_DAILY = {"rrule": "FREQ=DAILY", "minutes": 480}
+WARD = {
+    "kind": "chores",
+    "schedule": SHIFTS["schedule"],
+    "items": [
+        {"name": "Day", "effort": 8, "when": _DAILY | {"at": "08:00", "min": 1, "max": 2}},
+        {
+            "name": "Night",
+            "effort": 8,
+            "for": "Nurses",
+            "when": _DAILY | {"rrule": "FREQ=WEEKLY;BYDAY=MO,SA", "at": "22:00"},
+        },
+    ],
+    "people": [
+        {"name": "Ann", "groups": ["Nurses"], "wishes": [{"rrule": "FREQ=DAILY", "want": False}]},
+        {"name": "Bob", "groups": ["Nurses"], "wishes": [{"dates": ["2027-01-09"], "want": True}]},
+        {"name": "Cy", "unavailable": [{"dates": ["2027-01-05"], "what": "Day"}]},
+        "Di",
+    ],
+    "rules": [{"min": 2, "per": "week"}, {"rest_hours": 11}, {"whole": "weekend", "weight": 2}],
+    "even": ["weekends", "Night"],
+    "pins": [
+        {"person": "Cy", "item": "Day", "date": "2027-01-05", "reason": "Asked"},
+        {"person": "Di", "item": "Day", "date": "2027-01-05"},
+        {"outsider": "An agency", "item": "Day", "date": "2027-01-06"},
+    ],
+}
+
+
+def ward(world):
+    """Its first period, with Ann busy in another rota."""
+    rotas = [world.api.problem(d) for d in (SHIFTS | {"people": ["Ann"], "rules": []}, WARD)]
+    anns = [world.api.put(f"/problems/{rota}/participants")["items"][0]["id"] for rota in rotas]
+    world.api.post("/people/join", {"participants": anns})
+    for rota in rotas:
+        world.api.put(f"/rotas/{rota}", {"lead_hours": 72, "draft_periods": 0})
+        world.work(3)
+    return world.api.get(f"/problems/{rotas[1]}/jobs")["items"][0]
+
 
 def amended(world, job_id):
     """Bob gives Ann the clock, and the piano is sold."""
@@ -127,6 +166,7 @@ def files(tmp_path_factory):
             world.work(5)
             second, first = world.api.get(f"/problems/{rota}/jobs")["items"]
             jobs |= {f"first {name}": first, name: second}
+        jobs["ward"] = ward(world)
         found = {task: world.api.record(job["id"]) for task, job in jobs.items()}
         for name, job, query in (
             ("receipt", draw, "Tom"),
@@ -135,6 +175,8 @@ def files(tmp_path_factory):
             ("plain receipt", jobs["solve"], "Tom"),
             ("period's receipt", jobs["first period"], "Ann"),
             ("roster receipt", jobs["roster"], "Bob"),
+            ("nurse's receipt", jobs["ward"], "Ann"),
+            ("helper's receipt", jobs["ward"], "Cy"),
             ("debtor's receipt", jobs["debts"], "Ann"),
             ("amended receipt", jobs["amended"], "Ann"),
             ("place's receipt", jobs["places"], "Ann"),

@@ -22,6 +22,16 @@ def signed_again(data):
     return sign(members({key: value for key, value in data.items() if key != "signature"}), FORGER)
 
 
+def failures(content):
+    return " ".join(c.statement for c in evenhand.verify(content).checks if not c.passed)
+
+
+def forged(data, changes):
+    for path, value in changes.items():
+        data = changed(data, path.split("."), value)
+    return signed_again(data)
+
+
 def every_member(data, path=()):
     """The path of each member and element, at any depth."""
     inner = (

@@ -25,6 +25,8 @@ from tests.audit.forging import (
     NUDGED,
     changed,
     every_member,
+    failures,
+    forged,
     signed_again,
     verifies,
 )
@@ -94,16 +96,6 @@ def test_nor_can_one_be_replaced_by_anything_else(both_formats, drawn):
     forged = changed(data, path, drawn.draw(ANY_JSON | st.sampled_from([NUDGED, DELETED])))
     if canonical(forged) != canonical(data) and verifies(signed_again(forged)):
         assert excuse(data, path)
-
-
-def failures(content):
-    return " ".join(c.statement for c in evenhand.verify(content).checks if not c.passed)
-
-
-def forged(data, changes):
-    for path, value in changes.items():
-        data = changed(data, path.split("."), value)
-    return signed_again(data)
 
 
 @pytest.mark.parametrize("kind", ["lottery", "lottery-record.json"])

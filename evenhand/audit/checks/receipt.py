@@ -88,6 +88,7 @@ def _roster_checks(
 ) -> Iterator[Check]:
     guarantee = Guarantee(receipt.plan.guarantee)
     certificate, bundle, broken = certify_own(problem, person, guarantee, roster)
+    broken = [breach for breach in broken if certificate.name in breach.people]
     fits = bundle == receipt.bundle and not (receipt.draw or receipt.unwanted)
     yield from _certificate_checks(receipt, problem, certificate, fits)
     yield Check.of(
