@@ -132,12 +132,16 @@ def test_an_heir_ranks_700_items_on_a_phone(site, tmp_path):
 
 
 def test_from_a_published_estate_through_a_trade_and_a_sale_to_the_new_statement(site, tmp_path):
-    document = will(debts=[{"name": "Car loan", "amount": 1500}])
+    document = will(debts=[{"name": "Car loan", "amount": 1200}])
     (path := tmp_path / "estate.json").write_text(json.dumps(document))
     page = site.found()
     upload(page, path)
     press(page, "Yes, save it")
     estate_page = page.url
+    follow(page, "Edit")
+    page.get_by_label("Amount of debt 1").fill("1,500")
+    site.inspect(page, "estate-edit")
+    press(page, "Save")
     _, tom, priya = links(page)
     page.goto(estate_page)
     press(page, "Run")
