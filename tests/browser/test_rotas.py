@@ -49,7 +49,7 @@ def test_each_template_leads_to_a_published_rota(site):
     page = site.found()
     for number, (template, item) in enumerate(TEMPLATES.items()):
         page.set_viewport_size(PHONE if number % 2 else DESKTOP)
-        choose(page, template, PEOPLE)
+        choose(page, template, PEOPLE[:4])
         if not number:
             site.inspect(page, "template")
         press(page, "Start the rota")
@@ -130,7 +130,7 @@ def test_an_absence_is_repaired_a_duty_is_swapped_and_a_reminder_comes(site, inb
     page.get_by_role("link", name="Swap Veg box").first.click()
     site.inspect(page, "own-duty")
     press(page, "Offer it to everyone")
-    see(page, "It is on offer.")
+    see(page, "It stays yours until somebody accepts.")
     taker = next(name for name in PEOPLE if name not in (absent, giver))
     mail(inbox, taker, "Veg box on Fri")
     page = page_of(taker)

@@ -14,7 +14,7 @@ from evenhand.store.rotas.corrections.mismatches import Mismatch
 from evenhand.store.rotas.drafts import Failure
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.grid import is_uncovered
-from evenhand.store.rotas.offers import NamedOffer
+from evenhand.store.rotas.open_offers import NamedOffer
 from evenhand.store.rotas.repairs import Proposal
 from evenhand.store.rotas.tables import OfferState, Period, PeriodState, Rota, RotaState
 
