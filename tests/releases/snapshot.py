@@ -12,6 +12,8 @@ from pathlib import Path
 from PIL import Image
 
 from evenhand.store.backup import write_backup
+from evenhand.store.rows import Base
+from tests.audit.conftest import INDEBTED, PLACES, SUPERVISED, WARD
 from tests.data import example
 from tests.world import PASSWORD, World
 
@@ -69,6 +71,53 @@ def estate(world, keep):
     ]
 
 
+def ward(world, keep):
+    """Every field of a roster, a person in two rotas, and an organiser's corrections."""
+    api, problem = world.api, world.api.problem(WARD | {"title": "Ward"})
+    shop = next(p["id"] for p in api.get("/problems")["items"] if p["title"] == "Shop")
+    both = [api.put(f"/problems/{p}/participants")["items"][0]["id"] for p in (shop, problem)]
+    api.post("/people/join", {"participants": both})
+    world.browser().post(f"{world.links(problem)['Bob']}/email", email="bob@example.org")
+    rota = f"/rotas/{problem}"
+    api.put(rota, {"lead_hours": 72, "draft_periods": 1})
+    world.work(4)
+    [period] = api.get(f"{rota}/periods")["items"]
+    keep("ward", period["job_id"], "Ann")
+    last = api.get(f"{rota}/duties?start=2027-01-08T00:00&end=2027-01-09T00:00")["duties"][0]
+    agency = {"assignments": [{"duty": last["key"], "outsider": "Locum"}], "reason": "Illness"}
+    api.post(f"{rota}/assignments", agency)
+    api.post(f"{rota}/breaks", {"from": "2027-01-13", "until": "2027-01-13"})
+    api.post(f"{rota}/one-offs", {"name": "Audit", "date": "2027-01-14", "effort": 2})
+    world.work(4)
+    redo = api.post(f"{rota}/redos", {"from": "2027-01-09", "afresh": True})["id"]
+    unbound = world.finished(WARD, "optimise", guarantee="none")["id"]
+    keep("unbound", unbound, "Cy")
+    world.work(4)
+    parts = ("periods", "certificate", "postings", "draft", "breaks", "undo", "mismatches")
+    return ["/people", f"/redos/{redo}", f"/jobs/{unbound}", *(f"{rota}/{p}" for p in parts)]
+
+
+def amended_estate(world, keep):
+    """With debts and a sale, an amendment, and a trade that waits for the executor."""
+    api, first = world.api, world.finished(INDEBTED)
+    api.post(f"/jobs/{first['id']}/publish")
+    sale = {"type": "sale", "item": "Piano", "from": "Ann", "sold_for": "650"}
+    terms = {"changes": [sale], "agreed": ["Ann"], "reason": "It would not fit."}
+    job = api.post(f"/jobs/{first['id']}/amendments", terms)["id"]
+    keep("amended", job, "Ann")
+    api.put(f"/problems/{first['problem_id']}/estate", {"heirs_see_all": True})
+    trade = f"{world.links(first['problem_id'])['Bob']}/runs/{job}/trade?partner=Ann"
+    world.browser().post(trade, gives="Clock", send="yes")
+    return [f"/jobs/{job}{end}" for end in ("", "/story", "/trades")]
+
+
+def places(world, keep):
+    jobs = world.finished(SUPERVISED)["id"], world.finished(PLACES, "lottery")["id"]
+    keep("places", jobs[0], "Ann")
+    keep("places-lottery", jobs[1], "Bob")
+    return [f"/jobs/{job}" for job in jobs]
+
+
 def draws(world, keep):
     """The link of someone who has drawn, and where a waiting draw takes its last input."""
     api, drawn = world.api, world.finished("flat-chores", "lottery")
@@ -92,7 +141,7 @@ def snapshot(folder):
     with tempfile.TemporaryDirectory() as scratch, World(home := Path(scratch)) as world:
         world.browser("admin")
         world.store.sends_mail = True
-        world.api.post("/webhooks", {"url": "https://chat.example/"})
+        world.api.post("/webhooks", {"url": "https://chat.example/", "format": "slack"})
         paths = [
             "/problems",
             "/jobs",
@@ -100,8 +149,12 @@ def snapshot(folder):
             "/webhooks",
             *roster(world, keep),
             *estate(world, keep),
+            *ward(world, keep),
+            *amended_estate(world, keep),
+            *places(world, keep),
         ]
-        batch = world.api.post("/batches", {"problems": [example("flat-chores"), {}]})
+        unclear = {"name": "unclear.csv", "file": "Person,Cook,Mop\nUma,2,9\nVic,7,4"}
+        batch = world.api.post("/batches", {"problems": [example("flat-chores"), {}, unclear]})
         then = draws(world, keep)
         then["token"] = world.api.token
         then["member"] = {"email": "admin@co-op.example", "password": PASSWORD}
@@ -115,6 +168,9 @@ def snapshot(folder):
         shutil.copytree(home / "keys", folder / "home/keys")
         with closing(sqlite3.connect(home / "evenhand.sqlite")) as database:
             database.execute("VACUUM INTO ?", [str(folder / "home/evenhand.sqlite")])
+            tables = Base.metadata.tables
+            empty = [t for t in tables if not database.execute(f"SELECT 1 FROM {t}").fetchone()]
+    print(f"Wrote {folder}. Tables with no rows: {', '.join(sorted(empty))}.")
 
 
 if __name__ == "__main__":

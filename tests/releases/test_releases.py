@@ -70,7 +70,9 @@ def test_its_backup_restores(release, database_url, tmp_path):
 def test_its_records_and_receipts_verify(release):
     files = [*release.glob("*-record.json"), *release.glob("*-receipt.json")]
     assert len(files) >= 5
-    assert [file.name for file in files if not evenhand.verify(file).verified] == []
+    reports = {file.name: evenhand.verify(file) for file in files}
+    assert [name for name, report in reports.items() if not report.genuine] == []
+    assert [name for name in reports if reports[name].fair == name.startswith("unbound")] == []
 
 
 LIVED_IN = Path(__file__).parent / "rotas-0.1.0"
