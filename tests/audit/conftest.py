@@ -118,6 +118,19 @@ def ward(world):
     return world.api.get(f"/problems/{rotas[1]}/jobs")["items"][0]
 
 
+def moved_handover(world):
+    """The period after a handover moved from 10:00 to 09:00, whose first shift is cut short."""
+    call = {"name": "Call", "when": {"rrule": "FREQ=DAILY", "at": "10:00", "minutes": 1440}}
+    rota = world.api.problem(SHIFTS | {"items": [call], "people": ["Ann", "Bob"], "rules": []})
+    world.api.put(f"/rotas/{rota}", {"lead_hours": 72, "draft_periods": 0})
+    world.work(3)
+    call["when"]["at"] = "09:00"
+    world.api.revise(rota, lambda document: document.update(items=[call]))
+    world.api.put(f"/rotas/{rota}", {"lead_hours": 240})
+    world.work(3)
+    return world.api.get(f"/problems/{rota}/jobs")["items"][0]
+
+
 def amended(world, job_id):
     """Bob gives Ann the clock, and the piano is sold."""
     changes = Move("Clock", "Bob", "Ann"), Sale("Piano", "Ann", Decimal(650))
@@ -166,7 +179,7 @@ def files(tmp_path_factory):
             world.work(5)
             second, first = world.api.get(f"/problems/{rota}/jobs")["items"]
             jobs |= {f"first {name}": first, name: second}
-        jobs["ward"] = ward(world)
+        jobs |= {"ward": ward(world), "moved handover": moved_handover(world)}
         found = {task: world.api.record(job["id"]) for task, job in jobs.items()}
         for name, job, query in (
             ("receipt", draw, "Tom"),

@@ -119,3 +119,11 @@ def test_a_roster_with_no_guarantee_is_genuine_and_never_called_fair(small_world
     assert (finding["answer"], finding["headline"]) == ("note", "It was not checked for fairness.")
     for lie in ({"result.certificate.fair": True}, {"result.objective_value": 0}):
         assert not evenhand.verify(forged(json.loads(record), lie)).genuine
+
+
+def test_a_shift_is_cut_short_only_as_the_duties_before_it_call_for(files):
+    honest = json.loads(files["moved handover"])
+    first = honest["result"]["duties"][0]
+    assert (first["start"][11:16], first["end"][11:16]) == ("10:00", "09:00")
+    for lie in ({"period.seam": DELETED}, {"period.seam.duties": []}):
+        assert "duties are not those" in failures(forged(honest, lie))

@@ -77,7 +77,7 @@ def ward(world, keep):
     shop = next(p["id"] for p in api.get("/problems")["items"] if p["title"] == "Shop")
     both = [api.put(f"/problems/{p}/participants")["items"][0]["id"] for p in (shop, problem)]
     api.post("/people/join", {"participants": both})
-    world.browser().post(f"{world.links(problem)['Bob']}/email", email="bob@example.org")
+    world.browser().post(f"{world.links(problem)['Bob']}/address", email="bob@example.org")
     rota = f"/rotas/{problem}"
     api.put(rota, {"lead_hours": 72, "draft_periods": 1})
     world.work(4)

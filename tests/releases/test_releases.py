@@ -48,7 +48,8 @@ def opens_whole(release, folder, url=None):
         world.work(3)
         for job in api.get("/jobs")["items"]:
             assert browser.text(f"/runs/{job['id']}")
-            assert evenhand.verify(api.record(job["id"])).verified == bool(job["fair"])
+            report = evenhand.verify(api.record(job["id"]))
+            assert (report.genuine, report.verified) == (True, bool(job["fair"]))
         return api.get("/log/check")["intact"]
 
 
