@@ -193,15 +193,15 @@ def waits(folder: Path, people: int, periods: int) -> list[str]:
         while not found or any(wards.json("GET", f"/rotas/{i}/draft")["updating"] for i in ids):
             for _ in range(4):
                 job = other.when(other.submit(small))
-                queued, started = (
-                    datetime.fromisoformat(job[f"{n}_at"]) for n in ("created", "started")
+                queued, done = (
+                    datetime.fromisoformat(job[f"{n}_at"]) for n in ("created", "finished")
                 )
-                found.append((started - queued).total_seconds())
+                found.append((done - queued).total_seconds())
                 time.sleep(1)
     print(
-        f"\nOf another organisation's {len(found)} small jobs, none waited over {max(found):.2f} s."
+        f"\nOf another organisation's {len(found)} small jobs, none took over {max(found):.2f} s."
     )
-    return [f"A small job waited more than {LONGEST_WAIT} s."] * (max(found) > LONGEST_WAIT)
+    return [f"A small job took more than {LONGEST_WAIT} s."] * (max(found) > LONGEST_WAIT)
 
 
 def main() -> None:

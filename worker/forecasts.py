@@ -146,9 +146,12 @@ class _Chain:
         return True
 
     def reached(self) -> tuple[Opening, Seam]:
-        for one in self._passed:
-            self._opening = self._opening.after(self._problem, one.drafted, one.span)
-            self._seam = Seam.after(one.span, [*self._seam.duties, *one.drafted])
+        # Wishes are weighed period by period. Without them, all can be added up in one go.
+        wishing = any(person.wishes for person in self._problem.people)
+        for some in [[one] for one in self._passed] if wishing else filter(None, [self._passed]):
+            duties, span = [duty for one in some for duty in one.drafted], some[-1].span
+            self._opening = self._opening.after(self._problem, duties, span)
+            self._seam = Seam.after(span, [*self._seam.duties, *duties])
         self._passed.clear()
         return self._opening, self._seam
 

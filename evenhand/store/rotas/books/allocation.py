@@ -71,6 +71,8 @@ def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) ->
             present = None  # An ordinary division knows nothing of pins or breaks.
         if policy is Policy.LOTTERY and problem.pins:
             raise BadInput.at("pins", "A lottery cannot keep pins.")
+        if policy is Policy.LOTTERY and period.released_by:
+            raise BadInput.at("policy", "An organiser accepted this division in a preview.")
         drawn_for = policy is not Policy.LOTTERY or present or problem.is_roster
         plan = (policy if drawn_for else Policy.CARRY_OVER).plan(present or problem)
     except BadInput as error:

@@ -68,7 +68,7 @@ class Effect:
 
 
 def preview(scope: Scope, rota_id: str, assignments: Sequence[Assignment]) -> Effect:
-    directory = Directory.of(scope, rota_id)
+    directory = revising.steerable(scope, rota_id)
     return effect_of(scope, directory, _moves(scope, directory, assignments))
 
 
