@@ -16,6 +16,7 @@ from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
 from evenhand.solver.roster.duties import Duty, effort_of
 from evenhand.solver.roster.opening import tallies_of
+from evenhand.solver.roster.rules import blocks
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job
@@ -36,7 +37,7 @@ class Balance:
     worst_prefix: Fraction
     """Their greatest excess of chores, or shortfall of goods, in a prefix of their ranking."""
     even: bool
-    """Within two duties: what carry-over keeps to in trials, though it is not proved to."""
+    """Within two duties, or blocks of them: what carry-over keeps to in trials, unproved."""
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def _standings(directory: Directory, accounts: Mapping[AccountKey, Quantity]) ->
             quantity.effort
         )
     problem = directory.problem
-    limit = 2 * max(map(effort_of, problem.items))
+    limit = 2 * max([*map(effort_of, problem.items), *blocks(problem).values()])
     # A roster evens out totals alone. Its guarantee bounds each period's prefixes, not their sum.
     return [
         Balance(

@@ -13,13 +13,14 @@ from typing import Any
 
 from sqlalchemy import delete, select
 
+from evenhand.solver.problem import Amount
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.events import emit
-from evenhand.store.rotas import amendments, busy, duties, swaps
+from evenhand.store.rotas import amendments, busy, duties, parts, swaps
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
@@ -36,6 +37,8 @@ class Move:
     to: str | None
     """None if nobody can take it, for the reason in `cause`."""
     cause: str | None
+    effort: Amount
+    """Of a shift that is under way, only the rest would move."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,8 @@ class Proposal:
         """By name, the effort that each person takes on, or below zero is relieved of."""
         gains: defaultdict[str | None, Fraction] = defaultdict(Fraction)
         for move in self.moves:
-            gains[move.duty.person] -= move.duty.effort
-            gains[move.to] += move.duty.effort
+            gains[move.duty.person] -= move.effort
+            gains[move.to] += move.effort
         return {name: effort for name, effort in gains.items() if name}
 
 
@@ -195,7 +198,12 @@ def _left(
 
 def _proposal(scope: Scope, directory: Directory, repair: Repair) -> Proposal:
     moves = [
-        Move(duties.named(scope, directory, [row])[0], directory.name(taker), cause)
+        Move(
+            duties.named(scope, directory, [row])[0],
+            directory.name(taker),
+            cause,
+            parts.handed_over(scope, directory, row, None).effort,
+        )
         for row, taker, cause in _left(scope, directory, repair)
     ]
     return Proposal(repair.id, repair.period, moves)

@@ -5,8 +5,9 @@ from sqlalchemy import event
 
 from evenhand.solver.errors import OutOfTime
 from evenhand.store.rotas import periods
-from evenhand.worker import forecasts, scheduler, solving
+from evenhand.worker import scheduler, solving
 from evenhand.worker.execute import execute
+from evenhand.worker.forecasts import watching
 from tests.store.rotas.driver import Rota
 from tests.store.rotas.test_rosters import COOK, MIDNIGHT, cooks, holders
 
@@ -89,7 +90,7 @@ def test_a_draft_that_fails_is_shown_drops_the_absent_and_is_tried_again(house, 
 @pytest.mark.parametrize("cause", ["overtaken", "in the way"])
 def test_a_search_for_a_draft_stops_when_it_should(house, monkeypatch, cause):
     rota = cooks(house)
-    monkeypatch.setattr(forecasts, "_LOOK_EVERY", 0)
+    monkeypatch.setattr(watching, "_LOOK_EVERY", 0)
     house.api.put(f"/rotas/{rota.id}", {"draft_periods": 1})
     scheduler.tick(house.store)
     work, real, finished = house.claim(), solving.solve_period, []

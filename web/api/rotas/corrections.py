@@ -10,7 +10,6 @@ from pydantic import Field
 
 from evenhand.formats.roster.days import write_days
 from evenhand.solver.limits import MAX_EFFORT, MAX_EFFORT_PLACES
-from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.rotas import drafts, publishing
 from evenhand.store.rotas.corrections import assignments, breaks, mismatches, one_offs, redos

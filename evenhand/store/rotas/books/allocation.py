@@ -130,7 +130,9 @@ def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> Non
     with seals.changing(scope, "period.allocated", period.rota_id, period, job=job.id):
         period.state, directory.rota.forecast = PeriodState.ALLOCATED, None
         _write_down(scope, directory, period, job, allocated, record.get("period") or {})
-    if job.unfair or any(duty.open for duty in allocated):
+    pinned = sum(row.pinned for row in period.duties)
+    unkept = len(pins_in(directory.problem, period.span)) > pinned and record["result"]["notes"]
+    if job.unfair or unkept or any(duty.open for duty in allocated):
         # The nearest allocation of an ordinary `optimise` says so in its own note.
         unsaid = job.unfair and (job.task is Task.SOLVE or "duties" in record["result"])
         told = ["This period is not fair."] if unsaid else []

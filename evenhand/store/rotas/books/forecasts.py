@@ -22,14 +22,15 @@ from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.events import emit
 from evenhand.store.jobs import jobs, queue
 from evenhand.store.jobs.queue import Work
-from evenhand.store.jobs.tables import Job, Status
+from evenhand.store.jobs.tables import Job, Record, Status
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.events import OrganiserNeeded
 from evenhand.store.rotas.specs import Forecast
 from evenhand.store.rotas.tables import Rota
 from evenhand.store.rows import new_id
 
-FAILED = Job.forecast & (Job.status == Status.FAILED)
+FAILED = Job.forecast & (Job.status == Status.FAILED) & ~exists().where(Record.job_id == Job.id)
+"""One that failed under 0.2.0 has a record, and so has to stay."""
 _RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (0.1, 1, 5, 30, 120, 720)]
 
 
@@ -64,8 +65,9 @@ def under_way(scope: Scope, rota: Rota) -> bool:
 
 def note_success(scope: Scope, rota: Rota) -> None:
     """A failure is shown until a whole round has gone well."""
-    left = select(Job.id).where(Job.problem_id == rota.id, Job.forecast).limit(1)
-    if rota.failure and not rota.retry_at and not scope.session.scalar(left):
+    if not rota.failure or rota.retry_at or under_way(scope, rota):
+        return
+    if not scope.session.scalar(select(Job.id).where(Job.problem_id == rota.id, FAILED).limit(1)):
         rota.failure, rota.failures = None, 0
 
 

@@ -1,88 +1,33 @@
-"""The jobs that bind nobody: drafts, repairs, and the preview of dividing again."""
+"""Bringing a rota's drafts up to date, at the cost of only those that an edit reaches."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import wraps
 from itertools import zip_longest
-from typing import Any
 
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.breaches import Checker
-from evenhand.solver.roster.calendar import each_day
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period, PeriodRequest, Progress
-from evenhand.solver.roster.rules import reach
+from evenhand.solver.roster.rules import blocks, reach
 from evenhand.solver.roster.seams import Seam
 from evenhand.store.database import Store
-from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
-from evenhand.store.rotas import basis, busy, drafts, repairs
+from evenhand.store.rotas import basis, busy, drafts
 from evenhand.store.rotas.basis import Basis
 from evenhand.store.rotas.books import forecasts
-from evenhand.store.rotas.corrections import redos
 from evenhand.store.rotas.drafts import Drafted, Prospect
 from evenhand.store.rotas.specs import (
-    DivideAgain,
     DraftAhead,
-    FindRepair,
-    Forecast,
     PeriodToFill,
-    Redone,
 )
+from evenhand.worker.forecasts.watching import Overtaken, watched
 from evenhand.worker.solving import causes_of, request_for, solve
 
-_LOOK_EVERY = 0.25
-_MOST_ATTEMPTS = 5
-"""After giving way so often a job is finished, or a busy server would never have a draft."""
 
-
-class _Overtaken(Exception):
-    """The rota has changed, so that the answer would be thrown away."""
-
-
-class _InTheWay(Exception):
-    """A job that binds people has found no free worker."""
-
-
-def _watched(
-    job: Callable[[Store, Work[Any], Progress], None],
-) -> Callable[[Store, Work[Any]], str]:
-    """Gives the job a `Progress` that ends its search when it should no longer run."""
-
-    @wraps(job)
-    def run(store: Store, work: Work[Forecast]) -> str:
-        next_look, was_waiting = time.monotonic() + _LOOK_EVERY, False
-
-        def look(_: float) -> None:
-            nonlocal next_look, was_waiting
-            if time.monotonic() >= next_look:
-                current, waiting = forecasts.outlook(store, work)
-                if not current:
-                    raise _Overtaken
-                if waiting and was_waiting and work.attempt.number < _MOST_ATTEMPTS:
-                    raise _InTheWay
-                next_look, was_waiting = time.monotonic() + _LOOK_EVERY, waiting
-
-        try:
-            job(store, work, look)
-        except _Overtaken:
-            with forecasts.answering(store, work):
-                return "was overtaken"
-        except _InTheWay:
-            with queue.owning(store, work.attempt) as (scope, own):
-                queue.give_back(scope, own)
-            return "gave way"
-        return "succeeded"
-
-    return run
-
-
-@_watched
+@watched
 def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
     """Go through the drafts in order, as far as the first that has to be searched for.
 
@@ -92,7 +37,7 @@ def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
     spec = work.spec
     with forecasts.reading(store, work) as (scope, directory):
         if directory is None:
-            raise _Overtaken
+            raise Overtaken
         ahead = drafts.prospects(scope, directory, spec, work.plan.task)
     chain, answers = _Chain(work.problem, spec.period), list[Drafted]()
     for one, following in zip_longest(ahead, ahead[1:]):
@@ -210,7 +155,7 @@ def _drafted(prospect: Prospect, period: Period, opening: str, *, searched: bool
         period.problem.person_positions,
         basis.drift_of(period.problem, period.closing.balances),
     )
-    largest = max((duty.effort for duty in period.duties), default=0)
+    largest = max([*(d.effort for d in period.duties), *blocks(period.problem).values()], default=0)
     made = Basis(
         version=prospect.directory.rota.problem.version,
         inputs=prospect.inputs,
@@ -230,97 +175,3 @@ def _drafted(prospect: Prospect, period: Period, opening: str, *, searched: bool
     return Drafted(
         period.span, period.duties, causes_of(period), period.flag or None, figures, made
     )
-
-
-@_watched
-def repair(store: Store, work: Work[FindRepair], progress: Progress) -> None:
-    """Move only the duties that have to move, unless moving others leaves fewer open."""
-    spec = work.spec
-    held, broken = spec.period.draft, spec.broken
-    request = request_for(work, work.problem, spec.period, stated=held)
-    # The rows say what is pinned by now, and someone who falls ill is not held to a pin.
-    request = replace(request, problem=replace(_with_time_left(request, spec), pins=()))
-
-    def moving(positions: frozenset[int]) -> Period:
-        pinned = tuple(duty for n, duty in enumerate(held) if n not in positions)
-        return solve(work, replace(request, pinned=pinned), progress)
-
-    def left_open(period: Period) -> set[object]:
-        return {duty.slot for duty in period.open}
-
-    period = moving(broken)
-    if broken != spec.movable and left_open(period) & {held[n].slot for n in broken}:
-        period = min(period, moving(spec.movable), key=lambda tried: len(tried.open))
-    causes = causes_of(period)
-    with forecasts.answering(store, work) as (scope, directory):
-        moved = [duty for duty in period.duties if duty not in held]
-        if directory and busy.clashes(scope, directory, moved):
-            directory.rota.forecast = None  # Another rota was quicker.
-        elif directory:
-            repairs.store(scope, directory, spec.period.id, period.duties, causes)
-
-
-def _with_time_left(request: PeriodRequest, spec: FindRepair) -> Problem:
-    """Whoever is free on none of the days that remain cannot take a chore for any time."""
-    problem, attendance = request.problem, request.attendance
-    if spec.today is None or spec.today <= request.span.first_day:
-        return problem
-    days = list(each_day(spec.today, request.span.last_day))
-    people = []
-    for person in problem.people:
-        undated = (item for item in problem.items if not item.when)
-        out = (i.name for i in undated if not any(attendance.free(person, day, i) for day in days))
-        people.append(replace(person, cannot=tuple(dict.fromkeys([*person.cannot, *out]))))
-    return replace(problem, people=tuple(people))
-
-
-@_watched
-def divide_again(store: Store, work: Work[DivideAgain], progress: Progress) -> None:
-    opening: Opening = work.spec.period.opening
-    answers = []
-    for one in work.spec.periods:
-        problem = replace(work.problem, pins=one.pins)
-        stated = PeriodToFill(span=one.span, opening=opening, draft=one.previous, pinned=one.pinned)
-        request = replace(
-            request_for(work, problem, stated, stated=one.duties), may_add=not one.staying
-        )
-        period = _closest(work, request, progress)
-        opening = replace(period.closing, busy=opening.busy)
-        staying, causes = {duty.slot for duty in one.duties[: one.staying]}, causes_of(period)
-        free = [(n, duty) for n, duty in enumerate(period.duties) if duty.slot not in staying]
-        answers.append(
-            Redone(
-                span=one.span,
-                duties=tuple(duty for _, duty in free),
-                causes={new: causes[str(n)] for new, (n, _) in enumerate(free) if str(n) in causes},
-                guarantee=period.guarantee,
-                flags=period.flags,
-            )
-        )
-    with forecasts.answering(store, work) as (scope, directory):
-        if directory:
-            redos.store(scope, directory, work.spec.period.id, answers)
-
-
-def _closest(work: Work[DivideAgain], request: PeriodRequest, progress: Progress) -> Period:
-    """Move only the duties that break a rule, unless moving others gives a better period.
-
-    A balance that is a little more even is no reason: the ledger sees to that later.
-    """
-    free = solve(work, request, progress)
-    if request.problem.pins or set(request.previous) <= set(free.duties):
-        return free
-    checker = Checker(request.problem, request.opening.busy)
-    broken = checker.breaches(request.previous, request.opening.nearby, request.span)
-    loose = {duty.slot for breach in broken for duty in breach.duties}
-    loose |= {duty.slot for duty in request.pinned}
-    kept = (duty for duty in request.previous if duty.slot not in loose)
-    close = solve(work, replace(request, pinned=(*request.pinned, *kept)), progress)
-    return min(
-        close, free, key=lambda one: (basis.faults_in(one), len(one.open), _disappointments(one))
-    )
-
-
-def _disappointments(period: Period) -> int:
-    certificate = period.certificate
-    return len(certificate.misses) + sum(len(report.lost) for report in certificate.reports)
