@@ -46,13 +46,34 @@ def changed(scope: Scope, before: Sequence[NamedDuty], why: str) -> None:
     if not scope.store.sends_mail:
         return
     due_at = _after_a_pause(scope, rota_id) if moved else scope.now
-    for was, now in moved:
+    parts = _new_parts(rows, after)
+    kept = set[str | None]()
+    for was, now in sorted(moved, key=lambda pair: pair[0].id not in parts):
         unheard = _take_back(scope, was, now)
         if _with(was) and (was.person_id, News.GAINED) not in unheard:
-            _note(scope, rota_id, was, was.person_id or "", News.LOST, why, due_at)
-        if (now.person_id, News.LOST) not in unheard:
+            # Whoever hands over a part is told of that part, and not of the rest, which they keep.
+            for lost in parts.get(was.id, [was]):
+                if lost is not was and lost.person_id == was.person_id:
+                    kept.add(lost.id)
+                else:
+                    _note(scope, rota_id, lost, was.person_id or "", News.LOST, why, due_at)
+        if (now.person_id, News.LOST) not in unheard and now.id not in kept:
             _tell_holder(scope, rota_id, now, why, due_at)
     reminders.plan(scope, rota_id, rows, due_at)
+
+
+def _new_parts(
+    rows: Sequence[StoredDuty], after: Sequence[NamedDuty]
+) -> dict[str | None, list[NamedDuty]]:
+    """By the id of each duty that this change has split, what it is split into."""
+    pairs = list(zip(rows, after, strict=True))
+    found: dict[str | None, list[NamedDuty]] = {}
+    for whole in (row for row in rows if row.replaced):
+        for row, part in pairs:
+            within = whole.start <= row.start and row.end <= whole.end
+            if part.part and not row.replaced and within and row.whole is whole.whole:
+                found.setdefault(whole.id, []).append(part)
+    return found
 
 
 def _with(duty: NamedDuty) -> str | None:

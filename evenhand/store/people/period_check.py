@@ -83,7 +83,7 @@ def of(scope: Scope, participant: Participant, period_id: str) -> PeriodCheck:
     name = _name_in(scope, participant, latest)
     checked = evidence.check(scope, latest, name) if latest and name else None
     held = [d for d in duties.of_period(scope, period) if d.status is not DutyStatus.SKIPPED]
-    own = [duty for duty in held if duty.person_id == me]
+    own = sorted((duty for duty in held if duty.person_id == me), key=lambda duty: duty.start)
     everything = scope.get(Rota, period.rota_id).members_see_group
     seen = [change for change in period.changes if everything or me in change.affects]
 

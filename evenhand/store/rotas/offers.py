@@ -28,8 +28,6 @@ from evenhand.store.rotas.open_offers import Judge, NamedOffer, called, is_to_co
 from evenhand.store.rotas.parts import Part
 from evenhand.store.rotas.tables import LIVE, Offer, OfferState, Rota, StoredDraft, StoredDuty
 
-__all__ = ["NamedOffer"]
-
 _GONE = "This is no longer on offer: someone else was first, or it has changed."
 
 

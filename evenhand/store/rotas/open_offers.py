@@ -43,7 +43,7 @@ class NamedOffer:
 
     @property
     def said(self) -> str:
-        given = f" from {self.giver}" if self.giver else ""
+        given = f"{',' if self.part else ''} from {self.giver}" if self.giver else ""
         back = f", in return for {called(self.in_return)}" if self.in_return else ""
         return f"{self.taker} would take {self.what}{given}{back}."
 

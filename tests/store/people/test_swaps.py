@@ -105,12 +105,19 @@ def test_the_rest_of_a_duty_that_has_begun_changes_hands_from_when_it_is_accepte
         rota.post(giver, f"/duties/{duty['id']}/offers", **times)
     )
     world.wait(hours=2)
+    mail(world)
     accept(rota, rota.get("offers")["items"][0], taker)
     pieces = sorted((d["start"][11:16], d["end"][11:16], d["person"]) for d in rota.published)
     assert pieces == [
         ("08:00", "12:00", giver),
         ("12:00", "16:00", taker),
         ("16:00", "18:00", giver),
+    ]
+    world.wait(minutes=2)
+    world.work()
+    [told] = mail(world)[address(giver)]
+    assert re.findall(r"(?:Yours|No longer yours):\n- Call, Mon 4 Jan, (.{11})", told) == [
+        "12:00–16:00"
     ]
     totals = {one["name"]: Fraction(one["total"]) for one in rota.get("certificate")["people"]}
     assert totals == {giver: 60, taker: -60}
