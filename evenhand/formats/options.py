@@ -82,7 +82,7 @@ class Options:
     """A mapping document, whole or in part."""
     subject: Subject | None = None
     """The flag `--as`."""
-    into: Any = None
+    into: Problem | None = None
     """The problem being revised. Absences add to it, and its schedule and pins may stay."""
     takeover: date | None = None
     """The first day of a rota that is still to be done."""

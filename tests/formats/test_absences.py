@@ -22,6 +22,7 @@ LEAVE = {
     "a spell in one cell": "Who,Away\nUma,17-19 May 2027",
     "a day of return": 'Name,Leaving,Back on\nUma,"May 17, 2027","May 20, 2027"',
     "a number of days": "Name,First day,Days\nUma,17.05.2027,3",
+    "a date in three columns": "Nurse,Day,Month,Year,Days\nUma,17,5,2027,3",
     "marks in a grid": "Name,16 May 2027,17 May 2027,18 May 2027,19 May 2027\nUma,,AL,AL,Sick",
 }
 ROTA = {

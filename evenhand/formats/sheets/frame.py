@@ -18,7 +18,7 @@ from evenhand.formats.names import fold
 from evenhand.formats.sheets import headings
 from evenhand.formats.sheets.blocks import Block, key_in
 from evenhand.formats.sheets.cells import Cell, Sheet, letters
-from evenhand.formats.sheets.timetable import with_dates_down
+from evenhand.formats.sheets.timetable import with_dates_down, with_whole_dates
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
 from evenhand.formats.vocabulary.dates import DateOrder, Dates
 from evenhand.formats.vocabulary.opinions import opinion
@@ -85,6 +85,7 @@ def find_frame(block: Block, given: Sequence[int] | None, *, turned: bool = Fals
     remarks = [cell.text for row in outside[:20] for cell in headings.filled(sheet.row(row))]
     remarks += [f"{mark} = {words}" for mark, words in block.key.items()]
     table = headings.without_empty_columns(sheet, [*rows, *body])
+    table = with_whole_dates(table) if len(rows) == 1 else table
     top = {
         *(sheet.down[: min(8, sheet.height - 1)] + 1).tolist(),
         *(c.row + 1 for c in block.tables),

@@ -1,4 +1,4 @@
-"""A sheet whose dates run across, rebuilt with a row for each date.
+"""A sheet whose dates run across, or come in pieces, rebuilt with one whole date in each row.
 
 Its weeks may stand one under another, each with its own dates, and it may be a wall calendar.
 """
@@ -19,9 +19,10 @@ from evenhand.formats.vocabulary.contents import names_a_time
 from evenhand.formats.vocabulary.dates import (
     DateOrder,
     Dates,
-    clock_in,
+    hours_in,
     is_day,
     month_and_year,
+    month_name,
     read_dates,
     spell,
     weekday_in,
@@ -43,6 +44,11 @@ _FEWEST_DAY_NUMBERS = 5
 _LONGEST_STEP = 3
 """From one day's number to the next, over a weekend."""
 _INITIALS = ("mtwtfss", "lmmjvsd", "mdmdfss", "lmxjvsd", "lmmgvsd", "mdwdvzz", "stqqssd")
+_PARTS_OF_A_DATE = (
+    ("day", "date", "jour", "tag", "dia", "giorno", "dag"),
+    ("month", "mois", "monat", "mes", "mese", "maand"),
+    ("year", "annee", "jahr", "ano", "anno", "jaar"),
+)
 _NUMBER_FIRST = re.compile(r"(\d\d?)(?:st|nd|rd|th)?\b[ .:)–-]*(.*)")
 
 
@@ -63,6 +69,8 @@ class _Band:
     title: str
     dates: list[Row]
     body: list[Row] = field(default_factory=list)
+    clocks: list[tuple[int, int]] = field(default_factory=list)
+    """The columns of Start and End, where each day has those."""
 
     @property
     def columns(self) -> list[int]:
@@ -100,6 +108,34 @@ def with_dates_down(sheet: Sheet, today: date, order: DateOrder | None) -> Timet
     return _rebuilt(sheet, bands, title, today, order)
 
 
+def with_whole_dates(table: Sheet) -> Sheet:
+    """A table under one row of headings, with its Day, Month and Year put into one column."""
+    words = [plain(text) for text in table.texts(table.codes[0, :_COLUMNS_LOOKED_AT])]
+    found = [[n for n, word in enumerate(words) if word in part] for part in _PARTS_OF_A_DATE]
+    if not (found[0] and found[1]) or table.codes.size > _MOST_CELLS:
+        return table
+    header, *body = table.unmerged().rows
+    month, year = "", ""
+    at = next((n for n in found[0] if body[0][n].text.removesuffix(".0").isdigit()), None)
+    rows = []
+    for row in body if at is not None else ():
+        day, *rest = (
+            "".join(row[n].text.removesuffix(".0") for n in own[:1]) for own in ([at], *found[1:])
+        )
+        month, year = rest[0] or month, rest[1] or year
+        text = f"{day} {month_name(month)} {year}".strip() if day else ""
+        if text and not is_day(text):
+            return table
+        rows.append(
+            [
+                cell._replace(text=text, type="text") if n == at else cell
+                for n, cell in enumerate(row)
+            ]
+        )
+    kept = [n for n in range(table.width) if n not in (*found[1][:1], *found[2][:1])]
+    return table.rebuilt([header, *rows], table.turned).part(columns=kept) if rows else table
+
+
 def _is_a_list_of_spells(bands: Sequence[_Band]) -> bool:
     """Each row of such a list has two or three dates, and so looks like a band with no body."""
     return sum(not band.body and len(band.columns) <= 3 for band in bands) * 2 >= len(bands)
@@ -115,7 +151,8 @@ def _times(row: Row) -> list[int]:
     varied = len({fold(texts[n]) for n in found}) > 1 or any(is_day(texts[n]) for n in found)
     # Sam, Di and Mo are also people.
     spelt = len(found) > 3 or all(len(texts[n]) > 3 or names_a_time(texts[n]) for n in found)
-    return found if varied and spelt and len(found) >= _MOSTLY * after else []
+    a_week = len(found) >= _FEWEST_DAY_NUMBERS and found is not numbers
+    return found if varied and spelt and (a_week or len(found) >= _MOSTLY * after) else []
 
 
 def _is_a_time(text: str) -> bool:
@@ -160,7 +197,7 @@ def _bands(sheet: Sheet, start: int) -> Iterator[_Band]:
         row = rows[position]
         unnamed = not filled(row[:first])
         # What has no name, and stands just above a row of dates, belongs to those.
-        leads = unnamed and any(len(_times(below)) > 1 for below in rows[position + 1 :][:1])
+        leads = unnamed and any(_times(below) or _days(below) for below in rows[position + 1 :][:1])
         if leads and first and _is_months(row[: band.columns[-1] + 1]):
             months = [row]
         elif _is_a_title(row):
@@ -172,6 +209,8 @@ def _bands(sheet: Sheet, start: int) -> Iterator[_Band]:
             band.title, title, months = band.title or title, "", []
             band.dates.append(dated[0])
             band.body += dated[1:]
+        elif clocks := _starts_and_ends(row):
+            band.clocks = clocks
         elif not _are_initials([cell.text for cell in filled(row[first:])]):
             band.body.append(spread[position])
     yield band
@@ -180,14 +219,22 @@ def _bands(sheet: Sheet, start: int) -> Iterator[_Band]:
 def _dates_in(row: Row, first: int, band: _Band, on_a_wall: bool) -> list[Row]:
     """The row, if it holds dates. A wall calendar's `5 Bryn` is parted into two rows."""
     own = [cell if n >= first else cell._replace(text="") for n, cell in enumerate(row)]
-    named = any(
-        c.text and not (names_a_time(c.text) or meaning(c.text) or c.text.isdigit())
-        for c in row[:first]
-    )
     corners = {fold(cell.text) for dates in band.dates for cell in dates[:first]}
-    counts = all(cell.text.isdigit() for cell in filled(own))
-    if _times(own) and not (
-        counts and named and corners.isdisjoint(fold(c.text) for c in filled(row[:first]))
+    labels = (cell.text for cell in filled(row[:first]) if fold(cell.text) not in corners)
+    named = any(not (names_a_time(text) or meaning(text) or text.isdigit()) for text in labels)
+    # Someone's hours, or a row of counts, may happen to run like the days of a month.
+    if _times(own) and not (named and all(cell.text.isdigit() for cell in filled(own))):
+        return [row]
+    # A month's last few days are too few to be told by themselves.
+    days = [
+        [w.day for c in line if (w := written(c.text)) and w.day]
+        for line in ([r[band.columns[-1]] for r in band.dates], own)
+    ]
+    if (
+        all(days)
+        and not named
+        and len(_days(own)) == len(filled(own))
+        and _follows(days[0][0], days[1][0])
     ):
         return [row]
     found = [_NUMBER_FIRST.fullmatch(cell.text) for cell in own]
@@ -220,6 +267,18 @@ def _is_a_title(row: Row) -> bool:
     month, year = month_and_year(" ".join(texts))
     spelt_out = bool(row[0].text) and _is_months(row) and len(texts[0]) > len("April")
     return bool(month and year) or spelt_out or (len(texts) == 1 and _is_a_period(texts[0]))
+
+
+def _starts_and_ends(row: Row) -> list[tuple[int, int]]:
+    starts, ends = (
+        [
+            n
+            for n, cell in enumerate(row)
+            if is_only(plain(cell.text).removesuffix(" time"), topic) or plain(cell.text) == word
+        ]
+        for topic, word in (("start", "in"), ("end", "out"))
+    )
+    return list(zip(starts, ends, strict=True)) if len(starts) == len(ends) > 1 else []
 
 
 def _are_initials(texts: Sequence[str]) -> bool:
@@ -302,6 +361,11 @@ def _rebuilt(
 def _under(band: _Band, row: Row) -> Iterator[tuple[int, Cell]]:
     """The filled cells of each dated column, and of any that shares its date."""
     columns = band.columns
+    if len(band.clocks) == len(columns):
+        for column, (start, end) in zip(columns, band.clocks, strict=True):
+            if row[start].text:
+                yield column, _joined(row[start], row[end]) if row[end].text else row[start]
+        return
     usual = min((b - a for a, b in pairwise(columns)), default=1)
     for column in columns:
         for n in range(column, min(column + usual, len(row))):
@@ -313,10 +377,15 @@ def _joined(first: Cell | None, second: Cell) -> Cell:
     if first is None or first.text == second.text:
         return second
     clocks = [
-        clock_in(cell.text) if len(cell.text) <= len("12:00:00") else None
+        cell.text.removesuffix(":00") if cell.text.count(":") == 2 else cell.text
         for cell in (first, second)
     ]
-    text = (
-        f"{clocks[0]:%H:%M}-{clocks[1]:%H:%M}" if all(clocks) else f"{first.text} & {second.text}"
+    hours = (
+        hours_in("-".join(clocks))
+        if all(
+            len(text) <= len("12:00 pm") and text[0].isdigit() and "-" not in text
+            for text in clocks
+        )
+        else None
     )
-    return first._replace(text=text, type="text")
+    return first._replace(text=("-" if hours else " & ").join(clocks), type="text")

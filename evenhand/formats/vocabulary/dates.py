@@ -258,6 +258,12 @@ def _resolved(
             yield None
 
 
+def month_name(text: str) -> str:
+    """`Mar` for 3. Any other text stays as it is."""
+    names = {str(n): words[:3].title() for n, words in enumerate(_MONTHS, start=1)}
+    return names.get(text.lstrip("0"), text)
+
+
 def month_and_year(title: str) -> tuple[int | None, int | None]:
     """The first of each that a title names."""
     if match := re.search(r"\b(20\d\d)[-/.年](0?[1-9]|1[0-2])(?!\d)", title):

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from evenhand.formats.names import fold
-from evenhand.formats.vocabulary.dates import hours_in
+from evenhand.formats.vocabulary.dates import clock_in, hours_in
 from evenhand.formats.vocabulary.opinions import IF_NEED_BE, YES, opinion
 from evenhand.formats.vocabulary.words import is_only, mentions, plain
 
@@ -82,13 +82,21 @@ def is_code(text: str) -> bool:
     return len(text) == 1 or (len(text) == 2 and not (text.istitle() and text.isalpha()))
 
 
+def is_no_name(text: str) -> bool:
+    """A time, or words of work such as `Evening duty`. Cook and Day are also surnames."""
+    return bool(clock_in(text) or hours_in(text)) or (" " in text and mentions(text, "on duty"))
+
+
 def is_day_off(text: str) -> bool:
     return mark_of(text) in (Mark.DAY_OFF, Mark.LEAVE)
 
 
 def may_be_off(code: str) -> bool:
-    """Rest, off, holiday, vacation, sick, Urlaub, krank, frei or congé, by its first letter."""
-    return fold(code) in tuple("rohvsukfc")
+    """The initial of rest, off, holiday, vacation, sick, weekend, Urlaub, krank, frei or congé.
+
+    Or a whole day, which is how a rostering program writes leave.
+    """
+    return fold(code) in tuple("rohvswukfc") or code.startswith("00:00-23:59")
 
 
 def is_plainly_work(code: str, days: Sequence[Set[str]], rested: bool) -> bool:
@@ -98,6 +106,8 @@ def is_plainly_work(code: str, days: Sequence[Set[str]], rested: bool) -> bool:
     regular = 2 * sum(key in day for day in days) >= len(days)
     if any(key in crews and crews <= used for crews in _SETS_OF_SHIFTS):
         return rested or is_shift(code)
+    if may_be_off(code):
+        return False
     if key in ("l", "a"):  # Late or leave, and afternoon or absent.
         return regular
     if (
@@ -106,7 +116,7 @@ def is_plainly_work(code: str, days: Sequence[Set[str]], rested: bool) -> bool:
         or (code.istitle() and code.isalpha() and code[1:])
     ):
         return True
-    return rested and regular and not (may_be_off(code) or code.isdigit())
+    return rested and regular and not code.isdigit()
 
 
 def only_tick(marks: Set[str]) -> str:

@@ -133,6 +133,8 @@ _TOPICS = {
     r"telefo\w*|portable|handy|movil",
     "presence": r"present|working|attend\w*",
     "length": r"days|duration|length|jours|tage|dias|giorni|dagen",
+    "on duty": r"shifts?|duty|on ?call|working|meeting|training",
+    "birth": r"birth\w*|born|dob|naissance|geburt\w*|nacimiento|nascita|nascimento|geboorte\w*",
     "key": r"keys?|legend[ae]?|leyenda|(shift )?codes?|scale|abbreviations",
     "tally": r"tally|summary|turns|times|(number of |total )?(shifts|duties)|totals? \w+",
     "period": r"dates?|days?|weeks?|wk|w c|months?|jour|semaine|mois|datum|tag|woche|kw|monat|"

@@ -194,3 +194,10 @@ def test_a_calendars_repeats_exceptions_and_cancellations_count():
 def test_a_calendar_that_cannot_be_read_says_why(events, fault):
     with pytest.raises(evenhand.BadInput, match=fault):
         read(calendar(*events))
+
+
+def test_what_is_plainly_no_name_is_asked_about():
+    table = "Date,Door\n" + every("2027-05-02", 7, "Uma", "Vic", "Staff training", "Uma")
+    reading, [asked] = advised(table)
+    assert asked.startswith('"Staff training" may be no name')
+    assert done(reading) == {"Uma": 2, "Vic": 1}

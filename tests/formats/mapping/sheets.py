@@ -65,6 +65,18 @@ ROTAS = {
         ["D", "N"],
         {"Uma": 4, "Vic": 4},
     ),
+    "a short last block": (
+        ",,April 2027,,,,\nTeam,Name,24th,25th,26th,27th,28th\nA,Uma,D,D,D,off,N\n\n"
+        ",,April 2027,,,,\nTeam,Name,29th,30th,,,\nA,Uma,N,off,,,\nB,Vic,D,D,,,",
+        ["D", "N"],
+        {"Uma": 5, "Vic": 2},
+    ),
+    "a start and an end under each day": (
+        ",3 May 2027,,,4 May 2027,,\nName,Start,End,Hours,Start,End,Hours\n"
+        "Uma,09:00,17:00,8,OFF,,\nVic,09:00,17:00,8,13:00,21:00,8",
+        ["09:00-17:00", "13:00-21:00"],
+        {"Uma": 1, "Vic": 2},
+    ),
     "a key under the codes": (
         "Name,3 May,4 May,5 May\nUma,K,R,K\nVic,R,K,R\n\nK = kitchen\nR = rest day",
         ["K"],

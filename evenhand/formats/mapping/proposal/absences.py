@@ -8,7 +8,6 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, SPELL_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import dated, people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit
-from evenhand.formats.sheets.answers import PERSON_DETAILS
 from evenhand.formats.sheets.profile import HALF, SOME, Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.dates import DateOrder, reads_either_way, spells_in
@@ -33,7 +32,7 @@ def claim_spells(draft: Draft) -> Fit | None:
         draft.ask(draft.having("away from")[0].place, f"{question} Pass {flags}.")
     about = [*draft.having(*SPELL_ROLES, *NAME_ROLES), *(c for c in texts if c not in others)]
     duties = any(column.mentions("item", "work") for column in others)
-    details = any(column.detail in PERSON_DETAILS for column in draft.free)
+    details = dated.says_something_else(draft, 1)
     dated.leave_out_the_rest(draft)
     if (sorts and len(others) == 1) or (not duties and any(c.mentions("leave") for c in about)):
         return Fit(Basis.NAMED, "it speaks of leave")

@@ -34,7 +34,8 @@ def claim_headed_choices(draft: Draft) -> Fit | None:
             series[found[1]][column] = found[0]
     wanted = [columns for words, columns in series.items() if not asks_for_dislike(words)]
     places = {column: place for columns in wanted for column, place in columns.items()}
-    if not any(column.filled for column in places) and any(c.holds_answers for c in draft.free):
+    unused = not any(c.filled for c in places) and any(c.holds_answers for c in draft.free)
+    if unused or min(places.values(), default=1) > len(places) + 1:  # 24th and 25th are days.
         places = {}
     if len(set(places.values())) < len(places):
         places = _one_series(draft, wanted)

@@ -84,11 +84,14 @@ def _names_or_not(draft: Draft) -> None:
     idle = (c for c in draft.distinct("item") if is_nobody(c.text) and fold(c.text) not in listed)
     _say_nobody(draft, list((nobody | {fold(cell.text): cell for cell in idle}).values()))
     once = [cell for key, cell in cells.items() if turns[key] == 1 and key not in nobody]
-    if once and median_low(turns[name] for name in turns.elements()) >= _USUAL_TURNS:
-        words = [cell.text for cell in once]
-        people = mapping_flag(people=[*draft.given.people, *words])
-        question = f"{named(words)} had only one turn. Is that a person, or a remark?"
-        _ask(draft, once, question, f"{people} or {_flag(draft, unranked=words)}")
+    if not once or median_low(turns[name] for name in turns.elements()) < _USUAL_TURNS:
+        once = []
+    odd = [c for key, c in cells.items() if key not in nobody and shifts.is_no_name(c.text)]
+    if words := [cell.text for cell in odd or once]:
+        flags = [mapping_flag(people=[*draft.given.people, *words]), _flag(draft, unranked=words)]
+        why = "may be no name" if odd else "had only one turn"
+        question = f"{named(words)} {why}. Is that a person, or a remark?"
+        _ask(draft, odd or once, question, " or ".join(flags[::-1] if odd else flags))
 
 
 def _say_nobody(draft: Draft, cells: Sequence[Cell]) -> None:

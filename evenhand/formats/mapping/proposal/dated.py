@@ -7,12 +7,14 @@ import re
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft
+from evenhand.formats.sheets.answers import PERSON_DETAILS
 from evenhand.formats.sheets.profile import HALF, NOTES, Column
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.dates import clock_in, hours_in, is_day, weekday_in, written
 from evenhand.formats.vocabulary.shifts import is_called_off, is_part_of_a_day, is_phone
 from evenhand.formats.vocabulary.words import is_only, mentions, plain
 
+_WISHES = ("ranking", "preference", "rating", "choice", "ticking", "availability")
 _LEADING_COLUMNS = 3
 """A mere time of day orders the rows only if it stands among the first."""
 
@@ -27,7 +29,7 @@ def date_columns(draft: Draft) -> list[Column]:
     ]
     loose = [c for c in loose if not c.mostly(is_part_of_a_day)]
     return sorted(
-        found or loose[:1],
+        [column for column in found or loose[:1] if not column.mentions("birth")],
         key=lambda c: (not c.mostly(is_day), not c.mentions("start"), c.mentions("end")),
     )
 
@@ -68,6 +70,13 @@ def substance(draft: Draft) -> list[Column]:
     """The free columns that may hold names or marks."""
     free = [c for c in draft.free if c.filled and not _is_aside(c) and not c.mostly(is_phone)]
     return [c for c in free if not c.holds(Content.ADDRESS)] or free
+
+
+def says_something_else(draft: Draft, read: int) -> bool:
+    """Whether it has wishes or people's details, or more columns of answers than were `read`."""
+    answers = [c for c in draft.free if c.holds_answers and not c.meaning and not _is_aside(c)]
+    wishes = any(column.mentions(*_WISHES) for column in draft.columns[bool(draft.frame.dates) :])
+    return wishes or len(answers) > read or any(c.detail in PERSON_DETAILS for c in draft.free)
 
 
 def leave_out_the_rest(draft: Draft) -> None:

@@ -93,6 +93,15 @@ def _lists_items(draft: Draft, labels: Column) -> bool | None:
 def _claim_values(draft: Draft) -> None:
     """A value is that of one copy, so a line's total is not it."""
     priced = [c for c in draft.free if c.meaning == "value" and c.filled]
+    if not (priced or draft.having("value")) and draft.options.kind == "goods":
+        priced = [
+            c for c in draft.free if "cost" in plain(c.text).split() and c.holds(Content.NUMBER)
+        ]
+        for column in priced[:1]:
+            draft.say(
+                column.place,
+                f"What each item cost, under {quoted(column.text)}, was taken as its value.",
+            )
     totals = [c for c in priced if "total" in map(meaning, plain(c.text).split())]
     each = [column for column in priced if column not in totals] or totals
     counts = [c for c in draft.free if c.detail == "count" and set(c.vocabulary) - {"1"}]
@@ -107,7 +116,9 @@ def _claim_values(draft: Draft) -> None:
             ("a line that goes to one person as a whole", {each[0]: Use("value")}),
             ("each copy", {each[0]: Use("value"), counts[0]: Use("count")}),
         )
-    for column in [c for c in draft.free if c.meaning == "value" and c not in each]:
+    for column in each[:1]:
+        draft.assign(column, "value")
+    for column in [column for column in draft.free if column.meaning == "value"]:
         draft.leave_out(column)
 
 

@@ -12,7 +12,6 @@ from evenhand.formats.mapping.proposal import dated, people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role, named
 from evenhand.formats.names import fold
 from evenhand.formats.options import Subject
-from evenhand.formats.sheets.answers import PERSON_DETAILS
 from evenhand.formats.sheets.profile import SOME, Column, repeat_within_rows, sharing_values
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.dates import hours_in
@@ -20,6 +19,7 @@ from evenhand.formats.vocabulary.opinions import opinion
 from evenhand.formats.vocabulary.shifts import (
     is_code,
     is_day_off,
+    is_no_name,
     is_nobody,
     is_part_of_a_day,
     is_shift,
@@ -34,7 +34,6 @@ _CROWD = 4
 _WIDEST_LIST = 30
 """Columns. Each is compared with each, and a wider table is a grid."""
 _QUALIFIERS = re.compile(r"\b(name|id|type|code|no|number|of|assigned)\b")
-_WISHES = ("ranking", "preference", "rating", "choice", "availability")
 
 
 def claim_rota(draft: Draft) -> Fit | None:
@@ -47,10 +46,10 @@ def claim_rota(draft: Draft) -> Fit | None:
         texts = columns  # Rooms' numbers, addresses, or crosses.
     if not (fit := _claim_list(draft, columns) or _claim_turns(draft, texts)):
         return None
-    doubts = any(column.mentions(*_WISHES) for column in columns)
-    doubts = doubts or any(column.detail in (*PERSON_DETAILS, "value") for column in draft.free)
+    priced = any(column.detail == "value" for column in draft.free)
+    other = dated.says_something_else(draft, len(draft.having("duty", "duties", "person")))
     dated.leave_out_the_rest(draft)
-    return fit._replace(basis=Basis.ALLOWED) if doubts else fit
+    return fit._replace(basis=Basis.ALLOWED) if priced or other else fit
 
 
 def claim_chart(draft: Draft) -> Fit | None:
@@ -72,6 +71,9 @@ def claim_chart(draft: Draft) -> Fit | None:
     if not items or not (headed or len(others) == 1):
         return None
     draft.assign(items[0], "item")
+    if not headed and len(draft.columns) > 2:
+        advice = advise_role(others, "duty", "if so")
+        draft.ask_role(others, f"Does {quoted(others[0].text)} say who has each chore? {advice}")
     for column in headed or others:
         draft.assign(column, "duty")
     dated.leave_out_the_rest(draft)
@@ -147,6 +149,9 @@ def _claim_turns(draft: Draft, candidates: Sequence[Column]) -> Fit | None:
         and _question_sides(draft, columns)
     )
     for column in columns:
+        if turned and is_no_name(column.text):
+            advice = advise_role([column], "ignore", 'if not, or "duties" if so')
+            draft.ask_role([column], f"Is {quoted(column.text)} a person? {advice}")
         draft.assign(column, "duties" if turned else "duty")
     # People say when they are free, or what they would like, in tables of just this shape.
     offers = not off and all(is_part_of_a_day(text) or is_nobody(text) for text in marks)
@@ -173,6 +178,8 @@ def _heads_are_people(draft: Draft, columns: Sequence[Column]) -> bool | None:
     if corner and _heads_people(corner) and not all(map(is_shift, headings)):
         return True
     coded = _mostly(columns, is_shift) and (off or corner)
+    if _mostly(columns, lambda text: bool(hours_in(text))):
+        return True
     if any(map(is_work, headings)) and not (coded and off):
         return False
     marked = corner and (off or not any(map(_is_worded, columns)))

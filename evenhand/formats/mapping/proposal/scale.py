@@ -170,5 +170,5 @@ def _ask_about(draft: Draft, place: str, words: list[str], scale: Scale, numbers
         question = f"In what order do {named(words, 8)} go, from the most wanted?"
         advice = f"{mapping_flag(scale={'order': shown})} with the answers in their right order"
         if not (draft.is_form or draft.options.subject):
-            advice += ", or --as rota if they are duties that people had"
+            advice += ", or --as rota or absences if it says something else"
     draft.ask(place, f"{question} Pass {advice}.")
