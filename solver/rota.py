@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 from fractions import Fraction
 
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.plan import CARRY_OVER, Plan, Task, make_plan
-from evenhand.solver.problem import Kind, Owners, Person, Problem, Schedule
+from evenhand.solver.problem import Kind, Person, Problem, Schedule
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.duties import Duty
@@ -91,39 +90,3 @@ class DutyStatus(StrEnum):
     @property
     def open(self) -> bool:
         return self in (DutyStatus.PLANNED, DutyStatus.UNDONE)
-
-
-@dataclass(frozen=True)
-class Chore:
-    """One copy of an item in one period."""
-
-    item: str
-    person: str
-    status: DutyStatus = DutyStatus.PLANNED
-
-    @property
-    def credited(self) -> bool:
-        """A planned chore is taken as done, so a rota needs no ticking off to stay fair."""
-        return self.status in (DutyStatus.PLANNED, DutyStatus.DONE)
-
-
-def as_it_stands(problem: Problem, chores: Sequence[Chore]) -> tuple[Problem, Owners] | None:
-    """A period's problem and allocation without its skipped chores, or None if all are."""
-    left = [chore for chore in chores if chore.status is not DutyStatus.SKIPPED]
-    if not left:
-        return None
-    counts = Counter(chore.item for chore in left)
-    items = tuple(replace(i, count=counts[i.name]) for i in problem.items if i.name in counts)
-    renamed = {name: name for name in counts}
-    categories = {None, *(category for item in items for category in item.categories)}
-    # Someone who joined after the allocation can take a chore over, but had no share in it.
-    newcomers = dict.fromkeys(c.person for c in left if c.person not in problem.person_positions)
-    people = (*problem.people, *(Person(name, Fraction(0)) for name in newcomers))
-    smaller = replace(
-        problem,
-        items=items,
-        people=tuple(person.with_items(renamed) for person in people),
-        objective=None,
-        quotas=tuple(quota for quota in problem.quotas if quota.category in categories),
-    )
-    return smaller, tuple(smaller.person_positions[chore.person] for chore in left)
