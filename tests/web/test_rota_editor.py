@@ -162,7 +162,7 @@ def test_wishes_tallies_pins_and_breaks_are_set_with_plain_controls(small_world)
     for place in ("people[2].wishes", "even.weekends", "even.other", "even[1].on", "pins.new"):
         editor.add(place)
     editor.add("breaks")
-    editor.form |= {"even[1].on[0].repeat": "dates", "even[1].name": "Holidays"}
+    editor.form |= {"even[1].on[0].repeat": "dates"}
     editor.add("choose-holidays even[1].on[0].dates")
     assert editor.form["holidays[0].region"] == ["GB"]
     asked = {"add": "fill-holidays even[1].on[0].dates", "holidays[0].region": "GB-SCT"}
@@ -185,7 +185,7 @@ def test_wishes_tallies_pins_and_breaks_are_set_with_plain_controls(small_world)
     editor.save()
     document = editor.document
     weekends, holidays = document["even"]
-    assert weekends == "weekends"
+    assert (weekends, holidays["name"]) == ("weekends", "Public holidays")
     assert {"2027-03-26", "2027-11-30", "2028-12-25"} < set(holidays["on"]["dates"])
     wish = {"dates": ["2027-02-02"], "want": False, "what": "Day"}
     assert document["people"][2]["wishes"] == [wish]

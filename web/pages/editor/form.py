@@ -114,6 +114,9 @@ class ProblemForm:
         faults.raise_any()
         if row:
             row.put(name, sorted({*row.texts(name), *map(str, days)}))
+        tally = self.top.at(place.partition(".")[0]) if place.startswith("even[") else None
+        if tally and name == "dates" and not tally.text("name"):
+            tally.put("name", "Public holidays")
 
     def entry(self, table: str, row: Row, faults: Faults) -> Any:
         """What one row says by itself."""
