@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -45,7 +46,7 @@ class Bounded(NamedTuple):
     counter: Count
     low: int
     high: int
-    penalty: int | None
+    penalty: float | None
     once: bool
     least_to_come: int
     most_to_come: int
@@ -66,9 +67,9 @@ class Bounded(NamedTuple):
         if self.penalty is None and (over or under):
             return None
         if self.once and (over or under):
-            return "settled", self.penalty or 0
+            return "settled", round(self.penalty or 0)
         # What is sure to be missed is paid for at once, which leaves fewer values to tell apart.
-        return (value - over + under, counted), (over + under) * (self.penalty or 0)
+        return (value - over + under, counted), round((over + under) * (self.penalty or 0))
 
 
 class Streak(NamedTuple):
@@ -77,7 +78,7 @@ class Streak(NamedTuple):
     choices: int
     least: int
     most: int | None
-    penalty: int | None
+    penalty: float | None
     excused_before: bool
     excused: bool
 
@@ -94,7 +95,7 @@ class Streak(NamedTuple):
             length, short, missed = 0, 0, short * (not self.excused)
         if missed and self.penalty is None:
             return None
-        return (length, short), missed * (self.penalty or 0)
+        return (length, short), round(missed * (self.penalty or 0))
 
 
 Step: TypeAlias = Count | Bounded | Streak
@@ -130,6 +131,14 @@ class Tally:
     @property
     def can_be_missed(self) -> bool:
         return self.least_from[0] < self.rule.low or self.most_from[0] > self.rule.high
+
+    @cached_property
+    def direction(self) -> Hashable:
+        """Equal for sums that count the same thing, perhaps in other units."""
+        counted = np.flatnonzero(self.weights)
+        options = counted + self.first * self.weights.shape[1]
+        spans = ((w // self.unit, self.first, *by_day.items()) for w, by_day in self.spans)
+        return options.tobytes(), (self.weights.ravel()[counted] // self.unit).tobytes(), *spans
 
     def counts(self, unit: int = 1) -> Iterator[Count]:
         spans: list[list[tuple[int, int, int, bool]]] = [[] for _ in range(self.days)]

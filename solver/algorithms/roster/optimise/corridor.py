@@ -25,24 +25,28 @@ _VECTOR = 16
 class Corridor:
     def __init__(self, network: Network, scale: int) -> None:
         self._network, self._scale = network, scale
-        graph, axes = network.graph, network.axes
+        graph = network.graph
         behind, ahead = np.full((2, len(graph.nodes), graph.nodes.max(), 2 * AXES), FINITE)
         behind[0, 0] = ahead[-1, 0] = 0
         self._step = np.zeros(AXES, dtype=np.int64)
         reach(graph, behind, ahead, self._step)
 
-        hard = axes.penalty < 0
-        low = np.where(hard, -(-axes.low // axes.unit), 0)
-        high = np.where(hard, axes.high // axes.unit, FINITE // 2)
+        low, high = np.zeros(AXES, dtype=np.int64), np.full(AXES, FINITE // 2)
+        aim = high.copy()
+        for axis, unit, least, most, penalty in network.limits:
+            aim[axis] = min(aim[axis], most // unit)
+            if penalty is None:
+                low[axis] = max(low[axis], -(-least // unit))
+                high[axis] = min(high[axis], most // unit)
         self._low = np.maximum(behind[..., :AXES], low + ahead[..., AXES:]).min(axis=1)
         self._high = np.minimum(-behind[..., AXES:], high - ahead[..., :AXES]).max(axis=1)
         if (self._high < self._low).any():
             raise Unsupported("someone has no line that keeps every hard rule")
         self._full = (self._high - self._low).max(axis=0) + 1
 
-        least, most = behind[..., :AXES].min(axis=1), -behind[..., AXES:].min(axis=1)
-        aim = (axes.high // axes.unit).clip(least[-1], most[-1]) - least[-1]
-        self._steady = least + (most - least) * aim // np.maximum(most[-1] - least[-1], 1)
+        slowest, fastest = behind[..., :AXES].min(axis=1), -behind[..., AXES:].min(axis=1)
+        aim, room = aim.clip(self._low[-1], self._high[-1]) - slowest[-1], fastest - slowest
+        self._steady = slowest + room * aim // np.maximum(room[-1], 1)
 
     @property
     def cells(self) -> int:
@@ -78,8 +82,8 @@ class Corridor:
         return amounts.cumsum(axis=0)
 
     def _missed(self, totals: Integers) -> Integers:
-        axes = self._network.axes
-        totals = totals * axes.unit
-        missed = (axes.low - totals).clip(0) + (totals - axes.high).clip(0)
-        costs = missed * np.where(axes.penalty < 0, INFINITE, axes.penalty * self._scale)
-        return costs.sum(axis=1).clip(max=INFINITE)
+        costs = np.zeros(len(totals))
+        for axis, unit, low, high, penalty in self._network.limits:
+            missed = np.maximum(low - totals[:, axis] * unit, totals[:, axis] * unit - high).clip(0)
+            costs += missed * (float(INFINITE) if penalty is None else penalty * self._scale)
+        return costs.clip(max=INFINITE).astype(np.int64)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.algorithms.roster.optimise.corridor import Corridor
-from evenhand.solver.algorithms.roster.optimise.model import Integers, Model, Unsupported
+from evenhand.solver.algorithms.roster.optimise.model import Integers, Model, Regret, Unsupported
 from evenhand.solver.algorithms.roster.optimise.network import Network, networks
 from evenhand.solver.algorithms.roster.optimise.pricing import FINITE
 
@@ -53,6 +53,11 @@ class Instance:
         self.corridors = [Corridor(network, self.scale) for network in self.networks]
         self.costs = (model.costs * self.scale).astype(np.int32).reshape(self.people, -1)
 
+        self._regret = model.regret
+        self.has_regret = model.regret is not None
+        if model.regret:
+            self._usual_regret = model.regret.sizes.max(axis=(1, 2)) / 2
+
         self.kinks = cover.kinks.reshape(self.days * self.choices, -1)
         slopes = cover.slopes.reshape(self.kinks.shape) * self.scale
         beyond = np.where(self.kinks[:, -1] < self.people, self.dearest, slopes[:, -1])
@@ -66,6 +71,22 @@ class Instance:
         steps = np.abs(np.concatenate([slopes.ravel(), wishes, penalties * self.scale]))
         self.finest = float(steps[steps > 0].min(initial=math.ceil(self.grain)))
         """The least difference that matters, or the grain if that is less."""
+
+    def regret(self, person: int, options: Integers) -> int:
+        if self._regret is None:
+            return 0
+        return int(self._lost(self._regret, person, options) ** 2 * self.scale)
+
+    def regret_prices(self, person: int, options: Integers) -> NDArray[np.int32]:
+        """For each option, what it adds to the regret of lines that are like this one."""
+        assert self._regret
+        slope = 2 * self._lost(self._regret, person, options) + self._usual_regret[person]
+        prices = self._regret.sizes[person].ravel() * (slope * self.scale)
+        return prices.clip(max=self.steepest).astype(np.int32)
+
+    @staticmethod
+    def _lost(regret: Regret, person: int, options: Integers) -> float:
+        return regret.start[person] + regret.sizes[person].ravel()[options].sum()
 
     def options(self, lines: Integers) -> Integers:
         return lines + np.arange(self.days) * self.choices
@@ -96,7 +117,7 @@ class Instance:
 
 
 def _steepest_axis(network: Network) -> int:
-    return int((network.axes.penalty * network.axes.unit).max())
+    return math.ceil(sum((limit.penalty or 0) * limit.unit for limit in network.limits))
 
 
 def _median(values: NDArray[np.integer]) -> float:

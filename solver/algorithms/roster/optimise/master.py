@@ -80,8 +80,8 @@ def quote(
     pull: float,
     costs: NDArray[np.int32],
     reduced: NDArray[np.int32],
-) -> int:
-    """Fills `reduced` with each option's cost and price. Returns what a new line must beat."""
+) -> tuple[int, int]:
+    """Fills `reduced` with each option's cost and price. Returns the line to beat, and its cost."""
     best, _ = _evaluate(pool, price, person, pull)
     for option in range(len(reduced)):
         reduced[option] = costs[option] + int(price[option] - pull * pool.share[person, option])
@@ -89,7 +89,7 @@ def quote(
     for day in range(pool.options.shape[2]):
         option = pool.options[person, best, day]
         cutoff += reduced[option] - costs[option]
-    return cutoff
+    return best, cutoff
 
 
 @kernel

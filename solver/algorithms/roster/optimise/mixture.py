@@ -57,13 +57,12 @@ class Mixture:
             if self._rest[person]:
                 self._rest[person] -= 1
                 continue
-            cutoff = master.quote(pool, prices.price, person, pull, costs, pricer.reduced)
+            best, cutoff = master.quote(pool, prices.price, person, pull, costs, pricer.reduced)
             pricer.work += CALL + len(costs) + 2 * _POOL * len(pricer.line)
-            if (found := pricer.price(person, cutoff)).cost < cutoff:
+            penalties = pricer.better_line(person, cutoff, pool.options[person, best])
+            if penalties is not None:
                 self._failures[person] = 0
-                master.admit(
-                    pool, prices, person, pricer.line, found.penalties, costs, stiffness, pull
-                )
+                master.admit(pool, prices, person, pricer.line, penalties, costs, stiffness, pull)
             else:
                 self._failures[person] += 1
                 self._rest[person] = min(self._failures[person], _LONGEST_REST)

@@ -31,8 +31,10 @@ class Sum:
     weights: Sequence[int]
     low: int
     high: int
-    penalty: int | None = None
+    penalty: float | None = None
     once: bool = False
+    optional: bool = False
+    """It is left out if the dynamic program has no room for it."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Run:
     least: int
     most: int | None
     excused: Collection[int] = ()
-    penalty: int | None = None
+    penalty: float | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,15 @@ class Cover:
 
 
 @dataclass(frozen=True)
+class Regret:
+    """Each person pays the square of their `start` plus the `sizes` of the options they hold."""
+
+    sizes: NDArray[np.float64]
+    """By person, day and choice."""
+    start: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
 class Model:
     allowed: NDArray[np.bool_]
     """By person, day and choice, as `costs` is."""
@@ -85,3 +96,5 @@ class Model:
     cover: Cover
     rules: Sequence[Sequence[Rule]]
     """Each person's."""
+    regret: Regret | None = None
+    """With this, the search gives no bound."""

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -61,20 +62,20 @@ class Caps(NamedTuple):
     """By kind and cap."""
 
 
-@dataclass(frozen=True)
-class Axes:
-    """Each axis counts in its `unit`. A `penalty` of -1 makes its bounds hard."""
+class Limit(NamedTuple):
+    """A sum's bounds. Its value is `unit` times that of its axis."""
 
-    low: Integers
-    high: Integers
-    unit: Integers
-    penalty: Integers
+    axis: int
+    unit: int
+    low: int
+    high: int
+    penalty: float | None
 
 
 @dataclass(frozen=True)
 class Network:
     graph: Graph
-    axes: Axes
+    limits: list[Limit]
     caps: Caps
 
 
@@ -101,11 +102,11 @@ def networks(model: Model, carry_on: Callable[[], None]) -> list[Network]:
         carry_on()
         tallies = [Tally(rule, allowed) for rule in rules if isinstance(rule, Sum)]
         short, axes, caps = _sorted_out([tally for tally in tallies if tally.can_be_missed])
-        layers = builder.forwards(_days(allowed, rules, short, axes))
+        layers = builder.forwards(_days(allowed, rules, short, [own[0] for own in axes]))
         own = *zip(*builder.backwards(layers), strict=True), [layer.group for layer in layers]
-        people.append((_arrays(*own), _axes(axes), _caps(caps, days, choices)))
+        people.append((_arrays(*own), _limits(axes), _caps(caps, days, choices)))
     shared = _arrays(builder.parent, builder.first_arc, builder.arcs)
-    return [Network(Graph(*own, *shared), axes, caps) for own, axes, caps in people]
+    return [Network(Graph(*own, *shared), limits, caps) for own, limits, caps in people]
 
 
 def _arrays(*tables: Sequence[object]) -> list[NDArray[np.int32]]:
@@ -115,35 +116,39 @@ def _arrays(*tables: Sequence[object]) -> list[NDArray[np.int32]]:
         raise Unsupported("a weight is too large") from None
 
 
-def _sorted_out(tallies: Sequence[Tally]) -> tuple[list[Tally], list[Tally], list[Tally]]:
-    """The sums to hold in the nodes, as axes, and as caps."""
-    short, axes, caps = [], [], []
-    for tally in tallies:
-        if tally.days <= _SHORT or tally.rule.once or min(tally.rule.weights) < 0:
+def _sorted_out(tallies: Sequence[Tally]) -> tuple[list[Tally], list[list[Tally]], list[Tally]]:
+    """The sums to hold in the nodes, on each axis, and as caps."""
+    short, caps = [], []
+    axes: dict[Hashable, list[Tally]] = {}
+    for tally in sorted(tallies, key=lambda tally: tally.rule.optional):
+        rule = tally.rule
+        if not rule.optional and (tally.days <= _SHORT or rule.once or min(rule.weights) < 0):
             short.append(tally)
-        elif tally.spans or tally.rule.low > 0 or tally.rule.penalty is not None:
-            axes.append(tally)
-        else:
+        elif not tally.spans and rule.low <= 0 and rule.penalty is None:
             caps.append(tally)
-    if len(axes) > AXES:
-        raise Unsupported(f"someone has more than {AXES} long totals that are not plain caps")
+        elif tally.direction in axes or len(axes) < AXES:
+            axes.setdefault(tally.direction, []).append(tally)
+        elif not rule.optional:
+            raise Unsupported(f"someone has more than {AXES} long totals that are not plain caps")
 
-    def values(tally: Tally) -> int:
-        return min(tally.rule.high, tally.most_from[0]) // tally.unit + 1
+    def values(*alike: Tally) -> int:
+        return min(min(own.rule.high, own.most_from[0]) // own.unit + 1 for own in alike)
 
+    held = list(axes.values())
     caps.sort(key=values)
-    while caps and len(axes) < AXES and math.prod(map(values, [*axes, caps[0]])) <= _FEW_VALUES:
-        axes.append(caps.pop(0))
-    return short, axes, caps
+    while caps and len(held) < AXES:
+        if math.prod(starmap(values, held)) * values(caps[0]) > _FEW_VALUES:
+            break
+        held.append([caps.pop(0)])
+    return short, held, caps
 
 
-def _axes(axes: Sequence[Tally]) -> Axes:
-    table = np.array([(0, 0, 1, -1)] * AXES, dtype=np.int64)
-    for number, axis in enumerate(axes):
-        rule, most = axis.rule, axis.most_from[0]
-        penalty = -1 if rule.penalty is None else rule.penalty
-        table[number] = max(rule.low, 0), min(rule.high, most), axis.unit, penalty
-    return Axes(*table.T)
+def _limits(axes: Sequence[Sequence[Tally]]) -> list[Limit]:
+    return [
+        Limit(axis, own.unit, own.rule.low, own.rule.high, own.rule.penalty)
+        for axis, alike in enumerate(axes)
+        for own in alike
+    ]
 
 
 def _caps(caps: Sequence[Tally], days: int, choices: int) -> Caps:

@@ -56,6 +56,20 @@ class Pricer:
         self.work += work + CALL
         return Priced(cost, penalties, bound)
 
+    def better_line(self, person: int, cutoff: int, options: Integers) -> int | None:
+        """Looks for one below `cutoff`, the cost of `options`. Returns its penalties and regret.
+
+        Regret is not linear, so the line is found by its slope there, and may prove no better.
+        """
+        instance = self.instance
+        if instance.has_regret:
+            self.reduced += (prices := instance.regret_prices(person, options))
+            cutoff += int(prices[options].sum()) - instance.regret(person, options)
+            self.work += 5 * CALL + 2 * len(prices)
+        if (found := self.price(person, cutoff)).cost >= cutoff:
+            return None
+        return found.penalties + self._regret(person)
+
     def centre_on(self, roster: Roster) -> None:
         for person, corridor in enumerate(self.instance.corridors):
             if corridor.cells > _CELLS or person not in self._layouts:
@@ -83,8 +97,10 @@ class Pricer:
             prices = instance.marginal_costs(staffed)
             self.reduced[:] = instance.costs[person] + prices
             cutoff = int(own[person] + prices[held].sum())
-            if (found := self.price(person, cutoff)).cost < cutoff:
-                lines[person], own[person], unchanged = self.line, self._own(person, found), 0
+            if (penalties := self.better_line(person, cutoff, held)) is not None:
+                cost = self._own(person, penalties)
+                if cost + prices[instance.options(self.line)].sum() < cutoff:
+                    lines[person], own[person], unchanged = self.line, cost, 0
             staffed[instance.options(lines[person])] += 1
             self.work += 2 * CALL + 20 * len(staffed)
             person, unchanged = (person + 1) % instance.people, unchanged + 1
@@ -92,7 +108,9 @@ class Pricer:
 
     @property
     def work_of_a_bound(self) -> float:
-        """Roughly. It is infinite if some table would be too large."""
+        """Roughly. It is infinite if there is regret, or if some table would be too large."""
+        if self.instance.has_regret:
+            return np.inf
         sizes = [
             rows * own.cells for rows, own in zip(self._rows, self.instance.corridors, strict=True)
         ]
@@ -132,11 +150,15 @@ class Pricer:
             for _ in range(30):
                 self.reduced[:] = self.instance.costs[person] + prices
                 if (found := self.price(person, FINITE, layout)).cost < FINITE:
-                    return self._own(person, found)
+                    return self._own(person, found.penalties + self._regret(person))
                 if not len(self._cap_prices[person]):
                     break
         raise Unsupported("no line was found for someone that keeps every hard rule")
 
-    def _own(self, person: int, found: Priced) -> int:
+    def _own(self, person: int, penalties: int) -> int:
         costs = self.instance.costs[person, self.instance.options(self.line)]
-        return found.penalties + int(costs.sum())
+        return penalties + int(costs.sum())
+
+    def _regret(self, person: int) -> int:
+        instance = self.instance
+        return instance.regret(person, instance.options(self.line)) if instance.has_regret else 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -11,35 +11,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.solver.algorithms.roster import primitives as stated
-from evenhand.solver.algorithms.roster.costs import objective_cost, wish_terms
+from evenhand.solver.algorithms.roster.costs import wish_terms
 from evenhand.solver.algorithms.roster.encoding import primitives
-from evenhand.solver.algorithms.roster.grid import Grid, Phase
+from evenhand.solver.algorithms.roster.grid import Grid, Slot
 from evenhand.solver.algorithms.roster.optimise.model import (
     Conflict,
     Cover,
     Integers,
-    Model,
     Rule,
     Run,
     Sum,
     Term,
     Unsupported,
 )
+from evenhand.solver.problem import Number
+from evenhand.solver.roster.wishes import DayWish
 
-_UNBOUNDED = 1 << 40
-_LEAST_PLACE = 10
-"""A place up to `min` that is left open costs so many times the greatest weight, on top."""
+UNBOUNDED = 1 << 40
 
 
 class Translation:
     """Raises Unsupported for whatever links people but cover, and for several duties in a day."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+        self.grid = grid
         if grid.problem.quotas or not all(slot.dated and not slot.item.to for slot in grid.slots):
             raise Unsupported("there are quotas, turns or undated duties")
         self._stated = [
-            (_trimmed(primitive), grid.cost(rule.weight) if rule and rule.weight else None)
+            (_trimmed(primitive), rule.weight if rule else None)
             for rule, own in primitives(grid)
             for primitive in own
         ]
@@ -54,102 +53,89 @@ class Translation:
         for number, slot in enumerate(grid.slots):
             self._slots_on[slot.day - self._first].append(number)
         self._choices = 1 + max(map(len, self._slots_on))
-        self._option = [0] * len(grid.slots)
+        self.option = [0] * len(grid.slots)
+        """For each slot."""
         for day, slots in enumerate(self._slots_on):
             for choice, slot_number in enumerate(slots, 1):
-                self._option[slot_number] = day * self._choices + choice
+                self.option[slot_number] = day * self._choices + choice
         self._require_one_a_day()
 
-    def model(self) -> Model:
-        rules: list[list[Rule]] = [[] for _ in self._grid.people]
-        for primitive, penalty in self._stated:
-            own = list(self._restated(primitive, penalty))
+    def rules(self, cost: Callable[[Number], float]) -> list[list[Rule]]:
+        """Each person's. `cost` turns the weight of a soft rule into the model's units."""
+        rules: list[list[Rule]] = [[] for _ in self.grid.people]
+        for primitive, weight in self._stated:
+            own = list(self._restated(primitive, cost(weight) if weight else None))
             for person in primitive.people or ():
                 rules[person] += own
-        return Model(self._allowed(), self._costs(), self._cover(), rules)
+        return rules
 
     def held(self, lines: Integers) -> Integers:
         """A value for each of the grid's columns."""
-        day, choice = np.divmod(np.array(self._option)[self._grid.slot], self._choices)
-        return (lines[self._grid.person, day] == choice).astype(np.int64)
+        day, choice = np.divmod(np.array(self.option)[self.grid.slot], self._choices)
+        return (lines[self.grid.person, day] == choice).astype(np.int64)
 
     def _require_one_a_day(self) -> None:
-        grid, slots_on = self._grid, self._slots_on
+        grid, slots_on = self.grid, self._slots_on
         several = np.array([grid.allowed[:, slots].sum(axis=1) > 1 for slots in slots_on])
-        for own, penalty in self._stated:
-            if penalty is None and (clique := _clique(own)):
+        for own, weight in self._stated:
+            if not weight and (clique := _clique(own)):
                 people = np.array(own.people, dtype=np.intp)
-                for day in {self._option[slot] // self._choices for slot in clique}:
+                for day in {self.option[slot] // self._choices for slot in clique}:
                     others = [slot for slot in slots_on[day] if slot not in clique]
                     several[day, people] &= grid.allowed[:, others][people].any(axis=1)
         if several.any() or any((grid.fixed[:, slots].sum(axis=1) > 1).any() for slots in slots_on):
             raise Unsupported("someone may have several duties in a day")
 
-    def _allowed(self) -> NDArray[np.bool_]:
+    def allowed(self) -> NDArray[np.bool_]:
         allowed, fixed = (
-            self._by_option(table) > 0 for table in (self._grid.allowed, self._grid.fixed)
+            self.by_option(table) > 0 for table in (self.grid.allowed, self.grid.fixed)
         )
         allowed[:, :, 0] = True
         return np.where(fixed.any(axis=2, keepdims=True), fixed, allowed)
 
-    def _by_option(self, by_slot: NDArray[np.generic]) -> Integers:
+    def by_option(self, by_slot: NDArray[np.generic]) -> Integers:
         table = np.zeros((len(by_slot), len(self._slots_on) * self._choices), dtype=np.int64)
-        table[:, self._option] = by_slot
+        table[:, self.option] = by_slot
         return table.reshape(len(by_slot), -1, self._choices)
 
-    def _costs(self) -> Integers:
-        grid = self._grid
-        by_slot = np.zeros(grid.allowed.shape, dtype=np.int64)
-        slots_of = defaultdict(list)
-        for number, slot in enumerate(grid.slots if grid.problem.objective else ()):
-            if slot.phase is Phase.NOW:
-                slots_of[slot.item.name].append(number)
-        for person, (item, slots) in product(range(len(grid.people)), slots_of.items()):
-            by_slot[person, slots] = self._bounded(objective_cost(grid, person, item))
-        costs = self._by_option(by_slot)
-        for person, wish, term in wish_terms(grid):
+    def lost_wishes(self, size: Callable[[DayWish], int]) -> Integers:
+        """By person, day and choice, the sizes of the wishes that it loses."""
+        lost = np.zeros((len(self.grid.people), len(self._slots_on), self._choices), dtype=np.int64)
+        for person, wish, term in wish_terms(self.grid):
             # One that no duty can meet is lost whatever is done, so its day does not matter.
-            day = self._option[term.slots[0]] // self._choices if term.slots else 0
+            day = self.option[term.slots[0]] // self._choices if term.slots else 0
             granted = np.zeros(self._choices, dtype=np.bool_)
-            granted[[self._option[slot] % self._choices for slot in term.slots]] = True
-            costs[person, day, granted != wish.want] += self._bounded(grid.cost(wish.weight))
-        return costs
+            granted[[self.option[slot] % self._choices for slot in term.slots]] = True
+            lost[person, day, granted != wish.want] += size(wish)
+        return lost
 
-    def _cover(self) -> Cover:
-        grid, people = self._grid, len(self._grid.people)
-        unfilled, extra = map(
-            grid.cost, (grid.problem.penalties.open, grid.problem.penalties.extra)
+    def cover(self, tiers: Callable[[Slot], Sequence[tuple[int, int]]]) -> Cover:
+        """`tiers` gives the same number of kinks for each slot, each with the slope up to it."""
+        stated = np.array([tiers(slot) for slot in self.grid.slots], dtype=np.int64)
+        table = np.zeros((len(self._slots_on) * self._choices, *stated.shape[1:]), dtype=np.int64)
+        table[..., 0] = len(self.grid.people)
+        table[self.option] = stated
+        kinks, slopes = table.T.reshape(2, -1, len(self._slots_on), self._choices).transpose(
+            0, 2, 3, 1
         )
-        weights = [unfilled, extra, 1, *(penalty or 0 for _, penalty in self._stated)]
-        weights += (grid.cost(wish.weight) for person in grid.people for wish in person.wishes)
-        first = self._bounded(unfilled + _LEAST_PLACE * max(weights))
-        shape = len(self._slots_on), self._choices
-        empty = np.zeros(shape, dtype=np.int64)
-        kinks, slopes = np.full((*shape, 3), people), np.zeros((*shape, 3), dtype=np.int64)
-        for slot, option in zip(grid.slots, self._option, strict=True):
-            place = divmod(option, self._choices)
-            kinks[place] = slot.least, slot.places, slot.most
-            if slot.phase is Phase.NOW:
-                slopes[place] = -first if slot.least else -unfilled, -unfilled, extra
-                empty[place] = first * slot.least + unfilled * (slot.places - slot.least)
-        return Cover(empty, kinks, slopes)
+        # A tier with no places takes the next one's slope, so that a steep one adds nothing.
+        widths = np.diff(kinks, prepend=0)
+        for tier in reversed(range(kinks.shape[2] - 1)):
+            slopes[..., tier] = np.where(
+                widths[..., tier], slopes[..., tier], slopes[..., tier + 1]
+            )
+        return Cover(-(widths * slopes.clip(max=0)).sum(axis=2), kinks, slopes)
 
-    @staticmethod
-    def _bounded(cost: int) -> int:
-        if abs(cost) > _UNBOUNDED:
-            raise Unsupported("a weight is too large")
-        return cost
-
-    def _restated(self, own: stated.Primitive, penalty: int | None) -> Iterator[Rule]:
+    def _restated(self, own: stated.Primitive, penalty: float | None) -> Iterator[Rule]:
         match own:
             case stated.Sum() if penalty is None and (clique := _clique(own)):
                 for options, later in combinations(self._by_day(clique), 2):
                     yield Conflict(options, later)
             case stated.Sum():
-                low = -_UNBOUNDED if own.least is None else own.least
-                high = _UNBOUNDED if own.most is None else own.most
+                low = -UNBOUNDED if own.least is None else own.least
+                high = UNBOUNDED if own.most is None else own.most
                 weights = own.factors or [1] * len(own.terms)
-                yield self._sum(own.terms, weights, low, high, penalty and penalty // own.scale)
+                yield self._sum(own.terms, weights, low, high, penalty and penalty / own.scale)
             case stated.Conflict():
                 for pair in product(self._by_day(own.first), self._by_day(own.second)):
                     options, later = sorted(pair, key=min)
@@ -161,11 +147,11 @@ class Translation:
                         )
             case stated.Implication():
                 weights = [len(own.then)] + [-1] * len(own.then)
-                yield self._sum([own.given, *own.then], weights, -_UNBOUNDED, 0, penalty, once=True)
+                yield self._sum([own.given, *own.then], weights, -UNBOUNDED, 0, penalty, once=True)
             case stated.Series() if days := self._days_of(own):
                 first = days[0] - self._first
                 yield Run(
-                    [self._option[slot] for term in own.days for slot in term.slots],
+                    [self.option[slot] for term in own.days for slot in term.slots],
                     range(first, first + len(days)),
                     own.working,
                     own.least or 1,
@@ -182,23 +168,23 @@ class Translation:
         weights: Sequence[int],
         low: int,
         high: int,
-        penalty: int | None,
+        penalty: float | None,
         *,
         once: bool = False,
     ) -> Sum:
         kept = [(term, weight) for term, weight in zip(terms, weights, strict=True) if term.slots]
-        options = [[self._option[slot] for slot in term.slots] for term, _ in kept]
+        options = [[self.option[slot] for slot in term.slots] for term, _ in kept]
         return Sum(options, [weight for _, weight in kept], low, high, penalty, once)
 
     def _by_day(self, slots: Iterable[int]) -> list[Term]:
         days = defaultdict(list)
-        for option in sorted(self._option[slot] for slot in slots):
+        for option in sorted(self.option[slot] for slot in slots):
             days[option // self._choices].append(option)
         return list(days.values())
 
     def _days_of(self, series: stated.Series) -> range:
         """As ordinals. It is empty if the series has no slot to place it by."""
-        slots = self._grid.slots
+        slots = self.grid.slots
         firsts = {slots[term.slots[0]].day - n for n, term in enumerate(series.days) if term.slots}
         if len(firsts) > 1:
             raise Unsupported("a run skips some days")

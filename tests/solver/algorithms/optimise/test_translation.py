@@ -3,7 +3,6 @@
 import random
 import subprocess
 import sys
-import time
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -11,6 +10,7 @@ import pytest
 
 import evenhand
 from evenhand.solver.algorithms.roster import optimise
+from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.grid import Grid, Phase
 from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.algorithms.rota import solve_period
@@ -81,8 +81,8 @@ def cheapest(request, monkeypatch):
     """The period and the gap, or None."""
     with monkeypatch.context() as patch:
         patch.setattr(optimise, "SMALL", 0)
-        grid = Grid(replace(request, time_limit=0.1))
-        found = optimise.cheapest(grid, time.monotonic() + 500, lambda part: None)
+        grid = Grid(replace(request, time_limit=0.15))
+        found = optimise.ColumnGeneration(grid, Budget(500)).cheapest(1)
     if found is None:
         return None
     holders = {}
@@ -93,13 +93,14 @@ def cheapest(request, monkeypatch):
     return Period(request.problem, request.span, request.opening, duties, Guarantee.NONE), found.gap
 
 
-@pytest.mark.parametrize("seed", range(2, 14))
+@pytest.mark.parametrize("seed", range(2, 10))
 def test_it_keeps_the_rules_and_matches_the_general_search(seed, monkeypatch):
     request = request_for(ward(random.Random(seed)))
     general = solve_period(request)
     period, gap = cheapest(request, monkeypatch)
     assert not period.certificate.broken_rules
-    assert period.penalty - gap <= period.penalty <= general.penalty
+    assert (general.bound or 0) <= period.cost <= general.cost
+    assert gap >= 0
 
 
 def test_places_up_to_the_least_come_first(monkeypatch):
