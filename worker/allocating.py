@@ -6,7 +6,6 @@ from typing import Any
 
 from evenhand.audit.canonical import canonical
 from evenhand.audit.commitment import frozen_part
-from evenhand.audit.record import unsigned_record
 from evenhand.solver.algorithms.lotteries import build_lottery
 from evenhand.solver.algorithms.methods import allocate
 from evenhand.solver.draw import Source
@@ -17,7 +16,7 @@ from evenhand.solver.roster.result import submitted
 from evenhand.store.database import Store
 from evenhand.store.jobs import draws, queue
 from evenhand.store.jobs.queue import Work
-from evenhand.store.jobs.records import Lost
+from evenhand.store.jobs.records import Lost, Success
 from evenhand.store.jobs.specs import Check, Draw, MayDraw, Solve, Spec
 from evenhand.store.jobs.tables import StoredDraw
 
@@ -80,19 +79,7 @@ def succeed(
     opening: dict[str, Any] | None = None,
     period: dict[str, Any] | None = None,
 ) -> str:
-    if not queue.store_results(store, success(work, result, opening, period)):
+    success = Success.of(work.attempt, work.frozen, work.plan, result, opening, period)
+    if not queue.store_results(store, success):
         raise Lost
     return "succeeded"
-
-
-def success(
-    work: Work[Spec],
-    result: Result,
-    opening: dict[str, Any] | None = None,
-    period: dict[str, Any] | None = None,
-) -> queue.Success:
-    parts = unsigned_record(work.frozen.document, work.plan, result, opening, period)
-    details: dict[str, Any] = {"drew": result.draw.to_dict()} if result.draw else {}
-    if result.guarantee is not work.plan.guarantee:
-        details["guarantee"] = result.guarantee
-    return queue.Success(work.attempt, parts, result.certificate.fair, result.problem.seed, details)

@@ -15,8 +15,8 @@ from evenhand.solver.errors import EvenhandError
 from evenhand.store.database import Store
 from evenhand.store.jobs import queue
 from evenhand.store.jobs.queue import Work
+from evenhand.store.jobs.records import Success
 from evenhand.store.jobs.specs import Solve, Spec
-from evenhand.worker import allocating
 from evenhand.worker.execute import execute, note
 
 MOST_JOBS = 16
@@ -46,7 +46,7 @@ def execute_together(store: Store, works: Sequence[Work[Spec]]) -> None:
     for work in works:
         try:
             result = allocate(work.problem, work.plan)
-            successes.append(allocating.success(work, result))
+            successes.append(Success.of(work.attempt, work.frozen, work.plan, result))
         except EvenhandError:
             execute(store, work)  # It fails again, and that is written down.
     stored = queue.store_results(store, *successes)

@@ -48,6 +48,14 @@ class Publishing(Strict):
     """Whether the next run only tried another method on the same version."""
 
 
+class Pinned(Strict):
+    """The duties that pins placed, and why any of them stands against a rule."""
+
+    duties: Count
+    outsiders: Count
+    reasons: list[str]
+
+
 class Story(Strict):
     chosen_by: Literal["solver", "draw", "organiser", "amendment"]
     asked_by: str
@@ -72,13 +80,13 @@ class Story(Strict):
     limits: dict[str, str] = Field(default_factory=dict)
     """By name, the organiser who changed their `max_payment`. A receipt has only its person's."""
     limits_changed: Count = 0
+    pinned: Pinned | None = None
 
     def worded(self, words: Mapping[str, str] = WORDS) -> Story:
         return self.model_copy(update={"told": [line.worded(words) for line in self.lines()]})
 
     def lines(self) -> Iterator[Line]:
-        chooser = "division_amended" if self._amends_a_division else f"by_{self.chosen_by}"
-        yield Line(chooser, {"by": self.asked_by}, self.chosen_by == "organiser")
+        yield from self._chooser()
         if self.guarantee == "prop1" and self.period:
             yield Line("prop1 evening_out")
         else:
@@ -105,6 +113,19 @@ class Story(Strict):
     @property
     def _amends_a_division(self) -> bool:
         return self.chosen_by == "amendment" and not self.period
+
+    def _chooser(self) -> Iterator[Line]:
+        by = {"by": self.asked_by}
+        if self.chosen_by == "solver" and (pinned := self.pinned):
+            yield Line("around_pins", by | {"n": pinned.duties}, caution=True)
+            if pinned.outsiders:
+                yield Line("outsiders", {"n": pinned.outsiders})
+            for reason in pinned.reasons:
+                yield Line("rule_excused reason", {"reason": reason}, caution=True)
+        elif self._amends_a_division:
+            yield Line("division_amended", by)
+        else:
+            yield Line(f"by_{self.chosen_by}", by, caution=self.chosen_by == "organiser")
 
     def _elsewhere(self) -> Iterator[Line]:
         for things, drawn in (("draws", True), ("runs", False)):

@@ -56,6 +56,10 @@ _FORMAT_2_WORDS = {
 WORDS = _FORMAT_2_WORDS | {
     "by_solver": "Evenhand worked this out, and nobody picked it by hand. It was asked for by "
     "{by}.",
+    "around_pins": "An organiser settled {n:duty/duties} by hand, and Evenhand worked out the "
+    "rest. It was asked for by {by}.",
+    "outsiders": "{n:duty/duties} went to someone outside the rota.",
+    "rule_excused": "A duty that was placed by hand breaks a rule.",
     "division_amended": "This is the division after an amendment, entered by {by}.",
     "none": "It was held to no guarantee of fair shares, only to its rules and costs.",
     "first_run": "No other attempt came before this one.",

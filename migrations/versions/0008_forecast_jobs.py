@@ -1,4 +1,4 @@
-"""Mark the jobs that work out drafts and repairs, and the runs that only compare two methods."""
+"""Mark the jobs that work out drafts and repairs, and note more for a result's story."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -12,6 +12,7 @@ def upgrade() -> None:
         op.add_column(
             table, sa.Column(name, sa.Boolean(), nullable=False, server_default=sa.false())
         )
+    op.add_column("jobs", sa.Column("pinned", sa.JSON()))
     jobs = sa.table(
         "jobs", sa.column("forecast"), sa.column("method"), sa.column("given", sa.JSON())
     )

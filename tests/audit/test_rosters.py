@@ -8,6 +8,7 @@ from datetime import timedelta
 import pytest
 
 import evenhand
+from evenhand.audit.pinned import pinned_in
 from evenhand.audit.receipt import make_receipt
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import Span
@@ -48,9 +49,11 @@ def test_a_true_record_of_any_roster_is_genuine_and_so_is_each_receipt(files, se
     opening = Opening(busy={dice.choice(names): (Span(start, start + timedelta(hours=30)),)})
     guarantee = dice.choice(list(Guarantee))
     period = Period(problem, request.span, opening, duties, guarantee)
+    result = RosterResult.of(period, "submitted")
     lie = {
+        "story.pinned": (pinned := pinned_in(result)) and pinned.model_dump(),
         "problem": evenhand.to_document(problem),
-        "result": RosterResult.of(period, "submitted").to_dict(),
+        "result": result.to_dict(),
         "plan.guarantee": guarantee.value,
         "story.guarantee": guarantee.value,
     }
@@ -79,12 +82,17 @@ def test_the_wards_record_states_all_that_its_document_calls_for(files):
     assert [exception["reason"] for exception in result["certificate"]["exceptions"]] == ["Asked"]
     assert any(duty.get("extra") for duty in result["duties"])
     assert any(duty.get("outsider") for duty in result["duties"])
+    told = " ".join(evenhand.verify(files["helper's receipt"]).story)
+    assert "settled 3 duties by hand" in told
+    assert "1 duty went to someone outside" in told
+    assert 'breaks a rule. The reason given: "Asked"' in told
 
 
 @pytest.mark.parametrize(
     ("lie", "said"),
     [
         ({"result.certificate.exceptions": DELETED}, "certificate"),
+        ({"story.pinned": None}, "story does not agree"),
         ({"problem.pins": DELETED}, "certificate"),
         ({"problem.even": ["weekends"]}, "tallies or wishes do not follow"),
         ({"period.tallies": DELETED}, "tallies or wishes do not follow"),

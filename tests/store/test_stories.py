@@ -41,7 +41,7 @@ class Division:
             participation.rank(scope, who, list(tiers), participation.ranking_stamp(person))
 
     def holder(self, link):
-        return links.holder(self.world.store, (link or self.link).removeprefix("/p/"))
+        return links.holder(self.world.store, (link or self.link).removeprefix("/p/")).participant
 
     def edit(self, change, **renamed):
         stored = self.world.api.get(f"/problems/{self.id}")

@@ -14,6 +14,7 @@ from evenhand.audit.checks.period import period_checks
 from evenhand.audit.checks.roster import duty_checks
 from evenhand.audit.commitment import describe, describe_as_format_1
 from evenhand.audit.conventions import decimals_in
+from evenhand.audit.pinned import pinned_in
 from evenhand.audit.report import Check
 from evenhand.audit.shape import (
     Claims,
@@ -72,7 +73,7 @@ def record_checks(record: FirstRecord) -> Iterator[Check]:
         yield from _lottery_checks(record, record.draw, result)
     if isinstance(record, SecondRecord):
         yield from period_checks(record, result)
-        yield from _story_checks(record, problem)
+        yield from _story_checks(record, result)
 
 
 def _division_checks(record: FirstRecord, result: Result) -> Iterator[Check]:
@@ -125,8 +126,8 @@ def _figures(record: FirstRecord, stated: dict[str, Any], result: Result) -> Che
     )
 
 
-def _story_checks(record: SecondRecord, problem: Problem) -> Iterator[Check]:
-    story, ties = record.story, problem.ties
+def _story_checks(record: SecondRecord, result: Result) -> Iterator[Check]:
+    story, problem, ties = record.story, result.problem, result.problem.ties
     if story is None:
         if record.job or ties:
             yield Check(False, "It does not say how it came about.")
@@ -137,6 +138,7 @@ def _story_checks(record: SecondRecord, problem: Problem) -> Iterator[Check]:
         record,
         story,
         story.rankings.keys() | story.limits.keys() <= people
+        and story.pinned == pinned_in(result)
         and story.limits_changed == len(story.limits)
         and (story.rankings_changed, story.rankings_entered) == count_edits(story.rankings)
         and (story.ties == "server") == bool(ties)

@@ -10,7 +10,6 @@ from typing import Any
 from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session, joinedload
 
-from evenhand.audit.record import unsigned_record
 from evenhand.formats.allocation import read_result
 from evenhand.solver.draw import Source
 from evenhand.solver.errors import BadInput
@@ -131,9 +130,8 @@ def record_now(scope: Scope, row: StoredProblem, version: int, plan: Plan, resul
     job = enqueue(scope, row, plan, 0, Check(owners=result.owners), version=version)
     scope.session.flush()
     result = replace(result, problem=job.spec.with_ties(result.problem))
-    parts = unsigned_record(frozen_problem(scope.session, job).document, plan, result)
-    fair = result.certificate.fair
-    records.seal_result(scope, records.Attempt.at(job), parts, fair, result.problem.seed)
+    attempt, frozen = records.Attempt.at(job), frozen_problem(scope.session, job)
+    records.seal_result(scope, records.Success.of(attempt, frozen, plan, result))
     scope.session.refresh(job)
     return job
 

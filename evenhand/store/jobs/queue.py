@@ -6,7 +6,7 @@ worker that comes back from the dead changes nothing.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import takewhile
@@ -18,7 +18,7 @@ from evenhand.solver.plan import Plan
 from evenhand.solver.problem import Problem
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.jobs import jobs, records
-from evenhand.store.jobs.records import Attempt, Lost
+from evenhand.store.jobs.records import Attempt, Lost, Success
 from evenhand.store.jobs.specs import Spec, read_spec
 from evenhand.store.jobs.tables import Job, Status, Worker
 from evenhand.store.problems.problems import Frozen, stored_version
@@ -85,17 +85,6 @@ class Work(Generic[S]):
         return self.spec.with_ties(self.frozen.problem)
 
 
-@dataclass(frozen=True)
-class Success:
-    """A result that is ready to be signed and stored. `details` are for the log."""
-
-    attempt: Attempt
-    parts: Mapping[str, bytes]
-    fair: bool
-    seed: str
-    details: Mapping[str, Any]
-
-
 def claim(store: Store, worker: str, pid: int) -> Work[Spec] | None:
     """Take the job whose turn it is, unless this worker has stopped taking any."""
     with store.plain_engine.connect() as connection:
@@ -150,9 +139,7 @@ def store_results(store: Store, *successes: Success) -> set[Attempt]:
         with store.writing(Actor.system(organisation, "worker")) as scope:
             for one in (s for s in successes if s.attempt.organisation_id == organisation):
                 with suppress(Lost):
-                    records.seal_result(
-                        scope, one.attempt, one.parts, one.fair, one.seed, **one.details
-                    )
+                    records.seal_result(scope, one)
                     stored.add(one.attempt)
     return stored
 

@@ -10,8 +10,11 @@ from typing import Any
 from sqlalchemy import bindparam, exists, func, insert, literal_column, select, update
 
 from evenhand.audit.canonical import timestamp
+from evenhand.audit.pinned import pinned_in
 from evenhand.audit.record import sign, unsigned_record
-from evenhand.solver.plan import Task
+from evenhand.audit.story import Pinned
+from evenhand.solver.plan import Plan, Task
+from evenhand.solver.result import Result
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Record, Status, Verdict
 from evenhand.store.problems.problems import Frozen
@@ -70,27 +73,50 @@ class Attempt:
         return cls(job.id, job.organisation_id, job.attempt, job.status)
 
 
-def seal_result(
-    scope: Scope,
-    attempt: Attempt,
-    parts: Mapping[str, bytes],
-    fair: bool,
-    seed: str = "",
-    **details: Any,
-) -> None:
-    """`seed` is the problem's, and `details` are for the log.
+@dataclass(frozen=True)
+class Success:
+    """A result that is ready to be signed and stored."""
 
-    Among them is a `guarantee`, if a rota had to take the weaker one. The job then has that.
-    """
+    attempt: Attempt
+    parts: Mapping[str, bytes]
+    fair: bool
+    seed: str
+    pinned: Pinned | None
+    details: Mapping[str, Any]
+    """For the log. Among them is a `guarantee`, if a rota had to take the weaker one."""
+
+    @classmethod
+    def of(
+        cls,
+        attempt: Attempt,
+        frozen: Frozen,
+        plan: Plan,
+        result: Result,
+        draw: dict[str, Any] | None = None,
+        period: dict[str, Any] | None = None,
+    ) -> Success:
+        """This takes a while for a large result, so call it before taking the lock if you can."""
+        parts = unsigned_record(frozen.document, plan, result, draw, period)
+        details: dict[str, Any] = {"drew": result.draw.to_dict()} if result.draw else {}
+        if result.guarantee is not plan.guarantee:
+            details["guarantee"] = result.guarantee
+        fair, seed = result.certificate.fair, result.problem.seed
+        return cls(attempt, parts, fair, seed, pinned_in(result), details)
+
+
+def seal_result(scope: Scope, success: Success) -> None:
+    details, parts = success.details, success.parts
     outcome = {
         "status": Status.SUCCEEDED,
-        "unfair": not fair,
+        "unfair": not success.fair,
         "review": Verdict.PENDING,
         "worker": None,
+        "pinned": success.pinned and success.pinned.model_dump(),
         **({"guarantee": details["guarantee"]} if "guarantee" in details else {}),
     }
     sha256 = hashlib.sha256(parts["result"]).hexdigest()
-    _seal(scope, attempt, parts, outcome, {"fair": fair, "result_sha256": sha256, **details}, seed)
+    logged = {"fair": success.fair, "result_sha256": sha256, **details}
+    _seal(scope, success.attempt, parts, outcome, logged, success.seed)
 
 
 def seal_without_result(

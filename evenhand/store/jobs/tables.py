@@ -109,6 +109,8 @@ class Job(Owned):
     """Its place among the ended jobs of its period or, if it has none, of its problem."""
     compared: Mapped[bool] = mapped_column(default=False, server_default=false())
     """Whether the job that ended just before it solved the same version by another method."""
+    pinned: Mapped[dict[str, Any] | None]
+    """For its story: what pins settled in its roster."""
     error: Mapped[dict[str, Any] | None]
     unfair: Mapped[bool]
     review: Mapped[Verdict | None]

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from sqlalchemy import select
 
 from evenhand.audit.canonical import timestamp
-from evenhand.audit.story import Elsewhere, Publishing, Replaced, Story, count_edits
+from evenhand.audit.story import Elsewhere, Pinned, Publishing, Replaced, Story, count_edits
 from evenhand.solver.plan import AMENDED, Task
 from evenhand.solver.problem import Guarantee
 from evenhand.store.database import Scope
@@ -35,6 +35,7 @@ class Run:
     number: int
     finished_at: datetime
     compared: bool
+    pinned: dict[str, Any] | None
     tied: bool
     """Whether the server's seed broke its ties."""
 
@@ -84,6 +85,7 @@ def at_the_end(scope: Scope, job: Run, seed: str) -> Story:
         first_edition=None,
         told=[],
         compared=job.compared,
+        pinned=Pinned(**job.pinned) if job.pinned else None,
         limits=changers,
         limits_changed=len(changers),
     ).worded()
