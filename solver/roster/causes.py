@@ -26,6 +26,8 @@ NOBODY_THERE = "Nobody with a share is there in this period."
 CUT_SHORT = "The time limit ended the search, so there may be a better roster."
 
 _MOST_TOLD = 8
+_MOST_CHECKED = 10_000
+"""Duties. To explain one open place, everyone's are checked against the rules."""
 _BARS = {
     Bar.AWAY: ("is away", "are away"),
     Bar.UNAVAILABLE: ("is not available", "are not available"),
@@ -58,7 +60,7 @@ def flags(period: Period) -> Iterator[str]:
             map(obstacles.why_open, gaps.values()),
             len(gaps),
             "duties are open",
-            3 if period.clash else _MOST_TOLD,
+            min(3 if period.clash else _MOST_TOLD, _MOST_CHECKED // len(period.duties or [0]) + 1),
         )
     broken = certificate.broken_rules or ()
     yield from _some((breach.sentence for breach in broken), len(broken), "rules are broken")

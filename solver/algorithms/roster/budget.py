@@ -45,6 +45,10 @@ class Budget:
         self.spent += work
         self.report(min(self.spent / (self.allowed or self._whole), 1))
 
+    def charge(self, part: float) -> None:
+        """For a search that counts its own work, and has had this part of the time."""
+        self.spent += part * self._whole
+
     def report(self, done: float) -> None:
         if self._progress:
             self._reported = max(self._reported, done)

@@ -33,10 +33,10 @@ def clash(request: PeriodRequest, period: Period, budget: Budget) -> Clash | Non
     def shortfall(kept: tuple[int, ...]) -> Shortfall:
         if kept == hard:
             return actual
+        budget.spend(_SETTING_UP * len(request.problem.people) * len(period.duties))
         if not budget.has_room:
             raise _OutOfWork
         problem = replace(request.problem, rules=tuple(rules[position] for position in kept))
-        budget.spend(_SETTING_UP * len(problem.people) * len(period.duties))
         trial = replace(request, problem=problem, previous=(), optimise=False)
         return RosterSearch(trial, budget).shortfall(period.duties)
 

@@ -17,18 +17,20 @@ from evenhand.solver.algorithms.roster.constraints import Constraints
 from evenhand.solver.algorithms.roster.costs import Costs, WishColumns, wish_terms
 from evenhand.solver.algorithms.roster.grid import Grid, Phase
 from evenhand.solver.algorithms.roster.objectives import Objectives
-from evenhand.solver.algorithms.roster.optimise import cheapest
+from evenhand.solver.algorithms.roster.optimise import ColumnGeneration, Found
 from evenhand.solver.algorithms.roster.program import Priority, Score
 from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.algorithms.roster.search import Search
 from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.algorithms.roster.turns import take_turns
-from evenhand.solver.errors import Uncertified
+from evenhand.solver.errors import OutOfTime, Uncertified
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.duties import Duty, Occurrence
 from evenhand.solver.roster.period import Period, PeriodRequest, Shortfall
 
+_LARGE, _LARGE_REDRAFT, _LARGEST_PROGRAM = 2_500, 20_000, 100_000
+"""In columns. Beyond the first two, column generation does better with blocks than annealing."""
 _TINY = 20
 _CHOICES_OF_OPEN = 40
 """In a roster of up to `_TINY` columns, so many other choices of open duties are tried."""
@@ -59,11 +61,21 @@ class RosterSearch:
         self._now = np.array([slot.phase is Phase.NOW for slot in grid.slots], dtype=np.bool_)
         self._start = grid.held_in(request.previous)
         self._turns: list[int] = []
+        self._lines = ColumnGeneration(grid, budget)
+        self._by_lines: Found | None = None
 
     def solve(self, guarantee: Guarantee) -> Period:
         """Only what is done falls due, so the places to fill are settled before they are shared."""
         if self._request.optimise:
             return self._optimised(guarantee)
+        columns = len(self._grid.slot)
+        if self._grid.has_blocks and columns > (
+            _LARGE_REDRAFT if self._request.previous else _LARGE
+        ):
+            part = 1 if columns > _LARGEST_PROGRAM else 3 / 4
+            self._by_lines = self._by_lines or self._lines.fair(guarantee, part)
+        if self._by_lines:
+            return self._finished(guarantee, self._by_lines)
         if any(slot.most > slot.places for slot in self._grid.slots):
             best = self._search(None, self._fillable, self._start)
         else:
@@ -81,24 +93,31 @@ class RosterSearch:
 
     def _optimised(self, guarantee: Guarantee) -> Period:
         """The cheapest roster of all comes first. Its cost is a bound on the fair ones."""
-        budget, gap = self._budget, None
-        share = 1 if guarantee is Guarantee.NONE else 1 / 3
-        if found := cheapest(self._grid, budget.deadline, lambda done: budget.report(done * share)):
-            budget.timed_out |= found.cut_short
-            held, gap, breaks_rules = found.held, found.gap, False
+        fair = guarantee is not Guarantee.NONE
+        if cheapest := self._lines.cheapest(1 / 4 if fair else 1):
+            best, gap = _Found(cheapest.held, ()), cheapest.gap
         else:
             best = self._search(None, self._fillable, self._start)
-            held, gap, breaks_rules = (
-                best.held,
-                Fraction(0) if best.proved else None,
-                best.breaks_rules,
-            )
-        period = self._period(held, guarantee, breaks_rules=breaks_rules)
+            gap = Fraction(0) if best.proved else None
+        period = self._period(best.held, guarantee, breaks_rules=best.breaks_rules)
         bound = None if gap is None else period.cost - gap
-        if guarantee is not Guarantee.NONE:
-            best = self._shared_out(guarantee, _Found(held, ()))
+        if cheapest and fair:
+            if not period.certificate.kept or any(self._request.opening.balances.values()):
+                found = self._lines.fair(guarantee, 1 / 2, cheapest)
+                period = self._finished(guarantee, found or cheapest)
+        elif fair:
+            best = self._shared_out(guarantee, _Found(best.held, ()))
             period = self._period(best.held, guarantee, breaks_rules=best.breaks_rules)
         return period if bound is None else period.with_findings(bound=bound)
+
+    def _finished(self, guarantee: Guarantee, found: Found) -> Period:
+        """Column generation has room for few bounds on shares. The general search adds the rest."""
+        period = self._period(found.held, guarantee, breaks_rules=False)
+        enough = period.certificate.kept and not self._request.problem.even
+        if enough or len(self._grid.slot) > _LARGEST_PROGRAM:
+            return period
+        best = self._shared_out(guarantee, _Found(found.held, ()))
+        return self._period(best.held, guarantee, breaks_rules=best.breaks_rules)
 
     def _shared_out(self, guarantee: Guarantee, best: _Found) -> _Found:
         last = Priority.COST if self._request.optimise else Priority.CHANGES
@@ -129,6 +148,8 @@ class RosterSearch:
     def _rules(self) -> tuple[Rows, list[WishColumns]]:
         """The rows that every search shares, with the turns of `to` settled."""
         grid = self._grid
+        if len(grid.slot) > _LARGEST_PROGRAM and not self._budget.in_time():
+            raise OutOfTime("The time limit ended the search before it had found a roster.")
         rows = Rows(grid.lower, grid.upper.copy())
         (constraints := Constraints(grid, rows)).add_all()
         wishes = [
