@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from decimal import Decimal
 
+from sqlalchemy import select
+
 from evenhand.audit.record import fingerprint
 from evenhand.formats.statement.changes import summary
 from evenhand.solver.estate.amended import AmendedResult, amend, amendable
@@ -58,13 +60,14 @@ def enter(scope: Scope, job: Job, amendment: Amendment) -> Job:
 
 def waiting(scope: Scope, published: Job) -> list[Job]:
     """Amendments of the published result that have yet to be approved, or published after that."""
-    later = scope.select(Job).where(
+    later = select(Job).where(  # The index on problem, task and end answers this.
         Job.problem_id == published.problem_id,
+        Job.task == Task.CHECK,
+        Job.finished_at >= published.finished_at,
         Job.method == AMENDED,
-        Job.id > published.id,
         Job.review != Verdict.REJECTED,
     )
-    found = scope.session.scalars(later.order_by(Job.id))
+    found = scope.session.scalars(later.order_by(Job.finished_at))
     return [job for job in found if not (was_published(scope, job) or is_overtaken(scope, job))]
 
 
