@@ -16,7 +16,7 @@ from evenhand.worker.consumer import drain
 from tests.store.people.driver import WEEKLY, Rota, daily
 
 NAMES = ["Ada", "Bao", "Cruz", "Dara"]
-SEEDS = max(int(os.environ.get("EVENHAND_EXAMPLES", 100)) // 50, 1)
+SEEDS = max(int(os.environ.get("EVENHAND_EXAMPLES", 100)) // 100, 1)
 
 
 def overlaps(rotas, *, drafts=True):

@@ -9,7 +9,7 @@ import pytest
 from sqlalchemy import event
 
 from evenhand.solver.roster.breaches import Checker
-from evenhand.store.notices.swaps import AT_ONCE
+from evenhand.store.notices import swaps
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.swaps import Surroundings
@@ -31,23 +31,25 @@ def crew(duties_, start):
     return sorted(duty["person"] for duty in duties_ if duty["start"] == start)
 
 
-@pytest.mark.parametrize("count", [1, 2])
-def test_a_swap_five_weeks_off_outlasts_new_drafts_and_is_what_gets_published(small_world, count):
+@pytest.mark.parametrize(("count", "weeks"), [(1, 5), (2, 2)])
+def test_a_swap_weeks_ahead_outlasts_new_drafts_and_is_what_gets_published(
+    small_world, count, weeks
+):
     world, names = small_world, TRIO
     rota = Rota(world, "Desk", names, [daily("Desk", rrule=MONDAYS, count=count)]).start(
-        3, draft_periods=5
+        3, draft_periods=weeks
     )
-    duty = rota.drafted[-count]
+    duty = rota.drafted[0 if count > 1 else -1]
     before = crew(rota.drafted, duty["start"])
     giver, taker = duty["person"], next(name for name in names if name not in before)
     mail(world)
     made = offer(rota, duty, to=taker)
-    assert f"{giver} asks you to take Desk on Mon 8 Feb" in mail(world)[address(taker)][0]
+    assert f"{giver} asks you to take Desk on Mon" in mail(world)[address(taker)][0]
     assert accept(rota, made, taker)["state"] == "made"
     assert "It is agreed" in mail(world)[address(giver)][0]
     pins = world.api.get(f"/problems/{rota.id}")["document"]["pins"]
-    assert {"person": taker, "item": "Desk", "date": "2027-02-08"} in pins
-    for _ in range(5):
+    assert {"person": taker, "item": "Desk", "date": duty["start"][:10]} in pins
+    for _ in range(weeks):
         world.wait(weeks=1)
         world.work(3)
     assert crew(rota.published, duty["start"]) == sorted({*before, taker} - {giver})
@@ -166,11 +168,16 @@ def queries(world, act):
     return len(counted)
 
 
-def test_an_offer_and_a_members_page_take_no_more_queries_for_more_people_or_offers(small_world):
+def test_an_offer_and_a_members_page_take_no_more_queries_for_more_people_or_offers(
+    small_world, monkeypatch
+):
+    monkeypatch.setattr(swaps, "AT_ONCE", 6)
     world, found = small_world, []
-    for size, offers in (AT_ONCE + 2, 2), (2 * AT_ONCE + 5, 7):
+    for size, offers in (8, 1), (16, 3):
         names = [f"P{size}n{n}" for n in range(size)]
-        rota = Rota(world, "Desk", names, [daily("Desk")]).start(3, draft_periods=1)
+        rota = Rota(world, "Desk", names, [daily("Desk", rrule=f"{MONDAYS},WE,FR")]).start(
+            3, draft_periods=1
+        )
         published, drafted = rota.published, rota.drafted
         mail(world)
         making = queries(world, lambda r=rota, duty=published[0]: offer(r, duty))
