@@ -49,7 +49,7 @@ class Report:
         if not self.genuine:
             return "Not genuine, so it shows nothing about fairness."
         if self.fair:
-            return "Genuine and fair: every check passes."
+            return "Every check passes. It is genuine and fair."
         return "Genuine: this is a true record. But what it records is not shown to be fair."
 
     def to_dict(self) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.result import RosterResult, one_off
 from evenhand.solver.roster.rules.base import PersonalRule
-from tests.audit.conftest import WARD
+from tests.audit.conftest import CHORES, WARD
 from tests.audit.forging import DELETED, FORGER, changed, failures, forged, signed_again
 
 STRICT = WARD | {
@@ -135,3 +135,17 @@ def test_a_shift_is_cut_short_only_as_the_duties_before_it_call_for(files):
     assert (first["start"][11:16], first["end"][11:16]) == ("10:00", "09:00")
     for lie in ({"period.seam": DELETED}, {"period.seam.duties": []}):
         assert "duties are not those" in failures(forged(honest, lie))
+
+
+def test_a_period_that_swaps_left_unfair_has_a_genuine_record(small_world):
+    api, rota = small_world.api, small_world.api.problem(CHORES)
+    api.put(f"/rotas/{rota}", {"lead_hours": 72, "draft_periods": 0})
+    small_world.work(3)
+    [period] = api.get(f"/rotas/{rota}/periods")["items"]
+    for position, duty in enumerate(period["duties"]):
+        if duty["person"] != "Bob":
+            swap = {"action": "swap", "chore": position, "to": "Bob"}
+            api.post(f"/periods/{period['id']}/amendments", swap)
+    small_world.work()
+    report = evenhand.verify(api.record(api.get("/jobs")["items"][0]["id"]))
+    assert (report.verified, report.genuine, report.fair) == (False, True, False)

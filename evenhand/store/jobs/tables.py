@@ -24,8 +24,6 @@ from evenhand.store.jobs.specs import Spec, read_spec
 from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rows import Base, Owned, references
 
-FORECAST = "forecast"
-
 
 class Status(StrEnum):
     QUEUED = "queued"
