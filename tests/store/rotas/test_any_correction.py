@@ -61,10 +61,15 @@ class AnyCorrection(RuleBasedStateMachine):
             self.world.store.engine.dispose()
             shutil.rmtree(self.folder)
 
-    @initialize(count=st.sampled_from([1, 2]), tied=st.booleans())
-    def start(self, count, tied):
+    @initialize(
+        count=st.sampled_from([1, 2]), tied=st.booleans(), lead=st.sampled_from([72, 240, 0])
+    )
+    def start(self, count, tied, lead):
         schedule = WEEKLY | {"start": "2027-01-04T10:00" if tied else "2027-01-04T00:00"}
-        self.rota = Rota(self.world, shifts(10, count), PEOPLE, schedule, draft_periods=1)
+        self.rota = Rota(
+            self.world, shifts(10, count), PEOPLE, schedule, draft_periods=1, lead_hours=lead
+        )
+        self.world.work(2)
         self.count, self.organiser = count, self.world.browser("organiser")
         self.feed = self.world.api.put(f"/rotas/{self.rota.id}/team-link")["feed"].removeprefix(
             "http://localhost"
