@@ -80,14 +80,22 @@ def clashes(
 
 
 def make_way(scope: Scope, rota_id: str) -> None:
-    """Have other rotas redo the drafts and repairs that what now binds in this one clashes with."""
+    """What binds in this rota has changed, so others may have to redo their drafts and repairs.
+
+    They do if one clashes with it now, or if they have a gap which it may have freed someone for.
+    """
     for other in {other for _, other, _ in scope.session.execute(_same_people(rota_id))}:
         directory = Directory.of(scope, other)
         proposed = [
             *_drafted(scope, directory, Span(scope.now, _FOR_EVER)),
             *_in_repairs(scope, directory),
         ]
-        if clashes(scope, directory, map(directory.named, proposed)):
+        gaps = any(duty.open and duty.timing is Timing.CLOCK for duty in proposed)
+        if (
+            gaps
+            or _has_gaps(scope, other)
+            or clashes(scope, directory, map(directory.named, proposed))
+        ):
             directory.rota.forecast = None
 
 
@@ -117,6 +125,13 @@ def double_booked(scope: Scope, rota: Rota) -> set[str]:
         .where(tuple_(other.changed_at, other.id) < tuple_(own.changed_at, own.id))
     )
     return set(scope.session.scalars(query))
+
+
+def _has_gaps(scope: Scope, rota_id: str) -> bool:
+    coming = StoredDuty.rota_id == rota_id, StoredDuty.end > scope.now
+    unheld = StoredDuty.person_id.is_(None), StoredDuty.status == DutyStatus.PLANNED
+    gap = select(StoredDuty.id).where(*coming, *unheld, StoredDuty.timing == Timing.CLOCK)
+    return bool(scope.session.scalar(gap.limit(1)))
 
 
 def _same_people(rota_id: str) -> Select[str, str, str]:

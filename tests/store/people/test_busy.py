@@ -148,3 +148,13 @@ def test_a_draft_makes_way_for_what_another_rota_publishes(small_world):
         "Bao",
         "Bao",
     ]
+
+
+def test_a_gap_is_mended_once_another_rota_lets_someone_go(small_world):
+    world, once = small_world, [daily("Duty", rrule="FREQ=WEEKLY;BYDAY=MO")]
+    garden, desk = (Rota(world, title, ["Ada"], once).start(3) for title in ("Garden", "Desk"))
+    assert "busy" in desk.published[0]["cause"]
+    world.api.post(f"/periods/{garden.periods[0]['id']}/amendments", {"action": "skip", "chore": 0})
+    world.work(2)
+    [repair] = desk.get("repairs")["items"]
+    assert [move["to"] for move in repair["moves"]] == ["Ada"]
