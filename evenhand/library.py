@@ -128,12 +128,14 @@ def optimise(
     *,
     best_effort: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
 ) -> Result:
-    """The fair allocation that is best by the problem's objective."""
+    """The fair allocation that is best by the problem's objective. `progress` is as for `rota`."""
     from evenhand.solver.algorithms.methods import allocate
 
     options: dict[str, Any] = {"best_effort": best_effort, "time_limit": time_limit}
-    return allocate(problem, make_plan(problem, Task.OPTIMISE, None, guarantee, **options))
+    plan = make_plan(problem, Task.OPTIMISE, None, guarantee, **options)
+    return allocate(problem, plan, progress=progress)
 
 
 optimize = optimise

@@ -6,6 +6,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from evenhand.formats.faults import Invalid, quoted
 
@@ -24,6 +25,7 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
+@lru_cache(maxsize=16_384)
 def fold(text: str) -> str:
     """What all spellings of one name have in common."""
     plain = unicodedata.normalize("NFKC", tidy(text)).casefold().translate(_APOSTROPHES)

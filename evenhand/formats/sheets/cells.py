@@ -239,6 +239,12 @@ class SheetBuilder:
 
 def _rectangle(cells: Codes, lengths: Codes) -> tuple[Codes, Codes, Codes]:
     """The rows without those that are empty, or the columns that are; and where the rest stood."""
+    if len(cells) and (lengths == lengths[0]).all():  # As programs write them, and far quicker.
+        codes = cells.reshape(len(lengths), -1)
+        down, across = (np.flatnonzero(codes.any(axis)).astype(np.int32) for axis in (1, 0))
+        check_cells(len(down) * len(across))
+        whole = (len(down), len(across)) == codes.shape
+        return codes if whole else codes[np.ix_(down, across)], down, across
     rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
     starts = np.cumsum(lengths, dtype=np.int32) - lengths
     columns = np.arange(len(cells), dtype=np.int32) - np.repeat(starts, lengths)

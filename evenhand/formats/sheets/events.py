@@ -9,8 +9,6 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from itertools import islice
 from typing import Any, NamedTuple
 
-from icalendar import Calendar
-
 from evenhand.formats.faults import Invalid, quoted
 from evenhand.formats.names import fold, tidy
 from evenhand.formats.rrule import read_day_rule
@@ -46,6 +44,8 @@ def is_calendar(text: str) -> bool:
 
 def events_sheet(text: str, today: date, timezone: str | None) -> tuple[Sheet, str]:
     """The table, and the time zone of its times: the one given, or else the calendar's own."""
+    from icalendar import Calendar  # Only calendars pay for it.
+
     try:
         calendar = Calendar.from_ical(text.strip().encode())
         parts = [part for part in calendar.walk("VEVENT") if "DTSTART" in part]

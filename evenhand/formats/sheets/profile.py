@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +29,6 @@ HALF = 0.5
 """Where remarks are as common as what the column is for."""
 SOME = 0.3
 """Where a few cells of a sort are enough, since a column of another kind has none."""
-_folded = lru_cache(maxsize=16_384)(fold)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ class Column:
         words = {meaning(word) for word in plain(self.text).split()[-2:]} & {"value", "size"}
         return max(words) if words and self.holds(Content.NUMBER) else found
 
-    @property
+    @cached_property
     def detail(self) -> str | None:
         """What it says of an item or a person, if it stands beside their names."""
         found = detail_meaning(self.text)
@@ -72,7 +71,7 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         """Folded, and with blanks."""
-        return [_folded(value.text) for value in self.values]
+        return [fold(value.text) for value in self.values]
 
     @cached_property
     def vocabulary(self) -> Counter[str]:
@@ -91,16 +90,20 @@ class Column:
         """Allowing for a few who answered twice."""
         return self.is_full and len(self.vocabulary) >= _MOSTLY * self.filled
 
-    @property
+    @cached_property
     def holds_answers(self) -> bool:
         return self.holds(Content.NUMBER, Content.OPINION, part=HALF)
 
     def holds(self, *contents: Content, part: float = _MOSTLY) -> bool:
-        return sum(self.contents[content] for content in contents) >= max(part * self.filled, 1)
+        return sum(map(self.contents.__getitem__, contents)) >= max(part * self.filled, 1)
 
     def mostly(self, test: Callable[[str], object], part: float = _MOSTLY) -> bool:
-        texts = [value.text for value in self.values if content_of(value) is not Content.BLANK]
-        return sum(bool(test(text)) for text in texts) >= max(part * len(texts), 1)
+        passing = sum(times for text, times in self._spellings.items() if test(text))
+        return passing >= max(part * self.filled, 1)
+
+    @cached_property
+    def _spellings(self) -> Counter[str]:
+        return Counter(v.text for v in self.values if content_of(v) is not Content.BLANK)
 
     def mentions(self, *topics: str) -> bool:
         return mentions(self.text, *topics)
@@ -134,7 +137,7 @@ def sharing_values(columns: Iterable[Column]) -> list[Column]:
     """The largest set of columns that are linked by values in common, if it has two or more."""
     groups: list[tuple[set[str], list[Column]]] = []
     for column in columns:
-        own = {_folded(v.text) for v in column.values if content_of(v) is not Content.BLANK}
+        own = {fold(v.text) for v in column.values if content_of(v) is not Content.BLANK}
         linked = [group for group in groups if not own.isdisjoint(group[0])] or [(set(), [])]
         groups = [group for group in groups if all(group is not other for other in linked)]
         (words, members), *others = linked

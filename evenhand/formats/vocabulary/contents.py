@@ -65,6 +65,7 @@ def is_time(text: str) -> bool:
     return bool(_DIGITS_OF_TIME.search(text) or _WORDS_OF_TIME.fullmatch(plain(text)))
 
 
+@lru_cache(maxsize=16_384)
 def names_a_time(text: str) -> bool:
     """A date, a time, a day of the week, or the like."""
     words = plain(text).split()

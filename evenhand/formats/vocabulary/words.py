@@ -189,6 +189,7 @@ def without_remark(text: str) -> str:
     return bare.partition("(")[0].rstrip() if bare.endswith(")") else bare
 
 
+@lru_cache(maxsize=65_536)
 def mentions(text: str, *topics: str) -> bool:
     return any(_TOPIC_PATTERNS[topic].search(plain(text)) for topic in topics)
 

@@ -24,6 +24,8 @@ _CLOSE = 0.9
 """A reading that explains this much of what the best does may be the one that was meant."""
 _OPEN = 0.5
 """A reading that explains this much is worth offering, when the user is asked what a file is."""
+_WIDEST_ROTA = 400
+"""People or duties. Looking for dates in a wider grid, unasked, would slow down every large one."""
 _CORNER = 60
 """The rows and columns that show which way round a table is."""
 
@@ -82,6 +84,9 @@ def _proposals(shapes: Sequence[Shape], ways: Sequence[Evidence]) -> list[Propos
     """The best first."""
     is_form = any(map(people.holds_timestamps, ways[-1].columns[:_CORNER]))
     dated_ways, found = ways[:1] if ways[0].given.transpose else ways, []
+    dated_ways = [
+        way for way in dated_ways if len(way.columns) <= _WIDEST_ROTA or way.options.subject
+    ]
     for shape in shapes:
         for proposal in filter(
             None, map(shape.propose, dated_ways if shape.is_dated else ways[-1:])
