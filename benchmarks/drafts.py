@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -108,10 +109,13 @@ class Ward:
             rota, days = scope.get(Rota, self.id), Days(day, day)
             absences.change_for(scope, rota, name, lambda p: replace(p, away=(*p.away, days)))
 
-    def drafted(self) -> list[NamedDuty]:
+    def held(self) -> list[NamedDuty]:
         with self.store.reading(self.admin) as scope:
-            found = drafts.periods(scope, scope.get(Rota, self.id))
-            return [duty for period in found for duty in period.duties]
+            rota = scope.get(Rota, self.id)
+            return duties.between(scope, rota, scope.now, scope.now + drafts.YEAR, drafts=True)
+
+    def drafted(self) -> list[NamedDuty]:
+        return [duty for duty in self.held() if duty.draft]
 
     def queries(self, offered: int) -> dict[str, int]:
         """Of each page, with so many offers open."""
@@ -147,24 +151,25 @@ class Ward:
 def edits(folder: Path, people: int, periods: int) -> list[str]:
     """Prints a table, and returns the targets that are missed."""
     rota, missed = Ward(folder / "edits", people), []
+    weeks = 0, 1, periods // 2, periods
     fill = rota.cost(lambda: rota.draft(periods))
-    print("| Edit | CPU, s | Of the first fill | Duties moved |\n|---|--:|--:|--:|")
+    print("| Edit | CPU, s | Of the first fill | Drafted duties moved |\n|---|--:|--:|--:|")
     print(f"| The first fill of {periods} drafts | {fill:.2f} | 1 | |")
-    size = len(rota.drafted())
-    for share, most in ((None, MOST_UNREACHED), *((s, MOST_ABSENCE) for s in (0.03, 0.4, 0.95))):
-        before = rota.drafted()
-        duty = before[int(size * (share or 0))]
-        name, day = duty.person or "", duty.day if share else MONDAY + timedelta(weeks=periods + 4)
-        cost = rota.cost(lambda: rota.away(name, day))  # noqa: B023
+    for week, most in ((periods + 4, MOST_UNREACHED), *((n, MOST_ABSENCE) for n in weeks)):
+        day, before = MONDAY + timedelta(weeks=week, days=2), rota.drafted()
+        name = next((duty.person for duty in rota.held() if duty.day == day), None) or "Person 0"
+        cost = rota.cost(partial(rota.away, name, day))
         held = {(duty.occurrence, duty.person) for duty in before}
         moved = sum((duty.occurrence, duty.person) not in held for duty in rota.drafted())
-        what = (
-            f"A day's absence in draft {(day - MONDAY).days // 7}"
-            if share
-            else "An absence beyond them all"
+        where = (
+            "beyond them all"
+            if week > periods
+            else f"in draft {week}"
+            if week
+            else "in the published week"
         )
-        print(f"| {what} | {cost:.2f} | {cost / fill:.3f} | {moved} |")
-        missed += [f"{what} costs more than {most:.0%} of the first fill."] * (cost > most * fill)
+        print(f"| A day's absence {where} | {cost:.2f} | {cost / fill:.3f} | {moved} |")
+        missed += [f"An absence {where} costs over {most:.0%} of the fill."] * (cost > most * fill)
     return missed
 
 
