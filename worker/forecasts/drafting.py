@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.attendance import Bar
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period, PeriodRequest, Progress
@@ -47,7 +49,9 @@ def draft(store: Store, work: Work[DraftAhead], progress: Progress) -> None:
             continue
         progress(0)
         request = request_for(work, work.problem, chain.to_fill(one))
-        kept = None if exact else _if_still_good(one, request)
+        kept = (
+            None if exact else _if_still_good(one, request, partial(solve, work, progress=progress))
+        )
         period = kept or _searched(work, request, following, progress)
         answers.append(answer := _drafted(one, period, chain.digest, searched=kept is None))
         chain.go_on(period, answer.basis)
@@ -111,8 +115,10 @@ class _Chain:
         self._seam = Seam.after(period.span, [*self._seam.duties, *period.duties])
 
 
-def _if_still_good(prospect: Prospect, request: PeriodRequest) -> Period | None:
-    """The draft as it is, unless a search would have to change it, or has cause to."""
+def _if_still_good(
+    prospect: Prospect, request: PeriodRequest, search: Callable[[PeriodRequest], Period]
+) -> Period | None:
+    """The draft with stand-ins for whoever cannot do their duties, if that is all it needs."""
     was, drafted = prospect.basis, prospect.drafted
     if was is None or prospect.has_news or was.inputs.pins != prospect.inputs.pins:
         return None
@@ -121,6 +127,11 @@ def _if_still_good(prospect: Prospect, request: PeriodRequest) -> Period | None:
     ):
         return None
     period = Period(request.problem, request.span, request.opening, drafted, was.guarantee)
+    broken = period.certificate.broken_rules or ()
+    if barred := {breach.duties[0] for breach in broken if isinstance(breach.rule, Bar)}:
+        others = tuple(duty for duty in drafted if duty not in barred)
+        period = search(replace(request, pinned=others, guarantee=was.guarantee))
+        drafted = period.duties
     if (was.inputs.facts, was.busy) == (prospect.inputs.facts, basis.digest_of_busy(prospect.busy)):
         sound = basis.faults_in(period) <= was.faults
     else:

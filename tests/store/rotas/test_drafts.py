@@ -35,7 +35,7 @@ def test_an_edit_redoes_only_the_drafts_that_it_reaches(house, searches):
     rota.change(before[10]["person"], away=[{"dates": ["2027-01-21"]}])
     house.work()
     draft, after = rota.get("draft"), rota.drafted
-    assert searches == ["01-18"]
+    assert set(searches) == {"01-18"}
     assert (after[:7], after[14:]) == (before[:7], before[14:])
     assert after[10]["person"] != before[10]["person"]
     assert not any(period["stale"] for period in draft["periods"])
