@@ -10,10 +10,11 @@ PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadgroup
 run: $(VENV)/run.installed
 	@exec $(BIN)/evenhand serve $(ARGS)
 
-# The rules, with no server, browser or PostgreSQL, and a fifth of the random examples.
-QUICK := tests/solver tests/formats tests/audit tests/store/rotas
+# The solver, the rules, files and records: with a fifth of the random examples, and no long search.
+QUICK := tests/solver tests/formats tests/audit --ignore tests/solver/algorithms/optimise \
+  -k 'not (postgresql or shift_cases or roster_properties or five_years)'
 quick: $(VENV)/dev.installed
-	EVENHAND_EXAMPLES=20 $(PYTEST) --numprocesses 2 $(QUICK) -k 'not postgresql' $(ARGS)
+	EVENHAND_EXAMPLES=20 $(PYTEST) --numprocesses 2 $(QUICK) $(ARGS)
 
 test: $(VENV)/$(PINS).installed
 	$(PYTEST) -m 'not faults and not slow' $(ARGS)
