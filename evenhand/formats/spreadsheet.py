@@ -31,14 +31,14 @@ from evenhand.formats.reading import kind_of, warn_of_percentages
 from evenhand.formats.roster.workbook import SHEETS, RosterSheets
 from evenhand.formats.sheets import extras
 from evenhand.formats.sheets.answers import LISTED_ITEM_DETAILS, PERSON_DETAILS, Answers
-from evenhand.formats.sheets.blocks import main_block
 from evenhand.formats.sheets.cells import Cell, Sheet
-from evenhand.formats.sheets.choice import main_sheets
 from evenhand.formats.sheets.events import events_sheet, is_calendar
-from evenhand.formats.sheets.frame import find_frame
 from evenhand.formats.sheets.headings import find_table
 from evenhand.formats.sheets.supplements import apply_options, option_tables
 from evenhand.formats.sheets.workbook import load_sheets
+from evenhand.formats.tables.blocks import main_block
+from evenhand.formats.tables.choice import main_sheets
+from evenhand.formats.tables.frame import find_frame
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.problem import Kind
 

@@ -14,7 +14,7 @@ from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import Answers, Named
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.timetable import UNNAMED_DUTY
+from evenhand.formats.tables.timetable import UNNAMED_DUTY
 from evenhand.formats.vocabulary.dates import hours_in
 from evenhand.formats.vocabulary.shifts import Mark, duties_in, mark_of, names_in
 from evenhand.formats.vocabulary.words import mentions

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenhand.formats.faults import Invalid, quoted
+from evenhand.formats.inventory import count_repeats
 from evenhand.formats.lists import split_names
 from evenhand.formats.mapping import rows
 from evenhand.formats.mapping.document import LIST_ROLES, Direction, mapping_flag
@@ -51,7 +52,7 @@ def apply_mapping(table: MappedTable, answers: Answers) -> None:
         for person, levels in zip(people, marked, strict=True):
             person.marks.append((items_down, levels))
         _read_details(table, items, [d for d in LISTED_ITEM_DETAILS if d != "count"], answers)
-        rows.count_repeats(table, items, answers)
+        count_repeats(table, items, answers)
     else:
         items_across = _positions(_read_headings(table, answers.items, answers))
         responses = rows.responses(table, answers)

@@ -16,7 +16,7 @@ from evenhand.formats.mapping.document import (
 )
 from evenhand.formats.options import Layout, Subject
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.frame import Frame
+from evenhand.formats.tables.frame import Frame
 from evenhand.solver.errors import Fault
 
 SUBJECTS = {

@@ -13,7 +13,7 @@ from evenhand.formats.faults import Invalid, quoted
 from evenhand.formats.names import fold, tidy
 from evenhand.formats.rrule import read_day_rule
 from evenhand.formats.sheets.cells import Sheet, SheetBuilder
-from evenhand.formats.sheets.timetable import UNNAMED_DUTY
+from evenhand.formats.tables.timetable import UNNAMED_DUTY
 from evenhand.formats.vocabulary.words import mentions
 from evenhand.solver.errors import BadInput
 from evenhand.solver.rrule import Recurrence

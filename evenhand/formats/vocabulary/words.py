@@ -135,6 +135,15 @@ _TOPICS = {
     "length": r"days|duration|length|jours|tage|dias|giorni|dagen",
     "on duty": r"shifts?|duty|on ?call|working|meeting|training",
     "birth": r"birth\w*|born|dob|naissance|geburt\w*|nacimiento|nascita|nascimento|geboorte\w*",
+    "status": r"status|reason|approved by|approver",
+    "chore": r"chores?|tasks?|jobs?|activit\w*",
+    "identity": r"id|\w*nummer|number|numero|no|nr|badge|matric\w*",
+    "first name": r"(first|given) ?name\w*|forename|prenom|vorname|voornaam|primeiro nome",
+    "last name": r"(last|family) ?name\w*|surname|de famille|nachname|apellidos?|cognome|sobrenome|"
+    r"apelido|achternaam",
+    "both names": r"and|et|und|y|e|en|full|prenom nom|nom prenom",
+    "remark": r"i|me|any\w*|mind|care|pref\w*|idea|matter|sure|know|fine|happy|all|je|ich|alles|"
+    r"tout|todo|tutto|tudo|ik",
     "key": r"keys?|legend[ae]?|leyenda|(shift )?codes?|scale|abbreviations",
     "tally": r"tally|summary|turns|times|(number of |total )?(shifts|duties)|totals? \w+",
     "period": r"dates?|days?|weeks?|wk|w c|months?|jour|semaine|mois|datum|tag|woche|kw|monat|"

@@ -11,6 +11,7 @@ import pytest
 import evenhand
 from evenhand.formats.options import File, Options
 from evenhand.formats.reader import open_problem
+from tests.data import ROOT
 from tests.formats.mapping.sheets import CODES, ROTAS, TODAY, advised, calendar, done, read
 from tests.formats.mapping.test_proposals import HABITS, rows_in
 from tests.formats.test_sheets import UNTIDY
@@ -201,3 +202,15 @@ def test_what_is_plainly_no_name_is_asked_about():
     reading, [asked] = advised(table)
     assert asked.startswith('"Staff training" may be no name')
     assert done(reading) == {"Uma": 2, "Vic": 1}
+
+
+def test_the_examples_in_the_manual_read_as_it_says():
+    page = (ROOT / "docs/moving-in.md").read_text()
+    (ward, leave), [mapping] = (
+        re.findall(rf"```{form}\n(.*?)```", page, re.S) for form in ("csv", "json")
+    )
+    reading = read(ward, "rota")
+    assert (balances(reading)["Uma"], balances(reading)["Yan"]) == (1.25, -2.75)
+    named = read(ward.replace("OFF", "R"), mapping=[mapping]).problem
+    assert [(item.name, item.effort) for item in named.items] == [("Early", 360), ("Night", 720)]
+    assert len(read(leave, "absences", into=reading.problem).problem.people[0].away) == 1

@@ -8,12 +8,13 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, SPELL_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import dated, people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit
-from evenhand.formats.sheets.profile import HALF, SOME, Column
+from evenhand.formats.tables.columns import holds_timestamps
+from evenhand.formats.tables.profile import HALF, SOME, Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.dates import DateOrder, reads_either_way, spells_in
 from evenhand.formats.vocabulary.opinions import opinion
 from evenhand.formats.vocabulary.shifts import Mark, is_day_off, is_part_of_a_day, is_shift, mark_of
-from evenhand.formats.vocabulary.words import mentions, plain
+from evenhand.formats.vocabulary.words import is_only, mentions, plain
 
 
 def claim_spells(draft: Draft) -> Fit | None:
@@ -75,7 +76,7 @@ def claim_availability(draft: Draft) -> Fit | None:
 def _claim_days(draft: Draft) -> bool:
     """The first day; and the last day, the day of return, or else the number of days."""
     days = [c for c in draft.free if c.mostly(spells_in)]
-    days = [c for c in days if c.mentions("start", "end") or not people.holds_timestamps(c)]
+    days = [c for c in days if c.mentions("start", "end") or not holds_timestamps(c)]
     days.sort(key=lambda c: (not c.mentions("start"), c.mentions("end", "return")))
     if days and not draft.having("away from"):
         draft.assign(days.pop(0), "away from")
@@ -97,7 +98,7 @@ def _marks(draft: Draft) -> list[Column]:
     """The columns that say, in each row, whether someone is there."""
 
     def says(text: str) -> bool:
-        return len(text.split()) <= 2 and mentions(text, "availability", "barring", "presence")
+        return any(is_only(text, topic) for topic in ("availability", "barring", "presence"))
 
     headed = [c for c in draft.free if c.holds_answers and says(c.text)]
     return headed or [c for c in draft.free if c.mostly(says, SOME) and not c.meaning]

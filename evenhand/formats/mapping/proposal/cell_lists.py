@@ -9,14 +9,10 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.lists import split_names
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role, named
-from evenhand.formats.mapping.proposal.responses import (
-    finish_responses,
-    holds_lists,
-    is_against,
-    shares_names,
-)
+from evenhand.formats.mapping.proposal.responses import finish_responses, is_against
 from evenhand.formats.options import Layout
-from evenhand.formats.sheets.profile import Column
+from evenhand.formats.tables.columns import holds_lists, shares_names
+from evenhand.formats.tables.profile import Column
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.opinions import asks_for_dislike
 from evenhand.formats.vocabulary.words import mentions
@@ -75,7 +71,7 @@ def claim_lists(draft: Draft) -> Fit | None:
     lists = [c for c in draft.free if holds_lists(c) and not is_against(c)]
     asked = [c for c in lists if c.mentions("ranking", "preference", "ticking", "choice")]
     insisted = draft.options.layout is Layout.FORM_RANKING
-    if not (asked or insisted) and len(draft.columns) > 2 and not draft.is_form:
+    if not (asked or insisted) and not (draft.is_narrow or draft.is_form):
         lists = [column for column in lists if shares_names(column)]
     given = draft.having("ranking", "ticks")
     lists = [] if given else asked or [c for c in lists if shares_names(c)] or lists

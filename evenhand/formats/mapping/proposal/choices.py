@@ -8,13 +8,11 @@ from evenhand.formats.lists import split_names
 from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, named
-from evenhand.formats.mapping.proposal.responses import (
-    finish_responses,
-    holds_lists,
-)
+from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
-from evenhand.formats.sheets.frame import Frame
-from evenhand.formats.sheets.profile import (
+from evenhand.formats.tables.columns import holds_lists
+from evenhand.formats.tables.frame import Frame
+from evenhand.formats.tables.profile import (
     HALF,
     SOME,
     Column,

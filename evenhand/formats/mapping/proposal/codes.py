@@ -11,7 +11,7 @@ from evenhand.formats.mapping.document import Duty, mapping_flag, write_scale
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.timetable import UNNAMED_DUTY
+from evenhand.formats.tables.timetable import UNNAMED_DUTY
 from evenhand.formats.vocabulary import shifts
 from evenhand.formats.vocabulary.shifts import Mark, is_nobody, mark_of, names_in
 from evenhand.formats.vocabulary.words import mentions

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from evenhand.formats.mapping.document import NAME_ROLES, Direction, Scale, mapping_flag
-from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.sheets.cells import Cell, Value
-from evenhand.formats.sheets.profile import in_full
+from evenhand.formats.tables import ranks
+from evenhand.formats.tables.profile import HALF, in_full
 from evenhand.formats.vocabulary.contents import labelled, number_in
 from evenhand.formats.vocabulary.opinions import anchors, asks_for_dislike, keyed_direction
 from evenhand.formats.vocabulary.words import is_only, mentions, ordinal
@@ -36,7 +36,7 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
     numbers = {number_in(Value(cell.text, cell.type), decimal) or 0 for cell in cells}
     low, top = min(numbers), max(numbers)
     columns = draft.having("answers")
-    question = " ".join(draft.remarks or ([columns[0].text] if is_long(draft) else []))
+    question = " ".join(draft.remarks or ([columns[0].text] if draft.is_long else []))
     context = f"{question}; {draft.frame.remarks}"
     key = [pair for cell in cells[:_LABELS_READ] if (pair := labelled(cell.text))] or anchors(
         context
@@ -57,7 +57,7 @@ def direction(draft: Draft, cells: Sequence[Cell], scale: Scale) -> Scale:
         found = None
     elif numbers <= {0, 1} and low == 0:
         found, why = HIGHEST, "Since there are only ones and zeros"
-    elif is_long(draft) and columns[0].meaning == "score":
+    elif draft.is_long and columns[0].meaning == "score":
         found, why = HIGHEST, "As these are scores"
     elif not rated:
         found, why = _by_shape(draft, top, ranked)
@@ -102,22 +102,18 @@ def _by_shape(draft: Draft, top: Number, ranked: bool) -> tuple[Direction | None
     tied = sum(len(set(line)) < len(line) for line in lines)
     like_ratings = tied and items > _SHORTEST_SCALE and top in _USUAL_TOPS
     by_chance = items > top + 2 or fitting < len(lines)
-    if like_ratings and by_chance and (draft.is_form or draft.remarks) and tied * 2 > len(lines):
+    if like_ratings and by_chance and (draft.is_form or draft.remarks) and tied > HALF * len(lines):
         return None, ""
     return LOWEST, "As these look like ranks" if like_ratings or fitting < len(lines) else ""
 
 
 def _is_only_a_preference(draft: Draft) -> bool:
     """A column headed Preference holds points as often as ranks."""
-    return is_long(draft) and is_only(draft.having("answers")[0].text, "preference")
-
-
-def is_long(draft: Draft) -> bool:
-    return bool(draft.having("item") and draft.having(*NAME_ROLES, "email"))
+    return draft.is_long and is_only(draft.having("answers")[0].text, "preference")
 
 
 def _item_count(draft: Draft) -> int:
-    if is_long(draft):
+    if draft.is_long:
         return len(in_full(draft.frame, draft.having("item"))[0].vocabulary)
     return draft.frame.body.height if draft.having("item") else len(draft.having("answers"))
 
@@ -125,7 +121,7 @@ def _item_count(draft: Draft) -> int:
 def _lines(draft: Draft) -> list[ranks.Line]:
     columns = draft.having("answers")
     skipped = {row for row, role in draft.rows.items() if role != "answers"}
-    if not is_long(draft):
+    if not draft.is_long:
         if draft.having("item"):
             return ranks.down(in_full(draft.frame, columns), skipped)
         return ranks.across(columns, skipped)

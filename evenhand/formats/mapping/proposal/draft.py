@@ -8,12 +8,12 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import TableMapping, Use, mapping_flag
+from evenhand.formats.mapping.document import NAME_ROLES, TableMapping, Use, mapping_flag
 from evenhand.formats.names import fold
 from evenhand.formats.options import Options
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.frame import Frame, position_key
-from evenhand.formats.sheets.profile import Column, profile
+from evenhand.formats.tables.frame import Frame, position_key
+from evenhand.formats.tables.profile import HALF, Column, profile
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import listed
 
@@ -68,7 +68,7 @@ class Evidence:
         unknown = [key for key in given.columns if fold(key) not in by_key]
         missing = f"The table has no column {named(unknown)}." if unknown else ""
         # A mapping outlives a form that loses an item, but a slip in a short one must not pass.
-        if unknown and len(unknown) * 2 >= len(given.columns):
+        if unknown and len(unknown) >= HALF * len(given.columns):
             has = named((column.heading.key for column in columns), 8)
             raise BadInput.at("mapping.columns", f"{missing} It has {has}.")
         pinned = {by_key[fold(k)]: use for k, use in given.columns.items() if k not in unknown}
@@ -103,6 +103,16 @@ class Draft:
     def is_form(self) -> bool:
         """Whether a form wrote it, so that its rows are people and other questions are usual."""
         return bool(self.having("time"))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether each row pairs a person with an item."""
+        return bool(self.having("item") and self.having(*NAME_ROLES, "email"))
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether it has at most one column beside its names, which leaves little to mistake."""
+        return len(self.columns[1:]) <= 1
 
     def having(self, *roles: str | None) -> list[Column]:
         return [c for c in self.columns if c in self.uses and self.uses[c].role in roles]

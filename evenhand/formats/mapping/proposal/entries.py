@@ -10,10 +10,10 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit
-from evenhand.formats.mapping.proposal.ranks import is_ranking
-from evenhand.formats.mapping.proposal.strays import is_about_the_row
 from evenhand.formats.options import Layout
-from evenhand.formats.sheets.profile import Column, in_full
+from evenhand.formats.tables.columns import is_about_the_row
+from evenhand.formats.tables.profile import Column, in_full
+from evenhand.formats.tables.ranks import is_ranking
 from evenhand.formats.vocabulary.contents import Content, number_in
 
 _MOST_COLUMNS = 12
@@ -131,11 +131,11 @@ def _are_crossed(a: Column, b: Column) -> bool:
 
 
 def _which_is_which(draft: Draft, a: Column, b: Column, answer: Column) -> tuple[Column, Column]:
-    def is_person(column: Column) -> int:
+    def is_person(column: Column) -> tuple[int, int]:
         role = draft.uses[column].role if column in draft.uses else None
         said = column.mentions("person") or column.meaning in ("person", "first name")
         given = (role in ("person", "email")) - (role == "item")
-        return 4 * given + said - column.mentions("item")
+        return given, said - column.mentions("item")
 
     if is_person(a) != is_person(b):
         return (a, b) if is_person(a) > is_person(b) else (b, a)

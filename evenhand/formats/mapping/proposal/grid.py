@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, Use
-from evenhand.formats.mapping.proposal import groups, people, ranks, sides, strays
+from evenhand.formats.mapping.proposal import groups, people, sides, strays
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role
 from evenhand.formats.mapping.proposal.responses import finish_responses
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.profile import Column, repeat_within_rows, sharing_values
+from evenhand.formats.tables import ranks
+from evenhand.formats.tables.columns import is_about_the_row
+from evenhand.formats.tables.profile import HALF, Column, repeat_within_rows, sharing_values
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.opinions import is_yes_or_no
 from evenhand.formats.vocabulary.words import mentions, plain
@@ -168,7 +170,7 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
     found = [column for column in columns if answers(column)]
     if len(asking := [c for c in found if c.text.endswith("?")]) < len(found) - len(asking) + 1:
         found = [c for c in found if c not in asking or c in draft.pinned or c in worded]
-    if len(scaled := [column for column in found if not _is_yes_or_no(column)]) * 2 > len(found):
+    if len(scaled := [c for c in found if not _is_yes_or_no(c)]) > HALF * len(found):
         words = {text for column in scaled for text in column.vocabulary}
         found = [
             c for c in found if c in scaled or c in draft.pinned or words & c.vocabulary.keys()
@@ -178,7 +180,7 @@ def _answer_columns(draft: Draft, labels: Column | None) -> list[Column]:
         kept = numbers if len(numbers) > max(len(worded), 1) else [c for c in found if c in worded]
         found = [c for c in found if c in draft.pinned or c in (kept or found)]
     details = (*_BESIDE_ITEMS, *PERSON_DETAILS)
-    if not insisted and all(c.detail in details or strays.is_about_the_row(c) for c in found):
+    if not insisted and all(c.detail in details or is_about_the_row(c) for c in found):
         found = [column for column in found if column in draft.pinned or _is_listed(draft, column)]
     return _with_unanswered(draft, columns, found)
 

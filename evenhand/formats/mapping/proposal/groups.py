@@ -9,15 +9,17 @@ from dataclasses import dataclass
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import Use
-from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.names import fold
-from evenhand.formats.sheets.profile import SOME, Column, sharing_values
+from evenhand.formats.tables import ranks
+from evenhand.formats.tables.profile import HALF, SOME, Column, sharing_values
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.words import mentions, plain
 
 # How Qualtrics, Microsoft Forms and others join a question to an item, without brackets.
 _JOINTS = (r"(.+) [-–—] (.+)", r"(.+?) [-–—] (.+)", r"(.+?[?:.])\.? ?(\w.*)", r"(.+) ?/ ?(.+)")
+_LONGEST_HEADING = 600
+"""Those patterns take time with the square of a heading's length."""
 _CODE = re.compile(r"(Q?\d+(?:[#.]\d+)?)_\d+", re.I)
 _WORDS_OF_A_NAME = 3
 """Before a dash, as in "First floor bathroom - mirror". More words than these put a question."""
@@ -43,7 +45,9 @@ def questions_in(draft: Draft, columns: Sequence[Column]) -> list[Question]:
             groups[fold(code[1])][column] = column.text
     for joint in _JOINTS:
         taken = {column for labels in groups.values() if len(labels) > 1 for column in labels}
-        found = {c: re.fullmatch(joint, c.text[:600]) for c in columns if c not in taken}
+        found = {
+            c: re.fullmatch(joint, c.text[:_LONGEST_HEADING]) for c in columns if c not in taken
+        }
         stems = Counter(fold(match[1]) for match in found.values() if match)
         for column, match in found.items():
             if match and stems[fold(match[1])] > 1 and _is_a_question(draft, match[1]):
@@ -59,7 +63,7 @@ def chosen_questions(draft: Draft, questions: Sequence[Question]) -> list[Questi
     """The one that asks what people want, or several that differ only in the day."""
     if given := [q for q in questions if not draft.pinned.isdisjoint(q.labels)]:
         return given
-    dated = sum(names_a_time(question.text) for question in questions) * 2 > len(questions)
+    dated = sum(names_a_time(question.text) for question in questions) > HALF * len(questions)
     columns = [column for question in questions for column in question.labels if column.filled]
     on_one_scale = dated and (
         columns == sharing_values(columns) or all(c.holds(Content.OPINION) for c in columns)

@@ -6,17 +6,17 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role, named
-from evenhand.formats.mapping.proposal.strays import is_about_the_row
 from evenhand.formats.options import Subject
 from evenhand.formats.sheets.answers import ITEM_DETAILS, LISTED_ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.profile import NOTES, Column, sharing_values
+from evenhand.formats.tables.columns import is_about_the_row
+from evenhand.formats.tables.profile import NOTES, Column, sharing_values
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.words import meaning, plain
 
 
 def claim_items(draft: Draft) -> Fit | None:
     told = draft.options.subject is Subject.ITEMS
-    if not (labels := _labels(draft, "item", "person")) and not told:
+    if not (labels := _labels(draft)) and not told:
         return None
     labels = labels or next(iter(draft.free), draft.columns[0])
     of_items = told or _lists_items(draft, labels)
@@ -30,17 +30,14 @@ def claim_items(draft: Draft) -> Fit | None:
     for column in draft.free:
         _claim_detail(draft, column)
     basis = Basis.ALLOWED if draft.is_form and not draft.having("value") else Basis.FITS
-    if draft.having("email", "time"):
-        draft.uses |= {
-            c: Use("ignore") for c in draft.having("email", "time") if c not in draft.pinned
-        }
+    draft.uses |= {c: Use("ignore") for c in draft.having("email", "time") if c not in draft.pinned}
     return Fit(basis, f"{quoted(labels.heading.key)} names things")
 
 
 def claim_people(draft: Draft) -> Fit | None:
     """This takes any table that lists no items, and asks about what is left."""
     told = draft.options.subject is Subject.PEOPLE
-    labels = _labels(draft, "item", "person")
+    labels = _labels(draft)
     if labels and not told and _lists_items(draft, labels) is not False:
         return None
     people.claim_names(draft)
@@ -50,17 +47,16 @@ def claim_people(draft: Draft) -> Fit | None:
         if len(sharing_values(unknown) or unknown[:1]) == len(unknown):
             unheaded = f"with {mapping_flag(headings=[])} if there are no headings"
             ways = f"--layout choices for choices, {unheaded}; {ways}"
-        advice = f"Pass {ways}"
         keys = named(column.heading.key for column in unknown)
-        draft.ask_role(unknown, f"No preferences were found. What is in {keys}? {advice}")
+        draft.ask_role(unknown, f"No preferences were found. What is in {keys}? Pass {ways}")
         draft.unexplained.update(unknown)
     people.claim_details(draft)
     return Fit(Basis.FITS, "each row has a name")
 
 
-def _labels(draft: Draft, *meanings: str) -> Column | None:
+def _labels(draft: Draft) -> Column | None:
     texts = [c for c in draft.free if c.holds(Content.TEXT, Content.OPINION, Content.TIME)]
-    headed = [c for m in (*meanings, "first name") for c in texts if c.meaning == m]
+    headed = [c for m in ("item", "person", "first name") for c in texts if c.meaning == m]
     worded = [c for c in texts if c.holds(Content.TEXT) and not is_about_the_row(c)]
     things = [c for c in worded if c.mentions("name") and not c.mentions("person")]
     things += [c for c in worded if plain(c.text) == "description"]
@@ -86,22 +82,16 @@ def _lists_items(draft: Draft, labels: Column) -> bool | None:
     ):
         return of_items
     sheet = plain(draft.frame.body.name)
-    bare = len(draft.columns) <= 2
-    return {"items": True, "people": False}.get(sheet, None if bare else False)
+    return {"items": True, "people": False}.get(sheet, None if draft.is_narrow else False)
 
 
 def _claim_values(draft: Draft) -> None:
     """A value is that of one copy, so a line's total is not it."""
     priced = [c for c in draft.free if c.meaning == "value" and c.filled]
     if not (priced or draft.having("value")) and draft.options.kind == "goods":
-        priced = [
-            c for c in draft.free if "cost" in plain(c.text).split() and c.holds(Content.NUMBER)
-        ]
-        for column in priced[:1]:
-            draft.say(
-                column.place,
-                f"What each item cost, under {quoted(column.text)}, was taken as its value.",
-            )
+        priced = [c for c in draft.free if "cost" in plain(c.text) and c.holds(Content.NUMBER)]
+        for cost in priced[:1]:
+            draft.say(cost.place, f"{quoted(cost.text)} was taken as each item's value.")
     totals = [c for c in priced if "total" in map(meaning, plain(c.text).split())]
     each = [column for column in priced if column not in totals] or totals
     counts = [c for c in draft.free if c.detail == "count" and set(c.vocabulary) - {"1"}]

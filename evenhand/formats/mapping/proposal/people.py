@@ -8,17 +8,11 @@ from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role
 from evenhand.formats.sheets.answers import PERSON_DETAILS
-from evenhand.formats.sheets.profile import HALF, SOME, Column
+from evenhand.formats.tables.columns import holds_timestamps
+from evenhand.formats.tables.profile import SOME, Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.words import is_only, plain
 
-_FIRST = re.compile(r"\b(first|given) ?name|\b(forename|prenom|vorname|voornaam|primeiro nome)\b")
-_LAST = re.compile(
-    r"\b(last|family) ?name|\b(surname|de famille|nachname|apellidos?|cognome|sobrenome|apelido|"
-    r"achternaam)\b"
-)
-_BOTH = re.compile(r"\b(and|et|und|y|e|en|full)\b|prenom nom|nom prenom")
-_IDENTITY = re.compile(r"\b(id|\w*nummer|number|numero|no|nr|badge|matric\w*)\b")
 _WORDS_OF_A_NAME = 6
 """A longer text is a comment."""
 _NOBODY = {"anonymous", "anonyme", "anonym", "anónimo", "anônimo", "anonimo", "anoniem"}
@@ -51,15 +45,6 @@ def set_aside_bookkeeping(draft: Draft) -> None:
             draft.assign(column, "ignore")
 
 
-def holds_timestamps(column: Column) -> bool:
-    """A time of day that starts a shift is round, and one that a form notes is not."""
-    if not column.holds(Content.TIME, part=HALF):
-        return False
-    clocks = {match[0] for v in column.values if (match := re.search(r"\d*:.*", v.text))}
-    exact = any(re.search(r":\d[1-46-9]", clock) for clock in clocks)
-    return (len(clocks) > 1 and exact) or plain(column.text) == "timestamp"
-
-
 def claim_names_by_heading(draft: Draft) -> bool:
     """One column, or two for a first and a last name."""
     if draft.having(*NAME_ROLES) or draft.given.numbered:
@@ -67,9 +52,9 @@ def claim_names_by_heading(draft: Draft) -> bool:
     texts = [c for c in draft.free if c.filled and not c.holds(Content.NUMBER, Content.TIME)]
     texts = [c for c in texts if c.meaning or not c.heading.question]
     texts.sort(key=lambda column: not column.is_full)
-    parts = [c for c in texts if not _BOTH.search(plain(c.text))]
-    first = next((c for c in parts if _FIRST.search(plain(c.text))), None)
-    last = next((c for c in parts if _LAST.search(plain(c.text)) and c is not first), None)
+    parts = [c for c in texts if not c.mentions("both names")]
+    first = next((c for c in parts if c.mentions("first name")), None)
+    last = next((c for c in parts if c.mentions("last name") and c is not first), None)
     others = [column for column in texts if column not in (first, last)]
     whole = _whole_name(others)
     # "Nom" is the last name beside "Prénom", and "Nombre" the first beside "Apellidos".
@@ -97,7 +82,7 @@ def claim_names(draft: Draft) -> None:
     identified = [
         c for c in numbers if c.mentions("person") or not (c.position or c.text.isdigit())
     ]
-    identified += [c for c in numbers if draft.is_form and _IDENTITY.search(plain(c.text))]
+    identified += [c for c in numbers if draft.is_form and c.mentions("identity")]
     if found := [c for c in texts if c.mentions("person")] or texts or identified:
         draft.assign(column := found[0], "person")
         if column.position and not column.mentions("person"):

@@ -8,16 +8,18 @@ from dataclasses import replace
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import TableMapping, mapping_flag
-from evenhand.formats.mapping.proposal import choices, grid, people
+from evenhand.formats.mapping.proposal import choices, grid
 from evenhand.formats.mapping.proposal.draft import Basis, Evidence, Known
 from evenhand.formats.mapping.proposal.readings import SHAPES, Proposal, Shape
 from evenhand.formats.mapping.table import LAYOUTS, SUBJECTS, MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.options import DATED, Options, Subject
-from evenhand.formats.sheets.blocks import main_block
 from evenhand.formats.sheets.cells import Sheet
-from evenhand.formats.sheets.choice import several_sheets
-from evenhand.formats.sheets.frame import find_frame, find_timetable, joined
+from evenhand.formats.tables.blocks import main_block
+from evenhand.formats.tables.choice import several_sheets
+from evenhand.formats.tables.columns import holds_timestamps
+from evenhand.formats.tables.frame import find_frame, find_timetable, joined
+from evenhand.formats.tables.profile import HALF
 from evenhand.solver.errors import BadInput, Fault
 
 _CLOSE = 0.9
@@ -82,7 +84,7 @@ def _ways_round(
 
 def _proposals(shapes: Sequence[Shape], ways: Sequence[Evidence]) -> list[Proposal]:
     """The best first."""
-    is_form = any(map(people.holds_timestamps, ways[-1].columns[:_CORNER]))
+    is_form = any(map(holds_timestamps, ways[-1].columns[:_CORNER]))
     dated_ways, found = ways[:1] if ways[0].given.transpose else ways, []
     dated_ways = [
         way for way in dated_ways if len(way.columns) <= _WIDEST_ROTA or way.options.subject
@@ -132,7 +134,7 @@ def _rivals(other: Proposal, best: Proposal) -> bool:
         return False
     # Leaving twice as much unexplained is not close, however wide the table.
     left, least = 1 - other.explained, 1 - best.explained
-    if other.explained >= _CLOSE * best.explained and (left < 2 * least or left == least):
+    if other.explained >= _CLOSE * best.explained and (HALF * left < least or left == least):
         return other.table.subject is not best.table.subject or _reads_more(other, best)
     if other.table.subject is best.table.subject:
         return best.fit.basis is Basis.NAMED and _reads_more(other, best)

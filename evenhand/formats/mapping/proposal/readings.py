@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
-from evenhand.formats.mapping.document import NAME_ROLES, ROTA_ROLES, SPELL_ROLES
+from evenhand.formats.mapping.document import ROTA_ROLES, SPELL_ROLES
 from evenhand.formats.mapping.proposal import (
     absences,
     cell_lists,
@@ -109,8 +109,7 @@ def _explained(draft: Draft, unread: bool) -> float:
 
 def _refuse_clashes(draft: Draft) -> None:
     """The reader would have to pass over a column, if these roles stood together."""
-    long = draft.having("item") and draft.having(*NAME_ROLES, "email")
-    for role in ("item", "date", "end", *SPELL_ROLES, *(["answers"] if long else [])):
+    for role in ("item", "date", "end", *SPELL_ROLES, *(["answers"] if draft.is_long else [])):
         if len(columns := draft.having(role)) > 1:
             draft.ask(columns[1].place, f'Only one column can have the role "{role}" here.')
     for role, others in _CLASHES.items():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -11,13 +10,9 @@ from evenhand.formats.mapping.document import LIST_ROLES, Scale, mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Cell
+from evenhand.formats.tables.profile import HALF
 from evenhand.formats.vocabulary.opinions import opinion
-from evenhand.formats.vocabulary.words import plain
-
-_IN_A_REMARK = re.compile(
-    r"\b(i|me|any\w*|mind|care|pref\w*|idea|matter|sure|know|fine|happy|all|je|ich|alles|tout|"
-    r"todo|tutto|tudo|ik)\b"
-)
+from evenhand.formats.vocabulary.words import mentions
 
 
 def with_remarks(draft: Draft, scale: Scale) -> Scale:
@@ -42,7 +37,7 @@ def _doubtful_choices(draft: Draft, listed: Collection[str]) -> list[str]:
     rows = [set(filter(None, row)) for row in zip(*(c.texts for c in columns), strict=True)]
     ranked = {text for row in rows if len(row) > 1 for text in row}
     alone = {text for row in rows if len(row) == 1 for text in row} - ranked - set(listed)
-    if not alone or sum(len(row) > 1 for row in rows) * 2 < len(rows):
+    if not alone or sum(len(row) > 1 for row in rows) < HALF * len(rows):
         return []
     cells = draft.distinct("choice")
     items = [cell.text for cell in cells if fold(cell.text) in ranked]
@@ -65,7 +60,7 @@ def _is_unlike(cell: Cell, items: list[str], draft: Draft) -> bool:
     lines = zip(*(column.texts for column in draft.having("choice")), strict=True)
     return (
         text in draft.given.scale.unplaced
-        or bool(_IN_A_REMARK.search(plain(text)))
+        or mentions(text, "remark")
         or any(line.count(fold(text)) > 1 for line in lines)
         or (text[0].islower() and not any(item[0].islower() for item in items))
         or len(text.split()) > 1 + max((len(item.split()) for item in items), default=0)

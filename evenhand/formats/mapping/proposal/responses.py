@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from evenhand.formats.faults import quoted
 from evenhand.formats.lists import split_names
 from evenhand.formats.mapping.proposal import people
 from evenhand.formats.mapping.proposal.draft import Draft
 from evenhand.formats.names import fold
-from evenhand.formats.sheets.profile import Column
+from evenhand.formats.tables.profile import HALF, Column
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.opinions import YES, asks_for_dislike, is_yes_or_no, opinion
 from evenhand.formats.vocabulary.words import plain
@@ -39,20 +37,6 @@ def is_against(column: Column) -> bool:
     return asks and not yes_or_no and (column.mentions("barring") or asks_for_dislike(column.text))
 
 
-def holds_lists(column: Column, word: str = "") -> bool:
-    if column.meaning not in (None, "rank", "item") or word not in plain(column.text):
-        return False
-    lists = [names for text in column.vocabulary if len(names := split_names(text)) > 1]
-    numbers = all(name.isdigit() for names in lists for name in names)
-    return bool(lists) and (not numbers or any(len(names) > 2 for names in lists))
-
-
-def shares_names(column: Column) -> bool:
-    """As against free text that happens to have commas."""
-    names = Counter(name for text in column.texts for name in split_names(text))
-    return sum(count for count in names.values() if count > 1) * 2 >= names.total()
-
-
 def _names_items(draft: Draft, column: Column) -> bool:
     """As against a remark such as "nothing heavy", which would otherwise become an item."""
     answers, chosen = draft.having("answers"), draft.having("choice", "ranking", "ticks")
@@ -66,4 +50,4 @@ def _names_items(draft: Draft, column: Column) -> bool:
         name for c in chosen for text in c.vocabulary for name in (text, *split_names(text))
     )
     names = [n for text in column.vocabulary if not opinion(text) for n in split_names(text)]
-    return sum(name in items for name in names) * 2 >= len(names)
+    return sum(name in items for name in names) >= HALF * len(names)

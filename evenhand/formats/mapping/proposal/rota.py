@@ -12,7 +12,7 @@ from evenhand.formats.mapping.proposal import dated, people
 from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role, named
 from evenhand.formats.names import fold
 from evenhand.formats.options import Subject
-from evenhand.formats.sheets.profile import SOME, Column, repeat_within_rows, sharing_values
+from evenhand.formats.tables.profile import HALF, SOME, Column, repeat_within_rows, sharing_values
 from evenhand.formats.vocabulary.contents import Content
 from evenhand.formats.vocabulary.dates import hours_in
 from evenhand.formats.vocabulary.opinions import opinion
@@ -71,13 +71,13 @@ def claim_chart(draft: Draft) -> Fit | None:
     if not items or not (headed or len(others) == 1):
         return None
     draft.assign(items[0], "item")
-    if not headed and len(draft.columns) > 2:
+    if not headed and not draft.is_narrow:
         advice = advise_role(others, "duty", "if so")
         draft.ask_role(others, f"Does {quoted(others[0].text)} say who has each chore? {advice}")
     for column in headed or others:
         draft.assign(column, "duty")
     dated.leave_out_the_rest(draft)
-    chores = headed and _is_chore(items[0])
+    chores = headed and items[0].mentions("work", "chore")
     return Fit(Basis.FITS if chores else Basis.ALLOWED, "each chore has a name", sure=False)
 
 
@@ -122,7 +122,9 @@ def _claim_list(draft: Draft, columns: Sequence[Column]) -> Fit | None:
     recur = len(names) < names.total()
     worked = bool(items) or holders[0].mentions("work")
     sure = (
-        worked and (recur or names.total() < _FEWEST_TURNS) and bool(headed or _is_chore(items[0]))
+        worked
+        and (recur or names.total() < _FEWEST_TURNS)
+        and bool(headed or items[0].mentions("work", "chore"))
     )
     return Fit(
         Basis.SHAPED if worked or (recur and not spells) else Basis.FITS,
@@ -254,11 +256,6 @@ def _heads_people(column: Column) -> bool:
     return said or column.meaning in ("person", "first name", "surname")
 
 
-def _is_chore(column: Column) -> bool:
-    """As against a thing, which may have a date and an owner too."""
-    return column.mentions("work") or bool(re.search("chore|task|job|activit", plain(column.text)))
-
-
 def _heads_items(column: Column) -> bool:
     return column.meaning == "item" or is_only(_QUALIFIERS.sub("", plain(column.text)), "item")
 
@@ -270,7 +267,7 @@ def _is_apart(column: Column, columns: Sequence[Column]) -> bool:
 
 def _mostly(columns: Sequence[Column], holds: Callable[[str], bool]) -> bool:
     texts = {value.text for c in columns for value in c.values if not is_nobody(value.text)}
-    return 2 * sum(map(holds, texts)) >= max(len(texts), 1)
+    return sum(map(holds, texts)) >= HALF * max(len(texts), 1)
 
 
 def _have_days_off(columns: Sequence[Column]) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import SET_APART, Direction, Scale, mapping_flag
-from evenhand.formats.mapping.proposal.direction import direction, is_long
+from evenhand.formats.mapping.proposal.direction import direction
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.mapping.proposal.remarks import with_remarks
 from evenhand.formats.names import fold
@@ -67,7 +67,7 @@ def _warn_of_blanks_below_zero(draft: Draft, cells: Sequence[Cell], scale: Scale
         return
     points = {c: number_in(Value(c.text, c.type), draft.frame.body.decimal) or 0 for c in cells}
     against = sorted((c for c in cells if points[c] < 0), key=points.__getitem__, reverse=True)
-    if against and (is_long(draft) or not all(all(c.texts) for c in draft.having("answers"))):
+    if against and (draft.is_long or not all(all(c.texts) for c in draft.having("answers"))):
         flag = mapping_flag(scale={"order": ["", *(cell.text for cell in against)]})
         told = f"No answer was read as less wanted than {against[-1].text}."
         draft.say(against[-1].place, f"{told} Pass {flag} to put it above the minus points.")

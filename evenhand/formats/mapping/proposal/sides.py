@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, mapping_flag
-from evenhand.formats.mapping.proposal import ranks
 from evenhand.formats.mapping.proposal.draft import Draft, named
 from evenhand.formats.names import fold
 from evenhand.formats.options import Layout
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
-from evenhand.formats.sheets.profile import Column, in_full
+from evenhand.formats.tables import ranks, totals
+from evenhand.formats.tables.profile import Column, in_full
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
-from evenhand.formats.vocabulary.words import meaning, plain
+from evenhand.formats.vocabulary.words import meaning
 
 _SAY_WHICH = "Pass --layout people-in-rows or --layout items-in-rows to say which way round it is."
 _LEFT_OUT = ("aside", "serial", "time", "total")
@@ -82,8 +81,11 @@ def claim_rows(draft: Draft) -> None:
         text = names[row] or next(filter(None, body.texts(body.codes[row])), "")
         role = given.get(fold(text)) or given.get(draft.frame.row_key(row))
         if role is None and text not in roll and (is_grid or in_a_list or row == body.height - 1):
-            role = _role_of_row(draft, row, text, of_items) if is_grid else _if_total(text)
-            role = role or (_if_subheading(draft, row, text) if of_items and in_a_list else None)
+            valued = of_items and in_a_list and draft.having("value")
+            if is_grid:
+                role = _role_of_row(draft, row, text, of_items)
+            elif totals.is_total(text) or (valued and totals.is_subheading(body, row, labels[0])):
+                role = "ignore"
             if role == "ignore" and (is_grid or of_items):
                 advice = f"Pass {mapping_flag(rows={text: 'answers'})} to read it."
                 place = body.cell(row, labels[0].position).place
@@ -102,10 +104,8 @@ def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | No
     body = draft.frame.body
     codes = body.codes[row, [column.position for column in draft.having("answers")]]
     values = [body.values[code] for code in codes if code]
-    # A poll counts each column's votes under its answers, as 2:0:1 or as 3, in any language.
-    counts = bool(values) and all(re.fullmatch(r"\d[\d :+()]*", value.text) for value in values)
-    split = counts and any(re.search(r"\d ?[:+(]", value.text) for value in values)
-    if counts and (split or (not of_items and row > 1 and _only_row_of_numbers(draft, row))):
+    last = not of_items and row == body.height - 1
+    if totals.counts_votes(values, draft.having("answers") if last else (), row):
         return "ignore"
     if found in (PERSON_DETAILS if of_items else ITEM_DETAILS):
         worded = not any(column.holds(Content.NUMBER) for column in draft.having("answers"))
@@ -117,32 +117,6 @@ def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | No
         return None
     left_out = _LEFT_OUT if of_items else (*_LEFT_OUT, "measure", "size", "share")
     return "ignore" if found in left_out or label.endswith("?") else None
-
-
-def _only_row_of_numbers(draft: Draft, row: int) -> bool:
-    columns = draft.having("answers")
-    above = (content_of(value) for column in columns for value in column.values[:row])
-    return row == draft.frame.body.height - 1 and Content.NUMBER not in above
-
-
-def _if_subheading(draft: Draft, row: int, label: str) -> str | None:
-    """A line such as LOUNGE or `Lounge:`, with nothing beside it."""
-    alone = draft.frame.body.width > 1 and (draft.frame.body.codes[row] > 0).sum() == 1
-    shouted = (
-        label.isupper()
-        and not draft.having("item")[0].mostly(str.isupper)
-        and len(label) > len("DVD")
-    )
-    return (
-        "ignore" if alone and draft.having("value") and (shouted or label.endswith(":")) else None
-    )
-
-
-def _if_total(label: str) -> str | None:
-    summed = meaning(label) == "total" or re.fullmatch(
-        r"(sub ?|grand )?total( \w+)?|.* (sub ?)?total", plain(label)
-    )
-    return "ignore" if summed else None
 
 
 def _shape(

@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from statistics import median_low
 
 from evenhand.formats.faults import quoted
-from evenhand.formats.mapping.document import NAME_ROLES, Use, mapping_flag
-from evenhand.formats.mapping.proposal import ranks
+from evenhand.formats.mapping.document import Use, mapping_flag
 from evenhand.formats.mapping.proposal.draft import Draft, advise_role, named
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.sheets.cells import Cell
-from evenhand.formats.sheets.profile import HALF, SOME, Column, in_full
+from evenhand.formats.tables import ranks
+from evenhand.formats.tables.columns import is_a_number_of, is_about_the_row
+from evenhand.formats.tables.profile import HALF, SOME, Column, in_full
 from evenhand.formats.vocabulary.contents import Content, is_time
 from evenhand.formats.vocabulary.opinions import is_yes_or_no
-from evenhand.formats.vocabulary.words import is_only, meaning, plain
+from evenhand.formats.vocabulary.words import meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
 """Trying each set of columns costs the cube of their number."""
 _RANKS_BEYOND_CHANCE = 3
 """Free places, over all rows. With fewer, any small numbers may happen to be rankings."""
+_MAJORITY = 3
+"""The fewest columns, or rows, among which one can be the odd one out."""
+_FAR_APART = 2
+"""Times the usual top mark. People use one scale differently, but not so differently."""
 _TOP_MARK, _TOP_STAR = 10, 5
 """The usual ends of a scale of marks, and of one of stars."""
 _IN_WORDS = 0.8
 """Of a column's cells, for its answers to be words though a few people typed a number."""
-_NUMBER_OF = re.compile(r"(number|nummer|\bno|\bnr|\bid)$|^(numero|n|years|number of) ")
 _DETAIL_ROWS = ("total", *PERSON_DETAILS, *ITEM_DETAILS)
 _OTHER_NUMBERS = "The numbers under {} are not like the rest."
 
@@ -44,10 +47,10 @@ def without_outliers(draft: Draft, columns: Sequence[Column]) -> list[Column]:
     scored = draft.options.scores and usual > _TOP_STAR  # Points may well be heaped on one item.
     for column in numeric if len(columns) > 1 else ():
         line = lines[column]
-        apart = usual <= max(limit, _TOP_MARK) and median_low(line) > max(limit, 2 * usual)
+        apart = usual <= max(limit, _TOP_MARK) and median_low(line) > max(limit, _FAR_APART * usual)
         if is_about_the_row(column) and (apart or in_words or _counts_rows(line, column)):
             draft.leave_out(column, "its numbers are not like the answers")
-        elif (apart and len(tops) > 2 and not scored) or (
+        elif (apart and len(tops) >= _MAJORITY and not scored) or (
             in_words and column.holds(Content.NUMBER)
         ):
             _ask(draft, [column])
@@ -72,7 +75,7 @@ def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
         _ask(draft, untimed, "The other headings are days or times, unlike {}.")
     elif about and len(about) < len(columns):
         rest = lines(*about)
-        plainly = not ranked or all(map(_is_a_number_of, about))
+        plainly = not ranked or all(map(is_a_number_of, about))
         if all(map(ranks.is_strict, rest)) or (plainly and all(map(ranks.is_ranking, rest))):
             for column in about:
                 draft.leave_out(column, "without it every row is a ranking")
@@ -83,8 +86,8 @@ def without_strays(draft: Draft, columns: Sequence[Column]) -> list[Column]:
             )
         else:
             _ask(draft, about)
-    elif 2 < len(columns) <= _MOST_COLUMNS_TRIED and len(whole) > 1 + ranked:
-        fits = ranks.is_strict if ranked or len(whole) < 3 else ranks.is_ranking
+    elif _MAJORITY <= len(columns) <= _MOST_COLUMNS_TRIED and len(whole) > 1 + ranked:
+        fits = ranks.is_strict if ranked or len(whole) < _MAJORITY else ranks.is_ranking
         spoilers = [c for c in numeric if c.is_full and all(map(fits, lines(c)))]
         if spoilers and sum(not fits(line) for line in whole) > 1:
             _ask_which(draft, spoilers if draft.pinned.isdisjoint(columns) else [])
@@ -115,18 +118,6 @@ def _ask(draft: Draft, columns: Sequence[Column], why: str = _OTHER_NUMBERS) -> 
         keys = named(column.heading.key for column in columns)
         question = f"{why.format(keys)} Does that hold answers too?"
         draft.ask_role(columns, f"{question} {advice}")
-
-
-def is_about_the_row(column: Column) -> bool:
-    """ "Flat number" or "Age", but not "Flat 2" or "Mop floor"."""
-    words = plain(column.text).split()
-    if not words or any(map(str.isdigit, words)):
-        return False
-    return _is_a_number_of(column) or all(is_only(word, "about") for word in words)
-
-
-def _is_a_number_of(column: Column) -> bool:
-    return column.text.endswith("#") or bool(_NUMBER_OF.search(plain(column.text)))
 
 
 def _counts_rows(line: ranks.Line, column: Column) -> bool:
@@ -191,7 +182,7 @@ def _rankings_among(columns: Sequence[Column]) -> list[list[Column]]:
 def question_shares(draft: Draft) -> None:
     """Shares and weights are also things to inherit, and then their numbers are ranks."""
     body, answers = draft.frame.body, draft.having("answers")
-    if not answers or (draft.having("item") and draft.having(*NAME_ROLES)):
+    if not answers or draft.is_long:
         return
     for column in [c for c in draft.having("share") if c not in draft.pinned]:
         advice = advise_role([column], "answers", 'for an item, or "share"')

@@ -16,9 +16,9 @@ import numpy as np
 from evenhand.formats.faults import Faults
 from evenhand.formats.names import fold
 from evenhand.formats.sheets import headings
-from evenhand.formats.sheets.blocks import Block, key_in
 from evenhand.formats.sheets.cells import Cell, Sheet, letters
-from evenhand.formats.sheets.timetable import with_dates_down, with_whole_dates
+from evenhand.formats.tables.blocks import Block, key_in
+from evenhand.formats.tables.timetable import with_dates_down, with_whole_dates
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
 from evenhand.formats.vocabulary.dates import DateOrder, Dates
 from evenhand.formats.vocabulary.opinions import opinion

@@ -11,7 +11,7 @@ import numpy as np
 
 from evenhand.formats.names import fold
 from evenhand.formats.sheets.cells import Value
-from evenhand.formats.sheets.frame import Frame, Heading
+from evenhand.formats.tables.frame import Frame, Heading
 from evenhand.formats.vocabulary.contents import Content, content_of
 from evenhand.formats.vocabulary.words import detail_meaning, meaning, mentions, plain
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias
 
-from evenhand.formats.sheets.profile import Column
+from evenhand.formats.tables.profile import Column
 from evenhand.formats.vocabulary.contents import number_in
 from evenhand.solver.problem import Number
 
