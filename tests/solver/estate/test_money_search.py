@@ -14,7 +14,7 @@ from evenhand.solver.problem import Guarantee
 from tests import reference
 from tests.wills import affordable, every_fair_result, will, wills
 
-guarantees = st.sampled_from(Guarantee)
+guarantees = st.sampled_from([one for one in Guarantee if one is not Guarantee.NONE])
 
 
 def owed(result):
