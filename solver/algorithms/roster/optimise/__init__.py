@@ -29,8 +29,8 @@ from evenhand.solver.problem import Guarantee
 
 SMALL = 250
 """Up to so many columns, the general search is done sooner than Numba could be loaded."""
-_SETTING_UP = 2e-5
-"""The seconds of the time limit that each column takes before a search can begin."""
+_SETTING_UP, _CERTIFYING = 2e-5, 1e-5
+"""The seconds of the time limit that each column takes before a search, and after it."""
 
 
 @dataclass(frozen=True)
@@ -87,24 +87,13 @@ class ColumnGeneration:
             found = search(
                 aim(self._period),
                 seconds,
-                budget.deadline,
+                budget.deadline - min(_CERTIFYING * len(grid.slot), budget.seconds / 4),
                 lambda done: budget.report(min(used + part * done, 1)),
             )
         except Unsupported:
             budget.timed_out |= not budget.seconds
             return None
+        budget.charge(part)
         budget.timed_out |= found.cut_short
         gap = None if found.bound is None else Fraction(found.cost - found.bound, grid.cost_scale)
         return Found(self._period.held(found.lines), gap)
-
-
-@dataclass(frozen=True)
-class Cheapest(Found):
-    cut_short: bool = False
-
-
-def cheapest(grid: Grid, deadline: float, progress: Callable[[float], None]) -> Cheapest | None:
-    budget = Budget(grid.request.time_limit, progress)
-    budget.deadline = deadline
-    found = ColumnGeneration(grid, budget).cheapest(1)
-    return found and Cheapest(found.held, found.gap, budget.timed_out)
