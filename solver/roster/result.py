@@ -93,7 +93,7 @@ class RosterResult(Result):
         """Whether the duties are those that the problem has in the period, or extra places."""
         problem, span = self.period.problem, self.period.span
         request = PeriodRequest(
-            problem, span, stated=seam and duties_after(problem, span, seam), may_add=True
+            problem, span, stated=duties_after(problem, span, seam) if seam else None, may_add=True
         )
 
         def counted(duties: Iterable[Duty]) -> Counter[object]:
@@ -182,7 +182,7 @@ def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owner
 def _optimality(period: Period) -> Optimality:
     if (bound := period.bound) is None:
         return Optimality("feasible", None)
-    gap = (period.cost - bound) / max(abs(period.cost), abs(bound), 1)
+    gap = (period.cost - bound) / max(abs(period.cost), abs(bound), Fraction(1))
     return Optimality(
         "feasible" if gap else "optimal", float(gap), float(_in_sense(period.problem, bound))
     )

@@ -123,7 +123,9 @@ def _state(program: Program, held: Integers, seed: int) -> State:
         score.copy(),
         _first_weights(),
         blank(4 * changes),
-        *(blank(len(program.low)) for _ in range(3)),
+        blank(len(program.low)),
+        blank(len(program.low)),
+        blank(len(program.low)),
         blank(2),
         np.array([seed], dtype=np.uint64),
     )

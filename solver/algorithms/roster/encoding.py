@@ -37,12 +37,15 @@ class View:
             for n, p in enumerate(grid.people)
             if rule.binds(p) and (p.share or grid.allowed[n].any())
         ]
-        self.dated = [
+        self.dated = grid.dated_now if rule.soft else grid.dated
+        covered = {item.name for item in grid.problem.items if rule.covers(item)}
+        self.seen = [
             n
-            for n, s in enumerate(grid.slots)
-            if s.dated and not (rule.soft and s.phase is Phase.AHEAD)
+            for n in self.dated
+            if (name := grid.slots[n].item.name) in covered
+            or name not in grid.problem.item_positions
+            if rule.sees(grid.slots[n].duty, self.calendar)
         ]
-        self.seen = [n for n in self.dated if rule.sees(grid.slots[n].duty, self.calendar)]
 
     def by_day(self, slots: Iterable[int]) -> defaultdict[date, list[int]]:
         days = defaultdict(list)

@@ -132,6 +132,15 @@ class Grid:
         return any(rule.asks_for_duties for rule in self.problem.rules)
 
     @cached_property
+    def dated(self) -> list[int]:
+        return [n for n, slot in enumerate(self.slots) if slot.dated]
+
+    @cached_property
+    def dated_now(self) -> list[int]:
+        """Without those that are only planned ahead."""
+        return [n for n in self.dated if self.slots[n].phase is not Phase.AHEAD]
+
+    @cached_property
     def takers(self) -> list[range]:
         """For each slot, its columns."""
         ends = np.searchsorted(self.slot, np.arange(len(self.slots) + 1)).tolist()
