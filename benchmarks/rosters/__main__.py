@@ -22,6 +22,7 @@ from typing import Any
 from benchmarks.rosters import cp_sat, document, timefold
 from benchmarks.rosters.instance import Instance, Roster, read
 from benchmarks.solver import ROOT, apart
+from evenhand.solver.roster.causes import CUT_SHORT
 
 BEST_KNOWN = dict(
     enumerate(
@@ -64,9 +65,12 @@ def evenhand(instance: Instance, seconds: float, *, fair: bool) -> Outcome:
 
 def _claims(result: dict[str, Any]) -> list[str]:
     bound = (result.get("optimality") or {}).get("bound")
-    return [f"bound {bound:,}"] * (bound is not None) + ["cut short"] * bool(
-        result.get("cut_short")
-    )
+    claims = [] if bound is None else [f"bound {bound:,}"]
+    if not all(person["balanced"] for person in result["certificate"]["people"]):
+        claims.append("not balanced")
+    if CUT_SHORT in result.get("notes", ()):
+        claims.append("cut short")
+    return claims
 
 
 def run(solver: str, instance: Instance, seconds: float, installed: Path) -> Outcome:

@@ -42,8 +42,8 @@ def _numbers(instance: Instance) -> Iterator[int]:
         yield from (most_shifts[shift] for shift in instance.shifts)
         yield from (int(day in days_off) for day in range(instance.days))
     yield len(instance.requests)
-    for person, day, shift, weight, want in instance.requests:
-        yield from (staff.index(person), day, shifts.index(shift), -weight if want else weight)
+    for person, day, name, weight, want in instance.requests:
+        yield from (staff.index(person), day, shifts.index(name), -weight if want else weight)
     yield len(instance.cover)
     for day, name, *rest in instance.cover:
         yield from (day, shifts.index(name), *rest)
