@@ -26,5 +26,11 @@ def kernel(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """A function that only kernels call."""
-    options = _OPTIONS | {"no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast("_Function", njit(**options)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """A subroutine that is copied into its callers, since passing it many arrays is slow."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
     return cast("_Function", njit(**options)(function))

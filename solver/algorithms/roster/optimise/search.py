@@ -20,6 +20,8 @@ _WORK_IN_A_SECOND = 4e8
 """For each thread and second of the limit. It leaves a slower machine time to do the same work."""
 _FIRST_ROUNDS = 300
 """The first stage has work for so many rounds of pricing. Each later one has twice the last's."""
+_SLOW_TO_START = 200_000
+"""With fewer options a first roster is soon had, and is worth having even a little late."""
 _PATIENCE = 400
 """The search ends early once each thread has made so many dives in vain."""
 
@@ -47,12 +49,12 @@ def search(
 
     def carry_on() -> None:
         progress(0)
-        if not clock.in_time():
+        if model.costs.size > _SLOW_TO_START and not clock.in_time():
             raise Unsupported("the time was up before there was a first roster")
 
     instance = Instance(model, carry_on)
     first = Pricer(instance)
-    start = first.construct(carry_on)
+    start = first.construct(lambda: progress(0))
     divers = [Diver(Pricer(instance), start, clock, seed) for seed in range(_THREADS)]
     _in_stages(divers, clock, seconds * _WORK_IN_A_SECOND, 1.5 * first.work, progress)
     leader = divers[0]
