@@ -13,7 +13,6 @@ _ADVICE = re.compile(r"(?<=[.?]) Pass --([a-z]+)(?:(?! Pass --).)*$| \(--kind\)"
 _UNDER = 'under "How to read it"'
 _CONTROLS = {
     "kind": 'See "What is being divided?"',
-    "as": 'See "What is this file?"',
     "negative": 'See "What are the values below zero?"',
     "layout": f'See "Layout" {_UNDER}.',
     "case": f'See "Letter case" {_UNDER}.',

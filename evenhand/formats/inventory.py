@@ -16,7 +16,7 @@ _LONGEST_MARK = 40
 
 def like_things(table: MappedTable, cells: dict[int, Cell], answers: Answers) -> dict[int, str]:
     """For rows that share a name: that name if they are alike, and else one that tells which."""
-    body, rows, names = table.frame.body, defaultdict(list), {}
+    body, rows, names = table.frame.body, defaultdict(list), dict[int, str]()
     details = table.having(*(set(LISTED_ITEM_DETAILS) - {"count", "note"}))
     for row, cell in cells.items():
         if cell.text and not cell.merged:
@@ -40,7 +40,8 @@ def like_things(table: MappedTable, cells: dict[int, Cell], answers: Answers) ->
 
 def count_repeats(table: MappedTable, items: dict[int, Named], answers: Answers) -> None:
     """Rows of like things add up to the copies of one item."""
-    body, column, rows = table.frame.body, table.having("item")[0], defaultdict(list)
+    body, column = table.frame.body, table.having("item")[0]
+    rows: defaultdict[Named, list[int]] = defaultdict(list)
     for row, item in items.items():
         rows[item] += [] if body.cell(row, column).merged else [row]
     for item, own in rows.items():

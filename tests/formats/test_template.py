@@ -7,6 +7,7 @@ from evenhand.formats.export import write_tables
 from evenhand.formats.options import File
 from evenhand.formats.reader import read_problem
 from evenhand.formats.template import template_tables
+from tests.formats.mapping.sheets import CODES
 from tests.formats.test_sheets import read
 
 DOCUMENTS = {
@@ -69,3 +70,9 @@ def test_a_value_below_zero_is_pointed_out_and_can_be_a_debt(tmp_path):
     document = evenhand.to_document(evenhand.load(path, "goods", negative="debts"))
     assert document["debts"] == [{"name": "Car loan", "amount": 1200}]
     assert document["people"][0]["ranking"] == ["Harp"]
+
+
+def test_a_rota_that_was_taken_over_reads_back():
+    problem = read(CODES, takeover="2027-05-07").problem
+    assert problem.pins
+    assert read_problem(File(write_tables(template_tables(problem), "xlsx"))).problem == problem

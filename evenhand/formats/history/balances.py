@@ -12,7 +12,7 @@ from evenhand.formats.history.occasions import Occasion
 from evenhand.formats.history.turns import Turn
 from evenhand.formats.options import Tally
 from evenhand.formats.sheets.answers import Answers, Named
-from evenhand.solver.phrases import counted, listed
+from evenhand.solver.phrases import amount, counted, listed
 
 _TURNS_OF_A_POOL = 1.5
 """For each of its people. With fewer, two duties may have had different people by chance."""
@@ -119,11 +119,13 @@ def _evenness(tallies: Sequence[Tally], dates: int) -> str:
     duties = counted(sum(tally.duties for tally in tallies), "duty", "duties")
     among = listed([tally.name for tally in tallies])
     read = f"This was read as a rota of {duties} on {counted(dates, 'date')}, among {among}."
+    weighed = " in effort" if any(tally.done != tally.duties for tally in tallies) else ""
     if not most.balance:
         return f"{read} It has been exactly even."
     return (
-        f"{read} {most.name} has done most, {float(most.balance):.3g} more than their share, and "
-        f"{least.name} least, {float(-least.balance):.3g} less. Each starts with that balance."
+        f"{read} {most.name} has done most{weighed}, {amount(most.balance, None)} more than their "
+        f"share, and {least.name} least, {amount(-least.balance, None)} less. Each "
+        "starts with that balance."
     )
 
 

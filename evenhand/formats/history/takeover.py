@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from statistics import median_high
 from typing import Any
 
@@ -17,7 +17,7 @@ from evenhand.formats.mapping.table import MappedTable
 from evenhand.formats.names import fold
 from evenhand.formats.options import Options, Tally
 from evenhand.formats.sheets.answers import Answers, Named
-from evenhand.formats.vocabulary.dates import Hours
+from evenhand.formats.vocabulary.dates import MINUTES_A_DAY, Hours
 from evenhand.formats.vocabulary.shifts import Mark
 from evenhand.solver.dates import Days
 from evenhand.solver.phrases import counted, listed
@@ -48,7 +48,8 @@ def take_over(table: MappedTable, answers: Answers, options: Options) -> Takeove
         if places and (usual := median_high(places.values())) > 1:
             item.details.setdefault("count", usual)
     start = options.takeover or _start(turns, options.today)
-    _keep_days_off(history, start)
+    hours = pattern.usual_hours(by_item)
+    _keep_days_off(history, start, hours)
     _weigh_by_hours(table, answers)
     balances.separate_pools(turns, answers, table.mapping.pools)
     past = [turn for turn in turns if not _is_coming(turn.when, start)]
@@ -56,7 +57,7 @@ def take_over(table: MappedTable, answers: Answers, options: Options) -> Takeove
     if all(turn.when.weekday is None for turn in turns):
         return Takeover(tallies, {})
 
-    occasions, hours = {turn.when for turn in turns if turn.person}, pattern.usual_hours(by_item)
+    occasions = {turn.when for turn in turns if turn.person}
     for item, own in by_item.items():
         if whens := _whens(item, own, pattern.repeats(own, occasions), start, hours.get(item)):
             item.details["when"] = whens
@@ -79,9 +80,17 @@ def _is_coming(when: Occasion, start: date) -> bool:
     return when.day is not None and when.day >= start
 
 
-def _keep_days_off(history: History, start: date) -> None:
-    """Nobody is to fill a gap on a day that the sheet has already given them off."""
-    working = {(turn.person, turn.when.day) for turn in history.turns}
+def _keep_days_off(history: History, start: date, hours: Mapping[Named, Hours]) -> None:
+    """Nobody is to fill a gap on a day that the sheet has already given them off.
+
+    A night that runs into such a day would be barred too, so that day is not kept.
+    """
+    working = set()
+    for when, item, person in history.turns:
+        at, minutes = hours.get(item, (time(), 1))
+        midnights = (at.hour * 60 + at.minute + minutes - 1) // MINUTES_A_DAY
+        if when.day:
+            working |= {(person, when.day + timedelta(n)) for n in range(midnights + 1)}
     for (person, mark), own in history.off.items():
         own = [when for when in own if when.day and (person, when.day) not in working]
         days = own if mark is None else [when for when in own if _is_coming(when, start)]

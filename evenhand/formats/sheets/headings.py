@@ -89,9 +89,8 @@ def _is_above_the_table(sheet: Sheet, row: int) -> bool:
         any(meaning(t) in ("person", "item") or is_only(t, "period") for t in texts)
         for texts in (own, below)
     ]
-    return known == [False, True] and np.count_nonzero(sheet.codes[row + 1]) >= np.count_nonzero(
-        sheet.codes[row]
-    )
+    above, under = np.count_nonzero(sheet.codes[row : row + 2], axis=1).tolist()
+    return known == [False, True] and bool(under >= above)
 
 
 def warn_of_titles(sheet: Sheet, start: int, faults: Faults) -> None:

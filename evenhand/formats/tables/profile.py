@@ -52,7 +52,7 @@ class Column:
         if self.heading.question or (found := meaning(self.text)):
             return meaning(self.text)
         # As in "Approx. value" or "Width cm".
-        words = {meaning(word) for word in plain(self.text).split()[-2:]} & {"value", "size"}
+        words = {"value", "size"}.intersection(map(meaning, plain(self.text).split()[-2:]))
         return max(words) if words and self.holds(Content.NUMBER) else found
 
     @cached_property

@@ -43,6 +43,9 @@ _FEWEST_DAY_NUMBERS = 5
 """A working week. A shorter run of numbers is more likely ranks or hours."""
 _LONGEST_STEP = 3
 """From one day's number to the next, over a weekend."""
+_SHORTEST_MONTH = 28
+_DATES_OF_A_SPELL = 3
+"""Its first day, its last, and the day on which it was asked for."""
 _INITIALS = ("mtwtfss", "lmmjvsd", "mdmdfss", "lmxjvsd", "lmmgvsd", "mdwdvzz", "stqqssd")
 _PARTS_OF_A_DATE = (
     ("day", "date", "jour", "tag", "dia", "giorno", "dag"),
@@ -111,34 +114,33 @@ def with_dates_down(sheet: Sheet, today: date, order: DateOrder | None) -> Timet
 def with_whole_dates(table: Sheet) -> Sheet:
     """A table under one row of headings, with its Day, Month and Year put into one column."""
     words = [plain(text) for text in table.texts(table.codes[0, :_COLUMNS_LOOKED_AT])]
-    found = [[n for n, word in enumerate(words) if word in part] for part in _PARTS_OF_A_DATE]
-    if not (found[0] and found[1]) or table.codes.size > _MOST_CELLS:
+    days, months, years = ([n for n, w in enumerate(words) if w in p] for p in _PARTS_OF_A_DATE)
+    if not (days and months) or table.codes.size > _MOST_CELLS:
         return table
     header, *body = table.unmerged().rows
-    month, year = "", ""
-    at = next((n for n in found[0] if body[0][n].text.removesuffix(".0").isdigit()), None)
-    rows = []
-    for row in body if at is not None else ():
-        day, *rest = (
-            "".join(row[n].text.removesuffix(".0") for n in own[:1]) for own in ([at], *found[1:])
-        )
-        month, year = rest[0] or month, rest[1] or year
-        text = f"{day} {month_name(month)} {year}".strip() if day else ""
-        if text and not is_day(text):
+
+    def text(row: Row, columns: list[int]) -> str:
+        return row[columns[0]].text.removesuffix(".0") if columns else ""
+
+    days = [column for column in days if text(body[0], [column]).isdigit()]
+    month, year, rows = "", "", []
+    for row in body:
+        month, year = text(row, months) or month, text(row, years) or year
+        whole = f"{day} {month_name(month)} {year}".strip() if (day := text(row, days)) else ""
+        if not days or (whole and not is_day(whole)):
             return table
         rows.append(
-            [
-                cell._replace(text=text, type="text") if n == at else cell
-                for n, cell in enumerate(row)
-            ]
+            [*row[: days[0]], row[days[0]]._replace(text=whole, type="text"), *row[days[0] + 1 :]]
         )
-    kept = [n for n in range(table.width) if n not in (*found[1][:1], *found[2][:1])]
-    return table.rebuilt([header, *rows], table.turned).part(columns=kept) if rows else table
+    kept = [column for column in range(table.width) if column not in (*months[:1], *years[:1])]
+    return table.rebuilt([header, *rows], table.turned).part(columns=kept)
 
 
 def _is_a_list_of_spells(bands: Sequence[_Band]) -> bool:
     """Each row of such a list has two or three dates, and so looks like a band with no body."""
-    return sum(not band.body and len(band.columns) <= 3 for band in bands) * 2 >= len(bands)
+    return sum(
+        not band.body and len(band.columns) <= _DATES_OF_A_SPELL for band in bands
+    ) * 2 >= len(bands)
 
 
 def _times(row: Row) -> list[int]:
@@ -184,7 +186,9 @@ def _days(row: Row) -> list[int]:
 
 
 def _follows(day: int, then: int) -> bool:
-    return 0 < then - day <= _LONGEST_STEP or (day > 28 - _LONGEST_STEP and then <= _LONGEST_STEP)
+    return 0 < then - day <= _LONGEST_STEP or (
+        day > _SHORTEST_MONTH - _LONGEST_STEP and then <= _LONGEST_STEP
+    )
 
 
 def _bands(sheet: Sheet, start: int) -> Iterator[_Band]:
@@ -240,18 +244,11 @@ def _dates_in(row: Row, first: int, band: _Band, on_a_wall: bool) -> list[Row]:
     found = [_NUMBER_FIRST.fullmatch(cell.text) for cell in own]
     if not on_a_wall or not any(found) or sum(map(bool, found)) < len(filled(own)):
         return []
-    numbers, names = (
-        [
-            cell._replace(text=match[part] if match else "")
-            for cell, match in zip(own, found, strict=True)
-        ]
-        for part in (1, 2)
-    )
-    return (
-        [numbers, names][: 1 + bool(filled(names))]
-        if len(_days(numbers)) == len(filled(own))
-        else []
-    )
+    pairs = list(zip(own, found, strict=True))
+    numbers, names = ([c._replace(text=m[part] if m else "") for c, m in pairs] for part in (1, 2))
+    if len(_days(numbers)) < len(filled(own)):
+        return []
+    return [numbers, names] if filled(names) else [numbers]
 
 
 def _is_months(row: Row) -> bool:

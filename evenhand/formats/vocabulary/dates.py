@@ -215,7 +215,7 @@ def read_dates(texts: Sequence[str], title: str, today: date, order: DateOrder |
     # The first week of a wall calendar may begin in the month before.
     months = [0] if parts[0].month or not month else [month, month - 1 or -1]
     orders = [order] if order else list(DateOrder)[: 1 + any(w.reversible for w in parts)]
-    ways = []
+    ways: list[tuple[int, int, int, int, DateOrder, list[date | None]]] = []
     for way, first_year, first_month in product(orders, years, months):
         days = list(_resolved(found, way, first_year, first_month))
         real = [day for day in days if day]

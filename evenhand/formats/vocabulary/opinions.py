@@ -9,7 +9,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from evenhand.formats.names import fold
-from evenhand.formats.vocabulary.words import plain
+from evenhand.formats.vocabulary.words import mentions, plain
 
 
 class Direction(StrEnum):
@@ -127,6 +127,12 @@ def opinion(answer: str) -> int | str | None:
         return "indifferent"
     words = re.sub(r"\bnaime", "ne aime", words)
     return None if _PART.sub("", words).strip() else _worth(_parts(words))
+
+
+def bars(words: str) -> bool:
+    """Whether a key's words for a mark rule the item out, as "worst" does not."""
+    never = opinion(words) == opinion("never") and not _BOTTOM.search(plain(words))
+    return never or opinion(words) == "cannot" or mentions(words, "barring")
 
 
 def is_yes_or_no(answer: str) -> bool:

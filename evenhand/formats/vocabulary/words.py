@@ -137,7 +137,7 @@ _TOPICS = {
     "birth": r"birth\w*|born|dob|naissance|geburt\w*|nacimiento|nascita|nascimento|geboorte\w*",
     "status": r"status|reason|approved by|approver",
     "chore": r"chores?|tasks?|jobs?|activit\w*",
-    "identity": r"id|\w*nummer|number|numero|no|nr|badge|matric\w*",
+    "identity": r"id|\w*nummer|number|numero|no|nr|badge|matric\w*|code|card|pin|reference",
     "first name": r"(first|given) ?name\w*|forename|prenom|vorname|voornaam|primeiro nome",
     "last name": r"(last|family) ?name\w*|surname|de famille|nachname|apellidos?|cognome|sobrenome|"
     r"apelido|achternaam",

@@ -214,3 +214,10 @@ def test_the_examples_in_the_manual_read_as_it_says():
     named = read(ward.replace("OFF", "R"), mapping=[mapping]).problem
     assert [(item.name, item.effort) for item in named.items] == [("Early", 360), ("Night", 720)]
     assert len(read(leave, "absences", into=reading.problem).problem.people[0].away) == 1
+
+
+def test_a_coming_night_may_run_into_a_day_off():
+    hours = {"duties": {"N": {"hours": "21:00-07:00"}}}
+    stated = document(CODES, takeover="2027-05-06", mapping=[hours])
+    assert {"person": "Uma", "item": "N", "date": "2027-05-06"} in stated["pins"]
+    assert stated["people"][0]["unavailable"] == [{"dates": ["2027-05-08"]}]

@@ -66,6 +66,12 @@ ASKED = {
         "more than one set of choices",
         {"Uma": "Judo > Film", "Vic": "Film > Choir"},
     ),
+    "choices for numbered sessions": (
+        "Name,Day 1 choice 1,Day 1 choice 2,Day 2 choice 1,Day 2 choice 2\n"
+        "Uma,Judo,Film,Film,Choir\nVic,Film,Choir,Judo,Film",
+        "more than one set of choices",
+        {"Uma": "Judo > Film", "Vic": "Film > Choir"},
+    ),
     "two rankings in one grid": (
         "\n".join(["Person,Mop,Cook,Shop,Loft,Annex", *RANKINGS]),
         "more than one ranking",
@@ -221,3 +227,10 @@ def test_a_sheet_for_each_month_is_one_rota_but_not_one_set_of_preferences():
     assert done(read(xlsx(**months))) == {"Uma": 5, "Vic": 2}
     with pytest.raises(evenhand.BadInput, match="--sheet"):
         read(xlsx(**dict.fromkeys(months, (["Chore", "Uma"], ["Mop", 1]))))
+
+
+def test_a_lone_question_on_the_same_scale_is_not_dropped():
+    table = form(f"Name,{grid('Friday', 'Mop', 'Bar')},Whenever [Bins]", "Uma,Like,Dislike,Like")
+    reading, [asked] = advised(table)
+    assert asked.startswith('Do the words under "Whenever [Bins]" count')
+    assert len(reading.problem.items) == 3

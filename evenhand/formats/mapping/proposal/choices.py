@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 
 from evenhand.formats.lists import split_names
@@ -147,7 +148,9 @@ def run_down(frame: Frame) -> bool:
 
 def _choice_in(column: Column) -> tuple[int, str] | None:
     """The number of the choice, and the heading's other words."""
-    found = nth(column.heading.label)
+    session = re.fullmatch(r"(\D+ \d+)\W+([^\W\d]\D*\d\D*|\d\D+)", column.heading.label)
+    found = nth(session[2] if session else column.heading.label)
+    asked = session[1] if session else column.heading.question
     if not found or not found[0] or column.heading.label.isdigit():
         return None
     place, words = found
@@ -157,7 +160,7 @@ def _choice_in(column: Column) -> tuple[int, str] | None:
         fits = fits and not holds_lists(column, "top")
     else:
         fits = is_only(words.removeprefix("your "), "choice") and not column.holds(Content.OPINION)
-    return (place, f"{plain(column.heading.question)} {words}") if fits else None
+    return (place, f"{plain(asked)} {words}") if fits else None
 
 
 def _one_series(draft: Draft, series: list[dict[Column, int]]) -> dict[Column, int]:

@@ -127,6 +127,7 @@ def _differ_only_in_time(questions: Sequence[Question]) -> bool:
 def _each_is_a_ranking(questions: Sequence[Question]) -> bool:
     """A first place on Friday and one on Saturday say nothing of which is wanted more."""
     return all(
-        question.holds_numbers and all(map(ranks.is_strict, ranks.across(question.labels)))
+        any(column.holds(Content.NUMBER) for column in question.labels)
+        and all(map(ranks.is_strict, ranks.across(question.labels)))
         for question in questions
     )

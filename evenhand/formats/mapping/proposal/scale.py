@@ -45,16 +45,8 @@ def propose_scale(draft: Draft) -> bool:
 
 def _with_the_key(draft: Draft, scale: Scale) -> Scale:
     """A mark that the sheet's own key calls impossible bars the item."""
-    barred = [
-        mark
-        for mark, words in draft.frame.key.items()
-        if (
-            opinions.opinion(words) == "cannot"
-            or fold(words) == "never"
-            or mentions(words, "barring")
-        )
-        and mark not in scale.meanings
-    ]
+    key = draft.frame.key
+    barred = [mark for mark in key if opinions.bars(key[mark]) and mark not in scale.meanings]
     if barred and (columns := draft.having("answers")):
         draft.say(columns[0].place, f"As the key says, {named(barred)} bars the item.")
         return scale.setting_apart({"cannot": barred})

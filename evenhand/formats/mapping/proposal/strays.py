@@ -20,8 +20,6 @@ from evenhand.formats.vocabulary.words import meaning, plain
 
 _MOST_COLUMNS_TRIED = 40
 """Trying each set of columns costs the cube of their number."""
-_RANKS_BEYOND_CHANCE = 3
-"""Free places, over all rows. With fewer, any small numbers may happen to be rankings."""
 _MAJORITY = 3
 """The fewest columns, or rows, among which one can be the odd one out."""
 _FAR_APART = 2
@@ -160,8 +158,10 @@ def question_other_answers(draft: Draft) -> None:
     scale = {text for column in answers for text in column.vocabulary if not text.isdigit()}
     graded = {text for text in scale if not is_yes_or_no(text)}
     alike = [c for c in dropped if c.vocabulary.keys() <= scale and c.vocabulary.keys() & graded]
-    if alike and draft.pinned.isdisjoint(read) and not any(c.heading.question for c in alike):
-        _ask(draft, alike, "The words under {} are like the answers.")
+    asked = [column.heading.question for column in draft.columns if column.heading.question]
+    if alike and draft.pinned.isdisjoint(read) and asked.count(alike[0].heading.question) <= 1:
+        keys, advice = named(c.text for c in alike), advise_role(alike, "answers", 'or "ignore"')
+        draft.ask_role(alike, f"Do the words under {keys} count as answers too? {advice}")
 
 
 def _rankings_among(columns: Sequence[Column]) -> list[list[Column]]:
@@ -171,7 +171,7 @@ def _rankings_among(columns: Sequence[Column]) -> list[list[Column]]:
         for end in range(len(columns), start + 1, -1):
             lines = [line for line in ranks.across(columns[start:end]) if line]
             whole = all(len(line) == end - start and ranks.is_strict(line) for line in lines)
-            if whole and len(lines) * (end - start - 1) >= _RANKS_BEYOND_CHANCE:
+            if whole and len(lines) > 1:
                 found.append(list(columns[start:end]))
                 start = end - 1
                 break
