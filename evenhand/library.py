@@ -23,12 +23,14 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.plan import DEFAULT_TIME_LIMIT, Task, make_plan
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
-from evenhand.solver.roster.result import RosterResult, submitted
+from evenhand.solver.roster.period import submitted
+from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.rota import rota_refusals
 
 if TYPE_CHECKING:
     from evenhand.audit.report import Report
-    from evenhand.solver.roster.period import Period, Progress
+    from evenhand.solver.roster.period import Period
+    from evenhand.solver.roster.request import Progress
 
 FilePath = str | os.PathLike[str]
 

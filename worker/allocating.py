@@ -12,7 +12,7 @@ from evenhand.solver.draw import Source
 from evenhand.solver.errors import EvenhandError, Uncertified
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
-from evenhand.solver.roster.result import submitted
+from evenhand.solver.roster.period import submitted
 from evenhand.store.database import Store
 from evenhand.store.jobs import draws, queue
 from evenhand.store.jobs.queue import Work

@@ -23,7 +23,8 @@ from evenhand.solver.roster.certificate import Load, excused, forbidden
 from evenhand.solver.roster.duties import Duty, read_duties, write_duties
 from evenhand.solver.roster.opening import read_busy, write_busy
 from evenhand.solver.roster.pins import pins_in
-from evenhand.solver.roster.result import NO_TIME, RosterResult, one_off
+from evenhand.solver.roster.request import NO_TIME, one_off
+from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.roster.rules import blocks
 from evenhand.solver.roster.rules.base import PersonalRule
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import click
 
-from evenhand.solver.roster.period import Progress
+from evenhand.solver.roster.request import Progress
 
 QUIET_SECONDS = 1.0
 """Work that ends sooner than this says nothing."""

@@ -13,10 +13,11 @@ from evenhand.solver import phrases
 from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, Occurrence
 from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.roster import Roster
 from evenhand.solver.roster.wishes import DayWish
 
 
-def sections(period: Period) -> Iterator[str]:
+def sections(period: Roster) -> Iterator[str]:
     """What a roster adds to a result."""
     if period.problem.has_dates:
         yield "\n".join(_by_day(period.duties))
@@ -52,7 +53,7 @@ def rota(periods: Sequence[Period]) -> str:
     return "\n".join(lines)
 
 
-def _remarks(period: Period) -> list[str]:
+def _remarks(period: Roster) -> list[str]:
     """What is no fault, but someone will want to know."""
     certificate = period.certificate
     said = [f"By exception: {e.breach.sentence} Reason: {e.reason}" for e in certificate.exceptions]

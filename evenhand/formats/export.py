@@ -19,7 +19,8 @@ from evenhand.solver.problem import plain
 from evenhand.solver.result import Result
 from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.result import NO_TIME, RosterResult
+from evenhand.solver.roster.request import NO_TIME
+from evenhand.solver.roster.result import RosterResult
 
 if TYPE_CHECKING:
     from evenhand.solver.recurrence import Span

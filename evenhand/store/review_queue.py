@@ -10,7 +10,7 @@ from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Verdict
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas.tables import Period
+from evenhand.store.rotas.tables import StoredPeriod
 
 
 def certificates(
@@ -39,9 +39,9 @@ def _stale(scope: Scope) -> ColumnElement[bool]:
         version.scalar_subquery() > Job.version,
         (shown_at.scalar_subquery() >= Job.finished_at).is_(True),
     )
-    period = select(Period.id).where(Period.id == Job.period_id)
-    over = period.where(Period.end <= scope.now)
-    made_again = period.where(Period.job_id != Job.id, Job.task != Task.CHECK)
+    period = select(StoredPeriod.id).where(StoredPeriod.id == Job.period_id)
+    over = period.where(StoredPeriod.end <= scope.now)
+    made_again = period.where(StoredPeriod.job_id != Job.id, Job.task != Task.CHECK)
     amendment = and_(Job.period_id.is_not(None), Job.task == Task.CHECK, ~Job.unfair)
     amended_again = siblings.where(other.period_id == Job.period_id, other.number > Job.number)
     return or_(

@@ -43,7 +43,10 @@ def untakeable(instance: Instance) -> NoFairAllocation | None:
     short = np.flatnonzero(instance.distinct & (takers < instance.counts))
     if not len(short):
         return None
-    first, items = min(short.tolist(), key=lambda item: instance.items[item]), instance.item_names(short)
+    first, items = (
+        min(short.tolist(), key=lambda item: instance.items[item]),
+        instance.item_names(short),
+    )
     more = f" {listed(items[1:])} cannot be filled either." if items[1:] else ""
     return NoFairAllocation(
         f"No allocation exists: {items[0]} needs {instance.counts[first]} different people, and "

@@ -22,7 +22,7 @@ from evenhand.solver.places.capacity import needed
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import Owners, Problem
 from evenhand.solver.result import Optimality, Result
-from evenhand.solver.roster.period import Progress
+from evenhand.solver.roster.request import Progress
 
 _PROVABLE = ("preferred", "optimise")
 

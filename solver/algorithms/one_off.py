@@ -8,8 +8,8 @@ from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.errors import NoFairAllocation, OutOfTime
 from evenhand.solver.plan import Plan, Task
 from evenhand.solver.problem import REST, Problem
-from evenhand.solver.roster.period import Progress
-from evenhand.solver.roster.result import RosterResult, one_off
+from evenhand.solver.roster.request import Progress, one_off
+from evenhand.solver.roster.result import RosterResult
 
 
 def solve_roster(problem: Problem, plan: Plan, progress: Progress | None = None) -> RosterResult:

@@ -21,7 +21,8 @@ from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.solver.rota import Policy, period_problem
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from evenhand.solver import phrases
 from evenhand.solver.certificate import PersonCertificate
@@ -15,12 +14,10 @@ from evenhand.solver.roster.attendance import Bar
 from evenhand.solver.roster.breaches import Breach, Checker
 from evenhand.solver.roster.duties import Duty, Occurrence
 from evenhand.solver.roster.pins import Pinboard, pins_in
+from evenhand.solver.roster.roster import Roster
 from evenhand.solver.roster.rules.crews import Company
 from evenhand.solver.roster.rules.totals import Total
 from evenhand.solver.roster.wishes import DayWish
-
-if TYPE_CHECKING:
-    from evenhand.solver.roster.period import Period
 
 NOBODY_THERE = "Nobody with a share is there in this period."
 CUT_SHORT = "The time limit ended the search, so there may be a better roster."
@@ -36,17 +33,21 @@ _BARS = {
 }
 
 
-def why_open(period: Period, duty: Duty) -> str:
+def why_open(period: Roster, duty: Duty) -> str:
     """Which duty on which day, and what stands in each person's way."""
     return Obstacles(period).why_open([duty])
 
 
-def why_lost(period: Period, wish: DayWish) -> str:
+def why_lost(period: Roster, wish: DayWish) -> str:
     return Obstacles(period).why_lost(wish)
 
 
-def flags(period: Period) -> Iterator[str]:
+def flags(period: Roster) -> tuple[str, ...]:
     """A sentence or two for each thing in a period that needs an organiser's eye."""
+    return tuple(dict.fromkeys(_flags(period)))
+
+
+def _flags(period: Roster) -> Iterator[str]:
     obstacles, certificate = Obstacles(period), period.certificate
     gaps: dict[Occurrence, list[Duty]] = defaultdict(list)
     for duty in period.open:
@@ -75,7 +76,7 @@ def flags(period: Period) -> Iterator[str]:
         yield CUT_SHORT
 
 
-def _clash(period: Period) -> Iterator[str]:
+def _clash(period: Roster) -> Iterator[str]:
     if period.clash is None:
         return
     eased, actual = period.clash.eased, period.shortfall
@@ -97,7 +98,7 @@ def _clash(period: Period) -> Iterator[str]:
 class Obstacles:
     """What keeps people from duties, with the rest of the period as it stands."""
 
-    def __init__(self, period: Period) -> None:
+    def __init__(self, period: Roster) -> None:
         self._period, self._problem = period, period.problem
         self._checker = Checker(period.problem, period.opening.busy)
         self.attendance = self._checker.attendance

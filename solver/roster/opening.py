@@ -13,13 +13,10 @@ from evenhand.solver.dates import WEEKENDS, Tally
 from evenhand.solver.problem import Item, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster import wishes
-from evenhand.solver.roster.accounts import in_balance as in_balance
-from evenhand.solver.roster.accounts import movements
+from evenhand.solver.roster.accounts import in_balance, movements
 from evenhand.solver.roster.attendance import Attendance, Busy
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.duties import read_duties as read_duties
-from evenhand.solver.roster.duties import write_duties as write_duties
-from evenhand.solver.roster.rules import reach as reach
+from evenhand.solver.roster.duties import Duty, read_duties, write_duties
+from evenhand.solver.roster.rules import reach
 
 _ZERO = Fraction(0)
 

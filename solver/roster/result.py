@@ -5,41 +5,36 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from evenhand.solver.certificate import Prefix
-from evenhand.solver.errors import BadInput
 from evenhand.solver.estate.division import Division, without
 from evenhand.solver.plan import Task
-from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem, Sense
-from evenhand.solver.recurrence import Span, spans
+from evenhand.solver.problem import Problem, Sense
 from evenhand.solver.result import Optimality, Result
+from evenhand.solver.roster import causes
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.certificate import Load, RosterCertificate
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening, write_busy, write_duties
-from evenhand.solver.roster.period import Period, PeriodRequest
+from evenhand.solver.roster.duties import Duty, write_duties
+from evenhand.solver.roster.opening import write_busy
+from evenhand.solver.roster.request import NO_TIME, PeriodRequest
+from evenhand.solver.roster.roster import Roster
 from evenhand.solver.roster.seams import Seam, duties_after
-from evenhand.solver.rota import rota_refusals
-
-NO_TIME = Span(datetime(2000, 1, 3, tzinfo=UTC), datetime(2000, 1, 4, tzinfo=UTC))
-"""The span of a problem that is divided once, with efforts but no dates."""
 
 
 @dataclass(frozen=True)
 class RosterResult(Result):
     """Its `shared` problem has a copy for each duty that is held and is not given by `to`."""
 
-    period: Period = field(kw_only=True)
+    period: Roster = field(kw_only=True)
 
     @classmethod
     def of(
         cls,
-        period: Period,
+        period: Roster,
         method: str,
         problem: Problem | None = None,
         notes: tuple[str, ...] | None = None,
@@ -47,7 +42,7 @@ class RosterResult(Result):
         """`problem` is the one that was asked about, where the period's was made from it."""
         positions = period.problem.person_positions
         owners = tuple(positions[duty.person or ""] for duty in _shared_duties(period))
-        told = period.flags if notes is None else notes
+        told = causes.flags(period) if notes is None else notes
         return cls(
             problem or period.problem,
             method,
@@ -134,52 +129,7 @@ class RosterResult(Result):
         return Load(Attendance(self.period.problem), self.duties, self.certificate.blocks)
 
 
-def one_off(problem: Problem) -> PeriodRequest:
-    """What `solve` and `check` work on: the first period or, with no dated item, all at once.
-
-    Absences belong to days, so without dates they play no part, as in any other `solve`.
-    """
-    if faults := list(rota_refusals(problem)):
-        raise BadInput(faults)
-    if problem.has_dates or problem.pins:
-        if problem.schedule is None:
-            raise BadInput.at("schedule", "Items on set days need a schedule. Add one.")
-        return PeriodRequest(problem, next(spans(problem.schedule)), Opening.first(problem))
-    people = tuple(
-        replace(person, away=(), unavailable=(), first_day=None, last_day=None)
-        for person in problem.people
-    )
-    return PeriodRequest(
-        replace(problem, people=people, schedule=None), NO_TIME, Opening.first(problem)
-    )
-
-
-def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owners) -> Result:
-    """The result of an allocation made elsewhere, as `formats.allocation` reads it.
-
-    For a roster, `owners` has the holder of each duty of `one_off`, or `NOBODY`. Then, for each
-    extra place, it has the position of its occurrence and its holder.
-    """
-    if not problem.is_roster:
-        return Result(problem, method, guarantee, owners)
-    request = one_off(problem)
-    names, size = [person.name for person in problem.people], len(request.duties)
-    outsiders = {duty.slot: duty for duty in request.fixed if duty.outsider}
-    held = [
-        outsiders.get(duty.slot, duty) if owner == NOBODY else duty.given_to(names[owner])
-        for duty, owner in zip(request.duties, owners[:size], strict=True)
-    ]
-    firsts, copies = list(request.places.values()), Counter(duty.occurrence for duty in held)
-    for position, owner in zip(owners[size::2], owners[size + 1 :: 2], strict=True):
-        first = firsts[position][0]
-        held.append(replace(first, copy=copies[first.occurrence], person=names[owner], extra=True))
-        copies[first.occurrence] += 1
-    duties = tuple(sorted(held, key=lambda duty: duty.start))
-    period = Period(request.problem, request.span, request.opening, duties, guarantee)
-    return RosterResult.of(period, method, problem)
-
-
-def _optimality(period: Period) -> Optimality:
+def _optimality(period: Roster) -> Optimality:
     if (bound := period.bound) is None:
         return Optimality("feasible", None)
     gap = (period.cost - bound) / max(abs(period.cost), abs(bound), Fraction(1))
@@ -193,7 +143,7 @@ def _in_sense(problem: Problem, cost: Fraction) -> Decimal:
     return Decimal(value.numerator) / value.denominator
 
 
-def _shared_duties(period: Period) -> list[Duty]:
+def _shared_duties(period: Roster) -> list[Duty]:
     """In the order of the items, as `Owners` are."""
     problem = period.problem
     known = (

@@ -9,8 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import write_duties
+from evenhand.solver.roster.duties import Duty, write_duties
 from evenhand.solver.roster.period import Period
 from evenhand.solver.zones import zone
 

@@ -14,7 +14,8 @@ from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period
-from evenhand.solver.roster.result import RosterResult, one_off
+from evenhand.solver.roster.request import one_off
+from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.roster.rules.base import PersonalRule
 from tests.audit.conftest import CHORES, WARD
 from tests.audit.forging import DELETED, FORGER, changed, failures, forged, signed_again

@@ -12,7 +12,8 @@ from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Bar
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.solver.roster.rules import blocks, reach
 from evenhand.solver.roster.seams import Seam
 from evenhand.store.database import Store

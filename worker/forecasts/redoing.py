@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.store.database import Store
 from evenhand.store.jobs.queue import Work
 from evenhand.store.rotas import basis

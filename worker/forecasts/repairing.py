@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from evenhand.solver.problem import Problem
 from evenhand.solver.roster.calendar import each_day
-from evenhand.solver.roster.period import Period, PeriodRequest, Progress
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.store.database import Store
 from evenhand.store.jobs.queue import Work
 from evenhand.store.rotas import busy, repairs

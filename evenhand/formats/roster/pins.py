@@ -16,8 +16,8 @@ from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.period import PeriodRequest
 from evenhand.solver.roster.pins import Pinboard
+from evenhand.solver.roster.request import PeriodRequest
 from evenhand.solver.roster.rules.base import PersonalRule
 from evenhand.solver.roster.rules.crews import Apart
 from evenhand.solver.zones import zone

@@ -26,7 +26,7 @@ from evenhand.store.rotas import duties
 from evenhand.store.rotas.books.openings import PUBLISHED
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, Rota, StoredDuty
+from evenhand.store.rotas.tables import Rota, StoredDuty, StoredPeriod
 
 _ENDINGS = [f"job.{status}" for status in Status if status.finished]
 _LINES_IN_A_CHAT, _ENTRIES_AT_ONCE = 20, 500
@@ -34,7 +34,7 @@ _STILL_NEWS = timedelta(minutes=10)
 MORNING = time(7)
 
 
-def published(scope: Scope, period: Period, all_duties: Sequence[NamedDuty]) -> None:
+def published(scope: Scope, period: StoredPeriod, all_duties: Sequence[NamedDuty]) -> None:
     span = period.span
     headline = f"the duties from {words.day(span.first_day)} are published."
     for webhook in webhooks.every(scope):
@@ -84,7 +84,7 @@ def catch_up(scope: Scope, webhook_id: str) -> None:
         if webhook.wants(Topic.JOB_FINISHED, job.problem_id):
             webhooks.send(scope, webhook, _finished(job))
 
-    started = scope.select(StoredDuty).join(Period).where(PUBLISHED)
+    started = scope.select(StoredDuty).join(StoredPeriod).where(PUBLISHED)
     started = started.where(StoredDuty.start > webhook.starts_seen, StoredDuty.start <= scope.now)
     by_rota = defaultdict[str, list[StoredDuty]](list)
     for row in scope.session.scalars(started.order_by(StoredDuty.start, StoredDuty.position)):
@@ -99,8 +99,10 @@ def catch_up(scope: Scope, webhook_id: str) -> None:
 
 def _tell_mornings(scope: Scope, webhook: Webhook) -> None:
     """For each rota whose morning has come: the day's duties, and undated ones due by its end."""
-    current = scope.select(Period).where(PUBLISHED, Period.end > scope.now)
-    current = current.where(Period.start < scope.now + timedelta(1)).order_by(Period.start)
+    current = scope.select(StoredPeriod).where(PUBLISHED, StoredPeriod.end > scope.now)
+    current = current.where(StoredPeriod.start < scope.now + timedelta(1)).order_by(
+        StoredPeriod.start
+    )
     zones = {period.rota_id: zone(period.timezone) for period in scope.session.scalars(current)}
     for rota_id, local in zones.items():
         today = scope.now.astimezone(local).date()

@@ -19,17 +19,17 @@ from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, PeriodState, Rota
+from evenhand.store.rotas.tables import PeriodState, Rota, StoredPeriod
 from evenhand.store.rows import new_id
 
 _UNSENT = Notice.letter_id.is_(None)
-_IN_HAND = Period.state.in_([PeriodState.PENDING, PeriodState.ALLOCATING])
+_IN_HAND = StoredPeriod.state.in_([PeriodState.PENDING, PeriodState.ALLOCATING])
 _here, _there = aliased(Participant), aliased(Participant)
-_MORE_TO_COME = exists().where(Period.rota_id == Notice.rota_id, _IN_HAND) | exists().where(
+_MORE_TO_COME = exists().where(StoredPeriod.rota_id == Notice.rota_id, _IN_HAND) | exists().where(
     _here.problem_id == Notice.rota_id,
     _here.person_id == Notice.person_id,
     _there.individual_id == _here.individual_id,
-    Period.rota_id == _there.problem_id,
+    StoredPeriod.rota_id == _there.problem_id,
     _IN_HAND,
 )
 _LONGEST_HOLD = timedelta(hours=1)

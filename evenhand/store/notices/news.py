@@ -15,13 +15,13 @@ from evenhand.store.outbox import mail
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, StoredDuty
+from evenhand.store.rotas.tables import StoredDuty, StoredPeriod
 
 QUIET, LONGEST_WAIT = timedelta(minutes=1), timedelta(minutes=10)
 """A digest waits for a pause in the changes, but not for ever."""
 
 
-def published(scope: Scope, period: Period) -> None:
+def published(scope: Scope, period: StoredPeriod) -> None:
     now = duties.of_period(scope, period)
     events.published(scope, period, now)
     if scope.store.sends_mail:

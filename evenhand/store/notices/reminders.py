@@ -18,7 +18,7 @@ from evenhand.store.problems.events import Revised
 from evenhand.store.problems.tables import Participant, Sort
 from evenhand.store.rotas.books.openings import PUBLISHED
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Period, Rota, StoredDuty
+from evenhand.store.rotas.tables import Rota, StoredDuty, StoredPeriod
 
 _UNSENT_REMINDER = Notice.letter_id.is_(None) & (Notice.news == News.REMINDER)
 
@@ -60,7 +60,7 @@ def follow_absences(scope: Scope, revised: Revised) -> None:
 
 
 def _plan_again(scope: Scope, rota_id: str, people: Sequence[str] | None) -> None:
-    coming = select(StoredDuty).join(Period).where(PUBLISHED)
+    coming = select(StoredDuty).join(StoredPeriod).where(PUBLISHED)
     coming = coming.where(StoredDuty.rota_id == rota_id, StoredDuty.end > scope.now)
     unsent = delete(Notice).where(Notice.rota_id == rota_id, _UNSENT_REMINDER)
     if people:

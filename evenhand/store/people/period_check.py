@@ -23,7 +23,7 @@ from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings, postings
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, PeriodState, Rota
+from evenhand.store.rotas.tables import PeriodState, Rota, StoredPeriod
 
 _MOST_PERIODS = 60
 
@@ -52,7 +52,7 @@ class Change:
 
 @dataclass(frozen=True)
 class PeriodCheck:
-    period: Period
+    period: StoredPeriod
     verdict: Verdict
     duties: Sequence[NamedDuty]
     done: Fraction
@@ -120,20 +120,20 @@ def receipt(scope: Scope, participant: Participant, period_id: str) -> bytes:
 
 def periods(scope: Scope, rota_id: str) -> list[tuple[str, Span]]:
     """The id and the span of each of the latest published periods, the latest first."""
-    query = select(Period).where(Period.rota_id == rota_id, openings.PUBLISHED)
-    query = query.where(Period.state == PeriodState.ALLOCATED)
-    rows = scope.session.scalars(query.order_by(Period.start.desc()).limit(_MOST_PERIODS))
+    query = select(StoredPeriod).where(StoredPeriod.rota_id == rota_id, openings.PUBLISHED)
+    query = query.where(StoredPeriod.state == PeriodState.ALLOCATED)
+    rows = scope.session.scalars(query.order_by(StoredPeriod.start.desc()).limit(_MOST_PERIODS))
     return [(period.id, period.span) for period in rows]
 
 
-def _published(scope: Scope, participant: Participant, period_id: str) -> Period:
-    period = scope.get(Period, period_id)
+def _published(scope: Scope, participant: Participant, period_id: str) -> StoredPeriod:
+    period = scope.get(StoredPeriod, period_id)
     if period.rota_id != participant.problem_id or not period.published:
         raise NotFound
     return period
 
 
-def _latest_job(period: Period) -> Job | None:
+def _latest_job(period: StoredPeriod) -> Job | None:
     return period.changes[-1].job if period.changes else period.job
 
 
@@ -144,7 +144,9 @@ def _name_in(scope: Scope, participant: Participant, job: Job | None) -> str | N
     return name if name in (jobs.result_data(scope, job) or {}).get("allocation", ()) else None
 
 
-def _verdict(period: Period, checked: ThreeLines, excess: Fraction, largest: Fraction) -> Verdict:
+def _verdict(
+    period: StoredPeriod, checked: ThreeLines, excess: Fraction, largest: Fraction
+) -> Verdict:
     (fair, _, server), job = checked.findings, _latest_job(period)
     if server.answer == "no" or (fair.answer == "no" and not (job and job.unfair)):
         return Verdict.UNVERIFIED
@@ -157,7 +159,7 @@ def _verdict(period: Period, checked: ThreeLines, excess: Fraction, largest: Fra
     return Verdict.TOO_MUCH if excess > 0 else Verdict.TOO_LITTLE
 
 
-def _is_overtaken(period: Period) -> bool:
+def _is_overtaken(period: StoredPeriod) -> bool:
     """Whether the books have moved in a way that no certificate follows."""
     absences = any(attendee.away != attendee.planned for attendee in period.attendees)
     return absences or any(duty.status is DutyStatus.UNDONE for duty in period.duties)

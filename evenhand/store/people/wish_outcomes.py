@@ -21,7 +21,7 @@ from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.swaps import Surroundings
-from evenhand.store.rotas.tables import Period, Rota, StoredDraft
+from evenhand.store.rotas.tables import Rota, StoredDraft, StoredPeriod
 
 
 class Reason(StrEnum):
@@ -74,8 +74,8 @@ def _known_days(scope: Scope, rota: Rota, days: Span) -> dict[date, bool]:
     """The days that are published or drafted, each with whether it is only drafted."""
     drafts = select(StoredDraft).where(StoredDraft.rota_id == rota.id)
     drafts = drafts.where(StoredDraft.start < days.end, StoredDraft.end > days.start)
-    periods = select(Period).where(Period.rota_id == rota.id, openings.PUBLISHED)
-    periods = periods.where(Period.start < days.end, Period.end > days.start)
+    periods = select(StoredPeriod).where(StoredPeriod.rota_id == rota.id, openings.PUBLISHED)
+    periods = periods.where(StoredPeriod.start < days.end, StoredPeriod.end > days.start)
     spans = [(row.span, True) for row in scope.session.scalars(drafts)]
     spans += [(row.span, False) for row in scope.session.scalars(periods)]
     return {span.first_day + timedelta(n): draft for span, draft in spans for n in range(span.days)}

@@ -15,7 +15,7 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.problems import participation
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas.tables import Period, PeriodState
+from evenhand.store.rotas.tables import PeriodState, StoredPeriod
 
 YEAR = timedelta(days=366)
 """How far ahead a day can be marked, and how long a mark stays in the document afterwards."""
@@ -38,11 +38,11 @@ def open_days(scope: Scope, problem_id: str, problem: Problem) -> tuple[date, da
     if problem.schedule is None:
         raise NotFound("This is no rota, so there are no days to wish for.")
     today = participation.today(scope, problem)
-    divided = select(Period).where(
-        Period.rota_id == problem_id,
-        Period.state.in_([PeriodState.ALLOCATING, PeriodState.ALLOCATED]),
+    divided = select(StoredPeriod).where(
+        StoredPeriod.rota_id == problem_id,
+        StoredPeriod.state.in_([PeriodState.ALLOCATING, PeriodState.ALLOCATED]),
     )
-    last = scope.session.scalar(divided.order_by(Period.end.desc()).limit(1))
+    last = scope.session.scalar(divided.order_by(StoredPeriod.end.desc()).limit(1))
     first = max(today, last.span.end.date() if last else problem.schedule.start.date())
     return first, max(today, first) + YEAR
 

@@ -25,7 +25,7 @@ from evenhand.store.rotas import duties, parts, swaps
 from evenhand.store.rotas.books.entering import States, enter
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.parts import Part
-from evenhand.store.rotas.tables import Action, Amendment, DutyState, Period, StoredDuty
+from evenhand.store.rotas.tables import Action, Amendment, DutyState, StoredDuty, StoredPeriod
 
 ASKABLE = (Action.SWAP, Action.SKIP, Action.DONE, Action.UNDO)
 UNDOABLE = (Action.SWAP, Action.SKIP, Action.DONE, Action.ADD)
@@ -54,7 +54,7 @@ class Change:
 
 def amend(scope: Scope, period_id: str, change: Change, by: Participant | None = None) -> Amendment:
     """An organiser may make any change; a participant may only tick or untick their own duty."""
-    period = scope.get(Period, period_id)
+    period = scope.get(StoredPeriod, period_id)
     if by is None:
         scope.require(Role.ORGANISER)
     else:
@@ -112,7 +112,11 @@ def give(
 
 
 def undo(
-    scope: Scope, directory: Directory, period: Period, undone: Amendment, why: str = "Undone:"
+    scope: Scope,
+    directory: Directory,
+    period: StoredPeriod,
+    undone: Amendment,
+    why: str = "Undone:",
 ) -> Amendment:
     after = {period.duties[n]: state for n, state in sorted(undone.earlier.items())}
     if undone.action is Action.DONE:  # Whoever takes back a tick says that it was not done.
@@ -126,20 +130,20 @@ def undo(
     return enter(scope, directory, Action.UNDO, after, description, undoes=undone)[0]
 
 
-def call_off(scope: Scope, period: Period, why: str) -> None:
+def call_off(scope: Scope, period: StoredPeriod, why: str) -> None:
     """Skip all that is still to do in a published period."""
     rows = (row for row in period.duties if row.status.open)
     if left := {row: row.state._replace(status=DutyStatus.SKIPPED) for row in rows}:
         enter(scope, Directory.of(scope, period.rota_id), Action.SKIP, left, why)
 
 
-def in_force(period: Period) -> list[Amendment]:
+def in_force(period: StoredPeriod) -> list[Amendment]:
     """The amendments that have not been undone, the latest first."""
     undone = {amendment.undoes for amendment in period.amendments}
     return [a for a in reversed(period.amendments) if a.undoes is None and a.number not in undone]
 
 
-def undoable(period: Period) -> list[Amendment]:
+def undoable(period: StoredPeriod) -> list[Amendment]:
     """The amendments in force that no later one builds on."""
     found, touched = [], set[int]()
     for amendment in in_force(period):
@@ -149,7 +153,7 @@ def undoable(period: Period) -> list[Amendment]:
     return found
 
 
-def require_unchanged(period: Period, seen: int) -> None:
+def require_unchanged(period: StoredPeriod, seen: int) -> None:
     """A swap names its duties by position, so one from a stale page could undo another."""
     if len(period.changes) != seen:
         raise Conflict(
@@ -159,13 +163,13 @@ def require_unchanged(period: Period, seen: int) -> None:
 
 def since(scope: Scope, job: Job) -> list[Amendment]:
     """The changes to a period after this job allocated it, or certified it again."""
-    if (period := scope.find(Period, job.period_id or "")) is None:
+    if (period := scope.find(StoredPeriod, job.period_id or "")) is None:
         return []
     certified = [period.job_id, *(amendment.job_id for amendment in period.changes)]
     return period.changes[certified.index(job.id) :] if job.id in certified else []
 
 
-def _require_own(scope: Scope, period: Period, change: Change, by: Participant) -> None:
+def _require_own(scope: Scope, period: StoredPeriod, change: Change, by: Participant) -> None:
     """Whatever is not the participant's own looks alike, whatever state it is in."""
     if period.rota_id != by.problem_id or not period.published:
         raise NotFound
@@ -240,7 +244,7 @@ def outsider_name(directory: Directory, name: str) -> str:
     return name
 
 
-def _taker(directory: Directory, period: Period, name: str | None, *, anyone: bool) -> str:
+def _taker(directory: Directory, period: StoredPeriod, name: str | None, *, anyone: bool) -> str:
     """By their latest name, or else by the one that the period's record has for them."""
     if not name:
         raise BadInput.at("to", "Say who takes the chore over, or give an other_chore.")
@@ -273,7 +277,7 @@ def described(moves: Sequence[tuple[Duty, Duty, str | None]]) -> str:
 
 
 def _still_to_do(
-    directory: Directory, period: Period, position: int | None, place: str
+    directory: Directory, period: StoredPeriod, position: int | None, place: str
 ) -> StoredDuty:
     if position is None or not 0 <= position < len(period.duties):
         raise BadInput.at(place, f"Give the number of a chore, from 0 to {len(period.duties) - 1}.")
@@ -286,7 +290,7 @@ def _still_to_do(
     return row
 
 
-def _undoable(period: Period, number: int | None) -> Amendment:
+def _undoable(period: StoredPeriod, number: int | None) -> Amendment:
     for amendment in undoable(period):
         if amendment.number == number:
             return amendment

@@ -24,7 +24,14 @@ from evenhand.store.database import Scope
 from evenhand.store.problems.tables import Participant
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Period, Repair, Rota, RotaState, StoredDraft, StoredDuty
+from evenhand.store.rotas.tables import (
+    Repair,
+    Rota,
+    RotaState,
+    StoredDraft,
+    StoredDuty,
+    StoredPeriod,
+)
 
 Times = Mapping[str, tuple[Span, ...]]
 """By the names that this rota has for its people. Nothing says which rota has them, or for what."""
@@ -116,7 +123,7 @@ def double_booked(scope: Scope, rota: Rota) -> set[str]:
         .join(_here, _here.person_id == own.person_id)
         .join(_there, _there.individual_id == _here.individual_id)
         .join(other, (other.rota_id == _there.problem_id) & (other.person_id == _there.person_id))
-        .join(Period, Period.id == other.period_id)
+        .join(StoredPeriod, StoredPeriod.id == other.period_id)
         .where(own.rota_id == rota.id, _here.problem_id == rota.id, other.rota_id != rota.id)
         .where(own.end > scope.now, other.end > scope.now, openings.counting(scope.now))
         .where(own.start < other.end, other.start < own.end)
@@ -164,8 +171,8 @@ def pinned(scope: Scope, other: Directory, span: Span) -> Iterator[Duty]:
     problem = other.problem
     if not (problem.pins and problem.schedule) or other.rota.state is RotaState.ENDED:
         return
-    allocated = select(func.max(Period.end)).where(
-        Period.rota_id == other.rota.id, openings.counting(scope.now)
+    allocated = select(func.max(StoredPeriod.end)).where(
+        StoredPeriod.rota_id == other.rota.id, openings.counting(scope.now)
     )
     since = scope.session.scalar(allocated) or scope.now
     first, last = max(since, span.start - timedelta(32)).date(), span.end.date()

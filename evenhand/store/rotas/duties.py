@@ -19,7 +19,7 @@ from evenhand.store.errors import NotFound
 from evenhand.store.rotas import busy, pins
 from evenhand.store.rotas.books.openings import PUBLISHED, counting, duties_where
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Period, Rota, StoredDraft, StoredDuty
+from evenhand.store.rotas.tables import Rota, StoredDraft, StoredDuty, StoredPeriod
 
 HAS_LEFT, AWAY = "Has left", "Away"
 
@@ -112,7 +112,7 @@ def next_after(scope: Scope, rota: Rota, moment: datetime) -> list[NamedDuty]:
     return named(scope, Directory.of(scope, rota), rows)
 
 
-def of_period(scope: Scope, period: Period) -> list[NamedDuty]:
+def of_period(scope: Scope, period: StoredPeriod) -> list[NamedDuty]:
     return named(scope, Directory.of(scope, period.rota_id), period.duties)
 
 
@@ -216,7 +216,7 @@ def lies_ahead(duty: Duty, moment: datetime) -> bool:
     return duty.start >= moment if duty.timing is Timing.CLOCK else duty.day >= moment.date()
 
 
-def can_be_ticked(duty: Duty, period: Period, now: datetime) -> bool:
+def can_be_ticked(duty: Duty, period: StoredPeriod, now: datetime) -> bool:
     """By its holder: once its period has begun and, if it is dated, its day."""
     return period.start <= now and duty.day <= now.astimezone(duty.start.tzinfo).date()
 

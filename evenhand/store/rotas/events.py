@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period
+from evenhand.store.rotas.tables import StoredPeriod
 
 
 @dataclass(frozen=True)
 class PeriodPublished:
-    period: Period
+    period: StoredPeriod
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from evenhand.store.jobs.tables import Job
 from evenhand.store.paging import Cursor, Page, page
 from evenhand.store.rotas.books import openings, postings
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Amendment, Closure, Period, Posting, Rota
+from evenhand.store.rotas.tables import Amendment, Closure, Posting, Rota, StoredPeriod
 from evenhand.store.rotas.tables.columns import Sums
 
 
@@ -49,9 +49,9 @@ class History:
     standings: Sequence[Balance]
     former: Mapping[str, Fraction]
     """The balances that people who have been removed left behind."""
-    unfair_periods: Sequence[Period]
+    unfair_periods: Sequence[StoredPeriod]
     """With those for which there were people, but no allocation."""
-    unfair_as_amended: Sequence[Period]
+    unfair_as_amended: Sequence[StoredPeriod]
     """Swaps are people's own doing and the ledger evens them out, so `fair` allows these."""
 
     @property
@@ -73,16 +73,23 @@ def tallies(scope: Scope, rota: Rota) -> Sums:
 
 def history(scope: Scope, rota: Rota) -> History:
     directory, accounts = Directory.of(scope, rota), openings.accounts(scope, rota)
-    own, counting = Period.rota_id == rota.id, openings.counting(scope.now)
-    failed = Period.closure == Closure.NO_ALLOCATION
+    own, counting = StoredPeriod.rota_id == rota.id, openings.counting(scope.now)
+    failed = StoredPeriod.closure == Closure.NO_ALLOCATION
     changes = select(Amendment.job_id).where(
-        Amendment.period_id == Period.id, ~Amendment.only_ticks
+        Amendment.period_id == StoredPeriod.id, ~Amendment.only_ticks
     )
-    last_check = changes.order_by(Amendment.number.desc()).limit(1).correlate(Period)
+    last_check = changes.order_by(Amendment.number.desc()).limit(1).correlate(StoredPeriod)
     left_unfair = select(Job.unfair).where(Job.id == last_check.scalar_subquery()).scalar_subquery()
-    periods = select(Period).where(own).options(joinedload(Period.job)).order_by(Period.start)
+    periods = (
+        select(StoredPeriod)
+        .where(own)
+        .options(joinedload(StoredPeriod.job))
+        .order_by(StoredPeriod.start)
+    )
     return History(
-        scope.session.scalars(select(func.count()).select_from(Period).where(own, counting)).one(),
+        scope.session.scalars(
+            select(func.count()).select_from(StoredPeriod).where(own, counting)
+        ).one(),
         _standings(directory, accounts),
         {
             directory.people.latest[id_]: total
@@ -90,7 +97,7 @@ def history(scope: Scope, rota: Rota) -> History:
             if total and id_ not in directory.present
         },
         scope.session.scalars(
-            periods.where(failed | (counting & Period.job.has(Job.unfair)))
+            periods.where(failed | (counting & StoredPeriod.job.has(Job.unfair)))
         ).all(),
         scope.session.scalars(periods.where(counting, left_unfair)).all(),
     )
@@ -99,9 +106,13 @@ def history(scope: Scope, rota: Rota) -> History:
 def trend(scope: Scope, rota: Rota, last: int = 26) -> dict[str, list[Fraction]]:
     """By name, each person's balance after each of the latest periods, the earliest first."""
     directory, running = Directory.of(scope, rota), defaultdict(Fraction, balances(scope, rota))
-    query = select(Period).where(Period.rota_id == rota.id, openings.counting(scope.now))
+    query = select(StoredPeriod).where(
+        StoredPeriod.rota_id == rota.id, openings.counting(scope.now)
+    )
     found: dict[str, list[Fraction]] = {id_: [] for id_ in directory.present}
-    for period in scope.session.scalars(query.order_by(Period.start.desc()).limit(last)).all():
+    for period in scope.session.scalars(
+        query.order_by(StoredPeriod.start.desc()).limit(last)
+    ).all():
         net = bookkeeping.net(postings.worth(period)) if period.net is None else period.net
         for id_, earlier in found.items():
             earlier.append(running[id_])
@@ -121,7 +132,7 @@ def duties_named(scope: Scope, found: Sequence[Posting]) -> dict[str, list[Duty]
     if not (about := [posting for posting in found if posting.duties]):
         return {}
     directory = Directory.of(scope, about[0].rota_id)
-    among = Period.id.in_({posting.period_id for posting in about})
+    among = StoredPeriod.id.in_({posting.period_id for posting in about})
     rows = scope.session.scalars(openings.duties_where(directory.rota, among))
     at = {(row.period_id, row.position): row for row in rows}
     return {
@@ -133,14 +144,14 @@ def duties_named(scope: Scope, found: Sequence[Posting]) -> dict[str, list[Duty]
 def tables(scope: Scope, rota: Rota) -> list[Table]:
     """The published periods, as they now stand."""
     directory = Directory.of(scope, rota)
-    query = select(Period).where(Period.rota_id == rota.id, openings.PUBLISHED)
-    loaded = query.options(selectinload(Period.duties))
+    query = select(StoredPeriod).where(StoredPeriod.rota_id == rota.id, openings.PUBLISHED)
+    loaded = query.options(selectinload(StoredPeriod.duties))
     held = [
         (
             period.span,
             [directory.duty(d) for d in period.duties if d.status is not DutyStatus.SKIPPED],
         )
-        for period in scope.session.scalars(loaded.order_by(Period.start))
+        for period in scope.session.scalars(loaded.order_by(StoredPeriod.start))
     ]
     return period_tables(list(directory.problem.person_positions), held)
 

@@ -15,9 +15,9 @@ from evenhand.store.rotas.books import allocation, forecasts, seals, tallies
 from evenhand.store.rotas.corrections import mismatches, redos
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.scheduling import coming
-from evenhand.store.rotas.tables import Closure, Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.tables import Closure, PeriodState, Rota, RotaState, StoredPeriod
 
-IN_HAND = Period.state.in_([PeriodState.PENDING, PeriodState.ALLOCATING])
+IN_HAND = StoredPeriod.state.in_([PeriodState.PENDING, PeriodState.ALLOCATING])
 
 
 def rotas_with_work(store: Store) -> list[tuple[str, str]]:
@@ -25,8 +25,10 @@ def rotas_with_work(store: Store) -> list[tuple[str, str]]:
 
     One that only waits for a worker is not among them, so an idle tick takes no lock.
     """
-    now, running = store.clock(), Period.job.has(Job.finished_at.is_(None))
-    waiting = select(Period.rota_id).where(Period.state == PeriodState.ALLOCATING, running)
+    now, running = store.clock(), StoredPeriod.job.has(Job.finished_at.is_(None))
+    waiting = select(StoredPeriod.rota_id).where(
+        StoredPeriod.state == PeriodState.ALLOCATING, running
+    )
     wanting = or_(
         (Rota.state == RotaState.ACTIVE) & (Rota.due_at <= now),
         Rota.retry_at <= now,
@@ -35,7 +37,7 @@ def rotas_with_work(store: Store) -> list[tuple[str, str]]:
         & or_(
             Rota.forecast.is_(None),
             Rota.zone_data.is_distinct_from(mismatches.ZONE_DATA),
-            Rota.id.in_(select(Period.rota_id).where(IN_HAND)),
+            Rota.id.in_(select(StoredPeriod.rota_id).where(IN_HAND)),
         ),
     )
     with store.session() as session:
@@ -58,8 +60,8 @@ def advance(scope: Scope, rota_id: str) -> None:
     if active and rota.due_at and rota.due_at <= scope.now:
         _open_periods(scope, rota, schedule)
 
-    waiting = scope.select(Period).where(Period.rota_id == rota.id, IN_HAND)
-    periods = scope.session.scalars(waiting.order_by(Period.start)).all()
+    waiting = scope.select(StoredPeriod).where(StoredPeriod.rota_id == rota.id, IN_HAND)
+    periods = scope.session.scalars(waiting.order_by(StoredPeriod.start)).all()
     for period in sorted(periods, key=lambda period: period.state is PeriodState.PENDING):
         if rota.state is RotaState.ENDED:
             allocation.cancel(scope, period, Closure.ROTA_ENDED)

@@ -24,10 +24,10 @@ from evenhand.store.rotas.basis import Basis, Inputs
 from evenhand.store.rotas.books import allocation, calling_off, forecasts, openings, postings, seals
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.events import PeriodPublished
-from evenhand.store.rotas.tables import Amendment, Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.tables import Amendment, PeriodState, Rota, RotaState, StoredPeriod
 
 
-def publish(scope: Scope, period: Period, job: Job) -> None:
+def publish(scope: Scope, period: StoredPeriod, job: Job) -> None:
     """From here on the period binds people, so its work and dues are posted."""
     job.published_at, directory = scope.now, Directory.of(scope, period.rota_id)
     scope.log("job.published", job.id, problem=job.problem_id, title=job.problem.title)
@@ -60,8 +60,8 @@ def publish_through(scope: Scope, rota_id: str, day: date) -> int:
         raise Conflict("The drafts are being worked out again. Look at them once they are ready.")
     for period in waiting:
         reviews.review(scope, period.job_id or "", True, None)
-    opened = select(Period).where(
-        Period.rota_id == rota.id, openings.STANDING, Period.end > scope.now
+    opened = select(StoredPeriod).where(
+        StoredPeriod.rota_id == rota.id, openings.STANDING, StoredPeriod.end > scope.now
     )
     periods = {period.start: period for period in scope.session.scalars(opened)}
     for row in drafted:
@@ -93,7 +93,7 @@ def approve_as_drafted(scope: Scope, job: Job, admin: str) -> None:
 
 def reviewed(scope: Scope, job: Job) -> None:
     """Approval publishes the period that the job allocated. Rejection undoes what it certifies."""
-    period = scope.get(Period, job.period_id or "")
+    period = scope.get(StoredPeriod, job.period_id or "")
     rota, approved = scope.get(Rota, period.rota_id), job.review is Verdict.APPROVED
     if period.job_id != job.id:
         change = next((a for a in amendments.in_force(period) if a.job_id == job.id), None)
@@ -114,10 +114,10 @@ def _take_back(scope: Scope, directory: Directory, change: Amendment) -> None:
     """Undo it, the other half if it is an exchange, and every later change that builds on them."""
     halves = [change]
     if change.exchange:
-        same = select(Amendment).join(Period).where(Period.rota_id == directory.rota.id)
+        same = select(Amendment).join(StoredPeriod).where(StoredPeriod.rota_id == directory.rota.id)
         halves = list(scope.session.scalars(same.where(Amendment.exchange == change.exchange)))
     for half in halves:
-        period = scope.get(Period, half.period_id)
+        period = scope.get(StoredPeriod, half.period_id)
         doomed, touched = [], set(half.positions)
         for later in reversed(amendments.in_force(period)):
             if later.number >= half.number and not touched.isdisjoint(later.positions):

@@ -26,7 +26,7 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.events import OrganiserNeeded
 from evenhand.store.rotas.specs import FindRepair, PeriodToFill
-from evenhand.store.rotas.tables import Amendment, DutyState, Period, Repair, Rota, StoredDuty
+from evenhand.store.rotas.tables import Amendment, DutyState, Repair, Rota, StoredDuty, StoredPeriod
 
 _STALE = "The rota has changed since this repair was worked out. A new one will follow if needed."
 
@@ -44,7 +44,7 @@ class Move:
 @dataclass(frozen=True)
 class Proposal:
     id: str
-    period: Period
+    period: StoredPeriod
     moves: list[Move]
 
     @property
@@ -58,8 +58,10 @@ class Proposal:
 
 
 def offered(scope: Scope, rota: Rota) -> list[Proposal]:
-    query = select(Repair).join(Period).where(Repair.rota_id == rota.id, ~Repair.dismissed)
-    rows = scope.session.scalars(query.where(Period.end > scope.now).order_by(Period.start)).all()
+    query = select(Repair).join(StoredPeriod).where(Repair.rota_id == rota.id, ~Repair.dismissed)
+    rows = scope.session.scalars(
+        query.where(StoredPeriod.end > scope.now).order_by(StoredPeriod.start)
+    ).all()
     directory = Directory.of(scope, rota) if rows else None
     found = (_proposal(scope, directory, row) for row in rows if directory)
     return [proposal for proposal in found if proposal.moves]
@@ -91,10 +93,10 @@ def dismiss(scope: Scope, repair_id: str) -> None:
 def ask(scope: Scope, directory: Directory) -> None:
     """Have a repair worked out for each period that has a duty which is open or cannot be done."""
     rota, wanted = directory.rota, []
-    current = select(Period).where(
-        Period.rota_id == rota.id, openings.PUBLISHED, Period.end > scope.now
+    current = select(StoredPeriod).where(
+        StoredPeriod.rota_id == rota.id, openings.PUBLISHED, StoredPeriod.end > scope.now
     )
-    for period in scope.session.scalars(current.order_by(Period.start)).all():
+    for period in scope.session.scalars(current.order_by(StoredPeriod.start)).all():
         held = [
             d
             for d in duties.with_clashes(scope, rota, duties.named(scope, directory, period.duties))
@@ -127,7 +129,7 @@ def store(
     causes: Mapping[str, str],
 ) -> None:
     """Keep the differences between a worker's duties and the period's own."""
-    period = scope.get(Period, period_id)
+    period = scope.get(StoredPeriod, period_id)
     rows = {row.by_ids.slot: row for row in period.duties if row.status is not DutyStatus.SKIPPED}
     moves: list[list[Any]] = [
         [row.position, row.person_id, duty.person, causes.get(str(n))]
@@ -156,7 +158,7 @@ def store(
 def _ask_for(
     scope: Scope,
     directory: Directory,
-    period: Period,
+    period: StoredPeriod,
     held: list[NamedDuty],
     broken: set[int],
     movable: set[int],

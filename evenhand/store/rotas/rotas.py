@@ -24,7 +24,14 @@ from evenhand.store.problems.tables import StoredProblem
 from evenhand.store.rotas import amendments, drafts
 from evenhand.store.rotas.books import allocation, calling_off, postings
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Amendment, Closure, Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.tables import (
+    Amendment,
+    Closure,
+    PeriodState,
+    Rota,
+    RotaState,
+    StoredPeriod,
+)
 
 MAX_LEAD_HOURS = 24 * 92
 MAX_DRAFT_PERIODS = 24 * 366
@@ -52,7 +59,7 @@ class Settings:
 class Stretch:
     """Some periods in a row, and where the stretches before and after them start, if any do."""
 
-    periods: Sequence[Period]
+    periods: Sequence[StoredPeriod]
     earlier: int | None
     later: int | None
 
@@ -117,8 +124,10 @@ def set_state(scope: Scope, rota_id: str, state: RotaState) -> Rota:
         rota.active_since = rota.due_at = scope.now
         rota.resumed_at = scope.now.replace(second=0, microsecond=0)
     else:
-        unstarted = Period.state == PeriodState.PENDING, Period.job_id.is_(None)
-        scope.session.execute(delete(Period).where(Period.rota_id == rota.id, *unstarted))
+        unstarted = StoredPeriod.state == PeriodState.PENDING, StoredPeriod.job_id.is_(None)
+        scope.session.execute(
+            delete(StoredPeriod).where(StoredPeriod.rota_id == rota.id, *unstarted)
+        )
     rota.state, rota.forecast = state, None
     scope.log(
         "rota.resumed" if state is RotaState.ACTIVE else f"rota.{state}",
@@ -138,17 +147,17 @@ def listing(scope: Scope, cursor: Cursor) -> Page[Rota]:
     return page(scope, Rota, scope.select(Rota).options(joinedload(Rota.problem)), cursor)
 
 
-def periods(scope: Scope, rota: Rota, cursor: Cursor) -> Page[Period]:
+def periods(scope: Scope, rota: Rota, cursor: Cursor) -> Page[StoredPeriod]:
     """The latest first."""
-    return page(scope, Period, _periods(scope, rota), cursor, first_by=[Period.start])
+    return page(scope, StoredPeriod, _periods(scope, rota), cursor, first_by=[StoredPeriod.start])
 
 
 def stretch(scope: Scope, rota: Rota, length: int, first: int | None = None) -> Stretch:
     """From the period at this position, or else the current one; from earlier if too few follow."""
-    sizes = select(func.count(), func.count().filter(Period.end <= scope.now))
-    total, past = scope.session.execute(sizes.where(Period.rota_id == rota.id)).one()
+    sizes = select(func.count(), func.count().filter(StoredPeriod.end <= scope.now))
+    total, past = scope.session.execute(sizes.where(StoredPeriod.rota_id == rota.id)).one()
     first = max(min(past if first is None else first, total - length), 0)
-    query = _periods(scope, rota).order_by(Period.start).offset(first).limit(length)
+    query = _periods(scope, rota).order_by(StoredPeriod.start).offset(first).limit(length)
     return Stretch(
         scope.session.scalars(query).all(),
         earlier=max(first - length, 0) if first else None,
@@ -157,28 +166,32 @@ def stretch(scope: Scope, rota: Rota, length: int, first: int | None = None) -> 
 
 
 def counts(scope: Scope, rota: Rota) -> dict[PeriodState, int]:
-    query = select(Period.state, func.count()).where(Period.rota_id == rota.id)
-    return dict(scope.session.execute(query.group_by(Period.state).order_by(Period.state)).all())
+    query = select(StoredPeriod.state, func.count()).where(StoredPeriod.rota_id == rota.id)
+    return dict(
+        scope.session.execute(query.group_by(StoredPeriod.state).order_by(StoredPeriod.state)).all()
+    )
 
 
-def history(scope: Scope, rota: Rota, ending_after: datetime | None = None) -> Sequence[Period]:
+def history(
+    scope: Scope, rota: Rota, ending_after: datetime | None = None
+) -> Sequence[StoredPeriod]:
     """The earliest first."""
-    query = _periods(scope, rota).order_by(Period.start)
+    query = _periods(scope, rota).order_by(StoredPeriod.start)
     return scope.session.scalars(
-        query.where(Period.end > ending_after) if ending_after else query
+        query.where(StoredPeriod.end > ending_after) if ending_after else query
     ).all()
 
 
-def _periods(scope: Scope, rota: Rota) -> Select[Period]:
-    amended = selectinload(Period.amendments).joinedload(Amendment.job)
-    query = scope.select(Period).where(Period.rota_id == rota.id)
-    rows = selectinload(Period.duties), selectinload(Period.attendees)
-    return query.options(joinedload(Period.job), amended, *rows).execution_options(
+def _periods(scope: Scope, rota: Rota) -> Select[StoredPeriod]:
+    amended = selectinload(StoredPeriod.amendments).joinedload(Amendment.job)
+    query = scope.select(StoredPeriod).where(StoredPeriod.rota_id == rota.id)
+    rows = selectinload(StoredPeriod.duties), selectinload(StoredPeriod.attendees)
+    return query.options(joinedload(StoredPeriod.job), amended, *rows).execution_options(
         populate_existing=True
     )
 
 
-def can_retry(scope: Scope, period: Period) -> bool:
+def can_retry(scope: Scope, period: StoredPeriod) -> bool:
     failed = period.state is PeriodState.FAILED or (
         period.state is PeriodState.ALLOCATED and period.rejected
     )
@@ -186,9 +199,9 @@ def can_retry(scope: Scope, period: Period) -> bool:
     return failed and period.end > scope.now and not ended
 
 
-def retry(scope: Scope, period_id: str) -> Period:
+def retry(scope: Scope, period_id: str) -> StoredPeriod:
     """Allocate a failed or rejected period afresh, from the problem as it now stands."""
-    period = scope.get(Period, period_id)
+    period = scope.get(StoredPeriod, period_id)
     scope.require(Role.ORGANISER)
     if not can_retry(scope, period):
         raise Conflict("Only a failed or rejected period that has not ended can be tried again.")

@@ -12,11 +12,11 @@ from evenhand.solver.dates import Schedule
 from evenhand.solver.recurrence import Span, spans
 from evenhand.store.database import Scope
 from evenhand.store.rotas.books.openings import STANDING
-from evenhand.store.rotas.tables import Period, Rota
+from evenhand.store.rotas.tables import Rota, StoredPeriod
 
 
 def coming(scope: Scope, rota: Rota, schedule: Schedule) -> Iterator[Span]:
-    last = select(func.max(Period.end)).where(Period.rota_id == rota.id, STANDING)
+    last = select(func.max(StoredPeriod.end)).where(StoredPeriod.rota_id == rota.id, STANDING)
     covered = scope.session.scalar(last)
     return following(schedule, covered, max(covered or rota.active_since, rota.active_since))
 

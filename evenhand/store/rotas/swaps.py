@@ -21,7 +21,7 @@ from evenhand.store.rotas import busy, duties
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import Period, StoredDuty
+from evenhand.store.rotas.tables import StoredDuty, StoredPeriod
 
 _AHEAD = timedelta(days=500)
 """Further than any period is published or drafted."""
@@ -122,7 +122,7 @@ class Surroundings:
         return replace(duty, start=max(duty.start, today))
 
 
-def there_for(directory: Directory, period: Period) -> dict[str, str]:
+def there_for(directory: Directory, period: StoredPeriod) -> dict[str, str]:
     """The ids, by today's names, of those who are there on any of the period's days."""
     days, attendance = Duty("", period.span.start, period.span.end), directory.checker.attendance
     return {p.name: id_ for id_, p in directory.present.items() if attendance.presence(p, days)}

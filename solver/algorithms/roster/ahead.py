@@ -10,7 +10,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Places
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing
-from evenhand.solver.roster.period import PeriodRequest
+from evenhand.solver.roster.request import PeriodRequest
 
 _FURTHEST = timedelta(days=62)
 _MOST_PAIRS = 30_000

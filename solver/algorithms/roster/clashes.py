@@ -7,7 +7,9 @@ from functools import cache
 
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.algorithms.roster.period import RosterSearch
-from evenhand.solver.roster.period import Clash, Period, PeriodRequest, Shortfall
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest
+from evenhand.solver.roster.roster import Clash, Shortfall
 
 _EFFORT = 0.25
 """Each trial starts from the period's own roster, so a short search tells much."""

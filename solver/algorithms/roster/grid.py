@@ -21,7 +21,7 @@ from evenhand.solver.order import item_order, people_order
 from evenhand.solver.problem import Item, Number, Person, Places
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing, places_of
-from evenhand.solver.roster.period import PeriodRequest
+from evenhand.solver.roster.request import PeriodRequest
 from evenhand.solver.roster.rules import blocks
 from evenhand.solver.roster.rules.totals import Total
 

@@ -20,14 +20,16 @@ from evenhand.solver.algorithms.roster.objectives import Objectives
 from evenhand.solver.algorithms.roster.optimise import ColumnGeneration, Found
 from evenhand.solver.algorithms.roster.program import Priority, Score
 from evenhand.solver.algorithms.roster.rows import Rows
-from evenhand.solver.algorithms.roster.search import Search
+from evenhand.solver.algorithms.roster.search import LexicographicSearch
 from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.algorithms.roster.turns import take_turns
 from evenhand.solver.errors import OutOfTime, Uncertified
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.breaches import Checker
 from evenhand.solver.roster.duties import Duty, Occurrence
-from evenhand.solver.roster.period import Period, PeriodRequest, Shortfall
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest
+from evenhand.solver.roster.roster import Shortfall
 
 _LARGE, _LARGE_REDRAFT, _LARGEST_PROGRAM = 2_500, 20_000, 100_000
 """In columns. Beyond the first two, column generation does better with blocks than annealing."""
@@ -140,7 +142,7 @@ class RosterSearch:
             objectives.add_cover()
         else:
             objectives.add_all(guarantee)
-        search = Search(rows.program(), self._grid, self._budget)
+        search = LexicographicSearch(rows.program(), self._grid, self._budget)
         search.run(start)
         return _Found(search.held, search.score, filled if guarantee else None, search.proved)
 

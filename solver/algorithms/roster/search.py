@@ -26,7 +26,7 @@ _NEAR_ENOUGH = 1.01
 """A later priority is left alone once its cost is within this factor of the relaxation's."""
 
 
-class Search:
+class LexicographicSearch:
     def __init__(self, program: Program, grid: Grid, budget: Budget) -> None:
         self._program, self._grid, self._budget = program, grid, budget
         self._parts = Neighbourhoods(program, grid.person, grid.slot)

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from evenhand.solver.roster.duties import Duty, Occurrence
-from evenhand.solver.roster.period import PeriodRequest
+from evenhand.solver.roster.request import PeriodRequest
 
 
 def seated(request: PeriodRequest, holders: Mapping[Occurrence, Sequence[str]]) -> tuple[Duty, ...]:

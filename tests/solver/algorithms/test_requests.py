@@ -8,7 +8,7 @@ import evenhand
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.recurrence import spans
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import PeriodRequest
+from evenhand.solver.roster.request import PeriodRequest
 from tests.solver.algorithms.rosters import document, on
 
 SHIFTS = [

@@ -8,7 +8,7 @@ import evenhand
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.breaches import Checker
-from evenhand.solver.roster.period import PeriodRequest
+from evenhand.solver.roster.request import PeriodRequest
 from tests.solver.algorithms.rosters import lawful_periods, priorities, random_roster
 
 TIMES = int(os.environ.get("EVENHAND_TEST_MORE_ROSTERS", "1"))

@@ -16,7 +16,8 @@ from evenhand.solver.algorithms.roster.rows import Rows
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import spans
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import Period, PeriodRequest
+from evenhand.solver.roster.period import Period
+from evenhand.solver.roster.request import PeriodRequest
 from evenhand.solver.roster.rules import KINDS
 from tests.solver.roster.oracle import RULES, Oracle, random_document
 

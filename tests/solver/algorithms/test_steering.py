@@ -13,8 +13,8 @@ from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.causes import why_lost
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.period import PeriodRequest
 from evenhand.solver.roster.reasons import why_me
+from evenhand.solver.roster.request import PeriodRequest
 from tests.solver.algorithms.rosters import document, drift, on, rota
 
 WEEK = "MO,TU,WE,TH,FR,SA,SU"

@@ -10,7 +10,7 @@ from evenhand.solver.explanation import explain
 from evenhand.solver.problem import Guarantee, Kind
 from evenhand.solver.roster.certificate import certify_duties
 from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.result import NO_TIME
+from evenhand.solver.roster.request import NO_TIME
 from tests import reference
 from tests.solver.roster.by_hand import PEOPLE, period, rota
 

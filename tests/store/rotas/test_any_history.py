@@ -26,7 +26,7 @@ from evenhand.store.problems import links
 from evenhand.store.rotas import absences, amendments, ledgers, offers
 from evenhand.store.rotas.amendments import Change
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, Period, Posting
+from evenhand.store.rotas.tables import Action, Posting, StoredPeriod
 from tests.store.rotas.driver import SATURDAY, WEEKLY, Rota
 from tests.world import World
 
@@ -70,7 +70,9 @@ class AnyHistory(RuleBasedStateMachine):
 
     def periods(self, scope):
         return [
-            p for p in scope.session.scalars(select(Period).order_by(Period.start)) if p.published
+            p
+            for p in scope.session.scalars(select(StoredPeriod).order_by(StoredPeriod.start))
+            if p.published
         ]
 
     def someone(self, number):

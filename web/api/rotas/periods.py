@@ -12,7 +12,7 @@ from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.rotas import amendments, duties, rotas
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, Period, PeriodState, Rota
+from evenhand.store.rotas.tables import Action, PeriodState, Rota, StoredPeriod
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body, PageQuery, paged
 from evenhand.web.api.rotas.models import DutyDetail, Moment, blueprint
@@ -50,7 +50,9 @@ class PeriodDetail(Answer):
     amendments: list[AmendmentDetail]
 
     @classmethod
-    def of(cls, scope: Scope, period: Period, directory: Directory | None = None) -> PeriodDetail:
+    def of(
+        cls, scope: Scope, period: StoredPeriod, directory: Directory | None = None
+    ) -> PeriodDetail:
         directory = directory or Directory.of(scope, period.rota_id)
         version, today = (
             period.job.version if period.job else 0,
@@ -103,7 +105,7 @@ def list_periods(problem_id: str, query: PageQuery) -> Any:
 def get_period(period_id: str) -> Any:
     """Get a period"""
     with reading() as scope:
-        return PeriodDetail.of(scope, scope.get(Period, period_id))
+        return PeriodDetail.of(scope, scope.get(StoredPeriod, period_id))
 
 
 @blueprint.post("/periods/<period_id>/amendments")
@@ -114,7 +116,7 @@ def amend_period(period_id: str, body: NewAmendment) -> Any:
 
     def amend(scope: Scope) -> PeriodDetail:
         amendments.amend(scope, period_id, amendments.Change(**dict(body)))
-        return PeriodDetail.of(scope, scope.get(Period, period_id))
+        return PeriodDetail.of(scope, scope.get(StoredPeriod, period_id))
 
     return once(amend)
 

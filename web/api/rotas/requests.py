@@ -22,7 +22,7 @@ from evenhand.store.rotas import absences, offers, repairs
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.open_offers import NamedOffer
 from evenhand.store.rotas.parts import Part
-from evenhand.store.rotas.tables import Offer, OfferState, Period, Rota
+from evenhand.store.rotas.tables import Offer, OfferState, Rota, StoredPeriod
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body
 from evenhand.web.api.rotas.calendar import Time
@@ -224,7 +224,9 @@ def accept_repair(repair_id: str) -> Any:
     """Make a repair's moves"""
 
     def accept(scope: Scope) -> PeriodDetail:
-        return PeriodDetail.of(scope, scope.get(Period, repairs.accept(scope, repair_id).period_id))
+        return PeriodDetail.of(
+            scope, scope.get(StoredPeriod, repairs.accept(scope, repair_id).period_id)
+        )
 
     return once(accept)
 

@@ -16,7 +16,7 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.open_offers import Judge, called
 from evenhand.store.rotas.parts import Part
-from evenhand.store.rotas.tables import Action, OfferState, Period
+from evenhand.store.rotas.tables import Action, OfferState, StoredPeriod
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
@@ -57,7 +57,7 @@ def _page(scope: Scope, directory: Directory, link: str, found: NamedDuty) -> st
         link=link,
         rota=rota,
         problem=directory.problem,
-        period=scope.get(Period, found.period_id) if found.period_id else None,
+        period=scope.get(StoredPeriod, found.period_id) if found.period_id else None,
         duty=found,
         note=next((item.note for item in directory.problem.items if item.name == found.item), ""),
         mine=mine,

@@ -19,7 +19,7 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.grid import today_in
 from evenhand.store.rotas.open_offers import Judge, NamedOffer, is_to_come
-from evenhand.store.rotas.tables import Action, Amendment, Period, PeriodState, Rota
+from evenhand.store.rotas.tables import Action, Amendment, PeriodState, Rota, StoredPeriod
 from evenhand.web.context import reading
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint
@@ -43,8 +43,8 @@ class OwnRota:
     just_offered: tuple[NamedOffer, swaps.Reach] | None
     changes: Sequence[Amendment]
     """Recent changes that affect them, the latest first."""
-    failed: Sequence[Period]
-    to_check: Period | None
+    failed: Sequence[StoredPeriod]
+    to_check: StoredPeriod | None
     """The published period that is running, or else the nearest."""
     ticks: dict[tuple[str, int], int]
     """For the period and position of each duty that is marked done, the amendment that did so."""

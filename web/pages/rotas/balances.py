@@ -19,7 +19,7 @@ from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Sort
 from evenhand.store.rotas import ledgers
 from evenhand.store.rotas.grid import today_in
-from evenhand.store.rotas.tables import Period, Posting, Rota
+from evenhand.store.rotas.tables import Posting, Rota, StoredPeriod
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.charts import balance_chart
@@ -65,7 +65,7 @@ class StatementLine:
     """The postings of one kind that one event made, summed over the items."""
 
     first: Posting
-    period: Period | None
+    period: StoredPeriod | None
     items: list[str]
     """The duties that it is about or, from before those were kept, their items."""
     effort: Fraction
@@ -86,7 +86,7 @@ class StatementLine:
         return [
             cls(
                 made[0],
-                scope.find(Period, made[0].period_id or ""),
+                scope.find(StoredPeriod, made[0].period_id or ""),
                 named(made),
                 sum((p.effort for p in made), Fraction(0)),
             )

@@ -11,7 +11,7 @@ from evenhand.formats.names import read_name
 from evenhand.solver.roster.duties import Timing
 from evenhand.store.problems import problems
 from evenhand.store.rotas import amendments, duties, reasons, rotas, swaps
-from evenhand.store.rotas.tables import Action, Closure, Period, Rota, StoredDraft
+from evenhand.store.rotas.tables import Action, Closure, Rota, StoredDraft, StoredPeriod
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again
@@ -44,7 +44,7 @@ def wall(problem_id: str) -> str:
 @blueprint.get("/periods/<period_id>")
 def period(period_id: str) -> str:
     with reading() as scope:
-        found = scope.get(Period, period_id)
+        found = scope.get(StoredPeriod, period_id)
         return render_template(
             "rotas/period.html",
             period=found,
@@ -75,7 +75,7 @@ def retry(period_id: str) -> Any:
 def duty(duty_id: str) -> str:
     with reading() as scope:
         found = duties.get(scope, duty_id)
-        its_period = scope.get(Period, str(found.period_id))
+        its_period = scope.get(StoredPeriod, str(found.period_id))
         rota = scope.get(Rota, its_period.rota_id)
         return render_template(
             "rotas/duty.html",
@@ -137,7 +137,7 @@ def _amend(period_id: str) -> str:
         amendment=forms.optional_whole("amendment"),
     )
     with writing() as scope:
-        found = scope.get(Period, period_id)
+        found = scope.get(StoredPeriod, period_id)
         if (seen := forms.optional_whole("seen")) is not None:
             amendments.require_unchanged(found, seen)
         description = amendments.amend(scope, period_id, change).description

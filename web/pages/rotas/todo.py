@@ -16,7 +16,7 @@ from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.grid import is_uncovered
 from evenhand.store.rotas.open_offers import NamedOffer
 from evenhand.store.rotas.repairs import Proposal
-from evenhand.store.rotas.tables import OfferState, Period, PeriodState, Rota, RotaState
+from evenhand.store.rotas.tables import OfferState, PeriodState, Rota, RotaState, StoredPeriod
 
 _AHEAD = timedelta(days=500)
 """Further than any period is published."""
@@ -29,7 +29,7 @@ class Todo:
     absences: Sequence[WaitingAbsence]
     uncovered: Sequence[NamedDuty]
     """Open, or with someone who cannot do it, and in no repair."""
-    periods: Sequence[Period]
+    periods: Sequence[StoredPeriod]
     """Failed, rejected or waiting for review."""
 
     @classmethod
@@ -61,7 +61,7 @@ class Behind:
         return cls(mismatches.find(scope, rota), drafts.failure(scope, rota), today)
 
 
-def _is_held_up(period: Period) -> bool:
+def _is_held_up(period: StoredPeriod) -> bool:
     return period.state in (PeriodState.FAILED, PeriodState.ALLOCATED) and not period.published
 
 

@@ -39,10 +39,10 @@ from evenhand.store.rotas.tables import (
     Attendee,
     Closure,
     DutyState,
-    Period,
     PeriodState,
     Rota,
     StoredDuty,
+    StoredPeriod,
 )
 
 _CANCELLED = {
@@ -51,14 +51,14 @@ _CANCELLED = {
 }
 
 
-def open_period(scope: Scope, rota: Rota, span: Span) -> Period:
+def open_period(scope: Scope, rota: Rota, span: Span) -> StoredPeriod:
     timezone = str(span.end.tzinfo)
     return scope.add(
-        Period(rota_id=rota.id, timezone=timezone, state=PeriodState.PENDING, **vars(span))
+        StoredPeriod(rota_id=rota.id, timezone=timezone, state=PeriodState.PENDING, **vars(span))
     )
 
 
-def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) -> None:
+def begin(scope: Scope, directory: Directory, period: StoredPeriod, policy: Policy) -> None:
     span, row = period.span, directory.rota.problem
     if period.end <= scope.now:
         return close(scope, period, PeriodState.MISSED)
@@ -98,7 +98,7 @@ def begin(scope: Scope, directory: Directory, period: Period, policy: Policy) ->
     return None
 
 
-def _to_fill(scope: Scope, directory: Directory, period: Period, task: Task) -> PeriodToFill:
+def _to_fill(scope: Scope, directory: Directory, period: StoredPeriod, task: Task) -> PeriodToFill:
     span = period.span
     draft = drafts.prospect(scope, directory, span, task, drafts=False)
     if not draft.current or busy.clashes(scope, directory, draft.drafted):
@@ -116,7 +116,7 @@ def _to_fill(scope: Scope, directory: Directory, period: Period, task: Task) -> 
     )
 
 
-def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
+def collect(scope: Scope, directory: Directory, period: StoredPeriod, job: Job) -> None:
     if job.status is not Status.SUCCEEDED:
         return _collect_failure(scope, directory, period, job)
     record = json.loads(jobs.record(scope, job))
@@ -151,7 +151,7 @@ def collect(scope: Scope, directory: Directory, period: Period, job: Job) -> Non
     return None
 
 
-def _collect_failure(scope: Scope, directory: Directory, period: Period, job: Job) -> None:
+def _collect_failure(scope: Scope, directory: Directory, period: StoredPeriod, job: Job) -> None:
     problem, cause = directory.problem, (job.error or {})["message"]
     if job.task is Task.LOTTERY and job.status is Status.FAILED:
         period.flag = f"Carry-over was used in place of the lottery. {cause}"
@@ -161,7 +161,7 @@ def _collect_failure(scope: Scope, directory: Directory, period: Period, job: Jo
     return close(scope, period, PeriodState.FAILED, Closure.NO_ALLOCATION, cause)
 
 
-def overruled(scope: Scope, directory: Directory, period: Period) -> bool:
+def overruled(scope: Scope, directory: Directory, period: StoredPeriod) -> bool:
     """Whether the period's pins or breaks have changed since its job was queued."""
     now, span = directory.problem, period.span
     if period.job is None or period.job.version == directory.rota.problem.version:
@@ -173,7 +173,7 @@ def overruled(scope: Scope, directory: Directory, period: Period) -> bool:
     return Counter(earlier) != Counter(pins_in(now, span)) or breaks[0] != breaks[1]
 
 
-def reopen(scope: Scope, directory: Directory, period: Period) -> None:
+def reopen(scope: Scope, directory: Directory, period: StoredPeriod) -> None:
     """Make a period that waits for review a draft again, to be allocated afresh from that."""
     held = [directory.duty(row) for row in period.duties]
     drafts.store_as_they_are(scope, directory, period.span, held)
@@ -181,7 +181,7 @@ def reopen(scope: Scope, directory: Directory, period: Period) -> None:
     period.state, period.flag = PeriodState.PENDING, None
 
 
-def cancel(scope: Scope, period: Period, closure: Closure) -> None:
+def cancel(scope: Scope, period: StoredPeriod, closure: Closure) -> None:
     """For a period that was never published."""
     why = _CANCELLED[closure]
     if period.job and not period.job.status.finished:
@@ -190,7 +190,7 @@ def cancel(scope: Scope, period: Period, closure: Closure) -> None:
     period.state, period.closure, period.flag = PeriodState.CANCELLED, closure, why
 
 
-def clear(scope: Scope, period: Period, action: str) -> None:
+def clear(scope: Scope, period: StoredPeriod, action: str) -> None:
     """Drop the duties of a period that was never published. Its record still has them."""
     with seals.changing(scope, action, period.rota_id, period):
         for table in (StoredDuty, Attendee):
@@ -200,7 +200,7 @@ def clear(scope: Scope, period: Period, action: str) -> None:
 
 def close(
     scope: Scope,
-    period: Period,
+    period: StoredPeriod,
     state: PeriodState,
     closure: Closure | None = None,
     flag: str | None = None,
@@ -213,7 +213,7 @@ def close(
         _tell(scope, period, "could not be divided", flag or "")
 
 
-def _tell(scope: Scope, period: Period, what: str, more: str) -> None:
+def _tell(scope: Scope, period: StoredPeriod, what: str, more: str) -> None:
     name = scope.get(Rota, period.rota_id).problem.name
     news = f"The period from {period.span.start:%d %B %Y, %H:%M} {what}. {more}"
     emit(scope, OrganiserNeeded(period.rota_id, f"A period of {name} {what}", news))
@@ -224,10 +224,14 @@ def _all_have_takers(present: Problem) -> bool:
     return not present.barred[sharing].all(axis=0).any()
 
 
-def _previous(scope: Scope, directory: Directory, period: Period) -> dict[str, Any] | None:
+def _previous(scope: Scope, directory: Directory, period: StoredPeriod) -> dict[str, Any] | None:
     """The balances that the last period's record closes with, under today's names."""
-    query = select(Period).where(Period.rota_id == period.rota_id, openings.counting(scope.now))
-    earlier = query.where(Period.start < period.start).order_by(Period.start.desc()).limit(1)
+    query = select(StoredPeriod).where(
+        StoredPeriod.rota_id == period.rota_id, openings.counting(scope.now)
+    )
+    earlier = (
+        query.where(StoredPeriod.start < period.start).order_by(StoredPeriod.start.desc()).limit(1)
+    )
     if not ((last := scope.session.scalar(earlier)) and last.job):
         return None
     if not (stated := json.loads(jobs.record(scope, last.job)).get("period")):
@@ -237,7 +241,9 @@ def _previous(scope: Scope, directory: Directory, period: Period) -> dict[str, A
     return {"job": last.job.id, "after": after}
 
 
-def _duties_in(scope: Scope, period: Period, job: Job, record: Mapping[str, Any]) -> Sequence[Duty]:
+def _duties_in(
+    scope: Scope, period: StoredPeriod, job: Job, record: Mapping[str, Any]
+) -> Sequence[Duty]:
     if stated := record.get("period"):
         return read_duties(stated["duties"])
     # The job was queued by 0.1.0.
@@ -249,7 +255,7 @@ def _duties_in(scope: Scope, period: Period, job: Job, record: Mapping[str, Any]
 def _write_down(
     scope: Scope,
     directory: Directory,
-    period: Period,
+    period: StoredPeriod,
     job: Job,
     allocated: Sequence[Duty],
     stated: Mapping[str, Any],

@@ -17,11 +17,11 @@ from evenhand.solver.roster.duties import Duty
 from evenhand.store.database import Scope
 from evenhand.store.rotas.books import postings, seals
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Attendee, Period, PeriodState, StoredDuty
+from evenhand.store.rotas.tables import Attendee, PeriodState, StoredDuty, StoredPeriod
 
 
 def write_down(
-    scope: Scope, directory: Directory, period: Period, then: Problem, version: int
+    scope: Scope, directory: Directory, period: StoredPeriod, then: Problem, version: int
 ) -> None:
     """For a period that was allocated from that version, which may no longer be the latest."""
     people, items = directory.people.ids(version), directory.items.ids(version)
@@ -38,7 +38,7 @@ def write_down(
 
 
 def plan_again(
-    scope: Scope, directory: Directory, period: Period, since: date, added: Iterable[Duty]
+    scope: Scope, directory: Directory, period: StoredPeriod, since: date, added: Iterable[Duty]
 ) -> None:
     """For a period that is divided again from that day, among today's people."""
     problem, items = directory.problem, directory.items.ids()
@@ -92,13 +92,15 @@ def follow(scope: Scope, directory: Directory, id_: str, was: Person | None) -> 
                 postings.settle(scope, directory, period, cause, dict.fromkeys(about))
 
 
-def _changed(period: Period, before: Presence | None, after: Presence | None) -> list[StoredDuty]:
+def _changed(
+    period: StoredPeriod, before: Presence | None, after: Presence | None
+) -> list[StoredDuty]:
     rows = (row for row in period.duties if row.person_id and not row.replaced)
     return [r for r in rows if before and after and before.now(r.by_ids) != after.now(r.by_ids)]
 
 
 def _newly_barred_or_free(
-    scope: Scope, directory: Directory, period: Period, id_: str, was: Person, person: Person
+    scope: Scope, directory: Directory, period: StoredPeriod, id_: str, was: Person, person: Person
 ) -> list[StoredDuty]:
     """Their duties whose `barred` has to change. One that is over is left as it stands."""
 
@@ -114,18 +116,24 @@ def _newly_barred_or_free(
     return [row for row in own if barred(was, row) == row.barred != barred(person, row)]
 
 
-def _touched(scope: Scope, directory: Directory, was: Person, person: Person) -> Sequence[Period]:
+def _touched(
+    scope: Scope, directory: Directory, was: Person, person: Person
+) -> Sequence[StoredPeriod]:
     """The periods that are not over, and those near any past day that the edit changes."""
     schedule = directory.problem.schedule
-    own = Period.rota_id == directory.rota.id, Period.state == PeriodState.ALLOCATED
-    began = scope.session.scalar(select(func.min(Period.start)).where(*own)) or scope.now
+    own = StoredPeriod.rota_id == directory.rota.id, StoredPeriod.state == PeriodState.ALLOCATED
+    began = scope.session.scalar(select(func.min(StoredPeriod.start)).where(*own)) or scope.now
     past = list(each_day(began.date() - timedelta(1), scope.now.date() + timedelta(1)))
     changed = _days_away(_dated(was), schedule, past) ^ _days_away(_dated(person), schedule, past)
-    wanted = Period.end > scope.now
+    wanted = StoredPeriod.end > scope.now
     if changed:
         first, last = (datetime.combine(day, time(), UTC) for day in (min(changed), max(changed)))
-        wanted |= (Period.end > first - timedelta(8)) & (Period.start < last + timedelta(2))
-    return scope.session.scalars(select(Period).where(*own, wanted).order_by(Period.start)).all()
+        wanted |= (StoredPeriod.end > first - timedelta(8)) & (
+            StoredPeriod.start < last + timedelta(2)
+        )
+    return scope.session.scalars(
+        select(StoredPeriod).where(*own, wanted).order_by(StoredPeriod.start)
+    ).all()
 
 
 def _gone(scope: Scope, directory: Directory, person: Person) -> Person:
@@ -134,7 +142,7 @@ def _gone(scope: Scope, directory: Directory, person: Person) -> Person:
     return replace(person, last_day=min(person.last_day or today, today))
 
 
-def _days_of(period: Period, added: Iterable[Duty] = ()) -> list[date]:
+def _days_of(period: StoredPeriod, added: Iterable[Duty] = ()) -> list[date]:
     """The period's days, and any later ones into which its duties run."""
     ends = (duty.last_day for duty in (*(row.by_ids for row in period.duties), *added))
     return list(each_day(period.span.first_day, max([period.span.last_day, *ends])))

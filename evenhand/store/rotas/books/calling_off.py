@@ -15,7 +15,7 @@ from evenhand.store.rotas import duties, parts
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.books.entering import enter
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, DutyState, Period, RotaState, StoredDuty
+from evenhand.store.rotas.tables import Action, DutyState, RotaState, StoredDuty, StoredPeriod
 
 
 def keep_breaks(scope: Scope, directory: Directory) -> None:
@@ -24,7 +24,7 @@ def keep_breaks(scope: Scope, directory: Directory) -> None:
     if rota.state is RotaState.ENDED:
         return
     paused, ahead = rota.state is RotaState.PAUSED, set(still_ahead(scope, directory))
-    changes: defaultdict[tuple[Period, bool], list[StoredDuty]] = defaultdict(list)
+    changes: defaultdict[tuple[StoredPeriod, bool], list[StoredDuty]] = defaultdict(list)
     for row in _not_over(scope, directory):
         off = paused or in_break(calendar, row.whole.by_ids)
         if (row.status.open and row in ahead) if off else called_off(row):

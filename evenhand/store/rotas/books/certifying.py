@@ -24,15 +24,15 @@ from evenhand.store.rotas.specs import CertifyAmended, PeriodAsAmended
 from evenhand.store.rotas.tables import (
     Action,
     DutyState,
-    Period,
     StoredDuty,
+    StoredPeriod,
 )
 
 
 def again(
     scope: Scope,
     directory: Directory,
-    period: Period,
+    period: StoredPeriod,
     job: Job,
     coming: Mapping[StoredDuty, DutyState],
     action: Action,
@@ -69,7 +69,7 @@ def again(
 
 
 def _people(
-    scope: Scope, directory: Directory, period: Period, job: Job, action: Action
+    scope: Scope, directory: Directory, period: StoredPeriod, job: Job, action: Action
 ) -> tuple[Person, ...]:
     """With today's absences, but with the shares and rankings that the period was divided by.
 

@@ -20,16 +20,16 @@ from evenhand.store.rotas.tables import (
     Action,
     Amendment,
     DutyState,
-    Period,
     Repair,
     StoredDuty,
+    StoredPeriod,
 )
 from evenhand.store.rows import new_id
 
 States = Mapping[StoredDuty, DutyState]
 
 
-def new_row(scope: Scope, directory: Directory, period: Period, duty: Duty) -> StoredDuty:
+def new_row(scope: Scope, directory: Directory, period: StoredPeriod, duty: Duty) -> StoredDuty:
     """A row for a duty in today's names, which is stored only once it is entered."""
     row = StoredDuty.of(period, directory.by_ids(duty), scope.now)
     row.id, row.added, row.gift = new_id(), True, not in_balance(directory.problem, duty)
@@ -81,7 +81,7 @@ def _apply(
     scope: Scope,
     directory: Directory,
     amendment: Amendment,
-    period: Period,
+    period: StoredPeriod,
     own: States,
     everywhere: States,
 ) -> None:

@@ -25,20 +25,22 @@ from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import (
     CARRIED,
     LedgerAccount,
-    Period,
     PeriodState,
     Rota,
     StoredDuty,
+    StoredPeriod,
 )
 from evenhand.store.rotas.tables.columns import Sums
 
-PUBLISHED = Period.net.is_not(None) & (Period.state == PeriodState.ALLOCATED)
-STANDING = Period.state != PeriodState.CANCELLED
+PUBLISHED = StoredPeriod.net.is_not(None) & (StoredPeriod.state == PeriodState.ALLOCATED)
+STANDING = StoredPeriod.state != PeriodState.CANCELLED
 
 
 def awaiting_review(now: datetime) -> ColumnElement[bool]:
-    allocated = (Period.state == PeriodState.ALLOCATED) & ~PUBLISHED & (Period.end > now)
-    return allocated & Period.job.has(Job.review != Verdict.REJECTED)
+    allocated = (
+        (StoredPeriod.state == PeriodState.ALLOCATED) & ~PUBLISHED & (StoredPeriod.end > now)
+    )
+    return allocated & StoredPeriod.job.has(Job.review != Verdict.REJECTED)
 
 
 def counting(now: datetime) -> ColumnElement[bool]:
@@ -48,14 +50,14 @@ def counting(now: datetime) -> ColumnElement[bool]:
 
 def duties_where(rota: Rota, *conditions: ColumnElement[bool]) -> Select[StoredDuty]:
     """The conditions may be on the duties' periods too."""
-    query = select(StoredDuty).join(Period).options(contains_eager(StoredDuty.period))
+    query = select(StoredDuty).join(StoredPeriod).options(contains_eager(StoredDuty.period))
     own = query.where(StoredDuty.rota_id == rota.id, *conditions)
-    return own.order_by(StoredDuty.start, Period.start, StoredDuty.position)
+    return own.order_by(StoredDuty.start, StoredPeriod.start, StoredDuty.position)
 
 
-def under_review(scope: Scope, rota: Rota) -> Sequence[Period]:
-    query = select(Period).where(Period.rota_id == rota.id, awaiting_review(scope.now))
-    return scope.session.scalars(query.order_by(Period.start)).all()
+def under_review(scope: Scope, rota: Rota) -> Sequence[StoredPeriod]:
+    query = select(StoredPeriod).where(StoredPeriod.rota_id == rota.id, awaiting_review(scope.now))
+    return scope.session.scalars(query.order_by(StoredPeriod.start)).all()
 
 
 def accounts(
@@ -70,7 +72,9 @@ def accounts(
     return dict(found)
 
 
-def tally_balances(scope: Scope, directory: Directory, without: Collection[Period] = ()) -> Sums:
+def tally_balances(
+    scope: Scope, directory: Directory, without: Collection[StoredPeriod] = ()
+) -> Sums:
     """With what the periods that wait for review would add."""
     waiting = (period for period in under_review(scope, directory.rota) if period not in without)
     taken_out = (tallies.negated(period.tallies) for period in without)
@@ -79,7 +83,7 @@ def tally_balances(scope: Scope, directory: Directory, without: Collection[Perio
 
 
 def opening(
-    scope: Scope, directory: Directory, span: Span, without: Collection[Period] = ()
+    scope: Scope, directory: Directory, span: Span, without: Collection[StoredPeriod] = ()
 ) -> Opening:
     """For a period with this span, in today's names. `without` are to be done over."""
     quantities = defaultdict(Quantity, accounts(scope, directory.rota))
@@ -111,9 +115,11 @@ def opening(
 def seam(scope: Scope, directory: Directory, span: Span) -> Seam:
     """How a period with this span is joined to the one before it."""
     rota = directory.rota
-    adjoining = select(Period.start).where(Period.rota_id == rota.id, Period.end == span.start)
+    adjoining = select(StoredPeriod.start).where(
+        StoredPeriod.rota_id == rota.id, StoredPeriod.end == span.start
+    )
     began = scope.session.scalar(adjoining.where(STANDING))
-    near = StoredDuty.end >= span.start - MARGIN, Period.start < span.start
+    near = StoredDuty.end >= span.start - MARGIN, StoredPeriod.start < span.start
     rows = scope.session.scalars(duties_where(rota, counting(scope.now), *near))
     return Seam(
         occurrences(directory, rows), began and max(began, scope.now), resumed(directory, span)
@@ -137,7 +143,7 @@ def nearby(
     directory: Directory,
     start: datetime,
     end: datetime,
-    without: Collection[Period] = (),
+    without: Collection[StoredPeriod] = (),
 ) -> tuple[Duty, ...]:
     """The dated duties that people hold close enough to this time for a rule to see them."""
     longest = max(
@@ -159,11 +165,11 @@ def nearby(
 
 def _latest(scope: Scope, directory: Directory, span: Span) -> dict[str, dict[str, datetime]]:
     pair = StoredDuty.person_id, StoredDuty.item_id
-    query = select(*pair, func.max(StoredDuty.start)).join(Period).group_by(*pair)
+    query = select(*pair, func.max(StoredDuty.start)).join(StoredPeriod).group_by(*pair)
     earlier = query.where(
         StoredDuty.rota_id == directory.rota.id,
         counting(scope.now),
-        Period.start < span.start,
+        StoredPeriod.start < span.start,
         StoredDuty.status != DutyStatus.SKIPPED,
     )
     found: dict[str, dict[str, datetime]] = {}
@@ -178,7 +184,7 @@ def _turns(scope: Scope, directory: Directory, span: Span) -> dict[str, int]:
     ids, turns = directory.items.ids(), {}
     for item in directory.problem.items:
         if len(item.to) > 1:
-            own = StoredDuty.item_id == ids[item.name], Period.start < span.start
+            own = StoredDuty.item_id == ids[item.name], StoredPeriod.start < span.start
             query = duties_where(directory.rota, counting(scope.now), *own)
             turn = 0
             for taker in scope.session.scalars(query.with_only_columns(StoredDuty.allocated_to)):

@@ -20,17 +20,28 @@ from evenhand.solver.roster.bookkeeping import (
 from evenhand.store.database import Scope
 from evenhand.store.rotas.books import seals, tallies
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import CARRIED, LedgerAccount, Period, Posting, Rota, StoredDuty
+from evenhand.store.rotas.tables import (
+    CARRIED,
+    LedgerAccount,
+    Posting,
+    Rota,
+    StoredDuty,
+    StoredPeriod,
+)
 from evenhand.store.rows import new_id
 
 
-def worth(period: Period) -> list[Movement]:
+def worth(period: StoredPeriod) -> list[Movement]:
     """What the period comes to, as it now stands."""
     return bookkeeping.worth(period.outcomes, period.presences)
 
 
 def settle(
-    scope: Scope, directory: Directory, period: Period, cause: str, about: Iterable[StoredDuty] = ()
+    scope: Scope,
+    directory: Directory,
+    period: StoredPeriod,
+    cause: str,
+    about: Iterable[StoredDuty] = (),
 ) -> bool:
     """Post a published period's work and dues, or whatever corrects them. Says if there was any.
 
@@ -50,7 +61,7 @@ def settle(
     return bool(new)
 
 
-def settle_again(scope: Scope, directory: Directory, period: Period, cause: str) -> None:
+def settle_again(scope: Scope, directory: Directory, period: StoredPeriod, cause: str) -> None:
     """After a period is divided again, which may change who is there without moving a duty."""
     with seals.changing(scope, "period.corrected", period.rota_id, period, change=cause):
         settle(scope, directory, period, cause)

@@ -28,10 +28,10 @@ from evenhand.store.rotas.tables import (
     Amendment,
     Attendee,
     LedgerAccount,
-    Period,
     Posting,
     Rota,
     StoredDuty,
+    StoredPeriod,
 )
 from evenhand.store.stories.authors import without_addresses
 
@@ -53,7 +53,7 @@ _MORE_OF_ATTENDEE = Attendee.table().c["person_id", "exempt"]
 
 @contextmanager
 def changing(
-    scope: Scope, action: str, rota_id: str, period: Period | None, **details: Any
+    scope: Scope, action: str, rota_id: str, period: StoredPeriod | None, **details: Any
 ) -> Iterator[None]:
     """Log a change to a period's rows or, without a period, to the rota's opening balances."""
     period_id = period.id if period else None
@@ -68,9 +68,9 @@ def changing(
 
 def seal_the_unsealed(scope: Scope, rota: Rota) -> None:
     """Periods that a migration brought in: it cannot write to the log."""
-    has_rows = Period.duties.any() & ~Period.sealed
+    has_rows = StoredPeriod.duties.any() & ~StoredPeriod.sealed
     for period in scope.session.scalars(
-        select(Period).where(Period.rota_id == rota.id, has_rows)
+        select(StoredPeriod).where(StoredPeriod.rota_id == rota.id, has_rows)
     ).all():
         with changing(scope, "period.sealed", rota.id, period):
             pass
@@ -105,7 +105,9 @@ def _faults_of(scope: Scope, rota: Rota, sealed: dict[str, list[tuple[str, str]]
         movements[posting.period_id].append(posting.movement)
 
     people, items = (Identities.of(scope.session, rota.id, sort) for sort in Sort)
-    for period in scope.session.scalars(select(Period).where(Period.rota_id == rota.id)).all():
+    for period in scope.session.scalars(
+        select(StoredPeriod).where(StoredPeriod.rota_id == rota.id)
+    ).all():
         which = f"the period of {name} from {period.span.start:%d %B %Y, %H:%M}"
         if not _as_recorded(scope, period, people, items):
             yield f"The duties of {which} are not those of its signed record."
@@ -128,7 +130,7 @@ def _unbroken(steps: list[tuple[str, str]], now: str) -> bool:
     return [after for _, after in steps] == [*(before for before, _ in steps[1:]), now]
 
 
-def _as_recorded(scope: Scope, period: Period, people: Identities, items: Identities) -> bool:
+def _as_recorded(scope: Scope, period: StoredPeriod, people: Identities, items: Identities) -> bool:
     if not period.duties or period.job is None:
         return True
     stored = scope.session.scalar(select(Record.record).where(Record.job_id == period.job_id))

@@ -20,14 +20,14 @@ from evenhand.solver.roster.opening import tallies_of
 from evenhand.solver.roster.seams import counted_from
 from evenhand.store.database import Scope
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Period
+from evenhand.store.rotas.tables import StoredPeriod
 from evenhand.store.rotas.tables.columns import Sums
 
 WISHES = ""
 """In place of a tally's name. No tally has an empty one."""
 
 
-def of_period(directory: Directory, period: Period) -> Sums:
+def of_period(directory: Directory, period: StoredPeriod) -> Sums:
     """Wishes are judged once, when the period is divided: a swap is its people's own choice."""
     problem, outcomes, people = directory.problem, period.outcomes, period.presences
     calendar, found = Calendar(problem), {}
@@ -42,7 +42,7 @@ def of_period(directory: Directory, period: Period) -> Sums:
     return found | {WISHES: _wishes_lost(directory, period) if judged is None else judged}
 
 
-def keep(directory: Directory, period: Period, *, judge_wishes: bool = False) -> None:
+def keep(directory: Directory, period: StoredPeriod, *, judge_wishes: bool = False) -> None:
     """Bring a published period's tallies, and so the rota's, up to date with its duties."""
     earlier = period.tallies
     if judge_wishes:
@@ -64,8 +64,14 @@ def recount(scope: Scope, directory: Directory) -> None:
     ]
     digest = hashlib.sha256(repr(meanings).encode()).hexdigest()
     if rota.tallied != digest:
-        rows = selectinload(Period.duties), selectinload(Period.attendees), undefer(Period.tallies)
-        query = select(Period).where(Period.rota_id == rota.id, Period.net.is_not(None))
+        rows = (
+            selectinload(StoredPeriod.duties),
+            selectinload(StoredPeriod.attendees),
+            undefer(StoredPeriod.tallies),
+        )
+        query = select(StoredPeriod).where(
+            StoredPeriod.rota_id == rota.id, StoredPeriod.net.is_not(None)
+        )
         periods = scope.session.scalars(query.options(*rows)).all()
         for period in periods:
             period.tallies = {WISHES: period.tallies.get(WISHES, {})}
@@ -86,7 +92,7 @@ def negated(sums: Sums) -> Sums:
     return {name: {id_: -amount for id_, amount in row.items()} for name, row in sums.items()}
 
 
-def _wishes_lost(directory: Directory, period: Period) -> Mapping[str, Fraction]:
+def _wishes_lost(directory: Directory, period: StoredPeriod) -> Mapping[str, Fraction]:
     if not (held := directory.held(period.duties)):
         return {}
     changes = wishes.balance_changes(directory.checker.attendance, period.span, held)

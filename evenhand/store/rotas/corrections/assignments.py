@@ -34,7 +34,7 @@ from evenhand.store.rotas.corrections import revising, undoing
 from evenhand.store.rotas.corrections.undoing import last, undo
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.tables import DutyState, Edit, Period, StoredDraft, StoredDuty
+from evenhand.store.rotas.tables import DutyState, Edit, StoredDraft, StoredDuty, StoredPeriod
 
 __all__ = ["Assignment", "Effect", "assign", "last", "pin", "preview", "undo", "unpin"]
 
@@ -233,7 +233,7 @@ def _draft_of(scope: Scope, directory: Directory, duty: NamedDuty) -> StoredDraf
     """A period that waits for review is a draft again, until it has been allocated afresh."""
     if duty.draft_id:
         return scope.get(StoredDraft, duty.draft_id)
-    period = scope.get(Period, duty.period_id or "")
+    period = scope.get(StoredPeriod, duty.period_id or "")
     if period.duties:
         allocation.reopen(scope, directory, period)
     own = drafts.rows_of(directory.rota).where(StoredDraft.start == period.start)

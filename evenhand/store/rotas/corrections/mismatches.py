@@ -24,7 +24,7 @@ from evenhand.store.rotas.corrections import outlines
 from evenhand.store.rotas.corrections.outlines import Outline
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.events import OrganiserNeeded
-from evenhand.store.rotas.tables import Period, Rota, RotaState
+from evenhand.store.rotas.tables import Rota, RotaState, StoredPeriod
 
 ZONE_DATA = version("tzdata")
 
@@ -69,8 +69,12 @@ class Mismatch:
 
 def applies_from(scope: Scope, rota: Rota) -> datetime | None:
     """When the first period that an edit would reach begins. None if nothing ahead is allocated."""
-    own = Period.rota_id == rota.id, Period.end > scope.now, openings.counting(scope.now)
-    end = scope.session.scalar(select(func.max(Period.end)).where(*own))
+    own = (
+        StoredPeriod.rota_id == rota.id,
+        StoredPeriod.end > scope.now,
+        openings.counting(scope.now),
+    )
+    end = scope.session.scalar(select(func.max(StoredPeriod.end)).where(*own))
     return end and Directory.of(scope, rota).local(end)
 
 
@@ -129,7 +133,7 @@ def _of(scope: Scope, directory: Directory, outline: Outline) -> Iterator[Mismat
 
 
 def _unkept(
-    scope: Scope, directory: Directory, period: Period, outline: Outline, then: Problem
+    scope: Scope, directory: Directory, period: StoredPeriod, outline: Outline, then: Problem
 ) -> Iterator[Mismatch]:
     """The pins and rules that have come since the period was allocated."""
     problem, held = directory.problem, directory.held(period.duties)
@@ -146,7 +150,7 @@ def _unkept(
                 yield Mismatch(MismatchKind.RULE, first, breach=breach)
 
 
-def _as_allocated(scope: Scope, directory: Directory, period: Period) -> Problem:
+def _as_allocated(scope: Scope, directory: Directory, period: StoredPeriod) -> Problem:
     number = period.job.version if period.job else None
     return problems.version(scope, directory.rota.problem, number).problem
 

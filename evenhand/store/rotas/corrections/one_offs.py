@@ -20,7 +20,7 @@ from evenhand.store.rotas.books import allocation, entering, openings
 from evenhand.store.rotas.corrections import assignments, revising, undoing
 from evenhand.store.rotas.corrections.assignments import Effect
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Action, Edit, Period, StoredDraft
+from evenhand.store.rotas.tables import Action, Edit, StoredDraft, StoredPeriod
 
 
 @dataclass(frozen=True)
@@ -108,11 +108,14 @@ def _effort(problem: Problem, wanted: OneOff) -> Number | None:
     return round(Decimal(wanted.minutes) / 60, 2) if in_hours else wanted.minutes
 
 
-def _period_of(scope: Scope, directory: Directory, duty: Duty) -> Period | None:
+def _period_of(scope: Scope, directory: Directory, duty: Duty) -> StoredPeriod | None:
     """The published period that the duty starts in, or None if its period is still to come."""
-    near = Period.end > duty.start - timedelta(1), Period.start < duty.start + timedelta(1)
-    query = scope.select(Period).where(
-        Period.rota_id == directory.rota.id, openings.PUBLISHED, *near
+    near = (
+        StoredPeriod.end > duty.start - timedelta(1),
+        StoredPeriod.start < duty.start + timedelta(1),
+    )
+    query = scope.select(StoredPeriod).where(
+        StoredPeriod.rota_id == directory.rota.id, openings.PUBLISHED, *near
     )
     period = next((p for p in scope.session.scalars(query) if duty.starts_in(p.span)), None)
     schedule = revising.schedule_of(directory)

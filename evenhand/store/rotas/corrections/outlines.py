@@ -23,13 +23,13 @@ from evenhand.store.problems import problems
 from evenhand.store.rotas import duties, pins, scheduling
 from evenhand.store.rotas.books import calling_off, openings
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Period, StoredDuty
+from evenhand.store.rotas.tables import StoredDuty, StoredPeriod
 
 
 @dataclass(frozen=True)
 class Outline:
     span: Span
-    period: Period | None
+    period: StoredPeriod | None
     """None for a period of a corrected schedule, which does not exist yet."""
     staying: Sequence[StoredDuty]
     """The rows that are not divided again: what has begun, is ticked or skipped, or was split."""
@@ -46,17 +46,19 @@ class Outline:
 @dataclass(frozen=True)
 class Outlines:
     periods: list[Outline]
-    withdrawn: list[Period]
+    withdrawn: list[StoredPeriod]
     """Those that have not begun, from the first that the schedule no longer has."""
 
 
 def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) -> Outlines:
     since = max(directory.midnight(first_day), directory.local(scope.now))
-    own = Period.rota_id == directory.rota.id, openings.STANDING
-    query = select(Period).where(*own, Period.end > since).order_by(Period.start)
+    own = StoredPeriod.rota_id == directory.rota.id, openings.STANDING
+    query = select(StoredPeriod).where(*own, StoredPeriod.end > since).order_by(StoredPeriod.start)
     periods = list(scope.session.scalars(query))
-    covered = scope.session.scalar(select(func.max(Period.end)).where(*own, Period.end <= since))
-    kept: list[Period] = []
+    covered = scope.session.scalar(
+        select(func.max(StoredPeriod.end)).where(*own, StoredPeriod.end <= since)
+    )
+    kept: list[StoredPeriod] = []
     for period in periods:
         if not (_has_begun(period, since) or _on_schedule(period, schedule, covered, since)):
             break
@@ -84,7 +86,11 @@ def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) 
 
 
 def _amended(
-    scope: Scope, directory: Directory, period: Period, since: datetime, earlier: list[Outline]
+    scope: Scope,
+    directory: Directory,
+    period: StoredPeriod,
+    since: datetime,
+    earlier: list[Outline],
 ) -> Outline:
     problem = directory.problem
     span = Span(*map(directory.local, (period.start, period.end)))
@@ -146,7 +152,7 @@ def _seam(scope: Scope, directory: Directory, span: Span, earlier: list[Outline]
     )
 
 
-def _has_begun(period: Period, since: datetime) -> bool:
+def _has_begun(period: StoredPeriod, since: datetime) -> bool:
     if period.span.first_day < since.date() and period.start < since:
         return True
     rows = (row for row in period.duties if row.status is not DutyStatus.SKIPPED)
@@ -154,7 +160,7 @@ def _has_begun(period: Period, since: datetime) -> bool:
 
 
 def _on_schedule(
-    period: Period, schedule: Schedule, covered: datetime | None, since: datetime
+    period: StoredPeriod, schedule: Schedule, covered: datetime | None, since: datetime
 ) -> bool:
     """An end that is an hour or two out does no harm: the next period is joined to it."""
     after_a_gap = covered is not None and covered != period.start
@@ -183,7 +189,7 @@ def _if_after(moment: datetime, span: Span) -> datetime | None:
     return moment if moment > span.start else None
 
 
-def _new_pins(scope: Scope, directory: Directory, period: Period) -> list[Pin]:
+def _new_pins(scope: Scope, directory: Directory, period: StoredPeriod) -> list[Pin]:
     """An older one is spent: its duty is marked as pinned, and may have been swapped since."""
     now = pins_in(directory.problem, period.span)
     if not (now and period.job):

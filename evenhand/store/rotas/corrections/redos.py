@@ -40,13 +40,13 @@ from evenhand.store.rotas.tables import (
     Action,
     Closure,
     DutyState,
-    Period,
     PeriodState,
     Redo,
     RedoState,
     Rota,
     RotaState,
     StoredDuty,
+    StoredPeriod,
 )
 
 
@@ -102,11 +102,13 @@ def propose(
     if (first_day := first_day or today) < today:
         raise BadInput.at("from", "What has begun is not divided again. Choose today, or later.")
     later = (
-        Period.rota_id == rota.id,
+        StoredPeriod.rota_id == rota.id,
         openings.PUBLISHED,
-        Period.end > directory.midnight(first_day),
+        StoredPeriod.end > directory.midnight(first_day),
     )
-    if first_day.year >= 2300 or not scope.session.scalar(select(Period.id).where(*later).limit(1)):
+    if first_day.year >= 2300 or not scope.session.scalar(
+        select(StoredPeriod.id).where(*later).limit(1)
+    ):
         raise BadInput.at(
             "from", "Nothing is published from that day on. Drafts follow by themselves."
         )
@@ -278,7 +280,7 @@ def _changes(directory: Directory, found: Outlines, redone: list[Redone]) -> Ite
 
 
 def _states(
-    scope: Scope, directory: Directory, period: Period, outline: Outline, result: Redone
+    scope: Scope, directory: Directory, period: StoredPeriod, outline: Outline, result: Redone
 ) -> dict[StoredDuty, DutyState]:
     after = {row: _replaced(row) for row in outline.dropped}
     held = pins.holding(outline.pins, result.duties)
@@ -315,7 +317,7 @@ def _replaced(row: StoredDuty) -> DutyState:
     return row.state._replace(status=DutyStatus.SKIPPED, replaced=True)
 
 
-def _withdraw(scope: Scope, directory: Directory, period: Period, why: str) -> None:
+def _withdraw(scope: Scope, directory: Directory, period: StoredPeriod, why: str) -> None:
     if not period.published:
         return allocation.cancel(scope, period, Closure.REPLACED)
     if rows := {row: _replaced(row) for row in period.duties if not row.replaced}:
@@ -323,7 +325,9 @@ def _withdraw(scope: Scope, directory: Directory, period: Period, why: str) -> N
     tallies.keep(directory, period, judge_wishes=True)
     allocation.close(scope, period, PeriodState.CANCELLED, Closure.REPLACED, why)
     if not scope.session.scalar(
-        select(Period.id).where(Period.rota_id == period.rota_id, openings.STANDING).limit(1)
+        select(StoredPeriod.id)
+        .where(StoredPeriod.rota_id == period.rota_id, openings.STANDING)
+        .limit(1)
     ):
         directory.rota.active_since = directory.rota.resumed_at = scope.now
     return None

@@ -17,7 +17,7 @@ from evenhand.store.rotas import amendments, drafts, pins
 from evenhand.store.rotas.books import allocation, openings
 from evenhand.store.rotas.corrections import revising
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.tables import Amendment, Edit, Period, Rota, StoredDraft
+from evenhand.store.rotas.tables import Amendment, Edit, Rota, StoredDraft, StoredPeriod
 
 _MOST_KEPT = 50
 
@@ -52,7 +52,7 @@ def undo(scope: Scope, rota_id: str) -> str:
         raise Conflict("There is no edit to undo.")
     for id_ in edit.amendments:
         made = scope.get(Amendment, id_)
-        amendments.undo(scope, directory, scope.get(Period, made.period_id), made)
+        amendments.undo(scope, directory, scope.get(StoredPeriod, made.period_id), made)
     for period in openings.under_review(scope, directory.rota):
         if period.start.isoformat() in edit.drafts:
             allocation.reopen(scope, directory, period)
@@ -72,12 +72,14 @@ def _edits(rota: Rota) -> Select[Edit]:
 
 def _latest(scope: Scope, rota: Rota) -> Edit | None:
     """An edit is final once its draft is published, or another change builds on its amendment."""
-    published = select(Period.id).where(
-        Period.rota_id == rota.id, openings.PUBLISHED, Period.end > Edit.unpublished_from
+    published = select(StoredPeriod.id).where(
+        StoredPeriod.rota_id == rota.id,
+        openings.PUBLISHED,
+        StoredPeriod.end > Edit.unpublished_from,
     )
     for edit in scope.session.scalars(_edits(rota).where(~published.exists())).all():
         made = [scope.get(Amendment, id_) for id_ in edit.amendments]
-        periods = [scope.get(Period, amendment.period_id) for amendment in made]
+        periods = [scope.get(StoredPeriod, amendment.period_id) for amendment in made]
         pairs = zip(made, periods, strict=True)
         if all(period.end > scope.now and a in amendments.undoable(period) for a, period in pairs):
             return edit

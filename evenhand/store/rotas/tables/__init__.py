@@ -9,9 +9,9 @@ from evenhand.store.rotas.tables.periods import (
     Attendee,
     Closure,
     DutyState,
-    Period,
     PeriodState,
     StoredDuty,
+    StoredPeriod,
 )
 from evenhand.store.rotas.tables.requests import LIVE, AbsenceRequest, Offer, OfferState, TeamLink
 from evenhand.store.rotas.tables.rotas import Rota, RotaState
@@ -30,7 +30,6 @@ __all__ = [
     "LedgerAccount",
     "Offer",
     "OfferState",
-    "Period",
     "PeriodState",
     "Posting",
     "Redo",
@@ -40,5 +39,6 @@ __all__ = [
     "RotaState",
     "StoredDraft",
     "StoredDuty",
+    "StoredPeriod",
     "TeamLink",
 ]

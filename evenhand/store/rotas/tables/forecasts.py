@@ -10,7 +10,7 @@ from sqlalchemy import UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from evenhand.store.rotas.tables.columns import Spanning
-from evenhand.store.rotas.tables.periods import Period
+from evenhand.store.rotas.tables.periods import StoredPeriod
 from evenhand.store.rows import Owned, references
 
 
@@ -40,7 +40,7 @@ class Repair(Owned):
     """For each duty: its position, the ids of who has it and who would, and any `cause`."""
     dismissed: Mapped[bool]
 
-    period: Mapped[Period] = relationship(viewonly=True)
+    period: Mapped[StoredPeriod] = relationship(viewonly=True)
 
 
 class RedoState(StrEnum):

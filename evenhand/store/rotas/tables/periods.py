@@ -42,7 +42,7 @@ class Closure(StrEnum):
 _STANDING = text("state != 'cancelled'")
 
 
-class Period(Spanning, Owned):
+class StoredPeriod(Spanning, Owned):
     __tablename__ = "periods"
     __table_args__ = (
         Index(
@@ -189,10 +189,10 @@ class StoredDuty(Owned):
     revision: Mapped[int]
     changed_at: Mapped[datetime]
 
-    period: Mapped[Period] = relationship(viewonly=True)
+    period: Mapped[StoredPeriod] = relationship(viewonly=True)
 
     @classmethod
-    def of(cls, period: Period, by_ids: Duty, now: datetime) -> StoredDuty:
+    def of(cls, period: StoredPeriod, by_ids: Duty, now: datetime) -> StoredDuty:
         """With no position or state yet."""
         same = {name: getattr(by_ids, name) for name in ("copy", "start", "end", "timing", "extra")}
         own = {"item_id": by_ids.item, "effort": Fraction(by_ids.effort), "changed_at": now}

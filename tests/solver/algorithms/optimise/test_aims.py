@@ -10,7 +10,7 @@ from evenhand.solver.algorithms.roster import optimise, period
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.result import one_off
+from evenhand.solver.roster.request import one_off
 
 pytestmark = pytest.mark.xdist_group("numba")
 

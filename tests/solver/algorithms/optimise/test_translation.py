@@ -16,7 +16,7 @@ from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.period import Period
-from evenhand.solver.roster.result import one_off
+from evenhand.solver.roster.request import one_off
 
 pytestmark = pytest.mark.xdist_group("numba")
 
