@@ -30,8 +30,9 @@ from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
 from evenhand.store.jobs import workers
 from evenhand.store.problems import links, problems
-from evenhand.store.rotas import absences, drafts, duties, offers, rotas
+from evenhand.store.rotas import drafts, duties, rotas
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.requests import absences, offers
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.app import create_app
 from evenhand.web.context import Site

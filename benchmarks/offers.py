@@ -22,7 +22,8 @@ from evenhand.store.database import Store
 from evenhand.store.engine import open_engine
 from evenhand.store.jobs import workers
 from evenhand.store.problems import links, problems
-from evenhand.store.rotas import duties, offers, rotas
+from evenhand.store.rotas import duties, rotas
+from evenhand.store.rotas.requests import offers
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.app import create_app
 from evenhand.web.context import Site

@@ -7,10 +7,10 @@ from evenhand.solver.errors import NoFairAllocation
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Optimality, Result
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
+from evenhand.solver.roster.books.statement import period_member
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.result import RosterResult
-from evenhand.solver.roster.statement import period_member
 from evenhand.store.database import Store
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.tables import Job

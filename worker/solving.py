@@ -10,12 +10,12 @@ from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.result import Result
-from evenhand.solver.roster.causes import why_open
+from evenhand.solver.roster.books.seams import duties_after, paired
+from evenhand.solver.roster.books.statement import handed_out
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations.causes import why_open
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest, Progress
-from evenhand.solver.roster.seams import duties_after, paired
-from evenhand.solver.roster.statement import handed_out
 from evenhand.solver.rota import period_problem
 from evenhand.store.jobs.queue import Work
 from evenhand.store.jobs.specs import Spec

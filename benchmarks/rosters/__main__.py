@@ -22,7 +22,7 @@ from typing import Any
 from benchmarks.rosters import cp_sat, document, timefold
 from benchmarks.rosters.instance import Instance, Roster, read
 from benchmarks.solver import ROOT, apart
-from evenhand.solver.roster.causes import CUT_SHORT
+from evenhand.solver.roster.explanations.causes import CUT_SHORT
 
 BEST_KNOWN = dict(
     enumerate(

@@ -18,10 +18,10 @@ from evenhand.solver.certificate import PersonCertificate
 from evenhand.solver.problem import Guarantee, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.books.opening import read_busy, write_busy
 from evenhand.solver.roster.breaches import Breach, Checker
 from evenhand.solver.roster.certificate import Load, excused, forbidden
 from evenhand.solver.roster.duties import Duty, read_duties, write_duties
-from evenhand.solver.roster.opening import read_busy, write_busy
 from evenhand.solver.roster.pins import pins_in
 from evenhand.solver.roster.request import NO_TIME, one_off
 from evenhand.solver.roster.result import RosterResult

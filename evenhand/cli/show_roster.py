@@ -10,8 +10,8 @@ from click import style
 from evenhand.cli.terminal import wrapped
 from evenhand.formats.roster.rules import write_rule
 from evenhand.solver import phrases
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, Occurrence
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.roster import Roster
 from evenhand.solver.roster.wishes import DayWish

@@ -17,8 +17,8 @@ from evenhand.solver.estate.division import price
 from evenhand.solver.phrases import bundle, listed
 from evenhand.solver.problem import plain
 from evenhand.solver.result import Result
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.request import NO_TIME
 from evenhand.solver.roster.result import RosterResult
 

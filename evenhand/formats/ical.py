@@ -39,7 +39,7 @@ def write_calendar(name: str, entries: Iterable[Appointment]) -> bytes:
     feed.add("version", "2.0")
     feed.add("x-wr-calname", name)
     feed.add("refresh-interval", vDuration(_REFRESH), parameters={"VALUE": "DURATION"})
-    feed.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())
+    feed.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())  # type: ignore[no-untyped-call]
     for entry in entries:
         feed.add_component(_event(entry))
     if not feed.subcomponents:

@@ -8,7 +8,9 @@ down_revision = "0009"
 
 
 def upgrade() -> None:
-    column = sa.Column("batched", sa.Boolean(), nullable=False, server_default=sa.false())
+    column: sa.Column[bool] = sa.Column(
+        "batched", sa.Boolean(), nullable=False, server_default=sa.false()
+    )
     op.add_column("problems", column)
     op.drop_index("ix_problems_organisation_id_listed_id", "problems")
     columns = ["organisation_id", "listed", "batched", "id"]

@@ -23,8 +23,8 @@ from evenhand.solver.algorithms.network import priced_network
 from evenhand.solver.algorithms.search import Infeasible, Search
 from evenhand.solver.plan import Plan
 from evenhand.solver.problem import Owners, Problem
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import Duty, effort_of
-from evenhand.solver.roster.opening import Opening
 
 _NOBODY = -1
 _MOST_REMEMBERED = 5_000

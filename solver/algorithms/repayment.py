@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.books.accounts import in_balance
 from evenhand.solver.roster.period import Period
 
 _PROGRESS = Fraction(1, 10)

@@ -18,9 +18,9 @@ from evenhand.solver.plan import DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import REST, Guarantee, Problem
 from evenhand.solver.recurrence import spans
 from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.causes import NOBODY_THERE
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.explanations.causes import NOBODY_THERE
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.solver.rota import Policy, period_problem

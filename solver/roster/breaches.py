@@ -13,9 +13,9 @@ from typing import Any
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Amount, Person, Problem
 from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.roster import words
 from evenhand.solver.roster.attendance import Attendance, Bar, Busy
 from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules import reach
 from evenhand.solver.roster.rules.base import Violation
 from evenhand.solver.roster.rules.successions import closer_than

@@ -10,7 +10,7 @@ from typing import Any
 from evenhand.solver.plan import CARRY_OVER
 from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem
 from evenhand.solver.result import Optimality, Result
-from evenhand.solver.roster import causes
+from evenhand.solver.roster.explanations import causes
 from evenhand.solver.roster.request import one_off
 from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.roster.roster import Roster

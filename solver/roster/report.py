@@ -9,8 +9,8 @@ from typing import Any
 
 from evenhand.solver.problem import Amount, plain
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.accounts import in_balance, movements
 from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.books.accounts import in_balance, movements
 from evenhand.solver.roster.breaches import Breach
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.wishes import DayWish, met_by, wishes_in

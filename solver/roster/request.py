@@ -16,8 +16,8 @@ from evenhand.solver.plan import DEFAULT_TIME_LIMIT
 from evenhand.solver.problem import Guarantee, Places, Problem
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import Duty, Occurrence, duties_of, occurrences, places_of
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.pins import pinned_duties, pins_in
 from evenhand.solver.rota import rota_refusals
 

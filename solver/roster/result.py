@@ -15,14 +15,14 @@ from evenhand.solver.estate.division import Division, without
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem, Sense
 from evenhand.solver.result import Optimality, Result
-from evenhand.solver.roster import causes
 from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.books.opening import write_busy
+from evenhand.solver.roster.books.seams import Seam, duties_after
 from evenhand.solver.roster.certificate import Load, RosterCertificate
 from evenhand.solver.roster.duties import Duty, write_duties
-from evenhand.solver.roster.opening import write_busy
+from evenhand.solver.roster.explanations import causes
 from evenhand.solver.roster.request import NO_TIME, PeriodRequest
 from evenhand.solver.roster.roster import Roster
-from evenhand.solver.roster.seams import Seam, duties_after
 
 
 @dataclass(frozen=True)

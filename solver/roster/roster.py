@@ -11,10 +11,10 @@ from typing import Any, NamedTuple, Self
 from evenhand.solver.ledger import Ledger
 from evenhand.solver.problem import Guarantee, Objective, Problem, Sense
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.certificate import RosterCertificate, certify_duties
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.suggestions import Suggestion, suggestions
+from evenhand.solver.roster.explanations.suggestions import Suggestion, suggestions
 
 
 class Shortfall(NamedTuple):

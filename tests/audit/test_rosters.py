@@ -12,7 +12,7 @@ from evenhand.audit.pinned import pinned_in
 from evenhand.audit.receipt import make_receipt
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import one_off
 from evenhand.solver.roster.result import RosterResult

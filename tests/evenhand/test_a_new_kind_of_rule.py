@@ -13,8 +13,8 @@ from evenhand.formats.options import File
 from evenhand.formats.reader import read_problem
 from evenhand.formats.schema import problem_schema
 from evenhand.formats.template import template_tables
-from evenhand.solver.algorithms.roster.encoding import View, encode
-from evenhand.solver.algorithms.roster.primitives import Conflict
+from evenhand.solver.algorithms.roster.model.encoding import View, encode
+from evenhand.solver.algorithms.roster.model.primitives import Conflict
 from evenhand.solver.roster.calendar import DAY
 from evenhand.solver.roster.rules import KINDS
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, Violation, parameter

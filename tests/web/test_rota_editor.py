@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import pytest
 
 from evenhand.solver.dates import Days
-from evenhand.solver.roster.patterns import Pattern
+from evenhand.solver.roster.explanations.patterns import Pattern
 from evenhand.solver.roster.rules import KINDS
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, parameter
 from tests.web.forms import faulty, filled

@@ -12,12 +12,12 @@ from evenhand.solver.certificate import PersonCertificate, every_prefix
 from evenhand.solver.explanation import explain
 from evenhand.solver.lottery import Lottery
 from evenhand.solver.result import Result
-from evenhand.solver.roster.causes import why_lost
+from evenhand.solver.roster.explanations.causes import why_lost
+from evenhand.solver.roster.explanations.words import named
 from evenhand.solver.roster.report import PersonReport
 from evenhand.solver.roster.result import RosterResult
 from evenhand.solver.roster.wishes import DayWish
-from evenhand.solver.roster.words import named
-from evenhand.store.rotas.grid import holder
+from evenhand.store.rotas.views.grid import holder
 from evenhand.web.pages.charts import BandChart, band_chart
 from evenhand.web.pages.editor.sentences import day_wish_phrase
 

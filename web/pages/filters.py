@@ -12,13 +12,13 @@ from evenhand.solver import phrases
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import REST, Tier
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import patterns
-from evenhand.solver.roster import words as roster_words
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import patterns
+from evenhand.solver.roster.explanations import words as roster_words
 from evenhand.solver.zones import time_zones
 from evenhand.store.accounts.tables import Role
 from evenhand.store.jobs.tables import Job
-from evenhand.store.rotas.grid import holder, is_uncovered
+from evenhand.store.rotas.views.grid import holder, is_uncovered
 from evenhand.web.pages import schedule_form
 from evenhand.web.pages.editor import public_holidays, sentences
 from evenhand.web.pages.editor.picks import Pick

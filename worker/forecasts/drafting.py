@@ -10,12 +10,12 @@ from itertools import zip_longest
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Bar
+from evenhand.solver.roster.books.opening import Opening
+from evenhand.solver.roster.books.seams import Seam
 from evenhand.solver.roster.duties import Duty
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.solver.roster.rules import blocks, reach
-from evenhand.solver.roster.seams import Seam
 from evenhand.store.database import Store
 from evenhand.store.jobs.queue import Work
 from evenhand.store.rotas import basis, busy, drafts

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.breaches import Checker
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest, Progress
 from evenhand.store.database import Store

@@ -12,8 +12,8 @@ from evenhand.audit.shape import PeriodMember, SecondRecord
 from evenhand.audit.tallies import further_balances
 from evenhand.solver.phrases import listed
 from evenhand.solver.result import Result
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import Duty, Timing, read_duties
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.result import RosterResult
 
 

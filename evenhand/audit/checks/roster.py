@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from evenhand.audit.report import Check
 from evenhand.audit.shape import FirstRecord, SecondRecord
 from evenhand.solver.phrases import counted
+from evenhand.solver.roster.books.seams import Seam
 from evenhand.solver.roster.request import one_off
 from evenhand.solver.roster.result import RosterResult
-from evenhand.solver.roster.seams import Seam
 
 
 def duty_checks(record: FirstRecord, result: RosterResult) -> Iterator[Check]:

@@ -15,9 +15,9 @@ from evenhand.formats.names import Names, read_text
 from evenhand.solver.problem import NOBODY, Guarantee, Owners, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.result import Optimality
-from evenhand.solver.roster import words
+from evenhand.solver.roster.books.opening import Opening, read_busy
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing, read_duties
-from evenhand.solver.roster.opening import Opening, read_busy
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import NO_TIME, one_off
 from evenhand.solver.roster.result import RosterResult

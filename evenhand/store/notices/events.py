@@ -10,7 +10,7 @@ from itertools import groupby
 from pydantic import JsonValue
 from sqlalchemy import Text, cast, exists, select
 
-from evenhand.solver.roster import words
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.rota import DutyStatus
 from evenhand.solver.zones import zone
 from evenhand.store.accounts.tables import Organisation

@@ -10,10 +10,11 @@ from evenhand.formats.ical import Appointment, write_calendar
 from evenhand.store.database import Scope
 from evenhand.store.notices import preferences, reminders
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import duties, feeds
+from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views import feeds
 
 _DRAFT = "This is a draft. It can still change, or go to someone else."
 

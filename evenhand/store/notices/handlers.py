@@ -9,7 +9,7 @@ from evenhand.store.notices import news, organisers, reminders, swaps
 from evenhand.store.outbox import mail
 from evenhand.store.problems.events import Revised
 from evenhand.store.rotas.events import DutiesChanged, OrganiserNeeded, PeriodPublished
-from evenhand.store.rotas.offers import OfferChanged
+from evenhand.store.rotas.requests.offers import OfferChanged
 
 handles(OfferChanged)(swaps.follow)
 handles(Revised)(reminders.follow_absences)

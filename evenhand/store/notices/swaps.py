@@ -11,10 +11,10 @@ from evenhand.store.database import Scope, Store
 from evenhand.store.notices import organisers, preferences
 from evenhand.store.problems import links
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import open_offers
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.offers import OfferChanged
-from evenhand.store.rotas.open_offers import Judge, NamedOffer, called
+from evenhand.store.rotas.requests import open_offers
+from evenhand.store.rotas.requests.offers import OfferChanged
+from evenhand.store.rotas.requests.open_offers import Judge, NamedOffer, called
 from evenhand.store.rotas.tables import Offer, OfferState, Rota
 
 AT_ONCE = 20

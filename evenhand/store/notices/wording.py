@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from evenhand.solver.phrases import listed
-from evenhand.solver.roster import words
+from evenhand.solver.roster.explanations import words
 from evenhand.store.notices.tables import News
 from evenhand.store.rotas.duties import NamedDuty
 

@@ -6,8 +6,8 @@ from evenhand.store.events import handles
 from evenhand.store.people import joining, shared_absences
 from evenhand.store.problems.events import Revised
 from evenhand.store.problems.links import AddressesChanged
-from evenhand.store.rotas import offers
 from evenhand.store.rotas.events import DutiesChanged
+from evenhand.store.rotas.requests import offers
 
 handles(Revised)(shared_absences.follow)
 handles(AddressesChanged)(joining.follow_addresses)

@@ -13,7 +13,7 @@ from sqlalchemy import select
 
 from evenhand.audit.answer import ThreeLines
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.bookkeeping import PostingKind
+from evenhand.solver.roster.books.bookkeeping import PostingKind
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound

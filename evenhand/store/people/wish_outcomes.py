@@ -20,7 +20,7 @@ from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.swaps import Surroundings
+from evenhand.store.rotas.requests.swaps import Surroundings
 from evenhand.store.rotas.tables import Rota, StoredDraft, StoredPeriod
 
 

@@ -11,9 +11,9 @@ from evenhand.formats.faults import quoted
 from evenhand.solver.errors import BadInput
 from evenhand.solver.limits import MAX_NOTE_LENGTH
 from evenhand.solver.phrases import listed
-from evenhand.solver.roster import words
 from evenhand.solver.roster.attendance import Bar
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.rota import DutyStatus
 from evenhand.store import texts
 from evenhand.store.accounts.tables import Role
@@ -21,10 +21,11 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.jobs.tables import Job
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import duties, parts, swaps
+from evenhand.store.rotas import duties
 from evenhand.store.rotas.books.entering import States, enter
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.parts import Part
+from evenhand.store.rotas.requests import parts, swaps
+from evenhand.store.rotas.requests.parts import Part
 from evenhand.store.rotas.tables import Action, Amendment, DutyState, StoredDuty, StoredPeriod
 
 ASKABLE = (Action.SWAP, Action.SKIP, Action.DONE, Action.UNDO)

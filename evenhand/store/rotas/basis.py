@@ -15,9 +15,9 @@ from evenhand.solver.plan import Task
 from evenhand.solver.problem import Guarantee, Person, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Busy
+from evenhand.solver.roster.books.opening import Opening, write_busy
 from evenhand.solver.roster.calendar import Calendar
 from evenhand.solver.roster.duties import write_duties
-from evenhand.solver.roster.opening import Opening, write_busy
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.rules import reach
 from evenhand.store.rotas.directory import Directory

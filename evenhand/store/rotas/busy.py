@@ -16,8 +16,8 @@ from sqlalchemy.orm import aliased
 
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import Duty, Timing, duties_of, read_duties
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.rota import DutyStatus
 from evenhand.solver.zones import zone
 from evenhand.store.database import Scope

@@ -15,9 +15,9 @@ from sqlalchemy.orm import undefer
 from evenhand.solver.plan import Task
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.attendance import Busy
+from evenhand.solver.roster.books.opening import Opening
+from evenhand.solver.roster.books.seams import Seam
 from evenhand.solver.roster.duties import Duty, read_duties, write_duties
-from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.seams import Seam
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.problems.tables import ProblemVersion

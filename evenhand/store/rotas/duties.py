@@ -10,8 +10,8 @@ from fractions import Fraction
 
 from sqlalchemy import func, select
 
-from evenhand.solver.roster import bookkeeping
 from evenhand.solver.roster.attendance import Bar
+from evenhand.solver.roster.books import bookkeeping
 from evenhand.solver.roster.duties import Duty, Timing, read_duties
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope

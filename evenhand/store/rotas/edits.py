@@ -14,7 +14,7 @@ from typing import Any
 from evenhand.solver.dates import Days, Schedule
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster.seams import counted_from
+from evenhand.solver.roster.books.seams import counted_from
 from evenhand.solver.rrule import rule_parts
 from evenhand.store.database import Scope
 from evenhand.store.problems import problems

@@ -20,11 +20,12 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.events import emit
-from evenhand.store.rotas import amendments, busy, duties, parts, swaps
+from evenhand.store.rotas import amendments, busy, duties
 from evenhand.store.rotas.books import forecasts, openings
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.events import OrganiserNeeded
+from evenhand.store.rotas.requests import parts, swaps
 from evenhand.store.rotas.specs import FindRepair, PeriodToFill
 from evenhand.store.rotas.tables import Amendment, DutyState, Repair, Rota, StoredDuty, StoredPeriod
 

@@ -11,10 +11,10 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, mod
 from evenhand.solver.dates import Pin
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.books.opening import Opening
+from evenhand.solver.roster.books.seams import Seam
+from evenhand.solver.roster.books.statement import read_span, write_span
 from evenhand.solver.roster.duties import Duty, read_duties, write_duties
-from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.seams import Seam
-from evenhand.solver.roster.statement import read_span, write_span
 from evenhand.store.jobs.specs import MayDraw, Spec
 
 

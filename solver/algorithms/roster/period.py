@@ -13,16 +13,16 @@ import numpy as np
 
 from evenhand.solver.algorithms.instance import Integers
 from evenhand.solver.algorithms.roster.budget import Budget
-from evenhand.solver.algorithms.roster.constraints import Constraints
-from evenhand.solver.algorithms.roster.costs import Costs, WishColumns, wish_terms
-from evenhand.solver.algorithms.roster.grid import Grid, Phase
-from evenhand.solver.algorithms.roster.objectives import Objectives
+from evenhand.solver.algorithms.roster.milp.program import Priority, Score
+from evenhand.solver.algorithms.roster.milp.rows import Rows
+from evenhand.solver.algorithms.roster.model.constraints import Constraints
+from evenhand.solver.algorithms.roster.model.costs import Costs, WishColumns, wish_terms
+from evenhand.solver.algorithms.roster.model.grid import Grid, Phase
+from evenhand.solver.algorithms.roster.model.objectives import Objectives
+from evenhand.solver.algorithms.roster.model.turns import take_turns
 from evenhand.solver.algorithms.roster.optimise import ColumnGeneration, Found
-from evenhand.solver.algorithms.roster.program import Priority, Score
-from evenhand.solver.algorithms.roster.rows import Rows
-from evenhand.solver.algorithms.roster.search import LexicographicSearch
+from evenhand.solver.algorithms.roster.searches.lexicographic import LexicographicSearch
 from evenhand.solver.algorithms.roster.seats import seated
-from evenhand.solver.algorithms.roster.turns import take_turns
 from evenhand.solver.errors import OutOfTime, Uncertified
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.breaches import Checker

@@ -1,8 +1,8 @@
 """The kinds of rule that a roster can state. They bind dated duties, across periods too.
 
-A kind is one class here, and its encoding in `solver.algorithms.roster.encoding`. Documents, their
-schema, workbooks, the editor, look-ahead and receipts all follow from the class. A duty's day is
-the local day on which it starts.
+A kind is one class here, and its encoding in `solver.algorithms.roster.model.encoding`. Documents,
+their schema, workbooks, the editor, look-ahead and receipts all follow from the class. A duty's day
+is the local day on which it starts.
 """
 
 from __future__ import annotations

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from evenhand.solver.dates import Days
 from evenhand.solver.phrases import listed
-from evenhand.solver.roster import words
+from evenhand.solver.roster.explanations import words
 
 if TYPE_CHECKING:
     from evenhand.solver.problem import Amount, Item, Number, Person, Problem

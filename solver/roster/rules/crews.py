@@ -9,8 +9,8 @@ from datetime import date
 
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Person
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, Occurrence
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules.base import ParameterType, Rule, Violation, parameter
 from evenhand.solver.roster.timeline import Horizon, Timeline
 

@@ -14,9 +14,9 @@ from evenhand.solver import limits
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Amount, Item, Person, Problem
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
 from evenhand.solver.roster.calendar import DAY, Calendar, each_day
 from evenhand.solver.roster.duties import effort_of
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, Violation, parameter
 from evenhand.solver.roster.rules.totals import Per, weekend_of
 from evenhand.solver.roster.timeline import Horizon, Timeline

@@ -13,9 +13,9 @@ from evenhand.solver import limits
 from evenhand.solver.dates import Days
 from evenhand.solver.problem import Amount, Item, Number, Person, Problem
 from evenhand.solver.recurrence import Span, days_of
-from evenhand.solver.roster import words
 from evenhand.solver.roster.calendar import DAY, Calendar
 from evenhand.solver.roster.duties import Duty, effort_of
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, Violation, parameter
 from evenhand.solver.roster.timeline import Horizon, Timeline
 

@@ -14,9 +14,9 @@ from itertools import groupby, islice
 from evenhand.solver import limits, phrases
 from evenhand.solver.problem import Number, Person, Problem
 from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.roster import words
 from evenhand.solver.roster.calendar import DAY, Calendar, each_day
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules.base import ParameterType, PersonalRule, Violation, parameter
 from evenhand.solver.roster.timeline import Horizon, Timeline
 

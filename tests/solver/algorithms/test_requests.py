@@ -7,7 +7,7 @@ import pytest
 import evenhand
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.recurrence import spans
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.request import PeriodRequest
 from tests.solver.algorithms.rosters import document, on
 

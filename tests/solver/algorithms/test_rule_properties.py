@@ -9,13 +9,13 @@ from itertools import product
 import pytest
 
 import evenhand
-from evenhand.solver.algorithms.roster.constraints import Constraints
-from evenhand.solver.algorithms.roster.grid import Grid
-from evenhand.solver.algorithms.roster.program import Priority
-from evenhand.solver.algorithms.roster.rows import Rows
+from evenhand.solver.algorithms.roster.milp.program import Priority
+from evenhand.solver.algorithms.roster.milp.rows import Rows
+from evenhand.solver.algorithms.roster.model.constraints import Constraints
+from evenhand.solver.algorithms.roster.model.grid import Grid
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import spans
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest
 from evenhand.solver.roster.rules import KINDS

@@ -11,9 +11,9 @@ import evenhand
 from evenhand.formats.document import read_edited
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.recurrence import Span, spans
-from evenhand.solver.roster.causes import why_lost
-from evenhand.solver.roster.opening import Opening
-from evenhand.solver.roster.reasons import why_me
+from evenhand.solver.roster.books.opening import Opening
+from evenhand.solver.roster.explanations.causes import why_lost
+from evenhand.solver.roster.explanations.reasons import why_me
 from evenhand.solver.roster.request import PeriodRequest
 from tests.solver.algorithms.rosters import document, drift, on, rota
 

@@ -3,8 +3,8 @@
 import evenhand
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.recurrence import spans
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.opening import Opening
 from evenhand.solver.roster.period import Period
 
 PEOPLE = ["Ada", "Bao", "Cruz"]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evenhand.solver.roster.bookkeeping import (
+from evenhand.solver.roster.books.bookkeeping import (
     DutyOutcome,
     Presence,
     corrections,

@@ -2,9 +2,9 @@ from fractions import Fraction
 
 import pytest
 
-from evenhand.solver.roster import words
-from evenhand.solver.roster.causes import NOBODY_THERE, why_open
-from evenhand.solver.roster.reasons import why_me
+from evenhand.solver.roster.explanations import words
+from evenhand.solver.roster.explanations.causes import NOBODY_THERE, why_open
+from evenhand.solver.roster.explanations.reasons import why_me
 from tests.solver.roster.by_hand import DAY, period, rota
 
 TUESDAY = [{"dates": ["2027-01-05"]}]

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from evenhand.solver.roster.attendance import Attendance, Bar
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
 from tests.solver.roster.by_hand import NIGHT, period, rota
 
 ON_CALL = {"name": "On call", "when": {"at": "09:00", "minutes": 1440}}

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import evenhand
 from evenhand.solver.dates import Days
 from evenhand.solver.recurrence import Span, days_of, spans
+from evenhand.solver.roster.books.seams import Seam, counted_from, duties_after
 from evenhand.solver.roster.duties import duties_of
-from evenhand.solver.roster.seams import Seam, counted_from, duties_after
 from evenhand.solver.zones import zone
 
 ZONES = ["Europe/London", "America/Chicago", "America/Los_Angeles", "Asia/Tokyo"]

@@ -12,7 +12,7 @@ from evenhand.solver.roster.breaches import Checker
 from evenhand.store.notices import swaps
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.swaps import Surroundings
+from evenhand.store.rotas.requests.swaps import Surroundings
 from tests.store.people.driver import Rota, address, daily, mail
 
 TRIO = ["Ada", "Bao", "Cruz"]

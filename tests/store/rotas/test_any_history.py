@@ -23,10 +23,12 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Days
 from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.problems import links
-from evenhand.store.rotas import absences, amendments, ledgers, offers
+from evenhand.store.rotas import amendments
 from evenhand.store.rotas.amendments import Change
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.requests import absences, offers
 from evenhand.store.rotas.tables import Action, Posting, StoredPeriod
+from evenhand.store.rotas.views import ledgers
 from tests.store.rotas.driver import SATURDAY, WEEKLY, Rota
 from tests.world import World
 

@@ -10,9 +10,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.zones import zone
-from evenhand.store.rotas import drafts, duties, reasons, swaps
+from evenhand.store.rotas import drafts, duties
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.requests import swaps
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views import reasons
 from evenhand.web.api.models import Answer
 from evenhand.web.api.rotas.models import Duties, DutyDetail, blueprint
 from evenhand.web.context import reading

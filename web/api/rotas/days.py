@@ -15,7 +15,7 @@ from evenhand.solver.problem import Person, Problem
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.problems.participant_limits import MAX_SETS
-from evenhand.store.rotas import absences
+from evenhand.store.rotas.requests import absences
 from evenhand.store.rotas.tables import Rota
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body

@@ -8,9 +8,9 @@ from flask import Response
 from pydantic import BaseModel, Field
 
 from evenhand.store.database import Scope
-from evenhand.store.rotas import exports, grid
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.grid import Absence, Grid, Line, Severity
+from evenhand.store.rotas.views import exports, grid
+from evenhand.store.rotas.views.grid import Absence, Grid, Line, Severity
 from evenhand.web import transfers
 from evenhand.web.api.models import Answer, ExportQuery, file_answer
 from evenhand.web.api.rotas.models import DutyDetail, blueprint

@@ -8,11 +8,11 @@ from typing import Any
 from flask import Response
 from pydantic import Field
 
-from evenhand.solver.roster.bookkeeping import PostingKind
+from evenhand.solver.roster.books.bookkeeping import PostingKind
 from evenhand.store.errors import NotFound
-from evenhand.store.rotas import ledgers
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import Posting, Rota
+from evenhand.store.rotas.views import ledgers
 from evenhand.web import transfers
 from evenhand.web.api.models import Answer, ExportQuery, PageQuery, file_answer, paged
 from evenhand.web.api.rotas.models import Exact, PlainDuty, blueprint

@@ -18,10 +18,11 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict
 from evenhand.store.problems.identities import Identities
-from evenhand.store.rotas import absences, offers, repairs
+from evenhand.store.rotas import repairs
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.open_offers import NamedOffer
-from evenhand.store.rotas.parts import Part
+from evenhand.store.rotas.requests import absences, offers
+from evenhand.store.rotas.requests.open_offers import NamedOffer
+from evenhand.store.rotas.requests.parts import Part
 from evenhand.store.rotas.tables import Offer, OfferState, Rota, StoredPeriod
 from evenhand.web.api.access import once
 from evenhand.web.api.models import Answer, Body

@@ -11,9 +11,10 @@ from pydantic import Field
 from evenhand.solver.rota import Policy
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
-from evenhand.store.rotas import rotas, team
+from evenhand.store.rotas import rotas
 from evenhand.store.rotas.rotas import Settings
 from evenhand.store.rotas.tables import Rota, RotaState
+from evenhand.store.rotas.views import team
 from evenhand.web.api.models import Answer, Body, PageQuery, paged
 from evenhand.web.api.rotas.models import blueprint
 from evenhand.web.context import reading, root_url, writing

@@ -9,7 +9,14 @@ from typing import Any
 
 from evenhand.formats.faults import Faults, Invalid
 from evenhand.formats.numbers import read_whole
-from evenhand.solver.roster.patterns import MONTH_DAYS, MONTHS, WEEKDAYS, WEEKS, Pattern, Repeat
+from evenhand.solver.roster.explanations.patterns import (
+    MONTH_DAYS,
+    MONTHS,
+    WEEKDAYS,
+    WEEKS,
+    Pattern,
+    Repeat,
+)
 from evenhand.web.pages.editor.rows import Row
 
 DATES, KEPT = "dates", "kept"

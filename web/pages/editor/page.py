@@ -13,8 +13,8 @@ from evenhand.store.accounts.tables import Role
 from evenhand.store.problems import problems
 from evenhand.store.problems.problems import Frozen
 from evenhand.store.problems.tables import StoredProblem
-from evenhand.store.rotas.grid import zone_of
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views.grid import zone_of
 from evenhand.web.context import reading, writing
 from evenhand.web.pages.editor import meaning, public_holidays, rules, sentences
 from evenhand.web.pages.editor.form import ProblemForm

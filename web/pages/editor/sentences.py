@@ -18,7 +18,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import amount, counted, listed
 from evenhand.solver.problem import EffortUnit, Item, Person, Places
 from evenhand.solver.roster.duties import effort_of
-from evenhand.solver.roster.patterns import Pattern
+from evenhand.solver.roster.explanations.patterns import Pattern
 from evenhand.solver.roster.wishes import DayWish
 from evenhand.web.pages.editor.days import length
 from evenhand.web.pages.editor.form import ProblemForm

@@ -12,7 +12,7 @@ from evenhand.formats.roster.days import read_days
 from evenhand.solver.problem import Days
 from evenhand.store.errors import Conflict
 from evenhand.store.problems import participation
-from evenhand.store.rotas import absences
+from evenhand.store.rotas.requests import absences
 from evenhand.web.context import writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.editor.days import read_days_row

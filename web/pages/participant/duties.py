@@ -11,12 +11,14 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.roster.duties import Timing
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
-from evenhand.store.rotas import amendments, duties, offers, open_offers, reasons, swaps
+from evenhand.store.rotas import amendments, duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.open_offers import Judge, called
-from evenhand.store.rotas.parts import Part
+from evenhand.store.rotas.requests import offers, open_offers, swaps
+from evenhand.store.rotas.requests.open_offers import Judge, called
+from evenhand.store.rotas.requests.parts import Part
 from evenhand.store.rotas.tables import Action, OfferState, StoredPeriod
+from evenhand.store.rotas.views import reasons
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again

@@ -6,7 +6,7 @@ from flask import g, request
 
 from evenhand.store.errors import NotFound
 from evenhand.store.problems import links
-from evenhand.store.rotas import open_offers
+from evenhand.store.rotas.requests import open_offers
 from evenhand.web.context import site
 from evenhand.web.pages.session import open_pages
 

@@ -14,12 +14,14 @@ from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
 from evenhand.store.notices import swaps
 from evenhand.store.problems.tables import Participant
-from evenhand.store.rotas import absences, amendments, duties, ledgers, open_offers, rotas
+from evenhand.store.rotas import amendments, duties, rotas
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import today_in
-from evenhand.store.rotas.open_offers import Judge, NamedOffer, is_to_come
+from evenhand.store.rotas.requests import absences, open_offers
+from evenhand.store.rotas.requests.open_offers import Judge, NamedOffer, is_to_come
 from evenhand.store.rotas.tables import Action, Amendment, PeriodState, Rota, StoredPeriod
+from evenhand.store.rotas.views import ledgers
+from evenhand.store.rotas.views.grid import today_in
 from evenhand.web.context import reading
 from evenhand.web.pages.editor.rows import Row
 from evenhand.web.pages.participant.link import blueprint

@@ -13,8 +13,8 @@ from evenhand.store import texts
 from evenhand.store.database import Scope
 from evenhand.store.problems import links, problems
 from evenhand.store.problems.tables import Participant, StoredProblem
-from evenhand.store.rotas import team
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views import team
 from evenhand.web import transfers
 from evenhand.web.context import participant_link, reading, root_url, site, writing
 from evenhand.web.pages.forms import field, go, or_again

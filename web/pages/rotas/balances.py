@@ -10,16 +10,16 @@ from fractions import Fraction
 from flask import Response, render_template
 
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import effort_of
+from evenhand.solver.roster.explanations import words
 from evenhand.store.database import Scope
 from evenhand.store.errors import NotFound
 from evenhand.store.problems import problems
 from evenhand.store.problems.identities import Identities
 from evenhand.store.problems.tables import Sort
-from evenhand.store.rotas import ledgers
-from evenhand.store.rotas.grid import today_in
 from evenhand.store.rotas.tables import Posting, Rota, StoredPeriod
+from evenhand.store.rotas.views import ledgers
+from evenhand.store.rotas.views.grid import today_in
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.charts import balance_chart

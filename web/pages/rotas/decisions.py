@@ -6,7 +6,8 @@ from typing import Any
 
 from flask import flash
 
-from evenhand.store.rotas import absences, offers, repairs
+from evenhand.store.rotas import repairs
+from evenhand.store.rotas.requests import absences, offers
 from evenhand.web.context import writing
 from evenhand.web.pages.forms import field, go, or_again
 from evenhand.web.pages.rotas.blueprint import blueprint

@@ -12,11 +12,11 @@ from evenhand.formats.faults import Invalid
 from evenhand.formats.fields import read_date
 from evenhand.solver.errors import BadInput
 from evenhand.store.database import Scope
-from evenhand.store.rotas import exports, ledgers
-from evenhand.store.rotas import grid as grids
 from evenhand.store.rotas.corrections import assignments
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.grid import Grid
+from evenhand.store.rotas.views import exports, ledgers
+from evenhand.store.rotas.views import grid as grids
+from evenhand.store.rotas.views.grid import Grid
 from evenhand.web import transfers
 from evenhand.web.context import reading
 from evenhand.web.pages.forms import or_again

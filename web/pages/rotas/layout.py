@@ -11,10 +11,10 @@ from enum import StrEnum
 from dateutil.relativedelta import relativedelta
 
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Timing
+from evenhand.solver.roster.explanations import words
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import days_of
+from evenhand.store.rotas.views.grid import days_of
 
 
 class Zoom(StrEnum):

@@ -10,8 +10,10 @@ from flask import flash, render_template, request
 from evenhand.formats.names import read_name
 from evenhand.solver.roster.duties import Timing
 from evenhand.store.problems import problems
-from evenhand.store.rotas import amendments, duties, reasons, rotas, swaps
+from evenhand.store.rotas import amendments, duties, rotas
+from evenhand.store.rotas.requests import swaps
 from evenhand.store.rotas.tables import Action, Closure, Rota, StoredDraft, StoredPeriod
+from evenhand.store.rotas.views import reasons
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.forms import field, go, or_again

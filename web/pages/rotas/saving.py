@@ -5,7 +5,7 @@ from __future__ import annotations
 from flask import flash
 from werkzeug import Response
 
-from evenhand.solver.roster import words
+from evenhand.solver.roster.explanations import words
 from evenhand.store.database import Scope
 from evenhand.store.rotas.corrections import mismatches
 from evenhand.store.rotas.tables import Rota

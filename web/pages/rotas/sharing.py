@@ -7,8 +7,8 @@ from typing import Any
 from flask import Response, flash, g, render_template, request
 
 from evenhand.store.problems.links import Purpose
-from evenhand.store.rotas import feeds, team
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views import feeds, team
 from evenhand.web.context import reading, root_url, site, writing
 from evenhand.web.pages.forms import field, go
 from evenhand.web.pages.rotas.blueprint import blueprint

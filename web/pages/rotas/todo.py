@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from evenhand.store.database import Scope
-from evenhand.store.rotas import absences, drafts, duties, offers, repairs, rotas
-from evenhand.store.rotas.absences import WaitingAbsence
+from evenhand.store.rotas import drafts, duties, repairs, rotas
 from evenhand.store.rotas.corrections import mismatches
 from evenhand.store.rotas.corrections.mismatches import Mismatch
 from evenhand.store.rotas.drafts import Failure
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import is_uncovered
-from evenhand.store.rotas.open_offers import NamedOffer
 from evenhand.store.rotas.repairs import Proposal
+from evenhand.store.rotas.requests import absences, offers
+from evenhand.store.rotas.requests.absences import WaitingAbsence
+from evenhand.store.rotas.requests.open_offers import NamedOffer
 from evenhand.store.rotas.tables import OfferState, PeriodState, Rota, RotaState, StoredPeriod
+from evenhand.store.rotas.views.grid import is_uncovered
 
 _AHEAD = timedelta(days=500)
 """Further than any period is published."""

@@ -19,8 +19,8 @@ from evenhand.store.errors import NotFound
 from evenhand.store.rotas import duties
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import YEARS, today_in, zone_of
 from evenhand.store.rotas.tables import Rota
+from evenhand.store.rotas.views.grid import YEARS, today_in, zone_of
 from evenhand.web.pages.rotas.layout import Layout, Shift, Window, Zoom
 
 _HUES, _NEXT_SHOWN = 12, 6

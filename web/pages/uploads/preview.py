@@ -16,7 +16,7 @@ from evenhand.formats.spreadsheet import Spreadsheet
 from evenhand.solver.errors import BadInput, Fault
 from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster.words import balance, days
+from evenhand.solver.roster.explanations.words import balance, days
 from evenhand.solver.zones import time_zones
 from evenhand.store.imports import addresses
 from evenhand.web import transfers

@@ -16,12 +16,12 @@ from evenhand.solver.phrases import listed
 from evenhand.solver.plan import Task
 from evenhand.solver.problem import Problem
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.books.accounts import in_balance
+from evenhand.solver.roster.books.statement import handed_out
 from evenhand.solver.roster.calendar import Calendar, each_day
-from evenhand.solver.roster.causes import NOBODY_THERE
 from evenhand.solver.roster.duties import Duty, duties_of, read_duties
+from evenhand.solver.roster.explanations.causes import NOBODY_THERE
 from evenhand.solver.roster.pins import pins_in
-from evenhand.solver.roster.statement import handed_out
 from evenhand.solver.rota import Policy, period_problem, presence
 from evenhand.store.database import Scope
 from evenhand.store.events import emit

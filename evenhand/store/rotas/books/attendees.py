@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 from evenhand.solver.dates import Schedule
 from evenhand.solver.problem import Kind, Person, Problem
 from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.bookkeeping import Presence
+from evenhand.solver.roster.books.bookkeeping import Presence
 from evenhand.solver.roster.calendar import each_day
 from evenhand.solver.roster.duties import Duty
 from evenhand.store.database import Scope

@@ -6,15 +6,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from evenhand.solver.phrases import counted
-from evenhand.solver.roster import words
 from evenhand.solver.roster.calendar import Calendar
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
-from evenhand.store.rotas import duties, parts
+from evenhand.store.rotas import duties
 from evenhand.store.rotas.books import openings
 from evenhand.store.rotas.books.entering import enter
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.requests import parts
 from evenhand.store.rotas.tables import Action, DutyState, RotaState, StoredDuty, StoredPeriod
 
 

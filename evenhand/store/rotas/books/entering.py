@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from sqlalchemy import select
 from sqlalchemy.orm.attributes import set_committed_value
 
-from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.books.accounts import in_balance
 from evenhand.solver.roster.duties import Duty
 from evenhand.store.database import Scope
 from evenhand.store.events import emit

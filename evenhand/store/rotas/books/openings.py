@@ -12,11 +12,11 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import contains_eager
 
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
+from evenhand.solver.roster.books.bookkeeping import AccountKey, Quantity
+from evenhand.solver.roster.books.opening import Opening, turn_after
+from evenhand.solver.roster.books.seams import MARGIN, Seam
 from evenhand.solver.roster.duties import Duty, Timing
-from evenhand.solver.roster.opening import Opening, turn_after
 from evenhand.solver.roster.rules import reach
-from evenhand.solver.roster.seams import MARGIN, Seam
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Job, Verdict

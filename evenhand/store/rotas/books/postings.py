@@ -1,4 +1,4 @@
-"""Writing to the ledger. What is to be written is decided in `solver.roster.bookkeeping`."""
+"""Writing to the ledger. What is to be written is decided in `solver.roster.books.bookkeeping`."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from itertools import repeat
 from sqlalchemy import insert, select
 
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster import bookkeeping
-from evenhand.solver.roster.bookkeeping import (
+from evenhand.solver.roster.books import bookkeeping
+from evenhand.solver.roster.books.bookkeeping import (
     AccountKey,
     Movement,
     PostingKind,

@@ -17,8 +17,8 @@ from typing import Any
 
 from sqlalchemy import Column, select
 
-from evenhand.solver.roster import bookkeeping
-from evenhand.solver.roster.bookkeeping import AccountKey, Quantity
+from evenhand.solver.roster.books import bookkeeping
+from evenhand.solver.roster.books.bookkeeping import AccountKey, Quantity
 from evenhand.store.database import Scope
 from evenhand.store.jobs.tables import Record
 from evenhand.store.journal.tables import LogEntry

@@ -14,10 +14,11 @@ from fractions import Fraction
 from sqlalchemy import select
 from sqlalchemy.orm import selectinload, undefer
 
-from evenhand.solver.roster import bookkeeping, wishes
+from evenhand.solver.roster import wishes
+from evenhand.solver.roster.books import bookkeeping
+from evenhand.solver.roster.books.opening import tallies_of
+from evenhand.solver.roster.books.seams import counted_from
 from evenhand.solver.roster.calendar import DAY, Calendar
-from evenhand.solver.roster.opening import tallies_of
-from evenhand.solver.roster.seams import counted_from
 from evenhand.store.database import Scope
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.tables import StoredPeriod

@@ -16,10 +16,10 @@ from evenhand.formats.faults import quoted
 from evenhand.solver.errors import BadInput
 from evenhand.solver.limits import MAX_NOTE_LENGTH
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
-from evenhand.solver.roster.accounts import in_balance
+from evenhand.solver.roster.books.accounts import in_balance
 from evenhand.solver.roster.breaches import Breach, Checker
 from evenhand.solver.roster.duties import Duty, read_duties, write_duties
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules import reach
 from evenhand.solver.roster.rules.base import PersonalRule
 from evenhand.solver.roster.rules.crews import Apart
@@ -28,12 +28,13 @@ from evenhand.solver.rota import DutyStatus
 from evenhand.store import texts
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
-from evenhand.store.rotas import amendments, busy, drafts, duties, parts, pins
+from evenhand.store.rotas import amendments, busy, drafts, duties, pins
 from evenhand.store.rotas.books import allocation
 from evenhand.store.rotas.corrections import revising, undoing
 from evenhand.store.rotas.corrections.undoing import last, undo
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
+from evenhand.store.rotas.requests import parts
 from evenhand.store.rotas.tables import DutyState, Edit, StoredDraft, StoredDuty, StoredPeriod
 
 __all__ = ["Assignment", "Effect", "assign", "last", "pin", "preview", "undo", "unpin"]

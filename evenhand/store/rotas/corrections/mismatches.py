@@ -12,9 +12,9 @@ from sqlalchemy import func, select
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Problem
-from evenhand.solver.roster import words
 from evenhand.solver.roster.breaches import Breach
 from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.pins import Pinboard
 from evenhand.store.database import Scope
 from evenhand.store.events import emit

@@ -11,8 +11,8 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.limits import MAX_DAYS_OF_A_DUTY
 from evenhand.solver.problem import EffortUnit, Item, Number, Problem
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty, duties_of, write_duties
+from evenhand.solver.roster.explanations import words
 from evenhand.store import texts
 from evenhand.store.database import Scope
 from evenhand.store.rotas import drafts, duties, pins

@@ -14,9 +14,9 @@ from sqlalchemy import func, select
 
 from evenhand.solver.dates import Pin, Schedule
 from evenhand.solver.recurrence import Span
+from evenhand.solver.roster.books.seams import Seam, duties_after, paired
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.pins import pins_in
-from evenhand.solver.roster.seams import Seam, duties_after, paired
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.database import Scope
 from evenhand.store.problems import problems

@@ -16,8 +16,8 @@ from sqlalchemy import delete, select
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.recurrence import Span
-from evenhand.solver.roster import words
 from evenhand.solver.roster.duties import Duty
+from evenhand.solver.roster.explanations import words
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from evenhand.solver.roster.bookkeeping import AccountKey, Movement, PostingKind, Quantity
+from evenhand.solver.roster.books.bookkeeping import AccountKey, Movement, PostingKind, Quantity
 from evenhand.store.rotas.tables.columns import Exact
 from evenhand.store.rows import Base, Owned, references
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ForeignKey, Index, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from evenhand.solver.roster.bookkeeping import DutyOutcome, Presence
+from evenhand.solver.roster.books.bookkeeping import DutyOutcome, Presence
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.rota import DutyStatus
 from evenhand.solver.zones import zone

@@ -21,7 +21,7 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.solver.algorithms.roster.budget import Budget
-from evenhand.solver.algorithms.roster.grid import Grid, Phase
+from evenhand.solver.algorithms.roster.model.grid import Grid, Phase
 from evenhand.solver.algorithms.roster.optimise import aims
 from evenhand.solver.algorithms.roster.optimise.model import Integers, Model, Unsupported
 from evenhand.solver.algorithms.roster.optimise.translation import Translation

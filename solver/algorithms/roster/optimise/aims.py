@@ -9,9 +9,12 @@ from itertools import product
 
 import numpy as np
 
-from evenhand.solver.algorithms.roster.costs import objective_cost
-from evenhand.solver.algorithms.roster.curve import Curve
-from evenhand.solver.algorithms.roster.grid import Grid, Phase, Slot
+from evenhand.solver.algorithms.roster.milp.curve import Curve
+from evenhand.solver.algorithms.roster.milp.program import Priority
+from evenhand.solver.algorithms.roster.milp.rows import Rows
+from evenhand.solver.algorithms.roster.model.costs import objective_cost
+from evenhand.solver.algorithms.roster.model.grid import Grid, Phase, Slot
+from evenhand.solver.algorithms.roster.model.shares import Shares
 from evenhand.solver.algorithms.roster.optimise.model import (
     Integers,
     Model,
@@ -20,9 +23,6 @@ from evenhand.solver.algorithms.roster.optimise.model import (
     Unsupported,
 )
 from evenhand.solver.algorithms.roster.optimise.translation import UNBOUNDED, Translation
-from evenhand.solver.algorithms.roster.program import Priority
-from evenhand.solver.algorithms.roster.rows import Rows
-from evenhand.solver.algorithms.roster.shares import Shares
 from evenhand.solver.problem import Guarantee
 from evenhand.solver.roster.wishes import PARTS, claims
 

@@ -10,10 +10,10 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from evenhand.solver.algorithms.roster import primitives as stated
-from evenhand.solver.algorithms.roster.costs import wish_terms
-from evenhand.solver.algorithms.roster.encoding import primitives
-from evenhand.solver.algorithms.roster.grid import Grid, Slot
+from evenhand.solver.algorithms.roster.model import primitives as stated
+from evenhand.solver.algorithms.roster.model.costs import wish_terms
+from evenhand.solver.algorithms.roster.model.encoding import primitives
+from evenhand.solver.algorithms.roster.model.grid import Grid, Slot
 from evenhand.solver.algorithms.roster.optimise.model import (
     Conflict,
     Cover,

@@ -9,7 +9,7 @@ import evenhand
 from evenhand.solver.algorithms.roster import optimise, period
 from evenhand.solver.algorithms.roster.budget import Budget
 from evenhand.solver.problem import Guarantee
-from evenhand.solver.roster.opening import Opening
+from evenhand.solver.roster.books.opening import Opening
 from evenhand.solver.roster.request import one_off
 
 pytestmark = pytest.mark.xdist_group("numba")

@@ -11,7 +11,7 @@ import pytest
 import evenhand
 from evenhand.solver.algorithms.roster import optimise
 from evenhand.solver.algorithms.roster.budget import Budget
-from evenhand.solver.algorithms.roster.grid import Grid, Phase
+from evenhand.solver.algorithms.roster.model.grid import Grid, Phase
 from evenhand.solver.algorithms.roster.seats import seated
 from evenhand.solver.algorithms.rota import solve_period
 from evenhand.solver.problem import Guarantee

@@ -12,7 +12,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import counted
 from evenhand.store.errors import Conflict
 from evenhand.store.rotas.corrections import breaks as rota_breaks
-from evenhand.store.rotas.grid import today_in
+from evenhand.store.rotas.views.grid import today_in
 from evenhand.web.context import reading, writing
 from evenhand.web.pages import forms
 from evenhand.web.pages.editor.sentences import days_phrase

@@ -9,10 +9,10 @@ from werkzeug.datastructures import MultiDict
 
 from evenhand.solver.errors import BadInput
 from evenhand.store.errors import Conflict
-from evenhand.store.rotas import grid
 from evenhand.store.rotas.corrections import assignments
 from evenhand.store.rotas.corrections.assignments import Assignment
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.views import grid
 from evenhand.web.context import reading, writing
 from evenhand.web.errors import faults_of
 from evenhand.web.pages.forms import field, or_again

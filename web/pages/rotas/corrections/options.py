@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from evenhand.solver.errors import BadInput
 from evenhand.solver.phrases import listed
-from evenhand.solver.roster import words
+from evenhand.solver.roster.explanations import words
 from evenhand.store.rotas.corrections.assignments import Assignment
 from evenhand.store.rotas.directory import Directory
 from evenhand.store.rotas.duties import NamedDuty
-from evenhand.store.rotas.grid import Absence, Grid, Line
+from evenhand.store.rotas.views.grid import Absence, Grid, Line
 
 NOBODY, OUTSIDER = "nobody", "outsider"
 

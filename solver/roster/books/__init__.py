@@ -1,0 +1,1 @@
+"""What carries over from one period to the next, and the arithmetic of the balances."""
