@@ -87,6 +87,9 @@ def test_a_sheet_of_who_is_free_gives_the_other_days(table, questions, days):
     reading, asked = advised(table, "absences")
     assert (absent(reading, "unavailable"), len(asked)) == ({"Uma": [days]}, questions)
     assert reading.history == ()
+    for habit in HABITS:
+        untidy, _ = advised(UNTIDY[habit](rows_in(table)), "absences")
+        assert (habit, untidy.problem) == (habit, reading.problem)
 
 
 def test_leave_is_added_to_a_rota_once_and_strangers_are_named(tmp_path):

@@ -6,6 +6,7 @@ import evenhand
 from evenhand.formats.export import write_tables
 from evenhand.formats.options import File
 from evenhand.formats.reader import read_problem
+from evenhand.formats.replacement import completed, losses
 from evenhand.formats.template import template_tables
 from tests.formats.mapping.sheets import CODES
 from tests.formats.test_sheets import read
@@ -76,3 +77,11 @@ def test_a_rota_that_was_taken_over_reads_back():
     problem = read(CODES, takeover="2027-05-07").problem
     assert problem.pins
     assert read_problem(File(write_tables(template_tables(problem), "xlsx"))).problem == problem
+
+
+def test_new_rankings_keep_a_rotas_pins_or_say_that_they_go():
+    old = read(CODES, takeover="2027-05-07").problem
+    new = read("Chore,Uma,Vic,Wes,Yan\nE,1,2,1,2\nN,2,1,2,1").problem
+    kept, what = completed(new, old)
+    assert (kept.pins, "pinned duties" in what) == (old.pins, True)
+    assert any(sentence.startswith("These pins are dropped") for sentence in losses(new, old))

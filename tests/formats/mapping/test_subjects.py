@@ -13,6 +13,8 @@ from evenhand.formats.options import Options
 from evenhand.formats.sheets.delimited import delimited_sheet
 from tests.formats.mapping.samples import SAMPLES, WHEN, form, grid, wants
 from tests.formats.mapping.sheets import ROTAS, advised, done, read
+from tests.formats.mapping.test_proposals import HABITS, rows_in
+from tests.formats.test_sheets import UNTIDY
 from tests.formats.workbooks import xlsx
 
 LIKES = ("Love it,Fine,Hate it,No", "Fine,Hate it,Love it,No", "Hate it,Love it,Fine,")
@@ -174,6 +176,9 @@ def test_an_inventory_may_have_measurements_totals_and_repeated_names(subject):
         ("Clock (Hall)", 1, 200),
         ("Clock (Loft)", 1, 35),
     ]
+    for habit in HABITS:
+        untidy = read(UNTIDY[habit](rows_in(table)), subject)
+        assert (habit, items(untidy)) == (habit, items(read(table, subject)))
 
 
 @pytest.mark.parametrize(
