@@ -15,8 +15,8 @@ _CELLS = 512
 """In a row of the table, while searching."""
 _LARGEST_TABLE = 150_000_000
 """In cells of four bytes."""
-CALL = 5_000
-"""The work of calling a kernel from Python. A unit of work takes about a nanosecond."""
+CALL = 15_000
+"""The work of calling a kernel, with the wait for the GIL. A unit takes about a nanosecond."""
 
 
 class Priced(NamedTuple):
