@@ -11,7 +11,7 @@ from typing import Any
 from evenhand.formats.amounts import read_money
 from evenhand.formats.faults import Faults
 from evenhand.formats.fields import Fields, one_of, read_flag
-from evenhand.formats.names import Names, read_name
+from evenhand.formats.names import Names, fold, read_name
 from evenhand.formats.numbers import read_number, read_whole
 from evenhand.solver.estate.amendment import Agreement, Amendment, Cash, Change, Move, Price, Sale
 from evenhand.solver.problem import Debt, Problem
@@ -44,7 +44,11 @@ def read_changes(problem: Problem, entries: Iterable[dict[str, Any]]) -> tuple[C
         with faults.at(f"{place}.type"):
             sort = one_of(ChangeType)(entry.get("type"))
             fields = Fields(entry, place, ("type", *_FIELDS[sort]), faults)
-            changes.append(_change(sort, fields, people, items))
+            change = _change(sort, fields, people, items)
+            if isinstance(change, Debt) and all(d.name != change.name for d in problem.debts):
+                alike = (d.name for d in problem.debts if fold(d.name) == fold(change.name))
+                change = Debt(next(alike, change.name), change.amount)
+            changes.append(change)
     if not (changes or faults.errors):
         faults.add("changes", "There is nothing to change.")
     faults.raise_any()

@@ -67,6 +67,9 @@ class Spreadsheet:
             for name in _TABLES
             if name in self._beside and self._beside[name].height > 1
         } | option_tables(options, faults)
+        lone = self._beside.get("debts")
+        if lone and lone.height == 1 and any(c.text[-1:].isdigit() for c in lone.row(0)):
+            faults.add(f"sheet {lone.name}", "Expected the headings Debt and Amount.")
         for name, details in (("people", PERSON_DETAILS), ("items", LISTED_ITEM_DETAILS)):
             if table := self._tables.get(name):
                 extras.read_list_sheet(table, getattr(self._answers, name), details, self._answers)

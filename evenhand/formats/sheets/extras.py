@@ -8,9 +8,10 @@ from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.names import Names, fold
 from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.answers import Answers, Roll
-from evenhand.formats.sheets.cells import Sheet
+from evenhand.formats.sheets.cells import Row, Sheet
 from evenhand.formats.sheets.headings import Table
-from evenhand.formats.vocabulary.words import detail_meaning
+from evenhand.formats.tables.totals import is_total
+from evenhand.formats.vocabulary.words import detail_meaning, plain
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import Number
 
@@ -30,11 +31,21 @@ def read_list_sheet(table: Table, roll: Roll, details: tuple[str, ...], answers:
             columns[column] = found
         else:
             answers.faults.warn(heading.place, f"The column {quoted(heading.text)} was left out.")
-    for row in table.body:
+    for row in _without_totals(table, answers.faults):
         with answers.faults.at(row[0].place):
             entry = roll.mention(row[0]) if row[0].merged else roll.declare(row[0])
             for column, detail in columns.items():
                 answers.detail(entry, detail, row[column], table.decimal)
+
+
+def _without_totals(table: Table, faults: Faults) -> list[Row]:
+    rows = []
+    for row in table.body:
+        if is_total(row[0].text):
+            faults.warn(row[0].place, f"{quoted(row[0].text)} was taken as a total, and left out.")
+        else:
+            rows.append(row)
+    return rows
 
 
 def _is_in_words(table: Table, column: int) -> bool:
@@ -80,10 +91,15 @@ def read_quotas(table: Table) -> list[dict[str, str]]:
 
 def read_debts(table: Table, faults: Faults) -> list[dict[str, Any]]:
     """A name and an amount in each row."""
-    if len(table.header) < 2:
-        raise BadInput.at(table.header[0].place, "Expected the columns Debt and Amount.")
+    headings = [plain(cell.text) for cell in table.header]
+    amounts = [n for n, text in enumerate(headings) if n and "amount" in text.split()]
+    if len(headings) == 2 and not headings[1][:1].isdigit():
+        amounts = [1]
+    if len(amounts) != 1:
+        raise BadInput.at(table.header[0].place, "Expected the headings Debt and Amount.")
     debts = []
-    for name, amount, *_ in table.body:
+    for row in _without_totals(table, faults):
+        name, amount = row[0], row[amounts[0]]
         with faults.at(amount.place):
             amount.require_value()
             mark = "." if amount.type == "number" else table.decimal

@@ -10,7 +10,7 @@ from evenhand.formats.tables.profile import Column
 from evenhand.formats.vocabulary.contents import Content, content_of
 from evenhand.formats.vocabulary.words import meaning, plain
 
-_TOTAL = re.compile(r"(sub ?)?total( (value|price|cost|hours|shifts|for .*))?|.* (sub ?)?total")
+_TOTAL = re.compile(r"(sub ?)?total( .*)?|.* (sub ?)?total")
 _LONGEST_INITIALS = len("DVD")
 """Capitals that are a thing's name, and not a subheading."""
 

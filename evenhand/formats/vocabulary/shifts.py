@@ -151,6 +151,13 @@ def is_called_off(status: str) -> bool:
     return bool(_CALLED_OFF.fullmatch(plain(status)))
 
 
+def is_refusal(heading: str, text: str) -> bool:
+    """Under Status a reason may follow the word, and under "Approved?" a no is enough."""
+    if plain(heading) in ("approved", "granted"):
+        return fold(text) in NOES or is_called_off(text)
+    return "status" in plain(heading).split() and bool(_CALLED_OFF.match(plain(text)))
+
+
 def is_phone(text: str) -> bool:
     """One number to call, or several."""
     bare = _PHONE.sub("", text)

@@ -51,7 +51,8 @@ _HEADINGS = {
     "aside": "email|e mail|email address|username|note|notes|comment|comments|remarks|"
     "commentaire|commentaires|remarques|bemerkung|bemerkungen|kommentar|notizen|comentarios|"
     "observaciones|notas|commenti|observacoes|opmerking|opmerkingen",
-    "total": "total|totals|sum|average|grand total|summe|gesamt|totale|totaal|moyenne|promedio",
+    "total": "total|totals|sum|average|grand total|summe|gesamt|totale|totaal|moyenne|promedio|"
+    "somme|totaux",
 }
 # Only in a list of items or people, since elsewhere they may be names or ranks.
 _DETAILS = {

@@ -201,7 +201,7 @@ def _money_entries(result: Result) -> Iterator[_Entry]:
                 {"": control},
             )
     if (name := field("new-debt").strip()) or field("new-amount").strip():
-        if any(debt.name == name for debt in problem.debts):
+        if any(debt.name.casefold() == name.casefold() for debt in problem.debts):
             raise BadInput.at("new-debt", "There is such a debt already. Change its amount above.")
         entry = {"type": "debt", "name": name, "amount": _number("new-amount")}
         yield entry, {"": "new-amount", "name": "new-debt"}

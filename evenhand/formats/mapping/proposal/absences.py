@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from evenhand.formats.faults import quoted
 from evenhand.formats.mapping.document import NAME_ROLES, SPELL_ROLES, mapping_flag
 from evenhand.formats.mapping.proposal import dated, people
-from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit
+from evenhand.formats.mapping.proposal.draft import Basis, Draft, Fit, advise_role
 from evenhand.formats.tables.columns import holds_timestamps
 from evenhand.formats.tables.profile import HALF, SOME, Column
 from evenhand.formats.vocabulary.contents import Content
@@ -34,6 +34,12 @@ def claim_spells(draft: Draft) -> Fit | None:
     about = [*draft.having(*SPELL_ROLES, *NAME_ROLES), *(c for c in texts if c not in others)]
     duties = any(column.mentions("item", "work") for column in others)
     details = dated.says_something_else(draft, 1)
+    for column in [c for c in draft.free if any(map(_is_leave, c.vocabulary))]:
+        texts_down = draft.frame.body.texts(draft.frame.body.codes[:, column.position])
+        worked = [n for n, text in enumerate(texts_down) if _is_a_turn(text)]
+        if worked and column.meaning == "item":
+            draft.rows |= dict.fromkeys(worked, "ignore")
+            draft.say(column.place, f"{quoted(texts_down[worked[0]])} is work, and was left out.")
     dated.leave_out_the_rest(draft)
     if (sorts and len(others) == 1) or (not duties and any(c.mentions("leave") for c in about)):
         return Fit(Basis.NAMED, "it speaks of leave")
@@ -89,6 +95,10 @@ def _claim_days(draft: Draft) -> bool:
         draft.assign(end, "back on" if end.mentions("return") else "away until")
         if end in lengths:
             draft.say(end.place, f"{quoted(end.text)} was read as days in a row, weekends too.")
+    if more := [c for c in days if c in draft.free and c.mentions("start")]:
+        advice = advise_role(more, "ignore", "to leave it out")
+        question = f"Does {quoted(more[0].text)} start more leave? Give each spell its own row."
+        draft.ask_role(more, f"{question} {advice}")
     for column in days:
         draft.leave_out(column)
     return bool(draft.having("away from"))
@@ -118,6 +128,10 @@ def _claim_person(draft: Draft, texts: Sequence[Column]) -> bool:
 
 def _is_leave(text: str) -> bool:
     return mentions(text, "leave") or mark_of(text) is Mark.LEAVE
+
+
+def _is_a_turn(text: str) -> bool:
+    return _is_work(text) and mentions(text, "on duty")
 
 
 def _is_work(text: str) -> bool:

@@ -81,7 +81,9 @@ def _names_or_not(draft: Draft) -> None:
     # Among names, AL is somebody's initials.
     nobody = {key: c for key, c in cells.items() if is_nobody(c.text) and len(key) != len("AL")}
     nobody |= {key: cell for key, cell in cells.items() if key in ("no", "na", "--")}
-    idle = (c for c in draft.distinct("item") if is_nobody(c.text) and fold(c.text) not in listed)
+    off = [c.heading.cell for c in draft.having("duty") if shifts.is_day_off(c.text)]
+    duties = (*draft.distinct("item"), *off)
+    idle = (c for c in duties if is_nobody(c.text) and fold(c.text) not in listed)
     _say_nobody(draft, list((nobody | {fold(cell.text): cell for cell in idle}).values()))
     once = [cell for key, cell in cells.items() if turns[key] == 1 and key not in nobody]
     if not once or median_low(turns[name] for name in turns.elements()) < _USUAL_TURNS:

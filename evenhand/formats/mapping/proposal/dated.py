@@ -10,7 +10,7 @@ from evenhand.formats.tables.columns import holds_dates, holds_hours, is_aside
 from evenhand.formats.tables.profile import HALF, Column
 from evenhand.formats.vocabulary.contents import Content, names_a_time
 from evenhand.formats.vocabulary.dates import is_day
-from evenhand.formats.vocabulary.shifts import is_called_off, is_part_of_a_day
+from evenhand.formats.vocabulary.shifts import is_called_off, is_part_of_a_day, is_refusal
 
 _WISHES = ("ranking", "preference", "rating", "choice", "ticking", "availability")
 _LEADING_COLUMNS = 3
@@ -77,7 +77,8 @@ def leave_out_the_rest(draft: Draft) -> None:
     body = draft.frame.body
     for column in draft.open_to("ignore"):
         texts = body.texts(body.codes[:, column.position])
-        if rows := [n for n, text in enumerate(texts) if is_called_off(text)]:
+        void = (is_called_off(text) or is_refusal(column.text, text) for text in texts)
+        if rows := [n for n, is_void in enumerate(void) if is_void]:
             draft.rows |= dict.fromkeys(rows, "ignore")
             flag = mapping_flag(rows={draft.frame.row_key(rows[0]): "answers"})
             told = f"Each row that says {quoted(texts[rows[0]])} was left out, {len(rows)} in all."

@@ -25,7 +25,11 @@ _WORDS_OF_A_NAME = 2
 """Before a bracket, as in "Back room [A]". More words than these put a question."""
 _ANSWERS = Use("answers")
 _NEVER_ANSWERS = ("serial", "time", "total")
-_BESIDE_ITEMS = ("measure", "size", "share", "count", "categories", "value", "effort", "to")
+_SALES = ("sell", "sold_for")
+_BESIDE_ITEMS = (
+    *("measure", "size", "share", "count", "categories", "value", "effort", "to"),
+    *_SALES,
+)
 
 
 def claim_grid(draft: Draft) -> Fit | None:
@@ -105,7 +109,7 @@ def _claim_item_rows(draft: Draft, labels: Column | None, columns: Sequence[Colu
     for column in draft.free:
         if column in columns and (_is_listed(draft, column) or column.detail not in _BESIDE_ITEMS):
             draft.assign(column, "answers")
-        elif column.detail in ITEM_DETAILS and column.detail != "note":
+        elif column.detail in (*ITEM_DETAILS, *_SALES) and column.detail != "note":
             draft.assign(column, column.detail)
         else:
             draft.leave_out(column)

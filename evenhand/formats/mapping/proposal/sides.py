@@ -98,7 +98,7 @@ def claim_rows(draft: Draft) -> None:
 
 
 def _role_of_row(draft: Draft, row: int, label: str, of_items: bool) -> str | None:
-    found = meaning(label)
+    found = "total" if totals.is_total(label) else meaning(label)
     if not found and not label.endswith("?") and row < draft.frame.body.height - 1:
         return None
     body = draft.frame.body
