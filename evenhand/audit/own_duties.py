@@ -66,9 +66,7 @@ def certify_own(
         problem = one_off(problem).problem
     own = [duty for duty in duties if duty.person == name]
     span = Span(*map(datetime.fromisoformat, stated.span)) if stated.span else None
-    broken, _ = excused(
-        problem, list(Checker(problem, read_busy({name: stated.busy})).breaches(own, nearby, span))
-    )
+    broken, _ = excused(Checker(problem, read_busy({name: stated.busy})), own, nearby, span)
     # Rules that bind only other people make blocks too, and these are not shown.
     tied = blocks(problem) | {item: Fraction(effort) for item, effort in stated.blocks.items()}
     load = Load(_Stated(problem, position, duties, stated.parts), duties, tied)

@@ -131,16 +131,21 @@ def duties_table(duties: Sequence[Duty]) -> Table:
         (
             words.day(d.day) if d.dated else None,
             *(d.item, d.person, d.start.isoformat(), d.end.isoformat(), plain(d.effort)),
+            _holder(d) if d.outsider else "Extra" if d.extra else None,
         )
         for d in duties
     ]
-    return Table("Duties", ("Day", "Item", "Person", "Start", "End", "Effort"), rows)
+    return Table("Duties", ("Day", "Item", "Person", "Start", "End", "Effort", "Note"), rows)
+
+
+def _holder(duty: Duty) -> str | None:
+    return f"{duty.outsider} (outsider)" if duty.outsider else duty.person
 
 
 def _by_person(duties: Sequence[Duty]) -> dict[str | None, list[Duty]]:
     found: dict[str | None, list[Duty]] = {}
     for duty in duties:
-        found.setdefault(duty.person, []).append(duty)
+        found.setdefault(_holder(duty), []).append(duty)
     return found
 
 

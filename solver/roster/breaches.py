@@ -14,6 +14,7 @@ from evenhand.solver.phrases import listed
 from evenhand.solver.problem import Amount, Person, Problem
 from evenhand.solver.recurrence import Span, spans
 from evenhand.solver.roster.attendance import Attendance, Bar, Busy
+from evenhand.solver.roster.calendar import DAY
 from evenhand.solver.roster.duties import Duty, Timing
 from evenhand.solver.roster.explanations import words
 from evenhand.solver.roster.rules import reach
@@ -139,6 +140,10 @@ class Checker:
             )
             began = min(own.first_day if own else first, earliest.date())
             first = max(began, first - self._reach)
+        if schedule := self.problem.schedule:  # A day with no duties is known without being told.
+            limit = max(schedule.start.date(), periods[0].first_day - self._reach)
+            while first > limit and not self.attendance.calendar.starting_on(first - DAY):
+                first -= DAY
         later = (duty.day for duty in nearby if duty.starts_from(periods[-1].end))
         return Horizon(self.attendance, first, max([last, *later]), tuple(periods))
 

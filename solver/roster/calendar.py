@@ -59,9 +59,17 @@ class Calendar:
         if (key := (day.year, day.month)) not in self._months:
             month = self._months[key] = {}
             for duty, _ in occurrences_on(self.problem, *_month_of(day)):
-                month.setdefault(duty.day, []).append(duty)
+                if not self._too_early(duty):
+                    month.setdefault(duty.day, []).append(duty)
         found = self._months[key].get(day, [])
         return [duty for duty in found if self.problem.item(duty.item).is_among(what)]
+
+    def _too_early(self, duty: Duty) -> bool:
+        """Whether it is on the schedule's first day, but before its start."""
+        schedule = self.problem.schedule
+        if schedule is None or duty.day != self._origin:
+            return False
+        return not duty.starts_from(schedule.start.replace(tzinfo=self._midnight.tzinfo))
 
     def first_after(self, start: datetime, what: Sequence[str], last: date) -> Duty | None:
         """The first occurrence that starts later, if there is one by the day `last`."""

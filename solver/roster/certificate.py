@@ -28,6 +28,8 @@ from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.pins import Pinboard
 from evenhand.solver.roster.report import PersonReport, reports
 from evenhand.solver.roster.rules import blocks
+from evenhand.solver.roster.rules.runs import DaysOff
+from evenhand.solver.roster.rules.totals import Total
 
 _Row: TypeAlias = tuple[int, int, int, int, int]
 """A prefix: its tiers, its size, what is held, what is due, and its largest effort."""
@@ -80,7 +82,7 @@ def certify_duties(
     """
     checker, tied = Checker(problem, busy), blocks(problem)
     load = Load(checker.attendance, duties, tied)
-    broken, exceptions = excused(problem, list(checker.breaches(duties, nearby, span)))
+    broken, exceptions = excused(checker, duties, nearby, span)
     people = (
         load.certify(position, guarantee, forbidden(broken, person.name))
         for position, person in enumerate(problem.people)
@@ -99,12 +101,24 @@ def certify_duties(
 
 
 def excused(
-    problem: Problem, breaches: Sequence[Breach]
+    checker: Checker, duties: Sequence[Duty], nearby: Sequence[Duty], span: Span | None
 ) -> tuple[tuple[Breach, ...], tuple[Exemption, ...]]:
-    """The breaches that stand, and those in which a pin with a reason has a part."""
+    """The breaches that stand, and those that a pin with a reason brings about."""
+    problem, breaches = checker.problem, list(checker.breaches(duties, nearby, span))
     board = Pinboard({duty for breach in breaches for duty in breach.duties})
     reasons = {d: pin.reason for pin in problem.pins if pin.reason for d in board.holding(pin)}
-    found = [(b, next((reasons[d] for d in b.duties if d in reasons), "")) for b in breaches]
+    rest, around = ([d for d in some if d not in reasons] for some in (duties, nearby))
+    anyway = list(checker.breaches(rest, around, span)) if reasons else []
+
+    def reason_for(breach: Breach) -> str:
+        rule = problem.rules[breach.rule] if isinstance(breach.rule, int) else None
+        if breach.violation.days:  # No pin is the cause of too little work.
+            stands = isinstance(rule, Total | DaysOff)
+        else:
+            stands = any(other.is_within(breach) for other in anyway)
+        return "" if stands else next((reasons[d] for d in breach.duties if d in reasons), "")
+
+    found = [(breach, reason_for(breach)) for breach in breaches]
     return (
         tuple(breach for breach, reason in found if not reason),
         tuple(Exemption(breach, reason) for breach, reason in found if reason),

@@ -72,9 +72,8 @@ def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owner
         return Result(problem, method, guarantee, owners)
     request = one_off(problem)
     names, size = [person.name for person in problem.people], len(request.duties)
-    outsiders = {duty.slot: duty for duty in request.fixed if duty.outsider}
     held = [
-        outsiders.get(duty.slot, duty) if owner == NOBODY else duty.given_to(names[owner])
+        duty if owner == NOBODY else duty.given_to(names[owner])
         for duty, owner in zip(request.duties, owners[:size], strict=True)
     ]
     firsts, copies = list(request.places.values()), Counter(duty.occurrence for duty in held)
@@ -82,6 +81,13 @@ def submitted(problem: Problem, method: str, guarantee: Guarantee, owners: Owner
         first = firsts[position][0]
         held.append(replace(first, copy=copies[first.occurrence], person=names[owner], extra=True))
         copies[first.occurrence] += 1
+    for pinned in (duty for duty in request.fixed if duty.outsider):
+        vacant = (n for n, d in enumerate(held) if d.open and d.occurrence == pinned.occurrence)
+        if pinned.extra:
+            held.append(replace(pinned, copy=copies[pinned.occurrence]))
+            copies[pinned.occurrence] += 1
+        elif (place := next(vacant, None)) is not None:
+            held[place] = replace(held[place], outsider=pinned.outsider)
     duties = tuple(sorted(held, key=lambda duty: duty.start))
     period = Period(request.problem, request.span, request.opening, duties, guarantee)
     return RosterResult.of(period, method, problem)

@@ -219,6 +219,13 @@ def test_a_roster_to_check_must_account_for_each_duty(allocation, fault):
         evenhand.check(rota([DAY]), allocation)
 
 
+def test_a_workbook_does_not_show_an_outsiders_duty_as_open():
+    pins = [{"item": "Day", "date": "2027-01-04", "outsider": "Agency"}]
+    [found] = evenhand.rota(rota([DAY], pins=pins), 1)
+    wall, _, duties = period_tables(["Ada", "Bao", "Cruz"], [(found.span, found.duties)])
+    assert wall.rows[-1][0] == duties.rows[0][-1] == "Agency (outsider)"
+
+
 def test_the_wall_chart_has_days_and_open_duties():
     found = period(rota([DAY]), "ABCABC.")
     wall, _, duties = period_tables(["Ada", "Bao", "Cruz"], [(found.span, found.duties)])

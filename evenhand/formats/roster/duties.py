@@ -34,9 +34,11 @@ class Holding:
 
 
 def stated_holdings(duties: object, faults: Faults) -> Iterator[Holding]:
-    """From a list like the `duties` of a period."""
+    """From a list like the `duties` of a period. Extra places come last."""
     with faults.at("duties"):
-        for position, entry in enumerate(read_list(duties)):
+        entries = read_list(duties)
+        extra = [isinstance(entry, dict) and bool(entry.get("extra")) for entry in entries]
+        for position, entry in sorted(enumerate(entries), key=lambda pair: extra[pair[0]]):
             with faults.at(place := f"duties[{position}]"):
                 duty = read_mapping(entry)
                 yield Holding(place, duty.get("person"), duty.get("item"), duty.get("start"))

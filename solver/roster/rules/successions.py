@@ -160,10 +160,10 @@ class Then(Succession):
 
     def violations_of(self, timeline: Timeline) -> Iterator[Violation]:
         person, horizon = timeline.person, timeline.horizon
-        held = {(duty.item, duty.day) for duty in timeline.duties}
+        latest = {(duty.item, duty.day): duty.start for duty in timeline.duties}
         for duty in (duty for duty in timeline.duties if self.leads(duty, horizon.calendar)):
             later = self.owed(person, duty, horizon)
-            if later and (later.item, later.day) not in held:
+            if later and latest.get((later.item, later.day), duty.start) <= duty.start:
                 what = f"{words.named(duty)}, but not {words.named(later)}"
                 yield Violation([duty], person.name, what, 1, (later.day, later.day))
 

@@ -82,11 +82,27 @@ def test_a_pin_that_cannot_hold_is_named(pins, fault):
     assert refusal([DESK], people, pins=pins).startswith(fault)
 
 
+@pytest.mark.parametrize("bound", [{"max": 2}, {"min": 7}])
+def test_a_pins_reason_excuses_only_what_the_pin_brings_about(bound):
+    pins = [pin(4, person="Ines", reason="Training")]
+    problem = evenhand.load(document([DESK], ["Ines"], rules=[bound | {"per": "week"}], pins=pins))
+    duties = [{"item": "Desk", "person": "Ines", "start": f"2027-01-0{n}"} for n in range(4, 10)]
+    certificate = evenhand.check(problem, {"duties": duties}).certificate
+    assert (certificate.fair, certificate.exceptions) == (False, ())
+
+
 def test_a_later_absence_overtakes_a_pin_and_the_period_says_so():
     people = [{"name": "Ines", "away": [{"dates": ["2027-01-06"]}]}, "Jon", "Kai"]
     [period] = evenhand.rota(read_edited(document([DESK], people, pins=[pin(6, person="Ines")])), 1)
     assert holder(period, 6).person in ("Jon", "Kai")
     assert period.flag.startswith("The pin of Ines to Desk on Wed 6 Jan is not kept. Ines would")
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_check_reads_a_rotas_outsiders_back(count):
+    item = {"name": "Desk", "when": on("MO", count=count, max=2)}
+    [period] = rota(1, [item], THREE, pins=[pin(4, person="Ines"), pin(4, outsider="Agency")])
+    assert evenhand.check(period.problem, period.to_dict()).period.to_dict() == period.to_dict()
 
 
 def test_a_pin_in_the_next_period_is_planned_for():
@@ -125,6 +141,14 @@ def test_weights_order_ones_own_wishes_and_the_certificate_lists_them():
     assert "fair shares" in why_lost(period, period.certificate.reports[0].lost[0])
 
 
+@pytest.mark.parametrize("wisher", ["Ines", "Jon"])
+def test_a_wish_counts_on_the_morning_that_ends_a_period(wisher):
+    people = [{"name": n, "wishes": [on("MO", want=False)] * (n == wisher)} for n in THREE[:2]]
+    item = {"name": "Desk", "when": on("MO,WE", "07:00", 480)}
+    [period] = rota(1, [item], people, start="2027-01-04T09:00")
+    assert holder(period, 11).person != wisher
+
+
 def test_a_holiday_goes_round_though_the_totals_are_even_anyway():
     days = [{"rrule": f"FREQ=YEARLY;BYMONTH={month};BYMONTHDAY=1"} for month in (1, 5, 11)]
     even = [{"name": "New Year", "on": days[0]}]
@@ -139,6 +163,14 @@ def test_an_item_for_a_group_falls_due_only_to_it():
     [period] = rota(1, [DESK, {"name": "Lock", "for": "Keys", "when": on("MO,TU")}], people)
     assert [person.due for person in period.certificate.people] == [3, 3, 2]
     assert period.allocation["Kai"] == ["Desk", "Desk"]
+
+
+@pytest.mark.parametrize("rule", [{"run": {"min": 2}}, {"whole": "weekend"}, {"whole": "week"}])
+def test_a_turn_is_a_whole_block(rule):
+    item = {"name": "Desk", "to": THREE[:2], "when": on(WEEK, "09:00", 480)}
+    periods = rota(2, [item], THREE, rules=[rule])
+    assert not any(period.flags for period in periods)
+    assert {duty.person for period in periods for duty in period.duties} == {"Ines", "Jon"}
 
 
 def test_someone_can_be_unavailable_for_one_item_alone():
@@ -194,6 +226,12 @@ def test_rules_that_clash_are_named_with_what_easing_each_would_gain():
     )
 
 
+def test_a_whole_week_asks_for_no_duty_before_the_schedules_start():
+    item = {"name": "Desk", "when": on(WEEK, "07:00", 480)}
+    [period] = rota(1, [item], THREE, start="2027-01-04T09:00", rules=[{"whole": "week"}])
+    assert not period.open
+
+
 def test_a_break_has_no_duties_and_asks_for_none():
     stated = document([DESK, "Bins"], THREE, rules=[{"min": 1, "per": "week"}])
     stated["schedule"]["breaks"] = [{"from": "2027-01-08", "until": "2027-01-17"}]
@@ -203,11 +241,27 @@ def test_a_break_has_no_duties_and_asks_for_none():
     assert second.closing.balances == first.closing.balances
 
 
+def test_days_with_no_duties_are_not_taken_for_the_rotas_start():
+    item = {"name": "Desk", "when": on("FR,SA,SU", "09:00", 480)}
+    periods = rota(7, [item], THREE, rrule="FREQ=DAILY", rules=[{"min": 2, "per": "week"}])
+    assert sum(breach.amount for breach in periods[-1].certificate.broken_rules) == 3
+
+
 def test_a_break_excuses_no_lone_day():
     stated = document([DESK], THREE, rules=[{"run": {"min": 2}}])
     stated["schedule"]["breaks"] = [{"dates": ["2027-01-06", "2027-01-08"]}]
     [period] = evenhand.rota(evenhand.load(stated), 1)
     assert [duty.day.day for duty in period.open] == [7, 9]
+
+
+def test_then_is_not_met_by_an_earlier_duty_of_that_day():
+    items = [
+        {"name": "Backup", "when": on("MO", "12:00", 60)},
+        {"name": "Desk", "when": [on("MO", "08:00", 60), on("MO", "20:00", 60)]},
+    ]
+    pins = [pin(4, person="Ines", at="08:00"), pin(4, person="Ines", item="Backup")]
+    [period] = rota(1, items, THREE[:2], rules=[{"after": "Backup", "then": "Desk"}], pins=pins)
+    assert period.duties[-1].person == "Ines"
 
 
 def test_nobody_gets_a_duty_while_busy_in_another_rota():

@@ -26,7 +26,7 @@ def wish_terms(grid: Grid) -> Iterator[tuple[int, DayWish, Term]]:
     for number, slot in enumerate(grid.slots):
         if slot.dated and slot.phase is not Phase.AHEAD:
             days[slot.duty.day].append(number)
-    for wish in wishes_in(grid.request.attendance, grid.request.span):
+    for wish in wishes_in(grid.request.attendance, grid.wish_span):
         own = [slot for slot in days[wish.day] if grid.slots[slot].item.is_among(wish.what)]
         yield people[wish.person], wish, Term(own)
 
@@ -66,7 +66,7 @@ class Costs:
     def fair_wishes(self) -> None:
         """The square of what each has lost, counted from the one who has lost least so far."""
         grid, request = self._grid, self._grid.request
-        claimed = claims(request.attendance, request.span)
+        claimed = claims(request.attendance, grid.wish_span)
         before = {name: request.opening.wishes.get(name, Fraction(0)) for name in claimed}
         columns = dict(self._wishes)
         for name in (person.name for person in grid.people if person.name in claimed):

@@ -125,7 +125,8 @@ def _then(rule: Then, view: View) -> Iterator[Primitive]:
     for first in (n for n in view.dated if rule.leads(grid.slots[n].duty, view.calendar)):
         for person in view.people:
             if later := rule.owed(grid.people[person], grid.slots[first].duty, view.horizon):
-                then = [n for n in days[later.day] if grid.slots[n].duty.item == later.item]
+                own = (n for n in days[later.day] if grid.slots[n].start > grid.slots[first].start)
+                then = [n for n in own if grid.slots[n].duty.item == later.item]
                 yield Implication([person], Term([first]), [Term(then)])
 
 

@@ -19,7 +19,9 @@ from evenhand.solver.algorithms.roster.model.ahead import look_ahead
 from evenhand.solver.dates import DaysFor
 from evenhand.solver.order import item_order, people_order
 from evenhand.solver.problem import Item, Number, Person, Places
+from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.breaches import Checker
+from evenhand.solver.roster.calendar import DAY
 from evenhand.solver.roster.duties import Duty, Occurrence, Timing, places_of
 from evenhand.solver.roster.request import PeriodRequest
 from evenhand.solver.roster.rules import blocks
@@ -130,6 +132,13 @@ class Grid:
     def has_blocks(self) -> bool:
         """Whether any rule, hard or soft, can be missed by having too little."""
         return any(rule.asks_for_duties for rule in self.problem.rules)
+
+    @cached_property
+    def wish_span(self) -> Span:
+        """With the morning on which the period ends, whose wishes the next period reports."""
+        span = self.request.span
+        late = any(s.phase is Phase.NOW and s.duty.day > span.last_day for s in self.slots)
+        return replace(span, end=span.end + DAY) if late and not self.request.optimise else span
 
     @cached_property
     def dated(self) -> list[int]:

@@ -31,7 +31,8 @@ def take_turns(grid: Grid, rules: Program) -> list[int]:
         for name in np.repeat(list(columns), pinned).tolist() if any(pinned) else ():
             turn = turn_after(item, turn, name)
         for spare in range(slot.places - sum(pinned), 0, -1):
-            for name in item.to[turn:] + item.to[:turn]:
+            owed = {name for name, own in columns.items() if _is_owed(rules, own, sums)}
+            for name in sorted(item.to[turn:] + item.to[:turn], key=lambda name: name not in owed):
                 column = columns.get(name)
                 if column is None or _lacks_company(rules, column, held, takers, spare == 1):
                     continue
@@ -41,6 +42,13 @@ def take_turns(grid: Grid, rules: Program) -> list[int]:
                     break
         turns[item.name] = turn
     return taken
+
+
+def _is_owed(rules: Program, column: int, sums: Integers) -> bool:
+    """Whether it goes on with a block that they have begun. A turn is a whole block."""
+    rows, factors = rules.rows_of(column)
+    broken = (rules.priority[rows] == Priority.RULES) & (sums[rows] > rules.high[rows])
+    return bool((broken & (factors < 0)).any())
 
 
 def _lacks_company(rules: Program, column: int, held: Integers, takers: range, last: bool) -> bool:

@@ -164,7 +164,7 @@ def _spread(slot: Slot) -> list[tuple[int, int]]:
 def _regret(period: Translation) -> Regret | None:
     """The square of what each has lost, counted from the one who has lost least so far."""
     request, people = period.grid.request, period.grid.people
-    if not (claimed := claims(request.attendance, request.span)):
+    if not (claimed := claims(request.attendance, period.grid.wish_span)):
         return None
     before = {name: float(request.opening.wishes.get(name, 0)) for name in claimed}
     least = min(before.values())
