@@ -25,7 +25,6 @@ from evenhand.solver.roster.duties import Duty, read_duties, write_duties
 from evenhand.solver.roster.pins import pins_in
 from evenhand.solver.roster.request import NO_TIME, one_off
 from evenhand.solver.roster.result import RosterResult
-from evenhand.solver.roster.rules import blocks
 from evenhand.solver.roster.rules.base import PersonalRule
 
 _SOMEONE_ELSE = "\0"
@@ -68,7 +67,7 @@ def certify_own(
     span = Span(*map(datetime.fromisoformat, stated.span)) if stated.span else None
     broken, _ = excused(Checker(problem, read_busy({name: stated.busy})), own, nearby, span)
     # Rules that bind only other people make blocks too, and these are not shown.
-    tied = blocks(problem) | {item: Fraction(effort) for item, effort in stated.blocks.items()}
+    tied = {item: Fraction(effort) for item, effort in stated.blocks.items()}
     load = Load(_Stated(problem, position, duties, stated.parts), duties, tied)
     return (
         load.certify(position, guarantee, forbidden(broken, name)),

@@ -135,7 +135,9 @@ def duties_table(duties: Sequence[Duty]) -> Table:
         )
         for d in duties
     ]
-    return Table("Duties", ("Day", "Item", "Person", "Start", "End", "Effort", "Note"), rows)
+    headings = ("Day", "Item", "Person", "Start", "End", "Effort", "Note")
+    width = len(headings) - (not any(row[-1] for row in rows))
+    return Table("Duties", headings[:width], [row[:width] for row in rows])
 
 
 def _holder(duty: Duty) -> str | None:

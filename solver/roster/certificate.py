@@ -80,7 +80,8 @@ def certify_duties(
 
     An open duty is due to nobody, and one that is given by `to` stands outside the guarantee.
     """
-    checker, tied = Checker(problem, busy), blocks(problem)
+    checker = Checker(problem, busy)
+    tied = blocks(checker.attendance, duties)
     load = Load(checker.attendance, duties, tied)
     broken, exceptions = excused(checker, duties, nearby, span)
     people = (

@@ -35,8 +35,13 @@ def _takers(problem: Problem) -> Iterator[Fault]:
     for position, item in enumerate(problem.items):
         place = f"items[{position}].to"
         for name in dict.fromkeys(item.to):
-            if item.name in problem.people[problem.person_positions[name]].cannot:
+            person = problem.people[problem.person_positions[name]]
+            if item.name in person.cannot:
                 yield Fault(place, f"{quoted(item.name)} goes to {name}, who cannot take it.")
+            elif item.group not in (None, *person.groups):
+                yield Fault(
+                    place, f"{quoted(item.name)} is for {item.group}, and {name} is not in it."
+                )
         most = max((item.places(when).count for when in item.when), default=0)
         if 0 < len(set(item.to)) < most:
             yield Fault(place, f"This takes {most} different people at a time. Name that many.")
@@ -52,7 +57,10 @@ def _amounts(problem: Problem) -> Iterator[Fault]:
                 place = f"items[{position}]{place if when.least else ''}.min"
                 yield Fault(place, f"The min, {least}, is above the count, {count}.")
     for position, rule in enumerate(problem.rules):
-        if isinstance(rule, Total) and rule.of is Measure.HOURS:
+        if rule.asks_for_duties and not any(i.when and rule.covers(i) for i in problem.items):
+            message = "Rules count only duties that have days, and none of these has a when."
+            yield Fault(f"rules[{position}]", message)
+        elif isinstance(rule, Total) and rule.of is Measure.HOURS:
             whens = (when for item in problem.items if rule.covers(item) for when in item.when)
             if not any(when.minutes for when in whens):
                 message = "Hours are counted from minutes, and none of these duties has any."

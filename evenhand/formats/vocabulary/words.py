@@ -58,16 +58,17 @@ _HEADINGS = {
 _DETAILS = {
     "effort": "effort|aufwand|esfuerzo",
     "note": "note|notes",
-    "to": "to|left to|bequeathed to|bequest|bequest to|goes to",
+    "to": "to|left to|bequeathed to|bequest|bequest to|goes to|beneficiary|legatee",
     "carried": "carried",
     "max_payment": "max payment",
-    "count": "capacity|places|seats|spaces|spots",
+    "count": "capacity|places|seats|spaces|spots|no of items|number of items|how many|"
+    "max students|max people|max participants",
     "for": "for group",
     "min": "min places",
     "max": "max places",
     "distinct": "distinct",
     "sell": "sell",
-    "sold_for": "sold for",
+    "sold_for": "sold for|sale price",
 }
 _MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split("|")}
 
@@ -77,7 +78,7 @@ _TOPICS = {
     r"appelez|llamas|chiami|who are you",
     "person": r"person\w*|people|members?|participant\w*|students?|tutors?|teachers?|reviewers?|"
     r"volunteers?|employees?|staff|workers?|users?|agents?|voters?|heirs?|residents?|applicants?|"
-    r"bidders?|attendees?|helpers?|assignee|assigned( to)?|responsible|owner|who|engineers?|"
+    r"bidders?|attendees?|helpers?|assignee|assigned( to)?|responsible|owner|who|whose|engineers?|"
     r"colleagues?|officers?|physicians?|clinicians?|consultants?|pharmacists?|drivers?|"
     r"technicians?|operators?|parents?|child|kids?|housemates?|roommates?|flatmates?|"
     r"players?|guests?|faculty|doctors?|nurses?|pupils?|etudiante?|eleve|benevole|membre|enseignant|mitglied|"

@@ -54,7 +54,8 @@ def _flags(period: Roster) -> Iterator[str]:
         gaps[duty.occurrence].append(duty)
     yield from _clash(period)
     dues = obstacles.attendance.dues
-    if gaps and not any(duty.person or dues(duty) for duty in period.duties):
+    reserved = any(item.group for item in period.problem.items)
+    if gaps and not (reserved or any(duty.person or dues(duty) for duty in period.duties)):
         yield NOBODY_THERE
     else:
         yield from _some(

@@ -7,9 +7,12 @@ is the local day on which it starts.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from evenhand.solver.problem import Amount, Problem
+from evenhand.solver.roster.attendance import Attendance
+from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.rules.base import Rule
 from evenhand.solver.roster.rules.crews import Apart, Needs, Together
 from evenhand.solver.roster.rules.runs import DaysOff, Run, Whole
@@ -35,9 +38,16 @@ def reach(problem: Problem) -> timedelta:
     return timedelta(max((rule.reach(problem) for rule in problem.rules), default=0) + 2)
 
 
-def blocks(problem: Problem) -> dict[str, Amount]:
-    """For each item that hard rules tie to other duties, the effort of the largest such block."""
-    hard = [rule for rule in problem.rules if not rule.soft]
+def blocks(attendance: Attendance, duties: Iterable[Duty]) -> dict[str, Amount]:
+    """For each item that hard rules tie to other duties, the effort of the largest such block.
+
+    A rule counts if it binds anyone to whom these duties fall due.
+    """
+    problem = attendance.problem
+    hard = [rule for rule in problem.rules if rule.asks_for_duties and not rule.soft]
+    owing = {id(dues): dues for dues in map(attendance.dues, duties if hard else ())}
+    there = [person for person in problem.people if any(person.name in d for d in owing.values())]
+    hard = [rule for rule in hard if any(map(rule.binds, there))]
     found = {
         item.name: max((rule.block(problem, item) for rule in hard if rule.covers(item)), default=0)
         for item in problem.items

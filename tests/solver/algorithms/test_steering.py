@@ -295,3 +295,26 @@ def test_hardships_that_no_rule_forbids_are_shown_with_the_rule_that_would():
         rules=[{"run": {"min": 2}}, {"whole": "weekend"}, {"days_off": {"min": 2}}],
     )
     assert (period.suggestions, period.certificate.blocks) == ((), {"Day": 2})
+
+
+def test_a_rule_for_someone_who_is_not_there_makes_no_block():
+    people = ["Ines", "Jon", {"name": "Kai", "from": "2028-01-01"}]
+    [period] = rota(1, [DESK], people, rules=[{"who": "Kai", "run": {"min": 4}}])
+    assert period.certificate.blocks == {}
+
+
+def test_a_soft_rule_is_planned_for_across_short_periods():
+    item, rules = (
+        {"name": "Desk", "count": 0, "max": 3, "when": on(WEEK)},
+        [{"min": 2, "per": "week", "weight": 1}],
+    )
+    periods = rota(7, [item], THREE, rrule="FREQ=DAILY", rules=rules)
+    assert not any(period.certificate.misses for period in periods)
+
+
+def test_what_can_never_hold_is_refused():
+    people = [{"name": "Ines", "groups": ["Keys"]}, "Jon"]
+    assert "Jon is not in it" in refusal([DESK | {"for": "Keys", "to": "Jon"}], people)
+    assert "none of these has a when" in refusal(
+        [DESK, "Bins"], people, rules=[{"what": "Bins", "min": 1, "per": "week"}]
+    )

@@ -33,6 +33,7 @@ _CROWD = 4
 """Columns. With fewer, one person may well have two duties on most days."""
 _WIDEST_LIST = 30
 """Columns. Each is compared with each, and a wider table is a grid."""
+_SWAPS = re.compile(r"\b(swap|swaps|swapped|replaced)\b")
 _QUALIFIERS = re.compile(r"\b(name|id|type|code|no|number|of|assigned)\b")
 
 
@@ -48,6 +49,10 @@ def claim_rota(draft: Draft) -> Fit | None:
         return None
     priced = any(column.detail == "value" for column in draft.free)
     other = dated.says_something_else(draft, len(draft.having("duty", "duties", "person")))
+    if swaps := [c for c in draft.having("duty", "duties") if _SWAPS.search(plain(c.text))]:
+        advice = advise_role(swaps, "ignore", "to leave it out")
+        question = f"Does {quoted(swaps[0].text)} say who did the duty instead? If so, put their"
+        draft.ask_role(swaps, f"{question} names in the duty's own column. {advice}")
     dated.leave_out_the_rest(draft)
     return fit._replace(basis=Basis.ALLOWED) if priced or other else fit
 

@@ -13,9 +13,11 @@ from evenhand.formats.sheets.answers import ITEM_DETAILS, PERSON_DETAILS
 from evenhand.formats.tables import ranks, totals
 from evenhand.formats.tables.profile import Column, in_full
 from evenhand.formats.vocabulary.contents import Content, content_of, names_a_time
-from evenhand.formats.vocabulary.words import meaning
+from evenhand.formats.vocabulary.words import meaning, plain
 
 _SAY_WHICH = "Pass --layout people-in-rows or --layout items-in-rows to say which way round it is."
+_OWED = ("liabilities", "debts", "owed", "creditors")
+_ON_THEIR_OWN = "They would count as goods. Move them to a sheet called Debts, or take them out."
 _LEFT_OUT = ("aside", "serial", "time", "total")
 
 
@@ -90,6 +92,8 @@ def claim_rows(draft: Draft) -> None:
                 advice = f"Pass {mapping_flag(rows={text: 'answers'})} to read it."
                 place = body.cell(row, labels[0].position).place
                 draft.say(place, f"{quoted(text)} was left out. {advice}")
+                if valued and plain(text) in _OWED:
+                    draft.ask(place, f"Are the rows under {quoted(text)} owed? {_ON_THEIR_OWN}")
         if role:
             draft.rows[row] = role
         unmet -= {fold(text), draft.frame.row_key(row)}

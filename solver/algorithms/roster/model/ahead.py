@@ -64,7 +64,9 @@ def _horizon(request: PeriodRequest) -> datetime:
     last_end = max(duty.end for duty in dated)
     timed = (duty.end for duty in dated if duty.timing is Timing.CLOCK)
     bound = (
-        rule.looks_ahead_to(problem, span, last_end) for rule in problem.rules if not rule.soft
+        rule.looks_ahead_to(problem, span, last_end)
+        for rule in problem.rules
+        if not (rule.soft and request.optimise)
     )
     horizon = max([span.end, *timed, *bound])
     # A day more, for the duties that those in reach rule out in their turn.

@@ -27,17 +27,18 @@ from evenhand.solver.roster.rules.totals import Measure, Total, weekend_of
 
 
 class View:
-    """What one rule sees of a grid. A soft rule does not look ahead: its cost is this period's."""
+    """What one rule sees of a grid. What `optimise` pays for a soft rule is this period's alone."""
 
     def __init__(self, grid: Grid, rule: Rule) -> None:
         self.grid, self.calendar = grid, grid.horizon.calendar
-        self.horizon = grid.horizon if rule.soft else grid.horizon_ahead
+        now_only = rule.soft and grid.request.optimise
+        self.horizon = grid.horizon if now_only else grid.horizon_ahead
         self.people = [
             n
             for n, p in enumerate(grid.people)
             if rule.binds(p) and (p.share or grid.allowed[n].any())
         ]
-        self.dated = grid.dated_now if rule.soft else grid.dated
+        self.dated = grid.dated_now if now_only else grid.dated
         covered = {item.name for item in grid.problem.items if rule.covers(item)}
         self.seen = [
             n
