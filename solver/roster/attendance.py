@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
@@ -88,6 +88,11 @@ class Attendance:
     def is_busy(self, person: Person, duty: Duty) -> bool:
         times = self._busy.get(person.name, ()) if duty.timing is Timing.CLOCK else ()
         return any(time.start < duty.end and duty.start < time.end for time in times)
+
+    def owing(self, duties: Iterable[Duty]) -> Iterator[str]:
+        """Those to whom any of these duties falls due."""
+        alike = {id(dues): dues for dues in map(self.dues, duties)}
+        yield from {name: None for dues in alike.values() for name in dues}
 
     def dues(self, duty: Duty) -> Mapping[str, Fraction]:
         """The part of the duty that falls due to each person who is there, if it is done.

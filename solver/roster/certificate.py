@@ -81,7 +81,7 @@ def certify_duties(
     An open duty is due to nobody, and one that is given by `to` stands outside the guarantee.
     """
     checker = Checker(problem, busy)
-    tied = blocks(checker.attendance, duties)
+    tied = blocks(problem, checker.attendance.owing(duties))
     load = Load(checker.attendance, duties, tied)
     broken, exceptions = excused(checker, duties, nearby, span)
     people = (

@@ -9,7 +9,7 @@ from datetime import date
 from itertools import count
 
 from evenhand.solver.dates import Pin
-from evenhand.solver.problem import Places, Problem
+from evenhand.solver.problem import Person, Places, Problem
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.attendance import Attendance
 from evenhand.solver.roster.duties import Duty, Occurrence, Seat
@@ -18,6 +18,18 @@ from evenhand.solver.roster.duties import Duty, Occurrence, Seat
 def pins_in(problem: Problem, span: Span) -> list[Pin]:
     """Those that may be for this period, which can end in the middle of a day."""
     return [pin for pin in problem.pins if span.first_day <= pin.day <= span.end.date()]
+
+
+def after_absence(problem: Problem, before: Person, after: Person) -> tuple[Pin, ...]:
+    """The pins, once a person's days have changed. A reason says nothing of a later absence."""
+    attendance = Attendance(problem)
+
+    def overtaken(pin: Pin) -> bool:
+        item = problem.item(pin.item)
+        return attendance.free(before, pin.day, item) and not attendance.free(after, pin.day, item)
+
+    own = {pin for pin in problem.pins if pin.person == after.name and pin.reason}
+    return tuple(replace(p, reason="") if p in own and overtaken(p) else p for p in problem.pins)
 
 
 class Pinboard:

@@ -12,6 +12,7 @@ from evenhand.formats.document import read_document
 from evenhand.formats.document_out import to_document, write_ranking
 from evenhand.solver.errors import BadInput
 from evenhand.solver.problem import REST, Item, Person, Problem
+from evenhand.solver.roster.pins import after_absence
 from evenhand.solver.zones import zone
 from evenhand.store.database import Scope
 from evenhand.store.errors import Conflict, NotFound
@@ -70,4 +71,5 @@ def change_own(
     if (changed := change(problem, person)) != person:
         participant_limits.check_days(person, changed)
         people = tuple(changed if other is person else other for other in problem.people)
-        problems.record_answer(scope, row, participant, replace(problem, people=people), action)
+        edited = replace(problem, people=people, pins=after_absence(problem, person, changed))
+        problems.record_answer(scope, row, participant, edited, action)

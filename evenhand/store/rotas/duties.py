@@ -50,8 +50,11 @@ class NamedDuty(Duty):
     """Whether it was given by hand."""
     reason: str = ""
     """Why it stands even against a rule."""
+    part_of: int | None = None
     part: bool = False
     """Whether it is a part of a duty that was split."""
+    worked: Fraction = Fraction(1)
+    """How much of a published shift its holder is there for, as the ledger has it."""
     replaced: bool = False
     """Whether it was split, moved to another time or dropped. Only its period still lists it."""
 
@@ -157,8 +160,10 @@ def named(scope: Scope, directory: Directory, rows: Iterable[StoredDuty]) -> lis
             changed_at=row.changed_at,
             pinned=row.pinned,
             reason=row.reason or "",
+            part_of=row.part_of,
             part=row.part_of is not None,
             replaced=row.replaced,
+            worked=_earned(row) if row.timing is Timing.CLOCK else Fraction(1),
         )
         for row in list(rows)
     ]
@@ -221,15 +226,20 @@ def can_be_ticked(duty: Duty, period: StoredPeriod, now: datetime) -> bool:
     return period.start <= now and duty.day <= now.astimezone(duty.start.tzinfo).date()
 
 
+def _earned(row: StoredDuty) -> Fraction:
+    attendee = next((a for a in row.period.attendees if a.person_id == row.person_id), None)
+    if row.barred or (attendee and attendee.away):
+        return bookkeeping.credit(row.outcome, attendee.presence if attendee else None)
+    return Fraction(1)
+
+
 def _mark(directory: Directory, row: StoredDuty, duty: Duty, now: datetime) -> str:
     if row.person_id is None or not row.status.open:
         return ""
     person, over = directory.present.get(row.person_id), row.end <= now
     gone = person is None or (person.last_day or duty.last_day) < duty.last_day
     attendee = next((a for a in row.period.attendees if a.person_id == row.person_id), None)
-    earned = Fraction(1)
-    if row.barred or (attendee and attendee.away):
-        earned = bookkeeping.credit(row.outcome, attendee.presence if attendee else None)
+    earned = _earned(row)
     if not earned:  # Marked even once it is over, since such a duty earns no credit.
         there = attendee is None or attendee.presence.now(row.by_ids)
         return HAS_LEFT if gone else _BARRED[Bar.UNAVAILABLE] if there else AWAY
@@ -240,6 +250,8 @@ def _mark(directory: Directory, row: StoredDuty, duty: Duty, now: datetime) -> s
     if earned < 1 and attendee and not duty.dated:
         away = (1 - attendee.presence.now(duty)) * len(duty.days)
         return f"{AWAY} {away} of {len(duty.days)} days"
+    if duty.timing is Timing.CLOCK:  # Whoever is back from a day away can do the rest.
+        duty = replace(duty, start=max(duty.start, directory.local(now)))
     return _barred(directory, row.person_id, duty)
 
 

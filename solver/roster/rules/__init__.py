@@ -38,16 +38,14 @@ def reach(problem: Problem) -> timedelta:
     return timedelta(max((rule.reach(problem) for rule in problem.rules), default=0) + 2)
 
 
-def blocks(attendance: Attendance, duties: Iterable[Duty]) -> dict[str, Amount]:
+def blocks(problem: Problem, there: Iterable[str]) -> dict[str, Amount]:
     """For each item that hard rules tie to other duties, the effort of the largest such block.
 
-    A rule counts if it binds anyone to whom these duties fall due.
+    A rule counts if it binds any of those who are `there`.
     """
-    problem = attendance.problem
     hard = [rule for rule in problem.rules if rule.asks_for_duties and not rule.soft]
-    owing = {id(dues): dues for dues in map(attendance.dues, duties if hard else ())}
-    there = [person for person in problem.people if any(person.name in d for d in owing.values())]
-    hard = [rule for rule in hard if any(map(rule.binds, there))]
+    people = [problem.people[problem.person_positions[name]] for name in there] if hard else []
+    hard = [rule for rule in hard if any(map(rule.binds, people))]
     found = {
         item.name: max((rule.block(problem, item) for rule in hard if rule.covers(item)), default=0)
         for item in problem.items

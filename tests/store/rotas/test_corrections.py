@@ -94,6 +94,14 @@ def test_a_period_that_waits_for_review_is_allocated_afresh_around_a_pin(house):
     rota.is_sound()
 
 
+def test_an_outsiders_duty_is_not_open_in_the_feed_or_the_export(house):
+    rota = cooks(house)
+    rota.assign(rota.duties()[0], outsider="Agency")
+    feed = house.api.put(f"/rotas/{rota.id}/team-link")["feed"].removeprefix("http://localhost")
+    assert "Cook: Agency" in house.browser().get(feed).text
+    assert "Agency (outsider)" in house.api.send("GET", f"/rotas/{rota.id}/export?format=csv").text
+
+
 def test_a_published_duty_goes_to_an_outsider_or_against_a_rule(house):
     rota = cooks(house)
     first, second, *_ = rota.periods[0]["duties"]
@@ -136,6 +144,13 @@ def test_a_one_off_duty_is_added_and_taken_back(house, items, day):
     rota.is_sound()
 
 
+def test_the_two_ends_of_a_duty_break_no_rule_of_rest_between_them(house):
+    rota = Rota(house, [WEEK], "AB", AT_TEN, [{"rest_hours": 12}])
+    evening = {"from": "2027-01-08T18:00", "until": "2027-01-08T23:00"}
+    rota.amend("swap", chore=0, to=other(rota, *rota.doers), **evening)
+    assert rota.get("grid")["broken_rules"] == []
+
+
 def test_a_swap_in_mid_week_leaves_the_past_alone_and_splits_the_credit(on_both):
     rota = Rota(on_both, [WEEK], "AB", AT_TEN)
     [holder] = rota.doers
@@ -154,6 +169,19 @@ def test_a_swap_in_mid_week_leaves_the_past_alone_and_splits_the_credit(on_both)
     rota.is_sound()
 
 
+def test_a_part_that_was_handed_over_outlasts_a_new_handover_time(house):
+    rota = Rota(house, [CALL], "ABC", AT_TEN)
+    holder = holders(rota.periods)[3]
+    taker, evening = other(rota, holder), {"from": "2027-01-07T18:00", "until": "2027-01-07T23:00"}
+    rota.amend("swap", chore=3, to=taker, **evening)
+    house.now = at(5, 12)
+    house.api.revise(rota.id, lambda document: document["items"][0]["when"].update(at="09:00"))
+    rota.redo()
+    assert [rota.on(f"01-07T{hour}:30") for hour in ("09", 18, 23)] == [[holder], [taker], [holder]]
+    assert rota.get("mismatches")["items"] == []
+    rota.is_sound()
+
+
 def test_whoever_falls_ill_keeps_what_they_worked_and_the_statement_names_the_duty(house):
     rota = Rota(house, [CALL], "ABC", AT_TEN)
     monday, tuesday, *_ = holders(rota.periods)
@@ -166,6 +194,17 @@ def test_whoever_falls_ill_keeps_what_they_worked_and_the_statement_names_the_du
     rota.amend("swap", chore=1, to=other(rota, monday, tuesday))
     assert rota.totals[tuesday] == before[tuesday] + 8 - 18
     rota.is_sound()
+
+
+def test_a_day_ill_in_a_week_on_call_is_one_day_in_every_view(house):
+    rota = Rota(house, [WEEK], "AB", AT_TEN)
+    [holder], house.now = rota.doers, at(5, 12)
+    rota.away(holder, "2027-01-05", "2027-01-05")
+    route = f"/rotas/{rota.id}/duties/export?format=csv&table=hours&from=2027-01-04"
+    for house.now in at(7, 12), at(12):
+        hours = house.api.send("GET", route).text
+        assert ("Published,1,144," in hours, "Not worked,1,24," in hours) == (True, True)
+        assert rota.duties()[0]["mark"] == ""
 
 
 def test_a_duty_on_a_day_marked_not_free_earns_nothing_until_that_is_taken_back(house):
@@ -186,6 +225,15 @@ def test_someone_who_is_removed_is_not_charged_for_the_week_after(house):
     house.work(3)
     house.api.post(f"/repairs/{rota.get('repairs')['items'][0]['id']}/accept")
     assert Fraction(rota.get("certificate")["former"]["A"]) == 90 * (first_week - Fraction(7, 3))
+
+
+def test_a_redo_relieves_someone_who_was_given_a_duty_for_a_reason_and_then_fell_ill(house):
+    rota = cooks(house)
+    name = holders(rota.periods)[2]
+    rota.assign(rota.duties()[3], reason="A birthday", person=name)
+    rota.change(name, away=[{"dates": ["2027-01-07"]}])
+    rota.redo()
+    assert rota.duties()[3]["person"] not in (name, None)
 
 
 def test_a_change_is_certified_among_those_who_were_there_for_the_period(house):
@@ -227,6 +275,14 @@ def test_a_plain_rota_takes_a_break_and_a_pin_under_any_policy(house, policy):
     assert [len(period["duties"]) for period in rota.periods] == [2, 0, 2, 2]
     assert rota.periods[2]["allocation"] == {"A": ["Cook"], "B": ["Bins"]}
     rota.is_sound()
+
+
+def test_a_break_lists_just_the_parts_that_it_calls_off(house):
+    rota = Rota(house, [CALL], "ABC", AT_TEN)
+    taker = other(rota, holders(rota.periods)[2])
+    rota.amend("swap", chore=2, to=taker, **{"from": "2027-01-07T02:00"})
+    told = rota.post("breaks", {"from": "2027-01-07", "until": "2027-01-07"})["duties"]
+    assert [d["id"] for d in told] == [d["id"] for d in rota.duties() if d["status"] == "skipped"]
 
 
 def test_a_pause_stops_the_duties_and_resuming_credits_nothing_in_the_past(house):
@@ -283,6 +339,14 @@ def test_moving_the_handover_leaves_no_gap(house, hour, zone, redo):
     rota.is_sound()
 
 
+def test_a_new_least_is_flagged_for_someone_who_has_none_of_the_duty(house):
+    bins = {"name": "Bins", "when": {"rrule": "FREQ=WEEKLY;BYDAY=TU"}}
+    rota = Rota(house, [bins], "AB", MIDNIGHT)
+    rule = {"who": other(rota, *rota.doers), "min": 1, "per": "week"}
+    house.api.revise(rota.id, lambda document: document.update(rules=[rule]))
+    assert [found["kind"] for found in rota.get("mismatches")["items"]] == ["rule"]
+
+
 def test_a_rule_that_comes_after_the_start_is_flagged_and_mended_with_few_changes(on_both):
     rota = Rota(on_both, [COOK], "ABC", MIDNIGHT)
     rota.assign(rota.duties()[0], person=other(rota, rota.duties()[0]["person"]))
@@ -326,12 +390,32 @@ def test_a_rota_that_has_not_begun_is_set_up_afresh(on_both, schedule, days):
     rota.is_sound()
 
 
+def test_chores_for_any_time_outlast_a_redo_on_their_first_day(house):
+    rota = Rota(house, [COOK, {"name": "Bins", "effort": 10}], "AB", MIDNIGHT)
+    house.now = at(4, 19)
+    assert rota.get("mismatches")["items"] == []
+    rota.redo()
+    assert "Bins" in [duty["item"] for duty in rota.duties()]
+
+
 def test_a_later_start_keeps_fortnightly_chores_in_step(house):
     bins = {"name": "Bins", "when": {"rrule": "FREQ=WEEKLY;INTERVAL=2;BYDAY=TH"}}
     rota = Rota(house, [bins], "AB", MIDNIGHT, draft_periods=4)
     house.api.revise(rota.id, lambda d: d["schedule"].update(start="2027-01-12T00:00"))
     house.work()
     assert [duty["start"][5:10] for duty in rota.duties()] == ["01-07", "01-21", "02-04"]
+
+
+def test_a_swap_of_a_pinned_duty_outlasts_a_new_start_day(house):
+    rota = Rota(house, [COOK], "ABC", MIDNIGHT, draft_periods=1)
+    rota.assign(rota.drafted[3], person="A", reason="Asked for")
+    house.work(2)
+    rota.post("publish", {"until": "2027-01-12"})
+    house.work(3)
+    rota.amend("swap", period=1, chore=3, to="B")
+    house.api.revise(rota.id, lambda d: d["schedule"].update(start="2027-01-05T00:00"))
+    rota.redo()
+    assert rota.on("01-14T18:30") == ["B"]
 
 
 def test_new_zone_data_that_moves_a_duty_is_told_once_and_mended(house, monkeypatch):
@@ -348,6 +432,17 @@ def test_new_zone_data_that_moves_a_duty_is_told_once_and_mended(house, monkeypa
     assert [duty["start"][11:16] for duty in rota.duties()[:7]] == ["19:00"] * 2 + ["18:00"] * 5
     assert holders([{"duties": rota.duties()[:7]}]) == before
     assert evenhand.verify(house.api.record(rota.periods[0]["job_id"])).verified
+
+
+def test_an_earlier_handover_publishes_no_further_week(house):
+    rota = Rota(house, [CALL], "ABC", AT_TEN)
+
+    def move(document):
+        document["schedule"]["start"] = "2027-01-04T09:00"
+        document["items"][0]["when"]["at"] = "09:00"
+
+    house.api.revise(rota.id, move)
+    assert len(rota.redo()["added"]) == 1
 
 
 def test_a_tally_that_is_added_counts_its_history(house):
@@ -368,3 +463,21 @@ def test_a_tally_that_is_added_counts_its_history(house):
         }
         for tally, own in counted.items()
     }
+
+
+def test_the_reason_for_a_pin_does_not_excuse_a_later_absence(house):
+    rota = cooks(house, draft_periods=1)
+    holder = other(rota, rota.drafted[2]["person"])
+    rota.assign(rota.drafted[2], person=holder, reason="Birthday")
+    rota.away(holder, "2027-01-13", "2027-01-13")
+    house.work(2)
+    assert rota.drafted[2]["person"] not in (holder, None)
+
+
+def test_half_of_a_short_chore_is_not_half_a_day_of_work(house):
+    bins = {"name": "Bins", "effort": 30, "when": {"rrule": "FREQ=WEEKLY;BYDAY=TU"}}
+    rota = Rota(house, [bins], "AB", MIDNIGHT)
+    rota.amend("swap", chore=0, to=other(rota, *rota.doers), **{"from": "2027-01-05T12:00"})
+    query = "table=list&format=csv&from=2027-01-05&until=2027-01-05"
+    rows = house.api.send("GET", f"/rotas/{rota.id}/duties/export?{query}").text.splitlines()
+    assert [row.split(",")[5] for row in rows] == ["Hours", "0.25", "0.25"]

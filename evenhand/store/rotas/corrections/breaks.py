@@ -28,7 +28,7 @@ def affected(scope: Scope, rota: Rota, first: date, last: date) -> list[NamedDut
     directory = Directory.of(scope, rota)
     calendar = Calendar(replace(directory.problem, schedule=_with(scope, directory, first, last)))
     rows = calling_off.still_ahead(scope, directory)
-    off = (r for r in rows if r.status.open and calling_off.in_break(calendar, directory.duty(r)))
+    off = (r for r in rows if r.status.open and calling_off.in_break(calendar, r.whole.by_ids))
     return duties.named(scope, directory, off)
 
 

@@ -56,7 +56,8 @@ class Mismatch:
         if self.kind is MismatchKind.PIN and now:
             return f"{words.named(now)} is published without its pin."
         if was and now and words.hours_of(was) == words.hours_of(now):
-            return f"{words.named(was)} is published with another effort than it now has."
+            what = "in another time zone" if was.effort == now.effort else "with another effort"
+            return f"{words.named(was)} is published {what} than it now has."
         if was and now:
             old, new = (words.hours_of(duty) or "any time" for duty in (was, now))
             return f"{law}{was.item} on {day} is published for {old}, and should be {new}."
@@ -146,6 +147,9 @@ def _unkept(
         nearby = openings.nearby(scope, directory, period.start, period.end, without=[period])
         for breach in directory.checker.breaches(held, nearby, outline.span):
             first = min((duty.day for duty in movable.intersection(breach.duties)), default=None)
+            if not first and (lacking := breach.violation.days):
+                days = (duty.day for duty in movable if lacking[0] <= duty.day <= lacking[1])
+                first = min(days, default=None)
             if breach.rule in new and first:
                 yield Mismatch(MismatchKind.RULE, first, breach=breach)
 

@@ -73,7 +73,17 @@ def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) 
         found.append(_without_the_next_ones(outline) if followed else outline)
     published = [period for period in withdrawn if period.published]
     coming = scheduling.following(schedule, covered, covered or since) if published else iter(())
+    # An hour's overlap with what is withdrawn is no reason to publish a further period.
+    coming = takewhile(lambda span: span.first_day <= published[-1].span.last_day, coming)
     rows = [row for period in published for row in period.duties if _is_live(row)]
+    spent = {
+        pin
+        for period in published
+        for pin in set(pins_in(directory.problem, period.span)).difference(
+            _new_pins(scope, directory, period)
+        )
+        if pin.day <= period.span.last_day
+    }
     for span in takewhile(lambda span: span.start < published[-1].end, coming):
         seam = _seam(scope, directory, span, found)
         seam = seam if covered else replace(seam, resumed=_if_after(scope.now, span))
@@ -81,7 +91,8 @@ def of(scope: Scope, directory: Directory, schedule: Schedule, first_day: date) 
         pairs = paired(stated, [directory.duty(row) for row in rows])
         held = {stated[new]: rows[old] for new, old in pairs.items()}
         rows = [row for row in rows if row not in held.values()]
-        found.append(Outline(span, None, (), stated, held, (), pins_in(directory.problem, span)))
+        new = [pin for pin in pins_in(directory.problem, span) if pin not in spent]
+        found.append(Outline(span, None, (), stated, held, (), new))
     return Outlines(found, withdrawn)
 
 
@@ -96,9 +107,14 @@ def _amended(
     span = Span(*map(directory.local, (period.start, period.end)))
     shown = [row for row in period.duties if not row.replaced]
     wholes = list(dict.fromkeys(row.whole for row in shown))
-    ahead = [row for row in wholes if duties.lies_ahead(row.by_ids, since)]
+    under_way = _has_begun(period, since)  # Its chores for any time have then begun with it.
+    ahead = [
+        row
+        for row in wholes
+        if duties.lies_ahead(row.by_ids, since) and (row.by_ids.dated or not under_way)
+    ]
     seam = _seam(scope, directory, span, earlier)
-    if _has_begun(period, since):
+    if under_way:
         begun = openings.occurrences(directory, (row for row in shown if row.whole not in ahead))
         rest = Span(max(span.start, since), span.end)
         found = duties_after(problem, rest, Seam((*seam.duties, *begun), since))

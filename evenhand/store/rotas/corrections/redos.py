@@ -18,6 +18,7 @@ from evenhand.solver.errors import BadInput
 from evenhand.solver.recurrence import Span
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.explanations import words
+from evenhand.solver.roster.pins import Pinboard
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.accounts.tables import Role
 from evenhand.store.database import Scope
@@ -35,6 +36,7 @@ from evenhand.store.rotas.books import (
 from evenhand.store.rotas.corrections import outlines, revising
 from evenhand.store.rotas.corrections.outlines import Outline, Outlines
 from evenhand.store.rotas.directory import Directory
+from evenhand.store.rotas.requests import parts
 from evenhand.store.rotas.specs import DivideAgain, PeriodToFill, PeriodToRedo, Redone
 from evenhand.store.rotas.tables import (
     Action,
@@ -163,6 +165,19 @@ def accept(scope: Scope, redo_id: str) -> Preview:
     why = f"The rota was divided again from {words.day(redo.first_day)}."
     for period in found.withdrawn:
         _withdraw(scope, directory, period, f"{why} The schedule no longer has this period.")
+    # A pin whose duty has been swapped since would come back to life in a new period.
+    overtaken = {
+        pin
+        for outline, result in zip(found.periods, redone, strict=True)
+        if outline.period is None
+        for pin in directory.problem.pins
+        if pin not in outline.pins
+        and (board := Pinboard(result.duties)).meant_by(pin)
+        and not board.holding(pin)
+    }
+    if overtaken:
+        kept = tuple(pin for pin in directory.problem.pins if pin not in overtaken)
+        directory = revising.revise(scope, directory, replace(directory.problem, pins=kept))
     after: dict[StoredDuty, DutyState] = {}
     amended = [outline.period for outline in found.periods if outline.period]
     for outline, result in zip(found.periods, redone, strict=True):
@@ -172,7 +187,10 @@ def accept(scope: Scope, redo_id: str) -> Preview:
         else:
             publishing.release(scope, directory, outline.span, result.duties, result.guarantee)
     if after:
+        splits = [s for pair in zip(found.periods, redone, strict=True) for s in _splits(*pair)]
         entering.enter(scope, directory, Action.REDO, after, why)
+        if again := _split_again(scope, directory, splits):
+            entering.enter(scope, directory, Action.REDO, again, why)
     for period in amended:
         postings.settle_again(scope, directory, period, why)
     for period in openings.under_review(scope, rota):
@@ -221,8 +239,9 @@ def _to_redo(directory: Directory, outline: Outline, afresh: bool) -> PeriodToRe
     for duty, row in outline.rows.items():
         person = directory.present.get(row.person_id or "")
         held = replace(duty, person=person.name if person else None, outsider=row.outsider)
-        can = not row.person_id or (person and (row.reason or not directory.checker.barred(held)))
-        if row.pinned and can and not row.replaced:
+        excused = row.reason and not row.barred  # A reason says nothing of a later absence.
+        can = not row.person_id or (person and (excused or not directory.checker.barred(held)))
+        if (row.pinned or row.replaced) and can:
             pinned.append(held)
         if person and not afresh:
             previous.append(held)
@@ -266,11 +285,52 @@ def _given(outline: Outline, result: Redone) -> Iterator[tuple[Duty, StoredDuty 
     )
 
 
+_Split = tuple[Duty, list[tuple[Duty, StoredDuty, DutyState]]]
+
+
+def _splits(outline: Outline, result: Redone) -> Iterator[_Split]:
+    """Each split duty that moves, with its parts: only the first and last follow its new times."""
+    for duty, row in _given(outline, result):
+        own = [part for part in outline.dropped if part.whole is row and part is not row]
+        if not (row and own):
+            continue
+        pieces = []
+        for part in own:
+            start = duty.start if part.start == row.start else max(part.start, duty.start)
+            end = duty.end if part.end == row.end else min(part.end, duty.end)
+            if start < end:
+                local = (moment.astimezone(duty.start.tzinfo) for moment in (start, end))
+                pieces.append((parts.cut(duty, parts.Part(*local)), part, part.state))
+        yield duty, pieces
+
+
+def _split_again(
+    scope: Scope, directory: Directory, splits: Sequence[_Split]
+) -> dict[StoredDuty, DutyState]:
+    states = {}
+    for duty, pieces in splits:
+        period = pieces[0][1].period
+        whole = next(r for r in period.duties[::-1] if directory.duty(r).slot == duty.slot)
+        states[whole] = _replaced(whole)
+        for piece, _, state in pieces:
+            row = entering.new_row(scope, directory, period, piece)
+            row.part_of, states[row] = whole.position, state
+    return states
+
+
 def _changes(directory: Directory, found: Outlines, redone: list[Redone]) -> Iterator[DutyChange]:
     leaving = [row for period in found.withdrawn if period.published for row in period.duties]
     for outline, result in zip(found.periods, redone, strict=True):
         leaving += outline.dropped
+        splits = dict(_splits(outline, result))
+        for pieces in splits.values():
+            for piece, part, state in pieces:
+                holder = {"person": directory.name(state.person_id), "outsider": state.outsider}
+                leaving.remove(part)
+                yield DutyChange(directory.duty(part), replace(piece, **holder))
         for duty, row in _given(outline, result):
+            if duty in splits:
+                continue
             before = directory.duty(row) if row and row.status.open else None
             if before is None or replace(before, copy=duty.copy) != duty:
                 yield DutyChange(before, duty)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from evenhand.formats.export import Table, Value
 from evenhand.solver.problem import plain
-from evenhand.solver.roster.duties import Duty, Timing
+from evenhand.solver.roster.duties import Timing
 from evenhand.solver.rota import DutyStatus
 from evenhand.store.rotas.duties import NamedDuty
 from evenhand.store.rotas.views.grid import (
@@ -15,7 +15,6 @@ from evenhand.store.rotas.views.grid import (
     Cell,
     Grid,
     Line,
-    Totals,
     holder,
     hours_of,
     is_uncovered,
@@ -76,14 +75,18 @@ def _hours(grid: Grid) -> Table:
     tallies = {name: counted for name, counted in grid.tallies.items() if name not in items}
     timed = any(hours_of(grid.problem, duty) for duty in grid.duties)
 
-    def size(held: Sequence[Duty]) -> Value:
-        return _rounded(Totals.of(grid.problem, held).hours) if timed else len(held)
-
     def row(line: Line, held: Sequence[NamedDuty], stage: str) -> list[Value]:
-        totals = Totals.of(grid.problem, held)
+        def hours(some: Sequence[NamedDuty]) -> Value:
+            each = (hours_of(grid.problem, duty) * _for_pay(duty)[stage] for duty in some)
+            return _rounded(sum(each, Fraction(0)))
+
+        def size(some: Sequence[NamedDuty]) -> Value:
+            return hours(some) if timed else len(some)
+
+        effort = sum((duty.effort * _for_pay(duty)[stage] for duty in held), Fraction(0))
         return [
             *(line.name, grid.days[0], grid.days[-1], stage),
-            *(totals.duties, _rounded(totals.hours), plain(totals.effort)),
+            *(len(held), hours(held), plain(effort)),
             *(size([duty for duty in held if duty.item == item]) for item in items),
             *(size([duty for duty in held if duty in counted]) for counted in tallies.values()),
         ]
@@ -92,7 +95,7 @@ def _hours(grid: Grid) -> Table:
         row(line, held, stage)
         for line in grid.lines
         for stage in (PUBLISHED, NOT_WORKED, IN_REVIEW, DRAFT)
-        if (held := [duty for duty in line.counted if _for_pay(duty) == stage])
+        if (held := [duty for duty in line.counted if _for_pay(duty).get(stage)])
         or stage == PUBLISHED
     ]
     parts = [f"{name} ({'hours' if timed else 'duties'})" for name in (*items, *tallies)]
@@ -100,9 +103,12 @@ def _hours(grid: Grid) -> Table:
     return Table("Hours", header, rows)
 
 
-def _for_pay(duty: NamedDuty) -> str:
+def _for_pay(duty: NamedDuty) -> dict[str, Fraction]:
+    """The part of it that is in each kind of row."""
+    if duty.published and 0 < duty.worked < 1:
+        return {PUBLISHED: duty.worked, NOT_WORKED: 1 - duty.worked}
     missed = duty.status is DutyStatus.UNDONE or is_uncovered(duty)
-    return NOT_WORKED if duty.published and missed else state(duty)
+    return {NOT_WORKED if duty.published and missed else state(duty): Fraction(1)}
 
 
 def _rounded(hours: Fraction) -> int | float:

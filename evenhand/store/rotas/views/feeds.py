@@ -16,7 +16,7 @@ _BACK, _FOR_EVER = timedelta(days=366), datetime(9000, 1, 1, tzinfo=UTC)
 
 def team(scope: Scope, rota: Rota) -> bytes:
     events = (
-        event(duty, f"{duty.item}: {duty.person or 'open'}", "team-")
+        event(duty, f"{duty.item}: {duty.person or duty.outsider or 'open'}", "team-")
         for duty in duties.between(scope, rota, *window(scope))
     )
     return write_calendar(rota.problem.name, events)

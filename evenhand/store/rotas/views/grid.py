@@ -223,7 +223,10 @@ def days_of(duty: Duty) -> Iterable[date]:
 
 
 def hours_of(problem: Problem, duty: Duty) -> Fraction:
-    if duty.timing is Timing.CLOCK and duty.end > duty.start:
+    """A part of a chore for any time of day has times, but they are not hours of work."""
+    whens = problem.item(duty.item).when
+    timed = not whens or any(when.at for when in whens)
+    if timed and duty.timing is Timing.CLOCK and duty.end > duty.start:
         return Fraction((duty.end - duty.start) // timedelta(minutes=1), 60)
     return duty.effort * _HOURS_IN[problem.unit] if problem.unit in _HOURS_IN else Fraction(0)
 
@@ -265,7 +268,15 @@ def _findings(
         reason = next((reasons[duty.slot] for duty in breach.duties if duty.slot in reasons), "")
         return Finding(breach, Severity.EXCUSED if reason else Severity.BROKEN, reason)
 
-    found = sorted(map(hard, checker.breaches(judged, nearby)), key=lambda one: bool(one.reason))
+    wholes = {duty.slot: (duty.period_id, duty.part_of) for duty in judged if duty.part}
+
+    def real(breach: Breach) -> bool:
+        """No rule stands between the parts of one duty."""
+        of = {wholes.get(duty.slot, duty.slot) for duty in breach.duties}
+        return len(of) != 1 or len(breach.duties) == 1 or bool(breach.violation.days)
+
+    broken = filter(real, checker.breaches(judged, nearby))
+    found = sorted(map(hard, broken), key=lambda one: bool(one.reason))
     return found + [Finding(miss, Severity.MISSED) for miss in checker.misses(judged, nearby)]
 
 

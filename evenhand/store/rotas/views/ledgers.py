@@ -172,7 +172,8 @@ def _standings(directory: Directory, accounts: Mapping[AccountKey, Quantity]) ->
             quantity.effort
         )
     problem = directory.problem
-    limit = 2 * max([*map(effort_of, problem.items), *blocks(problem).values()])
+    tied = blocks(problem, problem.person_positions)
+    limit = 2 * max([*map(effort_of, problem.items), *tied.values()])
     # A roster evens out totals alone. Its guarantee bounds each period's prefixes, not their sum.
     return [
         Balance(

@@ -99,7 +99,7 @@ class Grid:
         gone = {duty.person for duty in fixed if duty.person} - set(problem.person_positions)
         self.people += [Person(name, Fraction(0)) for name in sorted(gone)]
 
-        self.blocks = blocks(self._attendance, (duty for duty, _ in own.values()))
+        self.blocks = blocks(problem, self._attendance.owing(duty for duty, _ in own.values()))
         efforts = {duty.effort for duty, _ in (*own.values(), *ahead.places.values())}
         efforts = {*efforts, *self.blocks.values()} or {1}
         scale = math.lcm(*(effort.denominator for effort in efforts))

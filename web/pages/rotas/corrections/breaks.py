@@ -67,5 +67,8 @@ def remove_break(problem_id: str) -> Any:
         if position >= len(stated) or days_phrase(stated[position]) != field("said"):
             raise Conflict("The breaks have changed since that page was shown. Check them again.")
         rota_breaks.remove(scope, problem_id, position)
-    flash("The break is over. Its duties that are still ahead are back on.")
+    flash(
+        "The break is over. The duties that it called off are back on, if they are still ahead. "
+        "To fill a period that was published during it, use Divide again."
+    )
     return go("rotas.breaks", problem_id=problem_id)
