@@ -17,6 +17,7 @@ from evenhand.store.errors import TooMany
 from evenhand.store.jobs import workers
 from evenhand.store.notices import events, letters, swaps
 from evenhand.store.outbox import messages
+from evenhand.store.people import shared_absences
 from evenhand.store.rotas import periods
 from evenhand.worker.broker import Doorbell
 from evenhand.worker.heartbeat import Heartbeat, own_name
@@ -67,6 +68,7 @@ def run(store: Store, doorbell: Doorbell, sign: Heartbeat) -> None:
                 messages.forget_old(store)
                 letters.forget_old(store)
                 submissions.forget_old(store)
+                shared_absences.catch_up(store)
                 doorbell.tidy()
                 next_tidy = now + _TIDY_SECONDS
         except OperationalError as error:

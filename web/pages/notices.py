@@ -71,7 +71,7 @@ def propose_address(link: str) -> Any:
     email = texts.email("email", field("email"))
     addresses.limit_mail(site().store, g.participant)
     with writing() as scope:
-        addresses.propose(scope, g.participant, email)
+        addresses.propose(scope, g.holder, email)
     return go("participant.own_notices", link=link, asked=1)
 
 

@@ -15,7 +15,7 @@ from evenhand.solver.roster.books.seams import Seam
 from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.period import Period
 from evenhand.solver.roster.request import PeriodRequest, Progress
-from evenhand.solver.roster.rules import blocks, reach
+from evenhand.solver.roster.rules import reach
 from evenhand.store.database import Store
 from evenhand.store.jobs.queue import Work
 from evenhand.store.rotas import basis, busy, drafts
@@ -167,7 +167,9 @@ def _drafted(prospect: Prospect, period: Period, opening: str, *, searched: bool
         period.problem.person_positions,
         basis.drift_of(period.problem, period.closing.balances),
     )
-    largest = max([*(d.effort for d in period.duties), *blocks(period.problem).values()], default=0)
+    largest = max(
+        [*(d.effort for d in period.duties), *period.certificate.blocks.values()], default=0
+    )
     made = Basis(
         version=prospect.directory.rota.problem.version,
         inputs=prospect.inputs,

@@ -15,7 +15,7 @@ from evenhand.store.errors import Conflict, NotFound
 from evenhand.store.outbox import mail
 from evenhand.store.people.tables import UnconfirmedAddress
 from evenhand.store.problems import individuals, links
-from evenhand.store.problems.tables import Participant, StoredProblem
+from evenhand.store.problems.tables import Individual, Participant, StoredProblem
 
 CONFIRMATION_LIFE = timedelta(days=1)
 MAILS_PER_WINDOW, REQUESTS_PER_CLIENT = 3, 100
@@ -59,12 +59,14 @@ def limit_mail(store: Store, participant: Participant) -> None:
     throttle.count_attempt(store, f"mail for {participant.id}", MAILS_PER_WINDOW)
 
 
-def propose(scope: Scope, participant: Participant, email: str) -> None:
-    """Ask the address whether it is this participant's. An earlier request ends."""
+def propose(scope: Scope, holder: links.Holder, email: str) -> None:
+    """Ask whether the address is theirs, for all that their link opens. An earlier request ends."""
+    participant = holder.participant
     participant, address = scope.get(Participant, participant.id), texts.email("email", email)
     if not scope.store.sends_mail:
         raise Conflict("This server sends no email, so it cannot confirm an address.")
-    earlier = UnconfirmedAddress.link_hash == participant.link_hash
+    link = scope.get(Individual, holder.individual_id) if holder.individual_id else participant
+    earlier = UnconfirmedAddress.link_hash == link.link_hash
     expired = UnconfirmedAddress.expires_at <= scope.now
     own = UnconfirmedAddress.organisation_id == scope.actor.organisation_id
     scope.session.execute(delete(UnconfirmedAddress).where(own, earlier | expired))
@@ -72,7 +74,7 @@ def propose(scope: Scope, participant: Participant, email: str) -> None:
     scope.add(
         UnconfirmedAddress(
             problem_id=row.id,
-            link_hash=participant.link_hash,
+            link_hash=link.link_hash,
             email=address,
             hash=texts.fingerprint(secret),
             expires_at=scope.now + CONFIRMATION_LIFE,
@@ -90,8 +92,11 @@ def unconfirmed(store: Store, secret: str) -> tuple[UnconfirmedAddress, Particip
     query = select(UnconfirmedAddress, Participant).where(
         UnconfirmedAddress.hash == texts.fingerprint(secret),
         UnconfirmedAddress.expires_at > store.clock(),
-        UnconfirmedAddress.link_hash == Participant.link_hash,
+        UnconfirmedAddress.problem_id == Participant.problem_id,
+        Participant.link_hash.is_not(None),
+        UnconfirmedAddress.link_hash.in_([Participant.link_hash, Individual.link_hash]),
     )
+    query = query.outerjoin_from(Participant, Individual)
     with store.session() as session:
         if found := session.execute(query).first():
             return found[0], found[1]
@@ -104,13 +109,19 @@ def confirm(store: Store, secret: str) -> None:
     with store.writing(links.actor_of(holder)) as scope:
         scope.session.delete(scope.get(UnconfirmedAddress, typed.id))
         participant = scope.get(Participant, holder.id)
-        name = scope.get(StoredProblem, participant.problem_id).name
-        if participant.email != typed.email:
+        whole = typed.link_hash != participant.link_hash
+        theirs = individuals.everywhere(scope, participant) if whole else [participant]
+        for one in (one for one in theirs if one.email != typed.email):
+            name = scope.get(StoredProblem, one.problem_id).name
             news = (
-                f"The emails of {name} for {participant.name} now go to another address. If that "
+                f"The emails of {name} for {one.name} now go to another address. If that "
                 "was not your doing, somebody else has your link: tell the organiser."
             )
             subject = f"Your address for {name} has changed"
-            mail.queue(scope, participant.email, subject, news, problem_id=participant.problem_id)
-        links.set_addresses(scope, {participant: typed.email})
-        links.notify(scope, participant, f"Your link to {name}", "Your address is confirmed.")
+            mail.queue(scope, one.email, subject, news, problem_id=one.problem_id)
+        links.set_addresses(scope, dict.fromkeys(theirs, typed.email))
+        news = "Your address is confirmed."
+        if whole:
+            news += " Your link to everything, and its calendar feed, may be new: use this one."
+        name = scope.get(StoredProblem, participant.problem_id).name
+        links.notify(scope, participant, f"Your link to {name}", news, whole=whole)

@@ -169,7 +169,7 @@ def _move(scope: Scope, targets: Mapping[Participant, str | None]) -> None:
     old = {one.individual_id for one in moved}
     company = _in_company(scope, old)
     for one in moved:
-        one.individual_id = targets[one]
+        one.individual_id, one.copied_absences = targets[one], one.copied_absences or []
     company = [*company, *_in_company(scope, old | {one.individual_id for one in moved})]
     shared_absences.regrouped(scope, company)
     busy.regrouped(scope, {one.problem_id for one in company})

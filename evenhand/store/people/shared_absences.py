@@ -12,10 +12,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from sqlalchemy import select
+
 from evenhand.audit.canonical import digest
 from evenhand.formats.document_out import write_days
 from evenhand.solver.problem import Days, Problem
-from evenhand.store.database import Scope
+from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.problems import individuals, problems
 from evenhand.store.problems.events import Revised
 from evenhand.store.problems.identities import Identities
@@ -73,6 +75,20 @@ def regrouped(scope: Scope, participants: Sequence[Participant]) -> None:
         others = [days for days in away[one.person_id] if days in anyones and days not in theirs]
         changes[one] = _Change(theirs, others)
     _apply(scope, changes)
+
+
+def catch_up(store: Store) -> None:
+    """An upgrade joins people, but cannot write documents, so their absences are copied here."""
+    new = Participant.individual_id.is_not(None), Participant.copied_absences.is_(None)
+    with store.session() as session:
+        waiting = session.scalars(select(Participant.organisation_id).where(*new).distinct()).all()
+    for organisation in waiting:
+        with store.writing(Actor.system(organisation, "scheduler")) as scope:
+            found = scope.session.scalars(scope.select(Participant).where(*new)).all()
+            for one in found:
+                one.copied_absences = []
+            groups = individuals.grouped(scope, (str(one.individual_id) for one in found))
+            regrouped(scope, [one for group in groups.values() if group[1:] for one in group])
 
 
 def _apply(scope: Scope, changes: Mapping[Participant, _Change]) -> None:

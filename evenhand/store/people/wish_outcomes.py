@@ -88,7 +88,7 @@ class _Judge:
         self._problem = directory.problem
         self._wished = {(wish.person, wish.day, wish.want) for wish in wishes}
         self._near = {
-            draft: Surroundings(scope, directory, near, drafts=draft)
+            draft: Surroundings(scope, directory, near, drafts=draft, elsewhere=draft)
             for draft in {duty.draft for duty in near}
         }
 

@@ -5,6 +5,9 @@ from __future__ import annotations
 import secrets
 from collections.abc import Iterable
 
+from evenhand.audit.canonical import digest
+from evenhand.formats.document_out import write_days
+from evenhand.solver.problem import Days
 from evenhand.store.database import Scope
 from evenhand.store.problems.tables import Individual, Participant
 
@@ -31,6 +34,11 @@ def everywhere(scope: Scope, participant: Participant) -> list[Participant]:
 def opened(scope: Scope, individual_id: str) -> list[Participant]:
     """Those that the individual's link opens: a revoked link shuts its problem to this one too."""
     return [one for one in participants(scope, individual_id) if one.link_hash]
+
+
+def absence_key(days: Days) -> str:
+    """What a participant's `copied_absences` has for one."""
+    return digest(write_days(days))[:16]
 
 
 def end_link(individual: Individual) -> None:

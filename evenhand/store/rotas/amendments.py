@@ -126,7 +126,7 @@ def undo(
         # Half of an exchange may break a rule that the other half mends, and a whole its own parts.
         moves = {row: state.person_id for row, state in after.items() if not state.reason}
         if moves:
-            swaps.check(scope, directory, moves, "amendment", excused=set(Bar))
+            swaps.check(scope, directory, moves, "amendment", excused=set(Bar) - {Bar.BUSY})
     description = f"{why} {undone.description}"
     return enter(scope, directory, Action.UNDO, after, description, undoes=undone)[0]
 

@@ -46,10 +46,19 @@ def times(scope: Scope, directory: Directory, span: Span, *, drafts: bool = Fals
     for own, rota_id, theirs in scope.session.execute(_same_people(directory.rota.id)):
         others[rota_id][theirs] = directory.people.latest[own]
     found = defaultdict[str, set[tuple[datetime, datetime]]](set)
+    pins = defaultdict[str | None, list[Span]](list)
+    for duty in map(directory.named, pinned(scope, directory, span) if drafts and others else ()):
+        if duty.timing is Timing.CLOCK:
+            pins[duty.person].append(Span(duty.start, duty.end))
     for rota_id, names in others.items():
         other = Directory.of(scope, rota_id)
         held = [*_allocated(scope, other, span, names), *pinned(scope, other, span)]
-        for duty in [*held, *(_drafted(scope, other, span) if drafts else ())]:
+        held += [  # A draft of theirs makes way for a pin here.
+            duty
+            for duty in (_drafted(scope, other, span) if drafts else ())
+            if not any(_overlap(duty, pin) for pin in pins[names.get(duty.person or "")])
+        ]
+        for duty in held:
             if duty.person in names and duty.timing is Timing.CLOCK and _overlap(duty, span):
                 found[names[duty.person]].add((duty.start, duty.end))
     return {

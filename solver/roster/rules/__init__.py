@@ -11,8 +11,6 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from evenhand.solver.problem import Amount, Problem
-from evenhand.solver.roster.attendance import Attendance
-from evenhand.solver.roster.duties import Duty
 from evenhand.solver.roster.rules.base import Rule
 from evenhand.solver.roster.rules.crews import Apart, Needs, Together
 from evenhand.solver.roster.rules.runs import DaysOff, Run, Whole

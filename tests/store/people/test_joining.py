@@ -2,10 +2,11 @@
 
 import re
 
-from sqlalchemy import func, select
+from sqlalchemy import func, null, select, update
 
+from evenhand.store.people import shared_absences
 from evenhand.store.people.tables import UnconfirmedAddress
-from evenhand.store.problems.tables import Individual
+from evenhand.store.problems.tables import Individual, Participant
 from tests.store.people.driver import (
     Rota,
     address,
@@ -153,6 +154,17 @@ def test_a_link_to_one_rota_cannot_have_the_others_mailed_to_a_new_address(small
     assert "Desk" not in world.browser().get(link_to_all(world, HOME)).text
 
 
+def test_an_address_changed_through_the_link_to_all_changes_everywhere(small_world):
+    world, browser = small_world, small_world.browser()
+    garden, desk = two_rotas(world)
+    garden.absence("Ada", *FEBRUARY)
+    browser.post(f"{link_to_all(world, ADA)}.{desk.participants['Ada']}/address", email=HOME)
+    assert browser.post(confirmation(world, HOME)).status_code == 200
+    assert ["Ada", "Ada"] in who_is_who(world)
+    assert desk.away("Ada") == [FEBRUARY]
+    assert "Open Garden" in browser.text(last_link(mail(world)[HOME][-1]))
+
+
 def test_a_lost_link_is_sent_again_with_no_hint_of_who_is_a_member(small_world):
     world, browser = small_world, small_world.browser()
     garden = Rota(world, "Garden")
@@ -187,6 +199,14 @@ def test_an_absence_is_entered_once_and_changed_from_any_rota(world):
     assert [rota.away("Ada") for rota in (garden, desk, creche)] == [shortened] * 3
 
 
+def test_a_shortened_absence_stays_with_the_rota_where_it_was_entered(small_world):
+    garden, desk = two_rotas(small_world)
+    desk.absence("Ada", *FEBRUARY)
+    desk.absence("Ada", *FEBRUARY, back_on="2027-02-05")
+    small_world.api.post(f"/participants/{desk.participants['Ada']}/part")
+    assert (garden.away("Ada"), desk.away("Ada")) == ([], [("2027-02-01", "2027-02-04")])
+
+
 def test_an_organiser_who_takes_out_a_copy_changes_that_rota_alone(small_world):
     world = small_world
     garden, desk = two_rotas(world)
@@ -202,6 +222,17 @@ def test_an_organiser_who_takes_out_a_copy_changes_that_rota_alone(small_world):
     desk.absence("Ada", "2027-03-01", "2027-03-02")
     world.api.put(f"/rotas/{desk.id}/days?person=Ada", {"away": []})
     assert garden.get("days?person=Ada")["away"] == [fridays, holiday]
+
+
+def test_a_holiday_from_before_the_upgrade_reaches_the_other_rota(small_world, monkeypatch):
+    garden, desk = two_rotas(small_world)
+    with monkeypatch.context() as last_release:
+        last_release.setattr(shared_absences, "_apply", lambda *_: None)
+        garden.absence("Ada", *FEBRUARY)
+    with small_world.store.session() as session:
+        session.execute(update(Participant).values(copied_absences=null()))
+    shared_absences.catch_up(small_world.store)
+    assert desk.away("Ada") == [FEBRUARY]
 
 
 def test_an_absence_waits_if_any_of_their_rotas_asks_for_approval(small_world):

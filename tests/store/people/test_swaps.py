@@ -68,6 +68,13 @@ def test_a_drafted_chore_with_no_day_is_swapped_too(small_world, policy):
     assert (held[mine["item"]], held[theirs["item"]]) == (theirs["person"], mine["person"])
 
 
+def test_an_accepted_offer_answers_with_the_duty_as_it_is_afterwards(small_world):
+    rota = Rota(small_world, "Desk", TRIO, [daily("Desk", rrule=MONDAYS)]).start()
+    [duty] = rota.published
+    taker = next(name for name in TRIO if name != duty["person"])
+    assert accept(rota, offer(rota, duty), taker)["duty"]["person"] == taker
+
+
 def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
     world = small_world
     rota = Rota(world, "Desk", TRIO, [daily("Desk", rrule=MONDAYS)]).start(3, draft_periods=2)
@@ -84,12 +91,35 @@ def test_an_offer_of_a_drafted_duty_goes_on_once_that_is_published(small_world):
     assert now == (second["person"], first["person"])
 
 
+def test_undoing_a_swap_books_nobody_twice(small_world):
+    garden, desk = (
+        Rota(small_world, title, ["Ada", other], [daily(title, rrule=MONDAYS)])
+        for title, other in (("Garden", "Bao"), ("Desk", "Cruz"))
+    )
+    small_world.api.revise(garden.id, lambda document: document["items"][0].update(to="Ada"))
+    route = f"/periods/{garden.start().periods[0]['id']}/amendments"
+    desk.start()
+    garden.api.post(route, {"action": "swap", "chore": 0, "to": "Bao", "reason": "Asked"})
+    accept(desk, offer(desk, desk.published[0]), "Ada")
+    refused = garden.api.post(route, {"action": "undo", "amendment": 1}, 422)
+    assert "busy elsewhere" in refused["errors"][0]["message"]
+
+
 def test_a_swap_keeps_the_rest_before_a_pin_in_the_next_period(small_world):
     pins = [{"person": "Cruz", "item": "Desk", "date": "2027-01-11"}]
     rota = Rota(small_world, "Desk", TRIO, rules=[{"rest_hours": 24}], pins=pins).start()
     rota.api.post(f"/periods/{rota.periods[0]['id']}/amendments", {"action": "skip", "chore": 5})
     refused = offer(rota, rota.published[-1], 422, to="Cruz")
     assert "Desk on Mon 11 Jan" in refused["detail"]
+
+
+def test_nobody_away_for_the_remaining_days_is_listed_as_a_taker(small_world):
+    rota = Rota(small_world, "Flat", TRIO, ["Bins"]).start()
+    [duty] = rota.published
+    gone, there = (name for name in TRIO if name != duty["person"])
+    small_world.now = datetime(2027, 1, 8, 9, tzinfo=UTC)
+    rota.absence(gone, "2027-01-08", "2027-01-10")
+    assert rota.api.get(f"/duties/{duty['id']}")["takers"] == [there]
 
 
 def test_the_rest_of_a_duty_that_has_begun_changes_hands_from_when_it_is_accepted(small_world):
@@ -123,6 +153,20 @@ def test_the_rest_of_a_duty_that_has_begun_changes_hands_from_when_it_is_accepte
     ]
     totals = {one["name"]: Fraction(one["total"]) for one in rota.get("certificate")["people"]}
     assert totals == {giver: 60, taker: -60}
+
+
+def test_another_rotas_draft_makes_way_for_a_swap_weeks_ahead(small_world):
+    garden, desk = (
+        Rota(small_world, title, ["Ada", other], [daily(title, rrule=MONDAYS)]).start(
+            3, draft_periods=2
+        )
+        for title, other in (("Garden", "Bao"), ("Desk", "Cruz"))
+    )
+    start = next(duty["start"] for duty in desk.drafted if duty["person"] == "Ada")
+    duty = next(duty for duty in garden.drafted if duty["start"] == start)
+    accept(garden, offer(garden, duty, to="Ada"), "Ada")
+    small_world.work(3)
+    assert (crew(garden.drafted, start), crew(desk.drafted, start)) == (["Ada"], ["Cruz"])
 
 
 def test_the_giver_is_told_who_could_take_it_and_who_has_heard(small_world):

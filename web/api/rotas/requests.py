@@ -20,7 +20,7 @@ from evenhand.store.errors import Conflict
 from evenhand.store.problems.identities import Identities
 from evenhand.store.rotas import repairs
 from evenhand.store.rotas.directory import Directory
-from evenhand.store.rotas.requests import absences, offers
+from evenhand.store.rotas.requests import absences, offers, open_offers
 from evenhand.store.rotas.requests.open_offers import NamedOffer
 from evenhand.store.rotas.requests.parts import Part
 from evenhand.store.rotas.tables import Offer, OfferState, Rota, StoredPeriod
@@ -121,7 +121,13 @@ def _named(scope: Scope, rota_id: str, name: str, place: str = "person") -> _OnB
 
 
 def _answered(act: Callable[[Scope], NamedOffer]) -> Any:
-    return once(lambda scope: OfferDetail.model_validate(act(scope)))
+    def shown(scope: Scope) -> OfferDetail:
+        """With its duties as they are afterwards."""
+        row = scope.get(Offer, act(scope).id)
+        [offer] = open_offers.named(scope, Directory.of(scope, row.rota_id), [row])
+        return OfferDetail.model_validate(offer)
+
+    return once(shown)
 
 
 @blueprint.get("/rotas/<problem_id>/offers")

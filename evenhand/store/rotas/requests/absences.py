@@ -102,7 +102,9 @@ def _replace(
         sets = (new if days == old else days for days in person.away)
         return replace(person, away=tuple(dict.fromkeys(filter(None, sets))))
 
-    for one in individuals.everywhere(scope, participant):
+    # First where it was entered, so that what is left of it is still that rota's own.
+    key, theirs = individuals.absence_key(old), individuals.everywhere(scope, participant)
+    for one in sorted(theirs, key=lambda one: key in (one.copied_absences or ())):
         participation.change_own(scope, one, change, action)
 
 

@@ -34,15 +34,22 @@ class Surroundings:
     """All that bears on some duties, read once, so that many swaps can be tried with no query.
 
     Drafts give way to a published duty, so only their pins count, unless `drafts` is given.
+    Other rotas' drafts give way to a swap too, so they count only with `elsewhere`.
     """
 
     def __init__(
-        self, scope: Scope, directory: Directory, about: Iterable[Duty], *, drafts: bool = False
+        self,
+        scope: Scope,
+        directory: Directory,
+        about: Iterable[Duty],
+        *,
+        drafts: bool = False,
+        elsewhere: bool = False,
     ) -> None:
         about, problem = list(about), directory.problem
         span = Span(min(duty.start for duty in about), max(duty.end for duty in about))
         self._directory, self._reach, self._now = directory, reach(problem), scope.now
-        self._busy = busy.times(scope, directory, span, drafts=drafts)
+        self._busy = busy.times(scope, directory, span, drafts=elsewhere)
         self._crews = not all(isinstance(rule, PersonalRule) or rule.soft for rule in problem.rules)
         nearby = list(openings.nearby(scope, directory, span.start, span.end))
         wider = Span(span.start - self._reach, span.end + self._reach)
@@ -143,7 +150,7 @@ def takers(scope: Scope, duty_id: str) -> list[tuple[str, str]]:
     return [
         (id_, person.name)
         for id_, person in directory.present.items()
-        if id_ != row.person_id and not near.breaches([duty], [duty.given_to(person.name)])
+        if id_ != row.person_id and not near.of_giving([(duty, person.name)])
     ]
 
 
