@@ -14,8 +14,6 @@ from datetime import date
 
 from sqlalchemy import select
 
-from evenhand.audit.canonical import digest
-from evenhand.formats.document_out import write_days
 from evenhand.solver.problem import Days, Problem
 from evenhand.store.database import Actor, Scope, Store
 from evenhand.store.problems import individuals, problems
@@ -52,7 +50,7 @@ def follow(scope: Scope, revised: Revised) -> None:
             _own(source, (days for days in now if days not in was)),
             _own(source, (days for days in was if days not in now)),
         )
-        left = set(map(_key, now))
+        left = set(map(individuals.absence_key, now))
         source.copied_absences = [key for key in source.copied_absences or () if key in left]
         changes |= {one: change for one in groups[str(source.individual_id)] if one is not source}
     _apply(scope, changes)
@@ -114,9 +112,13 @@ def _apply(scope: Scope, changes: Mapping[Participant, _Change]) -> None:
 def _changed(participant: Participant, away: Sequence[Days], change: _Change) -> tuple[Days, ...]:
     """Their absences afterwards. The new ones are noted as copies."""
     copies = participant.copied_absences or []
-    kept = [days for days in away if days not in change.removed or _key(days) not in copies]
+    kept = [
+        days
+        for days in away
+        if days not in change.removed or individuals.absence_key(days) not in copies
+    ]
     new = [days for days in dict.fromkeys(change.added) if days not in kept]
-    participant.copied_absences = [*copies, *map(_key, new)]
+    participant.copied_absences = [*copies, *map(individuals.absence_key, new)]
     return (*kept, *new)
 
 
@@ -127,12 +129,12 @@ def _away(problem: Problem, ids: Mapping[str, str]) -> dict[str, Sequence[Days]]
 def _own(participant: Participant, sets: Iterable[Days]) -> list[Days]:
     """Those that name their days, and were entered in this participant's own problem."""
     dated = (d for d in sets if not d.rrule and (d.dates or (d.first_day and d.last_day)))
-    return [days for days in dated if _key(days) not in (participant.copied_absences or ())]
+    return [
+        days
+        for days in dated
+        if individuals.absence_key(days) not in (participant.copied_absences or ())
+    ]
 
 
 def _last(days: Days) -> date:
     return days.last_day or max(days.dates or ())
-
-
-def _key(days: Days) -> str:
-    return digest(write_days(days))[:16]
