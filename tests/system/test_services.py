@@ -71,6 +71,7 @@ def test_a_folder_runs_as_a_batch(installation, tmp_path):
         ["succeeded", "flat-chores.json"],
         ["succeeded", "inheritance.json"],
         ["succeeded", "on-call.csv"],
+        ["succeeded", "projects.json"],
         ["failed", "torn.json"],
     ]
     assert "inheritance.json,succeeded,yes,Tom" in (tmp_path / "all.csv").read_text()

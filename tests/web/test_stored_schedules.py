@@ -9,7 +9,7 @@ def test_a_rota_stored_with_a_forbidden_rule_runs_on_flagged_and_can_be_edited(
 ):
     small_world.now = SATURDAY
     with monkeypatch.context() as as_in_0_1_0:
-        as_in_0_1_0.setattr(schedule, "_read_valid_rule", schedule._read_rule)
+        as_in_0_1_0.setattr(schedule, "read_valid_rule", schedule.read_rule)
         rota = Rota(small_world, schedule=FORBIDDEN)
     rota.edit({"title": "Renamed"})
     rota.weeks(2)
