@@ -325,9 +325,11 @@ def _changes(directory: Directory, found: Outlines, redone: list[Redone]) -> Ite
         splits = dict(_splits(outline, result))
         for pieces in splits.values():
             for piece, part, state in pieces:
-                holder = {"person": directory.name(state.person_id), "outsider": state.outsider}
+                held = replace(
+                    piece, person=directory.name(state.person_id), outsider=state.outsider
+                )
                 leaving.remove(part)
-                yield DutyChange(directory.duty(part), replace(piece, **holder))
+                yield DutyChange(directory.duty(part), held)
         for duty, row in _given(outline, result):
             if duty in splits:
                 continue
