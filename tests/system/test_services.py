@@ -78,7 +78,7 @@ def test_a_folder_runs_as_a_batch(installation, tmp_path):
     later = site.run(
         "batch", EXAMPLES, "--org", "Batches", "--kind", "chores", "--at", "2100-01-01T09:00"
     )
-    assert later.stdout.count("scheduled") == 3
+    assert later.stdout.count("scheduled") == 4
 
 
 @pytest.mark.slow

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from contextlib import suppress
+from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from evenhand.formats.faults import Faults, Invalid, quoted
 from evenhand.formats.names import Names, fold
 from evenhand.formats.numbers import read_number
 from evenhand.formats.sheets.answers import Answers, Roll
-from evenhand.formats.sheets.cells import Row, Sheet
+from evenhand.formats.sheets.cells import Cell, Row, Sheet
 from evenhand.formats.sheets.headings import Table
 from evenhand.formats.tables.totals import is_total
 from evenhand.formats.vocabulary.words import detail_meaning, plain
@@ -41,11 +45,30 @@ def read_list_sheet(table: Table, roll: Roll, details: tuple[str, ...], answers:
 def _without_totals(table: Table, faults: Faults) -> list[Row]:
     rows = []
     for row in table.body:
-        if is_total(row[0].text):
+        if is_total(row[0].text) and _adds_up(row, rows, table.decimal):
             faults.warn(row[0].place, f"{quoted(row[0].text)} was taken as a total, and left out.")
         else:
             rows.append(row)
     return rows
+
+
+def _adds_up(row: Row, above: list[Row], decimal: str | None) -> bool:
+    """Whether a cell is the sum of the last few above it, since an item may be called Total too."""
+    for column in range(1, len(row)):
+        *earlier, total = (_amount(each[column], decimal) for each in (*above, row))
+        sums = list(accumulate(amount for amount in reversed(earlier) if amount))
+        alone = len(above) == 1 and total != 1  # Most items have one copy.
+        if total in (sums if alone else sums[1:]):
+            return True
+    return False
+
+
+def _amount(cell: Cell, decimal: str | None) -> Fraction | None:
+    with suppress(Invalid, ValueError, ZeroDivisionError):
+        text = re.sub(r"[^\d.,/-]", "", cell.text)
+        mark = "." if cell.type == "number" else decimal
+        return Fraction(text if "/" in text else read_number(text, mark))
+    return None
 
 
 def _is_in_words(table: Table, column: int) -> bool:

@@ -6,14 +6,17 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from evenhand.audit.keys import Keyring
-from tests.releases.test_releases import release
+from tests.releases.test_releases import RELEASES
 from tests.world import Api, World
 
 HOME = "home@example.org"
+BEFORE_PEOPLE = [path for path in RELEASES if path.name in ("0.1.0", "0.2.0")]
 
 
-@release
+@pytest.mark.parametrize("release", BEFORE_PEOPLE, ids=lambda path: path.name)
 def test_they_are_joined_and_every_link_and_feed_shows_what_it_did(release, tmp_path):
     shutil.copytree(release / "home", tmp_path, dirs_exist_ok=True)
     with closing(sqlite3.connect(tmp_path / "evenhand.sqlite")) as old, old:
