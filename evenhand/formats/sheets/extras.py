@@ -43,7 +43,7 @@ def read_list_sheet(table: Table, roll: Roll, details: tuple[str, ...], answers:
 
 
 def _without_totals(table: Table, faults: Faults) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for row in table.body:
         if is_total(row[0].text) and _adds_up(row, rows, table.decimal):
             faults.warn(row[0].place, f"{quoted(row[0].text)} was taken as a total, and left out.")
